@@ -1,0 +1,1 @@
+"""The jitted kernel: spans, beams, back-pointers and batching."""

@@ -1,0 +1,1 @@
+"""Users' files, benchmark data sets and folds."""

@@ -1,0 +1,1 @@
+"""Mining rules, objectives and the training loop."""

@@ -1,0 +1,1 @@
+"""The flax encoder and what is built on it. Needs the [neural] extra."""

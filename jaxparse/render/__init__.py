@@ -1,0 +1,1 @@
+"""Trees and records for terminals, pages and tables."""

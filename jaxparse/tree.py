@@ -1,0 +1,114 @@
+"""Sentiment trees and the verdicts they support, as plain Python objects."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+RULE_KINDS = ("negation", "strengthen", "weaken", "contrast")
+
+
+def sigmoid(logit: float) -> float:
+    """The logistic function, without overflow at either end."""
+    small = math.exp(-abs(logit))
+    return 1 / (1 + small) if logit >= 0 else small / (1 + small)
+
+
+def label_of(p_positive: float, band: float = 0.0) -> str:
+    """Neutral within `band` of one half, otherwise the likelier polarity."""
+    if abs(p_positive - 0.5) <= band:
+        return "neutral"
+    return "positive" if p_positive > 0.5 else "negative"
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """One step of a derivation, over `text[start:end]`.
+
+    Attributes:
+        kind: How `logit` arises. A `dictionary` or `override` leaf looks it up, an `unknown` leaf has 0,
+            `glue` adds up its children, and each of `RULE_KINDS` applies a combination rule to them.
+        logit: The log-odds that the span is positive.
+        rule: Such as `P -> good` or `N -> not P`. None for glue and unknown words.
+        children: In text order. Those of a combination rule are its slots; the text around them is the
+            rule's own words.
+        coefficients: A combination rule's constant, then one weight for each child.
+    """
+
+    start: int
+    end: int
+    kind: str
+    logit: float
+    rule: str | None = None
+    children: tuple["Node", ...] = ()
+    coefficients: tuple[float, ...] = ()
+
+    @property
+    def p_positive(self) -> float:
+        return sigmoid(self.logit)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.p_positive)
+
+    def walk(self) -> Iterator["Node"]:
+        """This node and all below it, parents first, in text order."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def to_dict(self) -> dict[str, Any]:
+        p_positive = self.p_positive
+        record = {
+            "start": self.start,
+            "end": self.end,
+            "kind": self.kind,
+            "label": label_of(p_positive),
+            "p_positive": p_positive,
+            "logit": self.logit,
+            "rule": self.rule,
+            "children": [child.to_dict() for child in self.children],
+        }
+        if self.coefficients:
+            record["coefficients"] = list(self.coefficients)
+        return record
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A text's label and the tree that computed it.
+
+    Attributes:
+        label: `positive`, `negative` or `neutral`. Unlike the root's label, it heeds the neutral band.
+        trees: The deciding tree, then the runners-up if more than one tree was asked for.
+        scores: The ranker's score of each of `trees`.
+    """
+
+    text: str
+    label: str
+    trees: tuple[Node, ...]
+    scores: tuple[float, ...]
+
+    @property
+    def tree(self) -> Node:
+        return self.trees[0]
+
+    @property
+    def p_positive(self) -> float:
+        return self.tree.p_positive
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record that `--format jsonl` writes."""
+        record = {
+            "text": self.text,
+            "label": self.label,
+            "p_positive": self.p_positive,
+            "tree": self.tree.to_dict(),
+        }
+        if len(self.trees) > 1:
+            record["score"] = self.scores[0]
+            record["alternatives"] = [
+                {"label": tree.label, "p_positive": tree.p_positive, "score": score, "tree": tree.to_dict()}
+                for tree, score in zip(self.trees[1:], self.scores[1:], strict=True)
+            ]
+        return record
