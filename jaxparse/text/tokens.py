@@ -1,0 +1,164 @@
+"""Text to normalised tokens that remember where they came from.
+
+A text is cut at white space into chunks, and a chunk's tokens depend on nothing around it. That is what
+lets callers cache by chunk, and what makes tokenised text (`ca n't`) agree with its raw form.
+"""
+
+import html
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import regex
+
+
+class Token(NamedTuple):
+    """`text` is the normalised form of the characters from `start` to `end`."""
+
+    text: str
+    start: int
+    end: int
+
+
+_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}"
+_LETTER = rf"[[\p{{L}}\p{{M}}\p{{N}}]--[{_UNSPACED}\uFE0F]]"
+_NEGATABLE = "is|are|was|were|do|does|did|has|have|had|ca|wo|ai|could|should|would|must|need|might"
+_TOKEN = regex.compile(
+    rf"""
+      (?P<url>(?:https?://|www\.)[!-~]*[A-Za-z0-9/])
+    | (?P<user>(?<!{_LETTER})@\w+)
+    | (?P<bracket>-[lr][rsc]b-)
+    | (?P<emoticon>(?:[:;=]['^o-]?(?:\)+|\(+)|(?<!\d)[:;]-?[dp/|\]\[](?![\w/])|</?3+(?!\d)|\^_*\^|-_+-))
+    | \#(?P<hashtag>[a-z]{_LETTER}*)
+    | (?P<word>
+          (?:(?:{_NEGATABLE})(?=nt(?!{_LETTER}))|can(?=not(?!{_LETTER}))|(?:gon|wan)(?=na(?!{_LETTER})))
+        | n't(?!{_LETTER})
+        | {_LETTER}+?(?=n't(?!{_LETTER}))
+        | '(?:s|re|ve|ll|d|m)(?!{_LETTER})
+        | \d+(?:[.,:]\d+)+
+        | {_LETTER}+
+      )(?:-(?!(?:[lr][rsc]b-))(?={_LETTER}))?
+    | \.{{2,}} | -{{2,}} | !+ | \?+ | `` | '' | \X
+    """,
+    regex.VERBOSE | regex.IGNORECASE | regex.V1,
+)
+_HASHTAG_WORD = regex.compile(r"\p{Lu}+(?!\p{Ll})|\p{Lu}?\P{Lu}+")
+_CHARACTER = regex.compile(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X")
+_INVISIBLE = regex.compile(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]")
+_STRETCH = regex.compile(r"(\p{L})\1{3,}")
+_SPACED_DOTS = regex.compile(r"\.(?: \.){2,}")
+_LINE_BREAK_TAG = regex.compile(r"<br ?/?>", regex.IGNORECASE)
+_LOOKALIKES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
+_SPELLINGS = {
+    **{"n't": "not", "nt": "not", "ca": "can", "wo": "will"},
+    **{"-lrb-": "(", "-rrb-": ")", "-lsb-": "[", "-rsb-": "]", "-lcb-": "{", "-rcb-": "}"},
+    **{"``": '"', "''": '"', "`": "'", "—": "--", "–": "--"},
+}
+_RUNS = {"!": "!", "?": "?", "..": "...", "--": "--"}
+# Longer chunks, such as a paragraph of Chinese, do not recur and would only fill a cache.
+CACHED_CHUNK_LENGTH = 40
+
+
+def chunks(text: str) -> list[str]:
+    """The pieces of `text` between white space."""
+    return _rewrite_across_spaces(text).split()
+
+
+def chunk_tokens(chunk: str) -> tuple[Token, ...]:
+    """The tokens of one chunk, with offsets into it."""
+    return _cached_tokens(chunk) if len(chunk) <= CACHED_CHUNK_LENGTH else _tokens(chunk)
+
+
+def chunks_with_offsets(text: str) -> Iterator[tuple[str, int]]:
+    text = _rewrite_across_spaces(text)
+    position = 0
+    for chunk in text.split():
+        position = text.find(chunk, position)
+        yield chunk, position
+        position += len(chunk)
+
+
+def tokenize(text: str) -> list[Token]:
+    """The tokens of `text`, with offsets into it exactly as it was given.
+
+    >>> [token.text for token in tokenize("It wasn’t GREAT!!!")]
+    ['it', 'was', 'not', 'great', '!']
+    """
+    return [
+        Token(word, offset + start, offset + end)
+        for chunk, offset in chunks_with_offsets(text)
+        for word, start, end in chunk_tokens(chunk)
+    ]
+
+
+def words(text: str) -> list[str]:
+    """The tokens of `text` without their offsets."""
+    return [token.text for chunk in chunks(text) for token in chunk_tokens(chunk)]
+
+
+def _rewrite_across_spaces(text: str) -> str:
+    """Deal with the two forms that hold a space, keeping the length and so the offsets."""
+    if ". . ." in text:
+        text = _SPACED_DOTS.sub(lambda match: "." * len(match[0]), text)
+    if "<" in text:
+        text = _LINE_BREAK_TAG.sub(lambda match: " " * len(match[0]), text)
+    return text
+
+
+def _tokens(chunk: str) -> tuple[Token, ...]:
+    if chunk.isascii() and "&" not in chunk and "\\" not in chunk:
+        return tuple(_scan(chunk))
+    pieces: list[str] = []
+    origins: list[tuple[int, int]] = []
+    for match in _CHARACTER.finditer(chunk):
+        pieces.append(_normalise(match[0]))
+        origins += [match.span()] * len(pieces[-1])
+    tokens: list[Token] = []
+    for word, start, end in _scan("".join(pieces)):
+        token = Token(word, origins[start][0], origins[end - 1][1])
+        if tokens and token.start < tokens[-1].end:
+            # One character became several tokens, as ½ does. Tokens must not overlap.
+            token = Token(tokens[-1].text + word, tokens.pop().start, token.end)
+        tokens.append(token)
+    return tuple(tokens)
+
+
+_cached_tokens = lru_cache(maxsize=1 << 16)(_tokens)
+
+
+def _normalise(character: str) -> str:
+    if len(character) > 1 and character[0] == "&":
+        character = html.unescape(character)
+    elif len(character) > 1 and character[0] == "\\":
+        character = chr(int(character[2:], 16)) if character[1] == "u" else character[1:]
+    visible = _INVISIBLE.sub("", character).translate(_LOOKALIKES)
+    normal = unicodedata.normalize("NFKC", visible)
+    # A spacing accent becomes a space and a mark, and ™ would join the word before it.
+    return visible if " " in normal.rstrip() or visible in ("™", "℠") else normal
+
+
+def _scan(chunk: str) -> Iterator[Token]:
+    for match in _TOKEN.finditer(chunk):
+        if match[0].isspace():
+            continue
+        if match["hashtag"]:
+            start = match.start()
+            for part in _HASHTAG_WORD.finditer(chunk, *match.span("hashtag")):
+                for word, _, end in _scan(part[0]):
+                    yield Token(word, start, part.start() + end)
+                    start = part.start() + end
+        else:
+            yield Token(_spelling(match), *match.span())
+
+
+def _spelling(match: regex.Match[str]) -> str:
+    if match["url"] or match["user"]:
+        return f"<{match.lastgroup}>"
+    # A hyphen inside a compound falls in the first word's span, so "well-made" reads as "well made".
+    word = (match["word"] or match[0]).casefold()
+    if match["emoticon"]:
+        return ":" + word[-1] if word[-1] in "()" else word.replace(":-", ":")
+    if match["word"]:
+        return _SPELLINGS.get(word) or _STRETCH.sub(r"\1\1\1", word)
+    return _SPELLINGS.get(word) or _RUNS.get(word[:2]) or _RUNS.get(word[0], word)
