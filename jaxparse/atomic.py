@@ -1,0 +1,82 @@
+"""Writing a file so that it holds either its old contents or all of the new."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from jaxparse.errors import InputError
+
+
+@contextmanager
+def atomic_write(path: str | os.PathLike[str], mode: str = "w", **options: Any) -> Iterator[IO[Any]]:
+    """Like `open(path, mode, **options)`, but `path` changes only if the block ends without an exception.
+
+    Text is UTF-8 unless `options` say otherwise. An existing file keeps its permissions, and a symbolic
+    link stays a link. A device or pipe, such as `/dev/stdout`, cannot be replaced and is written directly.
+
+    Raises:
+        InputError: `path` cannot be written. This is found before the block starts.
+    """
+    if "b" not in mode:
+        options.setdefault("encoding", "utf-8")
+    target = Path(os.path.realpath(path))
+    # The name is clipped so that the draft of a long name is not too long for the file system.
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp") if target.name else target
+    try:
+        existing = _status(path)
+        stream = _open_stream(path, existing) if existing else None
+        descriptor = _create(draft, target, existing) if stream is None else stream
+    except OSError as error:
+        cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
+        raise InputError(f"cannot write {os.fspath(path)!r}: {cause}") from error
+
+    if stream is not None:
+        with open(descriptor, mode, **options) as file:
+            yield file
+        return
+    try:
+        with open(descriptor, mode, **options) as file:
+            yield file
+            file.flush()
+            os.fsync(descriptor)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _status(path: str | os.PathLike[str]) -> os.stat_result | None:
+    try:
+        return os.stat(path)
+    except FileNotFoundError:
+        # A trailing slash asks for a folder, and `realpath` would quietly make it a file's name.
+        if not os.path.basename(path):
+            raise
+        return None
+
+
+def _open_stream(path: str | os.PathLike[str], existing: os.stat_result) -> int | None:
+    """A descriptor for `path` if it must be written in place."""
+    for standard in (1, 2):
+        # Standard output may be redirected to a file, perhaps to append, that is not ours to replace.
+        with suppress(OSError):
+            if os.path.samestat(existing, os.fstat(standard)):
+                return os.dup(standard)
+    return None if stat.S_ISREG(existing.st_mode) else os.open(path, os.O_WRONLY)
+
+
+def _create(draft: Path, target: Path, existing: os.stat_result | None) -> int:
+    if existing and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    permissions = stat.S_IMODE(existing.st_mode) if existing else 0o666
+    descriptor = os.open(
+        draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), permissions
+    )
+    if existing:
+        # The umask has narrowed the mode, and not every file system can change it back.
+        with suppress(OSError):
+            draft.chmod(permissions)
+    return descriptor

@@ -1,0 +1,28 @@
+"""What a user can say about a file when it cannot be told from the file itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+INPUT_FORMATS = ("text", "csv", "tsv", "jsonl", "xlsx", "fasttext")
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """Each field is the command-line flag of the same name. None means: detect it.
+
+    Attributes:
+        text_column: A name, or a number from 1. So are `label_column` and `sheet`.
+        labels: Maps a label as written to `positive`, `negative` or `neutral`.
+    """
+
+    text_column: str | None = None
+    label_column: str | None = None
+    input_format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    labels: Mapping[str, str] | None = None
+
+
+DETECT = FileOptions()
