@@ -1,0 +1,71 @@
+"""Running the compiled chart over any number of pieces."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import jax
+import numpy as np
+from jaxtyping import Array, Float, Int
+
+from jaxparse.chart.batching import measure_widths, plan
+from jaxparse.chart.derivations import Trees
+from jaxparse.chart.devices import fit_to_devices, shard, to_host
+from jaxparse.chart.search import parse
+from jaxparse.grammar.grammar import Decoding
+from jaxparse.grammar.tensors import GrammarTensors
+from jaxparse.text.pieces import Pieces
+
+# Batches in flight: the host prepares and unpacks some while the devices work on others.
+_AHEAD = 4
+
+_trees = jax.jit(parse, static_argnames=("beam", "width"))
+
+
+@partial(jax.jit, static_argnames=("beam", "width"))
+def _logits(
+    grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int, width: int
+) -> Float[Array, " batch"]:
+    # The compiler drops the back-pointers, which nothing here reads.
+    return parse(grammar, tokens, beam, width).logit[:, 0]
+
+
+def best_logits(grammar: GrammarTensors, decoding: Decoding, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
+    """The logit of each piece's best tree."""
+    logits = np.zeros(len(pieces) + 1)
+    for chosen, found in _run(_logits, grammar, decoding, pieces, decoding.beam):
+        logits[chosen] = found
+    return logits[:-1]
+
+
+def best_trees(
+    grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
+) -> Iterator[tuple[Int[np.ndarray, " batch"], Trees]]:
+    """Batches of piece numbers, with -1 for padding, and their trees as NumPy arrays."""
+    return _run(_trees, grammar, decoding, pieces, beam)
+
+
+def _run(
+    kernel: Callable[..., Any], grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
+) -> Iterator[tuple[Int[np.ndarray, " batch"], Any]]:
+    size = batch_size(len(pieces), beam)
+    widths = measure_widths(grammar.structure, pieces, decoding.max_sites, size)
+    running: deque[tuple[np.ndarray, Any]] = deque()
+    for chosen, length, width in plan(pieces.lengths, widths, size):
+        running.append((chosen, kernel(grammar, shard(pieces.padded(chosen, length)), beam=beam, width=width)))
+        if len(running) > _AHEAD:
+            chosen, result = running.popleft()
+            yield chosen, to_host(result)
+    for chosen, result in running:
+        yield chosen, to_host(result)
+
+
+def batch_size(pieces: int, beam: int) -> int:
+    """A small size for a few sentences, and otherwise one that suits the beam and the devices' memory."""
+    if pieces <= 16:
+        return fit_to_devices(4)
+    # A CPU reports no limit, and is fastest when a batch's chart stays in its cache.
+    memory = (jax.local_devices()[0].memory_stats() or {}).get("bytes_limit", 0)
+    full = max(256, memory >> 22) * jax.device_count() // beam
+    return fit_to_devices(max(4, 1 << (min(full, max(pieces, 256)) or 1).bit_length() - 1))

@@ -1,0 +1,62 @@
+"""Grammars derived from another: a user's corrections, and the paper's LongMatch ablation."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from jaxparse.errors import InputError
+from jaxparse.grammar.grammar import Grammar, numbered, stack
+from jaxparse.text.tokens import words
+from jaxparse.text.vocabulary import Vocabulary
+
+MAX_OVERRIDE_LENGTH = 12
+# More than any learned choice can make up for. Squared in the length, so a longer override beats its parts.
+_OVERRIDE_SCORE = 50.0
+_SUREST = 1e-4
+
+
+def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
+    """The grammar in which each phrase is a leaf with the given probability of being positive.
+
+    Rules still apply to it: "not" before an overridden word negates the new polarity.
+    """
+    logits = {tuple(grammar.spell(node).split(" ")): grammar.logits[node] for node in grammar.overridden}
+    for phrase, p_positive in overrides.items():
+        if not 1 <= len(words(phrase)) <= MAX_OVERRIDE_LENGTH:
+            raise InputError(f"the override {phrase!r} must have 1 to {MAX_OVERRIDE_LENGTH} tokens")
+        if not (isinstance(p_positive, Real) and 0 <= p_positive <= 1):
+            raise InputError(f"the override {phrase!r} needs a probability from 0 to 1, not {p_positive!r}")
+        p_positive = min(max(p_positive, _SUREST), 1 - _SUREST)
+        logits[tuple(words(phrase))] = np.log(p_positive / (1 - p_positive))
+
+    new_words = [word for phrase in logits for word in phrase if word not in grammar.vocabulary.numbers]
+    vocabulary = Vocabulary([*grammar.vocabulary.entries, *new_words])
+    entries = np.flatnonzero(grammar.is_entry)
+    # Outside its override, a new word keeps the polarity that was guessed for it.
+    guesses = np.array([grammar.vocabulary.number(word) for word in new_words], int)
+    guessed = grammar.is_entry[guesses]
+    copies = numbered(vocabulary, [[word] for word in new_words])[guessed]
+    sources = np.concatenate([entries, guesses[guessed]])
+    phrases = numbered(vocabulary, logits)
+    edited = Grammar.of(
+        vocabulary,
+        stack(grammar.trie.sequences[entries], copies, phrases),
+        np.concatenate([grammar.logits[sources], list(logits.values())]),
+        np.concatenate([grammar.scores[sources], [_OVERRIDE_SCORE * len(phrase) ** 2 for phrase in logits]]),
+        grammar.rules,
+        scopes=grammar.scopes,
+        decoding=grammar.decoding,
+        about=grammar.about,
+    )
+    return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()))
+
+
+def longest_match(grammar: Grammar) -> Grammar:
+    """The grammar whose best tree has the fewest rules, and prefers the dictionary in a tie.
+
+    Every unit costs itself and the glue before it, and every slot begins a sequence that needs no glue.
+    """
+    rules = tuple(replace(rule, score=len(rule.slots) - 2 - 1 / 128) for rule in grammar.rules)
+    return replace(grammar, scores=np.full_like(grammar.scores, -2), rules=rules, scopes={})

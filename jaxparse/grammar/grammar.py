@@ -1,0 +1,108 @@
+"""A whole sentiment grammar, in the form that people read and files hold."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from jaxtyping import Bool, Float, Int
+
+from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.grammar.trie import Trie
+from jaxparse.text.vocabulary import Vocabulary
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """How a grammar is parsed.
+
+    Attributes:
+        linear: Whether rules read their slots' logits, or as in the paper their probabilities.
+        slot_threshold: The logit that a slot's filler must exceed in size (the paper's second constraint).
+        open_slots: Where a slot with no rule word before it may begin: `anywhere`, at the start of a
+            `clause`, or at the start of the `sentence`.
+        max_sites: How many places for rules one sentence may have. Those further right are ignored.
+        beam: Trees kept for each span when predicting.
+        neutral_band: A verdict this close to one half is neutral.
+    """
+
+    linear: bool = True
+    slot_threshold: float = 0.0
+    open_slots: str = "sentence"
+    max_sites: int = 15
+    beam: int = 1
+    neutral_band: float = 0.0
+
+
+@dataclass(frozen=True)
+class Grammar:
+    """The dictionary, as values on a trie's nodes, and the combination rules.
+
+    Attributes:
+        is_entry: Which nodes are dictionary fragments. The others are beginnings of fragments, or rule words.
+        logits: Each fragment's log-odds of being positive, and 0 for the other nodes.
+        scores: What the ranker adds for each use of a fragment, or of a word that has no entry.
+        scopes: Each pattern's weights for the features of `jaxparse.grammar.scopes`. Zeros if absent.
+        overridden: The nodes whose polarity a user has set.
+        about: How it was made, as JSON.
+    """
+
+    vocabulary: Vocabulary
+    trie: Trie
+    is_entry: Bool[np.ndarray, " nodes"]
+    logits: Float[np.ndarray, " nodes"]
+    scores: Float[np.ndarray, " nodes"]
+    rules: tuple[Rule, ...] = ()
+    scopes: Mapping[Pattern, tuple[float, ...]] = field(default_factory=dict)
+    decoding: Decoding = Decoding()
+    overridden: frozenset[int] = frozenset()
+    about: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        vocabulary: Vocabulary,
+        fragments: Int[np.ndarray, "fragments depth"],
+        logits: Float[np.ndarray, " fragments"],
+        scores: Float[np.ndarray, " fragments"],
+        rules: Sequence[Rule] = (),
+        **rest: Any,
+    ) -> "Grammar":
+        """A grammar with the smallest trie that holds `fragments` (padded with 0) and the rules' words."""
+        triggers = [part for rule in rules for part in rule.pattern]
+        trie = Trie.of(stack(fragments, numbered(vocabulary, triggers)), len(vocabulary))
+        nodes = trie.find(fragments)
+        is_entry, values = np.zeros(len(trie), bool), np.zeros((2, len(trie)), np.float32)
+        is_entry[nodes], values[:, nodes] = True, (logits, scores)
+        return cls(vocabulary, trie, is_entry, values[0], values[1], tuple(rules), **rest)
+
+    @cached_property
+    def patterns(self) -> list[Pattern]:
+        return list(dict.fromkeys(rule.pattern for rule in self.rules))
+
+    @cached_property
+    def rule_places(self) -> list[tuple[int, int]]:
+        """Each rule's pattern number and variant: where its parameters are in the tensors."""
+        numbers = {pattern: number for number, pattern in enumerate(self.patterns)}
+        return [(numbers[rule.pattern], rule.variant) for rule in self.rules]
+
+    def spell(self, node: int) -> str:
+        words = []
+        while node:
+            words.append(self.vocabulary.entries[self.trie.lasts[node]])
+            node = int(self.trie.parents[node])
+        return " ".join(reversed(words))
+
+
+def numbered(vocabulary: Vocabulary, phrases: Iterable[Sequence[str]]) -> Int[np.ndarray, "phrases depth"]:
+    """Phrases of known words as rows of numbers, padded with 0."""
+    rows = [[vocabulary.numbers[word] for word in phrase] for phrase in phrases]
+    depth = max([1, *map(len, rows)])
+    return np.array([row + [0] * (depth - len(row)) for row in rows], np.int32).reshape(-1, depth)
+
+
+def stack(*blocks: Int[np.ndarray, "..."]) -> Int[np.ndarray, "rows depth"]:
+    """Blocks of padded rows one below the other, padded to the same depth."""
+    depth = max(block.shape[1] for block in blocks)
+    return np.concatenate([np.pad(block, ((0, 0), (0, depth - block.shape[1]))) for block in blocks])

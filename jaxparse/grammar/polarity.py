@@ -1,0 +1,27 @@
+"""The polarity model: how a combination rule turns its slots' polarities into its own.
+
+Polarities are logits of being positive, so glue, the normalised product of probabilities, is a sum.
+"""
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float
+
+# Far beyond where a probability saturates. Nested rules multiply, and would otherwise overflow.
+MAX_STRENGTH = 1e4
+
+
+def strength(
+    coefficients: tuple[Array, Array, Array],
+    first: Float[Array, "..."],
+    last: Float[Array, "..."],
+    linear: Bool[Array, ""],
+) -> Float[Array, "..."]:
+    """The log-odds of a rule's own label: `c0 + c1 * x(first) + c2 * x(last)`.
+
+    In the paper's form, `x` is the probability of the slot's label. In the linear form it is the log-odds
+    of that label, which keeps "good" and "superb" apart.
+    """
+    constant, first_weight, last_weight = coefficients
+    first, last = (jnp.where(linear, abs(slot), jax.nn.sigmoid(abs(slot))) for slot in (first, last))
+    return jnp.minimum(constant + first_weight * first + last_weight * last, MAX_STRENGTH)

@@ -1,0 +1,14 @@
+"""The ranker's features for where a rule's last slot, its scope, ends."""
+
+import numpy as np
+
+# Token classes.
+WORD, MARK, CONJUNCTION, FULL_STOP = range(4)
+
+# The longest scope in each length class but the last.
+LENGTH_CLASSES = (1, 2, 3, 5, 8)
+
+# Columns of a pattern's scope weights, after one for each length class.
+BEFORE_MARK, BEFORE_CONJUNCTION, AT_END, DANGLING, CROSSES_MARK, CROSSES_CONJUNCTION, FEATURES = (
+    int(column) for column in len(LENGTH_CLASSES) + 1 + np.arange(7)
+)

@@ -1,0 +1,118 @@
+"""A grammar compiled to a pytree of dense arrays, which is all that the chart sees."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import jax
+import numpy as np
+from jaxtyping import Array, Bool, Float, Int, Shaped
+
+from jaxparse.grammar import scopes
+from jaxparse.grammar.grammar import Grammar, numbered
+from jaxparse.grammar.rules import VARIANTS
+from jaxparse.text import classes
+
+PREFIX, MIDDLE, SUFFIX = range(3)
+
+
+class Structure(NamedTuple):
+    """Which fragments and rules there are.
+
+    Attributes:
+        table: The trie's hash table.
+        depths: 1, 2, ... up to the longest sequence in the trie. Its shape tells the compiler that length.
+        token_classes: For the scope features.
+        opens: Whether a slot with no rule word before it may begin after this token.
+        triggers: The trie nodes of each pattern's prefix, middle and suffix.
+        trigger_lengths: Their lengths; 0 for an absent part.
+        is_rule: Which of a pattern's variants exist.
+    """
+
+    table: Int[Array, "slots 3"]
+    depths: Int[Array, " depth"]
+    is_entry: Bool[Array, " nodes"]
+    token_classes: Int[Array, " words"]
+    opens: Bool[Array, " words"]
+    triggers: Int[Array, "3 patterns"]
+    trigger_lengths: Int[Array, "3 patterns"]
+    is_rule: Bool[Array, "patterns variants"]
+    linear: Bool[Array, ""]
+    slot_threshold: Float[Array, ""]
+
+
+class Weights(NamedTuple):
+    """Everything that a gradient can reach."""
+
+    fragment_logits: Float[Array, " nodes"]
+    fragment_scores: Float[Array, " nodes"]
+    rule_coefficients: Float[Array, "patterns variants 3"]
+    rule_scores: Float[Array, "patterns variants"]
+    scope_scores: Float[Array, "patterns features"]
+
+
+class GrammarTensors(NamedTuple):
+    structure: Structure
+    weights: Weights
+
+
+def compile_grammar(grammar: Grammar) -> GrammarTensors:
+    """Sizes are rounded up, so that similar grammars, such as those of ten folds, share compiled code."""
+    patterns = _rounded(len(grammar.patterns))
+    triggers, trigger_lengths = np.zeros((2, 3, patterns), np.int32)
+    for part in (PREFIX, MIDDLE, SUFFIX):
+        words = numbered(grammar.vocabulary, [pattern[part] for pattern in grammar.patterns])
+        triggers[part, : len(words)] = grammar.trie.find(words)
+        trigger_lengths[part, : len(words)] = (words > 0).sum(axis=1)
+
+    is_rule = np.zeros((patterns, VARIANTS), bool)
+    coefficients = np.zeros((patterns, VARIANTS, 3), np.float32)
+    rule_scores = np.zeros((patterns, VARIANTS), np.float32)
+    scope_scores = np.zeros((patterns, scopes.FEATURES), np.float32)
+    for rule, place in zip(grammar.rules, grammar.rule_places, strict=True):
+        is_rule[place], rule_scores[place] = True, rule.score
+        constant, *weights = rule.coefficients
+        coefficients[place] = (constant, *[0.0, *weights][-2:])
+        scope_scores[place[0]] = grammar.scopes.get(rule.pattern, 0.0)
+
+    token_classes = _token_classes(grammar)
+    opens = {
+        "anywhere": np.ones_like(token_classes, bool),
+        "clause": token_classes == scopes.MARK,
+        "sentence": np.zeros_like(token_classes, bool),
+    }[grammar.decoding.open_slots]
+    structure = (
+        grammar.trie.table,
+        np.arange(1, grammar.trie.depth + 1, dtype=np.int32),
+        padded(grammar.is_entry),
+        padded(token_classes),
+        padded(opens),
+        triggers,
+        trigger_lengths,
+        is_rule,
+        np.bool(grammar.decoding.linear),
+        np.float32(grammar.decoding.slot_threshold),
+    )
+    values = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
+    return GrammarTensors(Structure(*jax.device_put(structure)), Weights(*jax.device_put(values)))
+
+
+def padded(values: Shaped[np.ndarray, "size *rest"]) -> Shaped[np.ndarray, "rounded *rest"]:
+    """Values for each node or word, with zeros up to the size that the tensors have."""
+    return np.pad(values, [(0, _rounded(len(values)) - len(values))] + [(0, 0)] * (values.ndim - 1))
+
+
+def _rounded(size: int) -> int:
+    return 1 << (max(size, 16) - 1).bit_length()
+
+
+def _token_classes(grammar: Grammar) -> Int[np.ndarray, " words"]:
+    numbers = grammar.vocabulary.numbers
+
+    def known(words: Iterable[str]) -> list[int]:
+        return [numbers[word] for word in words if word in numbers]
+
+    token_classes = np.full(len(grammar.vocabulary), scopes.WORD, np.int32)
+    token_classes[known(classes.CONJUNCTIONS)] = scopes.CONJUNCTION
+    token_classes[known(classes.CLAUSE_MARKS)] = scopes.MARK
+    token_classes[known(classes.SENTENCE_ENDS)] = scopes.FULL_STOP
+    return token_classes

@@ -1,0 +1,17 @@
+"""What `Parser.parse` returns."""
+
+from jaxparse.tree import Verdict
+
+
+class Parse(Verdict):
+    """A text's `label`, `p_positive` and `tree`. It draws itself in a terminal and in a notebook."""
+
+    def __repr__(self) -> str:
+        from jaxparse.render.terminal import draw
+
+        return draw(self, color=False).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from jaxparse.render.html import notebook
+
+        return notebook(self)

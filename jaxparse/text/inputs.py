@@ -1,0 +1,34 @@
+"""Whatever holds a caller's texts, as a list of strings."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Real
+
+from jaxparse.errors import InputError
+from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
+
+
+def as_texts(texts: object) -> list[str]:
+    """Takes one string, a list, an array, a Series or a table of one column. Missing values become blank."""
+    if isinstance(texts, str):
+        texts = [texts]
+    shape = getattr(texts, "shape", ())
+    if len(shape) == 2 and shape[1] == 1:
+        texts = getattr(texts, "iloc", texts)[:, 0]  # type: ignore[index]
+    elif len(shape) > 1:
+        raise InputError(f"expected one column of texts, not a table of shape {tuple(shape)}")
+    if not isinstance(texts, Iterable) or isinstance(texts, bytes | Mapping):
+        raise InputError(f"expected a text or a list of texts, not {type(texts).__name__}")
+    listed = [text if type(text) is str else _as_text(text, index) for index, text in enumerate(texts)]
+    if 4 * max(map(len, listed), default=0) > MAX_TEXT_BYTES:
+        for index, text in enumerate(listed):
+            check_size(text, f"the text at index {index}")
+    return listed
+
+
+def _as_text(value: object, index: int) -> str:
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, str | Real):
+        # A spreadsheet's cell may hold a bare number, and NaN is how pandas marks an empty one.
+        return str(value) if value == value else ""
+    raise InputError(f"the text at index {index} is a {type(value).__name__} object, not a string")

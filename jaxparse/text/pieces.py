@@ -1,0 +1,112 @@
+"""Texts as flat arrays of token numbers, cut into pieces that fit the chart.
+
+A piece is a sentence, or a run of clauses from a sentence that is too long.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Int, Shaped
+
+from jaxparse.text import classes
+from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, chunk_tokens, chunks
+from jaxparse.text.vocabulary import Vocabulary
+
+MAX_PIECE_LENGTH = 64
+PADDING = -1
+
+# A token's role travels in the low bits of its code, so that unknown words have one too.
+_WORD, _ABBREVIATION, _PERIOD, _END, _CLOSER, _CLAUSE_MARK, _CONJUNCTION = range(7)
+_ROLE_BITS = 3
+_ROLES = {
+    **dict.fromkeys(classes.ABBREVIATIONS | set("abcdefghijklmnopqrstuvwxyz"), _ABBREVIATION),
+    **dict.fromkeys(classes.CONJUNCTIONS, _CONJUNCTION),
+    **dict.fromkeys(classes.CLAUSE_MARKS, _CLAUSE_MARK),
+    **dict.fromkeys(classes.CLOSERS, _CLOSER),
+    **dict.fromkeys(classes.SENTENCE_ENDS, _END),
+    ".": _PERIOD,
+}
+_CACHED_CHUNKS = 200_000
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Piece `p` is `tokens[starts[p]:starts[p] + lengths[p]]`, from text `owners[p]`. A blank text has none."""
+
+    tokens: Int[np.ndarray, " tokens"]
+    starts: Int[np.ndarray, " pieces"]
+    lengths: Int[np.ndarray, " pieces"]
+    owners: Int[np.ndarray, " pieces"]
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def padded(self, chosen: Int[np.ndarray, " batch"], length: int) -> Int[np.ndarray, "batch length"]:
+        """The tokens of the chosen pieces, one a row. Choosing -1 gives a row of padding."""
+        inside = np.arange(length) < np.where(chosen < 0, 0, self.lengths[chosen])[:, None]
+        return np.where(inside, self.windows(self.tokens, chosen, length), np.int32(PADDING))
+
+    def windows(
+        self, values: Shaped[np.ndarray, "tokens *rest"], chosen: Int[np.ndarray, " batch"], length: int
+    ) -> Shaped[np.ndarray, "batch length *rest"]:
+        """Per-token `values` laid out like `padded`, with arbitrary ones under the padding."""
+        return values.take(self.starts[chosen, None] + np.arange(length), axis=0, mode="clip")
+
+
+class Encoder(dict[str, bytes]):
+    """Turns texts into pieces. It is a cache from a chunk to its packed codes, so most chunks cost one look-up."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
+
+    def __missing__(self, chunk: str) -> bytes:
+        number = self.vocabulary.number
+        codes = b"".join(
+            (number(word) << _ROLE_BITS | _ROLES.get(word, _WORD)).to_bytes(4, "little")
+            for word, _, _ in chunk_tokens(chunk)
+        )
+        if len(self) >= _CACHED_CHUNKS:
+            self.clear()
+        if len(chunk) <= CACHED_CHUNK_LENGTH:
+            self[chunk] = codes
+        return codes
+
+    def encode(self, texts: Sequence[str]) -> Pieces:
+        codes_of = self.__getitem__
+        packed = [b"".join(map(codes_of, chunks(text))) for text in texts]
+        codes = np.frombuffer(b"".join(packed), "<i4")
+        ends = np.cumsum(np.fromiter(map(len, packed), np.int64, len(packed)) // 4)
+        roles = (codes & (1 << _ROLE_BITS) - 1).astype(np.int8)
+        cuts = _cut_long_sentences(_sentence_cuts(roles, ends), roles)
+        starts = cuts[:-1]
+        return Pieces(codes >> _ROLE_BITS, starts, np.diff(cuts), np.searchsorted(ends, starts, "right"))
+
+
+def _sentence_cuts(
+    roles: Int[np.ndarray, " tokens"], text_ends: Int[np.ndarray, " texts"]
+) -> Int[np.ndarray, " cuts"]:
+    cut = np.zeros(len(roles) + 1, bool)
+    cut[0] = cut[text_ends] = True
+    # Whether the token before is of a kind, within the same text: a text's cuts ignore its neighbours.
+    joined = ~cut[1:-1]
+    ending = (roles == _PERIOD) | (roles == _END)
+    ending[1:] &= ~(joined & (roles[1:] == _PERIOD) & (roles[:-1] == _ABBREVIATION))
+    ending[1:] |= joined & ending[:-1] & (roles[1:] == _CLOSER)
+    cut[1:-1] |= ending[:-1] & ~ending[1:]
+    return np.flatnonzero(cut)
+
+
+def _cut_long_sentences(
+    cuts: Int[np.ndarray, " cuts"], roles: Int[np.ndarray, " tokens"]
+) -> Int[np.ndarray, " more_cuts"]:
+    extra = []
+    for sentence in np.flatnonzero(np.diff(cuts) > MAX_PIECE_LENGTH):
+        start, end = cuts[sentence : sentence + 2]
+        while end - start > MAX_PIECE_LENGTH:
+            window = roles[start : start + MAX_PIECE_LENGTH + 1]
+            after_marks = np.flatnonzero(window[:-1] == _CLAUSE_MARK) + 1
+            before_conjunctions = np.flatnonzero(window[1:] == _CONJUNCTION) + 1
+            start += after_marks.max(initial=0) or before_conjunctions.max(initial=0) or MAX_PIECE_LENGTH
+            extra.append(start)
+    return np.sort(np.concatenate([cuts, extra])) if extra else cuts

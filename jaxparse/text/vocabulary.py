@@ -1,0 +1,64 @@
+"""Words to numbers, with a fall-back for words that were never seen."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from jaxparse.text.tokens import chunk_tokens, chunks
+
+UNKNOWN = 0
+STEM_LENGTHS = (4, 5, 7)
+# Four letters help to estimate a known word, but are too few to guess an unknown one from.
+_GUESSING_LENGTHS = (7, 5)
+_STRETCH = re.compile(r"([^\W\d])\1\1")
+
+
+def stem(word: str, length: int) -> str | None:
+    """The entry shared by all words that begin with the same `length` letters, such as `dread*`."""
+    return word[:length] + "*" if len(word) >= length and word[:length].isalpha() else None
+
+
+def is_stem(entry: str) -> bool:
+    return len(entry) > 1 and entry.endswith("*")
+
+
+class Vocabulary:
+    """Numbered words and stems. Number 0, the empty string, stands for every unknown word."""
+
+    def __init__(self, entries: Iterable[str]) -> None:
+        self.entries = list(dict.fromkeys(itertools.chain([""], entries)))
+        self.numbers = {entry: number for number, entry in enumerate(self.entries)}
+
+    @classmethod
+    def of(cls, texts: Sequence[str], min_count: int = 1, stems: bool = False) -> "Vocabulary":
+        counts: Counter[str] = Counter()
+        for chunk, count in Counter(itertools.chain.from_iterable(map(chunks, texts))).items():
+            for token in chunk_tokens(chunk):
+                counts[token.text] += count
+        words = [
+            word
+            for word, count in sorted(counts.items())
+            if count >= min_count and not any(counts[plain] > count for plain in _unstretched(word))
+        ]
+        beginnings = {stem(word, length) or "" for word in words for length in STEM_LENGTHS if stems}
+        return cls([*words, *sorted(beginnings)])
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def number(self, word: str) -> int:
+        """The word's own number, or that of its unstretched form, or of its longest stem, or 0."""
+        if word in self.numbers:
+            return self.numbers[word]
+        guesses = [*_unstretched(word), *(stem(word, length) for length in _GUESSING_LENGTHS)]
+        return next((self.numbers[guess] for guess in guesses if guess in self.numbers), UNKNOWN)
+
+
+def _unstretched(word: str) -> list[str]:
+    """What "goood" may stand for: "good", then "god"."""
+    parts = _STRETCH.split(word, maxsplit=3)
+    if len(parts) == 1:
+        return []
+    choices = [(part * 2, part) if index % 2 else (part,) for index, part in enumerate(parts)]
+    return ["".join(choice) for choice in itertools.product(*choices)]
