@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from jaxparse.data.encoding import read_lines
 from jaxparse.data.examples import Examples
+from jaxparse.data.streams import open_source
 from jaxparse.errors import InputError
 
 NEUTRAL = 2
@@ -76,8 +78,10 @@ def _node(label: int, words: list[str], children: list[SentimentTree]) -> Sentim
 
 def read_trees(path: Path | str) -> list[SentimentTree]:
     """Read a file with one tree a line."""
+    with open_source(path) as source:
+        lines = list(read_lines(source, None))
     trees = []
-    for number, line in enumerate(Path(path).read_text("utf-8-sig").split("\n"), 1):
+    for number, line in enumerate(lines, 1):
         if line.strip():
             try:
                 trees.append(parse_tree(line))
