@@ -1,5 +1,6 @@
 """Batches of similar pieces, in a few static shapes."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import jax
@@ -15,6 +16,8 @@ from jaxparse.text.pieces import MAX_PIECE_LENGTH, Pieces
 # few lengths are enough.
 LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
 WIDTHS = 2 ** np.arange(1, 13) - 1
+# About how many chart cells a CPU fills in the time it takes to compile one shape.
+_CELLS_A_COMPILATION = 300_000_000
 
 
 class Batch(NamedTuple):
@@ -53,6 +56,27 @@ def plan(
         )
         for chosen in np.split(order, cuts)[1:]
     ]
+
+
+def share_shapes(batches: list[Batch], repeats: int) -> list[Batch]:
+    """Give a batch a larger shape where that wastes less time than compiling its own would take.
+
+    Args:
+        repeats: How often each will be parsed, times the beam.
+    """
+
+    def cells(shape: tuple[int, int]) -> int:
+        return shape[0] * (shape[1] + 1) * (shape[1] + 4)
+
+    uses = Counter((batch.length, batch.width) for batch in batches)
+    largest = (max(length for length, _ in uses), max(width for _, width in uses))
+    moved = {}
+    for shape in sorted(uses.keys() - {largest}, key=lambda shape: (-cells(shape), shape)):
+        kept = [other for other in [largest, *moved.values()] if other[0] >= shape[0] and other[1] >= shape[1]]
+        larger = min(kept, key=cells)
+        waste = uses[shape] * len(batches[0].pieces) * repeats * (cells(larger) - cells(shape))
+        moved[shape] = larger if waste < _CELLS_A_COMPILATION else shape
+    return [Batch(batch.pieces, *moved.get((batch.length, batch.width), largest)) for batch in batches]
 
 
 def _cuts_between(bundles: Int[np.ndarray, " pieces"], size: int) -> list[int]:

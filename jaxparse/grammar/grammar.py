@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from jaxparse.checks import at_least, below, one_of
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
@@ -33,6 +34,11 @@ class Decoding:
     max_sites: int = 15
     beam: int = 1
     neutral_band: float = 0.0
+
+    def __post_init__(self) -> None:
+        at_least(self, slot_threshold=0, max_sites=1, beam=1, neutral_band=0)
+        below(self, max_sites=256, beam=257, neutral_band=0.5)
+        one_of(self, open_slots=("anywhere", "clause", "sentence"))
 
 
 @dataclass(frozen=True)

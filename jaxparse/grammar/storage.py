@@ -1,11 +1,12 @@
 """The model file: a NumPy `.npz` archive of five arrays and a JSON header, with no pickle."""
 
 import dataclasses
+import io
 import json
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -22,6 +23,11 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueE
 
 
 def write_grammar(grammar: Grammar, path: Path) -> None:
+    with atomic_write(path, "wb") as file:
+        file.write(grammar_bytes(grammar))
+
+
+def grammar_bytes(grammar: Grammar) -> bytes:
     header = {
         "format": MODEL_FORMAT,
         "vocabulary": grammar.vocabulary.entries,
@@ -31,27 +37,28 @@ def write_grammar(grammar: Grammar, path: Path) -> None:
         "overridden": sorted(grammar.overridden),
         "about": grammar.about,
     }
-    with atomic_write(path, "wb") as file:
-        np.savez_compressed(
-            file,
-            header=np.frombuffer(json.dumps(header).encode(), np.uint8),
-            parents=grammar.trie.parents,
-            lasts=grammar.trie.lasts,
-            is_entry=grammar.is_entry,
-            logits=grammar.logits,
-            scores=grammar.scores,
-        )
+    file = io.BytesIO()
+    np.savez_compressed(
+        file,
+        header=np.frombuffer(json.dumps(header).encode(), np.uint8),
+        parents=grammar.trie.parents,
+        lasts=grammar.trie.lasts,
+        is_entry=grammar.is_entry,
+        logits=grammar.logits,
+        scores=grammar.scores,
+    )
+    return file.getvalue()
 
 
-def read_grammar(path: Path) -> Grammar:
-    with path.open("rb") as file:
-        try:
-            with np.lib.npyio.NpzFile(file) as arrays:
-                header = json.loads(arrays["header"].tobytes())
-                if header["format"] <= MODEL_FORMAT:
-                    return _grammar(header, arrays)
-        except _DAMAGE as error:
-            raise InputError(f"{path} is damaged, or is not a jaxparse model ({error})") from error
+def read_grammar(file: IO[bytes], path: Path) -> Grammar:
+    """`path` names the file in messages."""
+    try:
+        with np.lib.npyio.NpzFile(file) as arrays:
+            header = json.loads(arrays["header"].tobytes())
+            if header["format"] <= MODEL_FORMAT:
+                return _grammar(header, arrays)
+    except _DAMAGE as error:
+        raise InputError(f"{path} is damaged, or is not a jaxparse model ({error})") from error
     raise InputError(
         f"{path} has model format {header['format']}, newer than this jaxparse reads ({MODEL_FORMAT}); "
         "upgrade jaxparse"

@@ -21,14 +21,18 @@ class Checkpoints:
     def __init__(self, directory: Path) -> None:
         self.directory = Path(directory).resolve()
 
-    def save(self, step: int, arrays: Any, meta: dict[str, Any]) -> None:
+    def save(self, step: int, arrays: Any, meta: dict[str, Any], model: bytes = b"") -> None:
+        """`model` is a model file to keep with the state, which `model()` reads back alone."""
         import orbax.checkpoint as ocp
 
         leaves = [np.asarray(leaf) for leaf in jax.tree.leaves(arrays)]
-        record = {"format": CHECKPOINT_FORMAT, "checksum": _checksum(leaves), "meta": meta}
+        record = {"format": CHECKPOINT_FORMAT, "checksum": _checksum(leaves), "model": len(model), "meta": meta}
         # Orbax refuses arrays with no elements, as a grammar without rules has.
         stored = {str(index): leaf for index, leaf in enumerate(leaves) if leaf.size}
-        items = ocp.args.Composite(arrays=ocp.args.StandardSave(stored), record=ocp.args.JsonSave(record))
+        parts: dict[str, Any] = {"arrays": ocp.args.StandardSave(stored), "record": ocp.args.JsonSave(record)}
+        if model:
+            parts["model"] = ocp.args.StandardSave({"bytes": np.frombuffer(model, np.uint8)})
+        items = ocp.args.Composite(**parts)
         self.directory.mkdir(parents=True, exist_ok=True)
         with ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
             checkpointer.save(self.directory / str(step), items, force=True)
@@ -42,23 +46,33 @@ class Checkpoints:
         path = self._latest()
         return None if path is None else self._record(path)["meta"]
 
+    def model(self) -> bytes:
+        """The model file in the latest checkpoint. Empty if there is none."""
+        path = self._latest()
+        if path is None or not (size := self._record(path).get("model")):
+            return b""
+        return self._read(path, "model", {"bytes": np.zeros(size, np.uint8)})["bytes"].tobytes()
+
     def restore(self, template: Any) -> tuple[Any, dict[str, Any]] | None:
         """The latest arrays, shaped like `template`, and their record. None if there is no checkpoint."""
-        import orbax.checkpoint as ocp
-
         path = self._latest()
         if path is None:
             return None
         record = self._record(path)
         blanks, structure = jax.tree.flatten(jax.tree.map(np.asarray, template))
         wanted = {str(index): blank for index, blank in enumerate(blanks) if blank.size}
-        with _reading(path), ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
-            items = ocp.args.Composite(arrays=ocp.args.StandardRestore(wanted))
-            stored = checkpointer.restore(path, items)["arrays"]
+        stored = self._read(path, "arrays", wanted)
+        with _reading(path):
             leaves = [np.asarray(stored.get(str(index), blank)) for index, blank in enumerate(blanks)]
             if _checksum(leaves) != record["checksum"]:
                 raise ValueError("its arrays do not match their checksum")
         return jax.tree.unflatten(structure, leaves), record["meta"]
+
+    def _read(self, path: Path, item: str, wanted: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        import orbax.checkpoint as ocp
+
+        with _reading(path), ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
+            return checkpointer.restore(path, ocp.args.Composite(**{item: ocp.args.StandardRestore(wanted)}))[item]
 
     def _latest(self) -> Path | None:
         steps = [path for path in self.directory.glob("*") if path.name.isdigit()]

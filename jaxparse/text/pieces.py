@@ -42,6 +42,9 @@ class Pieces:
     def __len__(self) -> int:
         return len(self.starts)
 
+    def take(self, chosen: Int[np.ndarray, " chosen"]) -> "Pieces":
+        return Pieces(self.tokens, self.starts[chosen], self.lengths[chosen], self.owners[chosen])
+
     def padded(self, chosen: Int[np.ndarray, " batch"], length: int) -> Int[np.ndarray, "batch length"]:
         """The tokens of the chosen pieces, one a row. Choosing -1 gives a row of padding."""
         inside = np.arange(length) < np.where(chosen < 0, 0, self.lengths[chosen])[:, None]

@@ -24,8 +24,9 @@ class Token(NamedTuple):
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}"
 _LETTER = rf"[[\p{{L}}\p{{M}}\p{{N}}]--[{_UNSPACED}\uFE0F]]"
 _NEGATABLE = "is|are|was|were|do|does|did|has|have|had|ca|wo|ai|could|should|would|must|need|might"
+# Full case folding is off: it lets a letter match in two ways, and "niiiii...ce" then takes exponential time.
 _TOKEN = regex.compile(
-    rf"""
+    rf"""(?-f)
       (?P<url>(?:https?://|www\.)[!-~]*[A-Za-z0-9/])
     | (?P<user>(?<!{_LETTER})@\w+)
     | (?P<bracket>-[lr][rsc]b-)

@@ -1,0 +1,63 @@
+"""Labelled texts in, a grammar out."""
+
+import logging
+import zlib
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from jaxparse import __version__
+from jaxparse.data.examples import Examples
+from jaxparse.data.folds import hold_out
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.learning.assembly import final_grammar
+from jaxparse.learning.calibration import rescale
+from jaxparse.learning.checkpoints import Checkpoints
+from jaxparse.learning.corpus import Corpus
+from jaxparse.learning.fingerprint import check_same_run, fingerprint
+from jaxparse.learning.settings import Recipe
+from jaxparse.learning.skeleton import build_skeleton
+from jaxparse.learning.trainer import Trainer
+
+logger = logging.getLogger(__name__)
+
+# Enough to choose an epoch and a scale.
+_MOST_HELD_OUT = 5000
+
+
+def held_out_part(train: Examples, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
+    """The indices that `learn` trains on and holds out, when it is given no development set."""
+    return hold_out(train, min(recipe.training.held_out, _MOST_HELD_OUT / len(train)), recipe.seed)
+
+
+def learn(train: Examples, dev: Examples | None, recipe: Recipe, checkpoints: Checkpoints | None = None) -> Grammar:
+    """Without `dev`, part of `train` is held out. It takes no gradient, but is counted in the end."""
+    counted = np.ones(len(train), bool)
+    if dev is None:
+        held = held_out_part(train, recipe)[1]
+        counted[held], dev = False, train.take(held)
+    skeleton = build_skeleton(Corpus.of(train, counted, recipe), recipe)
+    logger.info("%s fragments and %d patterns", f"{len(skeleton.facts) - 1:,}", len(skeleton.grammar.patterns))
+
+    record: dict[str, Any] = {"recipe": asdict(recipe)}
+    if checkpoints:
+        decisive = asdict(replace(recipe, training=replace(recipe.training, checkpoint_steps=1)))
+        layout = [zlib.crc32(skeleton.grammar.trie.lasts.tobytes()), skeleton.grammar.patterns]
+        record["run"] = fingerprint(train, fingerprint(dev), decisive, layout)
+        check_same_run((checkpoints.meta() or record)["run"], record["run"], checkpoints.directory)
+    trainer = Trainer(skeleton, dev, recipe)
+    trainer.run(checkpoints, record)
+
+    grammar, fit = final_grammar(skeleton, trainer.best, recipe), trainer.best_fit
+    if fit and recipe.training.calibrate and recipe.decoding.linear:
+        grammar = rescale(grammar, fit.factor)
+    about = {
+        "version": __version__,
+        "recipe": asdict(recipe),
+        "texts": len(train),
+        "majority": int(np.sum(train.targets > 0.5) >= np.sum(train.targets < 0.5)),
+        "epochs": trainer.position.best_epoch,
+        "held_out": fit and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},
+    }
+    return replace(grammar, about=about)

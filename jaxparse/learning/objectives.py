@@ -1,0 +1,34 @@
+"""Losses over a beam of trees, of which only the root's label is known."""
+
+import jax
+import jax.numpy as jnp
+import optax
+from jaxtyping import Array, Float, Int
+
+from jaxparse.chart.derivations import Trees
+
+
+def beam_losses(
+    trees: Trees, targets: Float[Array, " batch"], texts: Int[Array, " batch"], objective: str
+) -> Float[Array, " batch"]:
+    """Each piece's loss. Pieces with the same number in `texts` are one text, and have one target.
+
+    - `paper`: minus the log of the probability of the trees with the right label (Equation 22). A sentence
+      with no such tree in its beam is skipped.
+    - `marginal`: minus the log of the sum of p(tree) P(label | tree).
+    - `risk`: the cross-entropy that a tree drawn from p(tree) has on average.
+    """
+    exists = trees.score > -jnp.inf
+    log_p = jax.nn.log_softmax(jnp.where(exists, trees.score, -1e30))
+    # A piece is judged in the company of its text's other pieces, at their expected logits.
+    expected = jax.lax.stop_gradient((jnp.exp(log_p) * trees.logit).sum(axis=1))
+    others = jax.ops.segment_sum(expected, texts, len(texts))[texts] - expected
+    logits, wanted = trees.logit + others[:, None], targets[:, None]
+
+    if objective == "risk":
+        return (jnp.exp(log_p) * optax.sigmoid_binary_cross_entropy(logits, wanted)).sum(axis=1)
+    if objective == "marginal":
+        positive, negative = (jax.nn.logsumexp(log_p + jax.nn.log_sigmoid(x), axis=1) for x in (logits, -logits))
+        return -targets * positive - (1 - targets) * negative
+    right = exists & (logits * (wanted - 0.5) > 0)
+    return jnp.where(right.any(axis=1), -jax.nn.logsumexp(jnp.where(right, log_p, -1e30), axis=1), 0.0)

@@ -1,0 +1,141 @@
+"""Combination rules chosen because they predict better than glue.
+
+Under glue every word counts once. A pattern is kept if the glue-only model's residuals say that the words in
+its slots should count otherwise: a score test. Each pattern kept corrects the model before the next is tested.
+"""
+
+import heapq
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+from jaxtyping import Float, Int
+from scipy.special import expit
+
+from jaxparse.grammar import scopes
+from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.learning.candidates import Candidate
+from jaxparse.learning.corpus import Corpus
+from jaxparse.learning.settings import RuleSettings
+from jaxparse.text import classes
+
+# A word with a clear polarity of its own seems to weaken whatever follows it, because strengths saturate.
+# Above this many times the typical word's logit, a trigger has to cancel its scope to count.
+_POLAR_TRIGGER = 1.5
+_CANCELLED = 0.1
+
+
+class _Residuals:
+    """The texts' logits so far, and what a candidate would do to them."""
+
+    def __init__(self, corpus: Corpus, logits: Float[np.ndarray, " texts"]) -> None:
+        self.corpus, self.logits = corpus, logits.copy()
+
+    def significance(self, candidate: Candidate) -> float:
+        """The z-score of the slot's logit, or for two slots of their difference.
+
+        Its variance is summed by group, because the phrases of one sentence are not independent.
+        """
+        design = _design(candidate)
+        if candidate.pattern.middle:
+            design = design @ np.array([[1, 0, 0], [0, 1, -1], [0, 1, 1]])
+        residuals, variances = self._errors(candidate.texts, self.logits[candidate.texts])
+        others, tested = design[:, :-1], design[:, -1]
+        weighted = others.T * variances
+        tested = tested - others @ np.linalg.solve(weighted @ others + 1e-6 * np.eye(len(weighted)), weighted @ tested)
+        groups = self.corpus.groups[candidate.texts]
+        scores = np.bincount(np.cumsum(np.diff(groups, prepend=groups[0]) != 0), residuals * tested)
+        return float(abs(scores.sum()) / np.sqrt(scores @ scores + 1e-9))
+
+    def fit(self, candidate: Candidate) -> Float[np.ndarray, " terms"]:
+        """What to add to glue: a constant, and a multiple of each slot. Damped Newton steps, with a ridge."""
+        design = _design(candidate)
+        change = np.zeros(design.shape[1])
+        for _ in range(8):
+            residuals, variances = self._errors(candidate.texts, self.logits[candidate.texts] + design @ change)
+            curvature = (design.T * variances) @ design + np.eye(len(change))
+            change += np.clip(np.linalg.solve(curvature, design.T @ residuals - change), -0.5, 0.5)
+        return change
+
+    def apply(self, candidate: Candidate, change: Float[np.ndarray, " terms"]) -> None:
+        np.add.at(self.logits, candidate.texts, _design(candidate) @ change)
+
+    def _errors(
+        self, texts: Int[np.ndarray, " occurrences"], logits: Float[np.ndarray, " occurrences"]
+    ) -> tuple[Float[np.ndarray, " occurrences"], Float[np.ndarray, " occurrences"]]:
+        p_positive, weights = expit(logits), self.corpus.weights[texts]
+        return weights * (self.corpus.targets[texts] - p_positive), weights * p_positive * (1 - p_positive)
+
+
+def select_rules(
+    corpus: Corpus,
+    candidates: Iterable[Candidate],
+    logits: Float[np.ndarray, " texts"],
+    typical_word: float,
+    settings: RuleSettings,
+) -> tuple[list[Rule], dict[Pattern, tuple[float, ...]]]:
+    """Rules and scope weights to start training from, the most significant first."""
+    residuals = _Residuals(corpus, logits)
+    queue = [(-residuals.significance(candidate), number, candidate) for number, candidate in enumerate(candidates)]
+    queue = sorted(entry for entry in queue if -entry[0] >= settings.min_significance)
+    rules: list[Rule] = []
+    chosen: dict[Pattern, tuple[float, ...]] = {}
+    while queue and len(chosen) < settings.max_patterns:
+        _, number, candidate = heapq.heappop(queue)
+        if any(_repeats(candidate.pattern, pattern) for pattern in chosen):
+            continue
+        significance = residuals.significance(candidate)
+        if significance < settings.min_significance:
+            continue
+        if queue and significance < -queue[0][0]:
+            heapq.heappush(queue, (-significance, number, candidate))
+            continue
+        change = residuals.fit(candidate)
+        slopes = 1 + change[1:]
+        effect = abs(slopes[1] - slopes[0]) / 2 if candidate.pattern.middle else abs(change[1])
+        polar = abs(candidate.own) > _POLAR_TRIGGER * typical_word
+        if effect >= settings.min_effect and (not polar or slopes[-1] < _CANCELLED):
+            residuals.apply(candidate, change)
+            rules += _rules(candidate.pattern, candidate.own + change[0], slopes)
+            chosen[candidate.pattern] = _scope_weights(candidate.reach)
+    return rules, chosen
+
+
+def _design(candidate: Candidate) -> Float[np.ndarray, "occurrences terms"]:
+    return np.column_stack([np.ones(len(candidate.slots)), candidate.slots])
+
+
+def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
+    """Whether it has the same trigger but for stop words. A concession only repeats another concession."""
+
+    def key(pattern: Pattern) -> tuple[bool, set[str]]:
+        return bool(pattern.prefix and pattern.middle), {*pattern.prefix, *pattern.middle} - classes.STOP_WORDS
+
+    return key(pattern) == key(chosen)
+
+
+def _rules(pattern: Pattern, constant: float, slopes: Float[np.ndarray, " slots"]) -> list[Rule]:
+    """The rules that together compute `constant + slopes . slots`: the sign of that says which applies."""
+    rules = []
+    for slots, label in itertools.product(("NP", "PN") if pattern.middle else "NP", "NP"):
+        signs = np.array([1, *(1 if slot == "P" else -1 for slot in slots)]) * (1 if label == "P" else -1)
+        coefficients = tuple((signs * [constant, *slopes]).tolist())
+        if pattern.middle:
+            kind = "contrast"
+        else:
+            kind = "negation" if label != slots else "strengthen" if slopes[0] > 1 else "weaken"
+        rules.append(Rule(label, pattern, slots, kind, coefficients))
+    return rules
+
+
+def _scope_weights(reach: int) -> tuple[float, ...]:
+    """Weights under which the ranker starts with the scope that was tested."""
+    weights = np.zeros(scopes.FEATURES)
+    if reach:
+        lengths = np.array([*scopes.LENGTH_CLASSES, 12])
+        weights[: len(lengths)] = np.where(lengths <= reach, 1 + np.log(lengths) / 4, -np.log(lengths / reach))
+        weights[[scopes.BEFORE_MARK, scopes.BEFORE_CONJUNCTION, scopes.AT_END]] = 0.5
+        weights[[scopes.DANGLING, scopes.CROSSES_MARK, scopes.CROSSES_CONJUNCTION]] = -1.5
+    else:
+        weights[[scopes.AT_END, scopes.DANGLING]] = 3, -0.5
+    return tuple(weights.tolist())

@@ -1,0 +1,90 @@
+"""A recipe: every choice that learning a grammar involves. `docs/configuration.md` explains each."""
+
+from dataclasses import dataclass
+
+from jaxparse.checks import at_least, below, one_of, positive
+from jaxparse.grammar.grammar import Decoding
+
+
+@dataclass(frozen=True)
+class DictionarySettings:
+    """Which fragments there are, and how they are counted."""
+
+    max_length: int = 3
+    min_count: int = 1
+    min_word_count: int = 0
+    stop_word_fragments: bool = True
+    trigger_fragments: bool = False
+    once_a_sentence: bool = True
+    leave_one_out: bool = True
+    additive: bool = True
+    stems: bool = True
+    prune: float = 0.0
+
+    def __post_init__(self) -> None:
+        at_least(self, max_length=1, min_count=1, min_word_count=0, prune=0)
+        below(self, max_length=13)
+
+
+@dataclass(frozen=True)
+class RuleSettings:
+    """How combination rules are found."""
+
+    method: str = "predictive"
+    max_patterns: int = 32
+    min_support: int = 3
+    min_occurrences: int = 10
+    min_significance: float = 3.0
+    min_effect: float = 0.25
+    iterations: int = 2
+    polar_probability: float = 0.7
+    min_change: float = 0.05
+    min_agreement: float = 0.75
+
+    def __post_init__(self) -> None:
+        one_of(self, method=("predictive", "paper", "none"))
+        at_least(self, max_patterns=1, min_support=0, min_occurrences=2, min_significance=0, min_effect=0)
+        at_least(self, iterations=1, polar_probability=0.5, min_change=0, min_agreement=0)
+        below(self, polar_probability=1, min_agreement=1)
+
+
+@dataclass(frozen=True)
+class TrainingSettings:
+    """What is optimised, and for how long."""
+
+    objective: str = "risk"
+    beam: int = 4
+    epochs: int = 4
+    batch_size: int = 64
+    ranker_rate: float = 0.1
+    polarity_rate: float = 0.1
+    accumulator: float = 1.0
+    ranker_l2: float = 1.0
+    polarity_l2: float = 10.0
+    scope_features: bool = True
+    distinct: bool = False
+    max_imbalance: float = 2.0
+    held_out: float = 0.1
+    patience: int = 1
+    calibrate: bool = True
+    checkpoint_steps: int = 5000
+
+    def __post_init__(self) -> None:
+        one_of(self, objective=("risk", "marginal", "paper"))
+        at_least(self, beam=1, epochs=1, batch_size=1, polarity_rate=0, accumulator=0, ranker_l2=0)
+        at_least(self, polarity_l2=0, max_imbalance=1, held_out=0, patience=0, checkpoint_steps=1)
+        positive(self, "ranker_rate")
+        below(self, beam=257, held_out=1)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    seed: int = 0
+    dictionary: DictionarySettings = DictionarySettings()
+    rules: RuleSettings = RuleSettings()
+    training: TrainingSettings = TrainingSettings()
+    decoding: Decoding = Decoding()
+
+    def __post_init__(self) -> None:
+        at_least(self, seed=0)
+        below(self, seed=2**32)
