@@ -2,17 +2,17 @@
 
 import heapq
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from jaxtyping import Float, Int
 
 from jaxparse.chart.derivations import Trees, Units
 from jaxparse.chart.devices import replicate
-from jaxparse.chart.nodes import NodeBuilder, UnitRow, glue, unit_rows
+from jaxparse.chart.nodes import Builder, Maker, NodeMaker, Tree
 from jaxparse.chart.runner import best_logits, best_trees
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
@@ -20,15 +20,12 @@ from jaxparse.grammar.storage import write_grammar
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.result import Parse
 from jaxparse.text.inputs import as_texts
+from jaxparse.text.offsets import token_offsets
 from jaxparse.text.pieces import Encoder, Pieces
-from jaxparse.text.tokens import tokenize
 from jaxparse.tree import Node, label_of, sigmoid
 
 MODEL_FILE = "model.npz"
 MAX_TOP_K = 256
-
-# One tree of one piece: its score, its logit and its units.
-_Found = tuple[float, float, list[UnitRow]]
 
 
 class Parser:
@@ -46,7 +43,9 @@ class Parser:
         """The grammar as a pytree of arrays, for `jaxparse.chart.parse`."""
         return replicate(compile_grammar(self._grammar))
 
-    def encode(self, texts: Iterable[str]) -> tuple[Int[np.ndarray, "sentences length"], Int[np.ndarray, " sentences"]]:
+    def encode(
+        self, texts: Iterable[str]
+    ) -> tuple[Int[np.ndarray, "sentences length"], Int[np.ndarray, " sentences"]]:
         """The token batch for `jaxparse.chart.parse`, one sentence a row, and the number of each row's text.
 
         A text's logit is the sum of its sentences' logits.
@@ -74,18 +73,17 @@ class Parser:
         if not (isinstance(top_k, int | np.integer) and 1 <= top_k <= MAX_TOP_K):
             raise InputError(f"top_k must be a whole number from 1 to {MAX_TOP_K}, not {top_k!r}")
         listed = as_texts(texts)
-        pieces = self._encoder.encode(listed)
-        beam = self._grammar.decoding.beam
-        found = self._find(listed, pieces, beam, keep=1)
+        found = _Forest(self, listed, self._builder)
         if top_k > 1:
-            wider = self._find(listed, pieces, max(beam, 8, 1 << int(top_k - 1).bit_length()), keep=top_k)
-            for trees, others in zip(found, wider, strict=True):
-                trees += [other for other in others if _shape(other) != _shape(trees[0])]
-        firsts = np.searchsorted(pieces.owners, np.arange(len(listed) + 1)).tolist()
-        parses = [
-            self._join(text, pieces, range(first, last), found, top_k)
-            for text, first, last in zip(listed, firsts, firsts[1:], strict=False)
-        ]
+            wider = found.search(max(self._grammar.decoding.beam, 8, 1 << int(top_k - 1).bit_length()), top_k)
+            for trees, others in zip(found.trees, wider, strict=True):
+                trees += [other for other in others if _shape(other.tree) != _shape(trees[0].tree)]
+        parses = []
+        for number, text in enumerate(listed):
+            scores = [[tree.score for tree in found.trees[piece]] for piece in found.pieces_of(number)]
+            joined = [found.join(number, ranks) for ranks in [{}, *_runners_up(scores, top_k - 1)]]
+            label = label_of(sigmoid(joined[0].logit), self._grammar.decoding.neutral_band)
+            parses.append(Parse(text, label, tuple(x.tree for x in joined), tuple(x.score for x in joined)))
         return parses[0] if isinstance(texts, str) else parses
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -101,45 +99,68 @@ class Parser:
         return best_trees(self.tensors, self._grammar.decoding, pieces, beam)
 
     @cached_property
-    def _builder(self) -> NodeBuilder:
-        return NodeBuilder(self._grammar)
+    def _builder(self) -> Builder[Node]:
+        return Builder(self._grammar, NodeMaker())
 
-    def _find(self, texts: Sequence[str], pieces: Pieces, beam: int, keep: int) -> list[list[_Found]]:
-        found: list[list[_Found]] = [[] for _ in range(len(pieces))]
-        for chosen, trees in self._trees(texts, pieces, beam):
+
+def verdicts_as(parser: Parser, maker: Maker[Tree]) -> Callable[[list[str]], list[tuple[str, float, Tree]]]:
+    """Like `parser.parse`, giving each text's label, probability, and tree as `maker` makes it."""
+    builder, band = Builder(parser._grammar, maker), parser._grammar.decoding.neutral_band
+
+    def parse(texts: list[str]) -> list[tuple[str, float, Tree]]:
+        found = _Forest(parser, texts, builder)
+        joined = (found.join(number, {}) for number in range(len(texts)))
+        return [(label_of(p := sigmoid(logit), band), p, tree) for _, logit, tree in joined]
+
+    return parse
+
+
+class _Found(NamedTuple):
+    score: float
+    logit: float
+    tree: Any
+
+
+class _Forest:
+    """The trees of each piece of some texts. At first it holds the deciding tree of each."""
+
+    def __init__(self, parser: Parser, texts: Sequence[str], builder: Builder[Any]) -> None:
+        self.parser, self.texts, self.builder = parser, texts, builder
+        self.pieces, self.offsets = parser._encoder.encode(texts), token_offsets(texts)
+        self._firsts = np.searchsorted(self.pieces.owners, np.arange(len(texts) + 1)).tolist()
+        self.trees = self.search(parser._grammar.decoding.beam, keep=1)
+
+    def pieces_of(self, text: int) -> range:
+        return range(self._firsts[text], self._firsts[text + 1])
+
+    def search(self, beam: int, keep: int) -> list[list[_Found]]:
+        found: list[list[_Found]] = [[] for _ in range(len(self.pieces))]
+        for chosen, trees in self.parser._trees(self.texts, self.pieces, beam):
             real = np.nonzero((chosen >= 0)[:, None] & (trees.score[:, :keep] > -np.inf))
-            rows = unit_rows(Units(*(field[real] for field in trees.units)))
-            results = zip(trees.score[real].tolist(), trees.logit[real].tolist(), rows, strict=True)
+            units, logits = Units(*(field[real] for field in trees.units)), np.asarray(trees.logit[real])
+            built = self.builder.build(units, logits, chosen[real[0]], self.pieces, self.offsets)
+            results = map(_Found, trees.score[real].tolist(), logits.tolist(), built)
             for piece, result in zip(chosen[real[0]].tolist(), results, strict=True):
                 found[piece].append(result)
         return found
 
-    def _join(self, text: str, pieces: Pieces, own: range, found: list[list[_Found]], top_k: int) -> Parse:
-        """A text's best trees, each of which glues one tree of each piece."""
+    def join(self, text: int, ranks: dict[int, int]) -> _Found:
+        """A text's tree, which glues one tree of each piece: the first, unless `ranks` names another."""
+        own = self.pieces_of(text)
+        if len(own) == 1:
+            return self.trees[own[0]][ranks.get(0, 0)]
         if not own:
-            return Parse(text, "neutral", (Node(0, len(text), "unknown", 0.0),), (0.0,))
-        tokens, origin = tokenize(text), pieces.starts[own[0]]
-        entries = self._grammar.vocabulary.entries
-        choices = []
-        for piece in own:
-            start, end = pieces.starts[piece], pieces.starts[piece] + pieces.lengths[piece]
-            words = [entries[number] for number in pieces.tokens[start:end].tolist()]
-            spans = tokens[start - origin : end - origin]
-            choices.append(
-                [(score, self._builder.build(rows, logit, spans, words)) for score, logit, rows in found[piece]]
-            )
-        scores, trees = [], []
-        for ranks in [{}, *_runners_up([[score for score, _ in choice] for choice in choices], top_k - 1)]:
-            parts = [choice[ranks.get(index, 0)] for index, choice in enumerate(choices)]
-            scores.append(sum(score for score, _ in parts))
-            trees.append(glue([node for _, node in parts], sum(node.logit for _, node in parts)))
-        label = label_of(sigmoid(trees[0].logit), self._grammar.decoding.neutral_band)
-        return Parse(text, label, tuple(trees), tuple(scores))
+            return _Found(0.0, 0.0, self.builder.blank(self.texts[text]))
+        parts = [self.trees[piece][ranks.get(index, 0)] for index, piece in enumerate(own)]
+        scores, logits, trees = zip(*parts, strict=True)
+        first, end = self.pieces.starts[own[0]], self.pieces.starts[own[-1]] + self.pieces.lengths[own[-1]]
+        span, logit = (self.offsets.item(first, 0), self.offsets.item(end - 1, 1)), sum(logits)
+        return _Found(sum(scores), logit, self.builder.glue(*span, logit, trees))
 
 
-def _shape(tree: _Found) -> list[tuple[int, ...]]:
+def _shape(tree: Node) -> list[tuple[int, int, str | None]]:
     """What makes a tree the tree it is: its spans and rules."""
-    return [row[:6] if row[2] >= 0 else row[:2] for row in tree[2]]
+    return [(node.start, node.end, node.rule) for node in tree.walk()]
 
 
 def _runners_up(scores: list[list[float]], count: int) -> list[dict[int, int]]:

@@ -1,10 +1,18 @@
+import csv
 import os
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
-import jax
 import pytest
+from places import REVIEWS
 
-jax.config.update("jax_numpy_rank_promotion", "raise")
+# The tests and the processes that they start share compiled code, and leave the user's cache alone.
+_cache = tempfile.TemporaryDirectory()
+os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", _cache.name)
+os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0"
+os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +21,58 @@ def real_data():
     if not folder:
         pytest.skip("needs the real data sets: set JAXPARSE_DATA")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """The texts and labels of `examples/reviews.csv`."""
+    with REVIEWS.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    return [row["text"] for row in rows], [row["label"] for row in rows]
+
+
+@pytest.fixture(scope="session")
+def trained(sample):
+    import jaxparse
+
+    return jaxparse.train(*sample)
+
+
+@pytest.fixture(scope="session")
+def bundled():
+    import jaxparse
+
+    return jaxparse.load()
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command in this process, and returns its exit code, output and messages."""
+    from jaxparse.cli.main import main
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as exit:
+            code = exit.code
+        return (code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def python():
+    """Runs a new interpreter, and returns its output."""
+
+    def run(*arguments, **environment):
+        done = subprocess.run(
+            [sys.executable, *map(str, arguments)],
+            capture_output=True,
+            encoding="utf-8",
+            env={**os.environ, **environment},
+            timeout=300,
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run

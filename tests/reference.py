@@ -45,6 +45,7 @@ def random_grammar(seed, ties):
         return tuple(rng.choices("abcd", k=rng.choice(lengths)))
 
     dictionary = {" ".join(phrase(1, 1, 2, 3)): (rng.uniform(0.1, 0.9), score()) for _ in range(10)}
+    dictionary[" ".join(phrase(3))] = (rng.uniform(0.1, 0.9), score())
     patterns = [
         Pattern(phrase(1, 1, 2)),
         Pattern((), (), phrase(1, 1, 2)),
@@ -59,7 +60,7 @@ def random_grammar(seed, ties):
             if rng.random() < 0.6:
                 rules.append(Rule(label, pattern, "".join(slots), "negation", coefficients, score()))
     settings = {"linear": rng.random() < 0.5, "slot_threshold": rng.choice([0, 0.3])}
-    return dictionary, rules, {**settings, "open_slots": "anywhere", "max_sites": 63}
+    return dictionary, rules, {**settings, "open_slots": "anywhere", "max_sites": 31}
 
 
 def apply_rule(rule, fillers, linear):
@@ -86,7 +87,9 @@ def enumerate_trees(words, dictionary, rules, linear, slot_threshold, **_):
         if not any(word in dictionary for word in words[i:j]):
             found[frozenset()] = (0.0, None)
         for k in range(i + 1, j):
-            for (left, (s, p)), (right, (t, q)) in itertools.product(items(i, k).items(), items(k, j).items()):
+            for (left, (s, p)), (right, (t, q)) in itertools.product(
+                items(i, k).items(), items(k, j).items()
+            ):
                 if p is not None and q is not None:
                     found[left | right] = (s + t, p * q / (p * q + (1 - p) * (1 - q)))
                 elif p is not None or q is not None:

@@ -17,7 +17,8 @@ from jaxparse.text.pieces import MAX_PIECE_LENGTH, Pieces
 LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
 WIDTHS = 2 ** np.arange(1, 13) - 1
 # About how many chart cells a CPU fills in the time it takes to compile one shape.
-_CELLS_A_COMPILATION = 300_000_000
+_CELLS_A_COMPILATION = 200_000_000
+_measured: Counter[tuple[int, int]] = Counter()
 
 
 class Batch(NamedTuple):
@@ -46,7 +47,9 @@ def plan(
         longest, widest = np.zeros((2, bundles.max(initial=0) + 1), np.int64)
         np.maximum.at(longest, bundles, lengths)
         np.maximum.at(widest, bundles, widths)
-        order = np.lexsort((bundles, longest[bundles], widest[bundles], LENGTHS.searchsorted(longest)[bundles]))
+        order = np.lexsort(
+            (bundles, longest[bundles], widest[bundles], LENGTHS.searchsorted(longest)[bundles])
+        )
         cuts = _cuts_between(bundles[order], size)
     return [
         Batch(
@@ -58,23 +61,31 @@ def plan(
     ]
 
 
-def share_shapes(batches: list[Batch], repeats: int) -> list[Batch]:
-    """Give a batch a larger shape where that wastes less time than compiling its own would take.
+def share_shapes(
+    batches: list[Batch], widest: int, repeats: int, work: Counter[tuple[int, int]]
+) -> list[Batch]:
+    """Give a batch a larger shape while that wastes less time than compiling its own would take.
 
     Args:
+        widest: The width of the largest shape, in which all of a small job runs.
         repeats: How often each will be parsed, times the beam.
+        work: The pieces of each shape so far, times their repeats. These batches are added to it.
     """
 
     def cells(shape: tuple[int, int]) -> int:
         return shape[0] * (shape[1] + 1) * (shape[1] + 4)
 
-    uses = Counter((batch.length, batch.width) for batch in batches)
-    largest = (max(length for length, _ in uses), max(width for _, width in uses))
-    moved = {}
-    for shape in sorted(uses.keys() - {largest}, key=lambda shape: (-cells(shape), shape)):
-        kept = [other for other in [largest, *moved.values()] if other[0] >= shape[0] and other[1] >= shape[1]]
+    for batch in batches:
+        work[batch.length, batch.width] += len(batch.pieces) * repeats
+    shapes = {(batch.length, batch.width) for batch in batches}
+    largest = (MAX_PIECE_LENGTH, max([widest, *(width for _, width in shapes)]))
+    moved: dict[tuple[int, int], tuple[int, int]] = {}
+    for shape in sorted(shapes - {largest}, key=lambda shape: (-cells(shape), shape)):
+        kept = [
+            other for other in [largest, *moved.values()] if other[0] >= shape[0] and other[1] >= shape[1]
+        ]
         larger = min(kept, key=cells)
-        waste = uses[shape] * len(batches[0].pieces) * repeats * (cells(larger) - cells(shape))
+        waste = work[shape] * (cells(larger) - cells(shape))
         moved[shape] = larger if waste < _CELLS_A_COMPILATION else shape
     return [Batch(batch.pieces, *moved.get((batch.length, batch.width), largest)) for batch in batches]
 
@@ -89,10 +100,12 @@ def _cuts_between(bundles: Int[np.ndarray, " pieces"], size: int) -> list[int]:
     return cuts
 
 
-def measure_widths(structure: Structure, pieces: Pieces, max_sites: int, size: int) -> Int[np.ndarray, " pieces"]:
+def measure_widths(
+    structure: Structure, pieces: Pieces, max_sites: int, size: int
+) -> Int[np.ndarray, " pieces"]:
     """The chart width in which each piece loses no site, up to `max_sites`."""
     needs = np.zeros(len(pieces) + 1, np.int64)
-    batches = plan(pieces.lengths, needs[:-1], size)
+    batches = share_shapes(plan(pieces.lengths, needs[:-1], size), 0, 1, _measured)
     found = [_widths_needed(structure, shard(pieces.padded(chosen, length))) for chosen, length, _ in batches]
     for batch, need in zip(batches, found, strict=True):
         needs[batch.pieces] = to_host(need)

@@ -33,7 +33,9 @@ class Beams(NamedTuple):
         return jnp.where((lengths >= 0)[..., None], score, -jnp.inf), logit
 
 
-def best(scores: Float[Array, "cells candidates"], logits: Float[Array, "cells candidates"], beam: int) -> Beams:
+def best(
+    scores: Float[Array, "cells candidates"], logits: Float[Array, "cells candidates"], beam: int
+) -> Beams:
     """The earlier candidate wins a tie, so that padding, which comes last, never changes a result."""
     if beam == 1:
         # Much faster than top_k or argmax on a CPU.

@@ -49,7 +49,9 @@ def _apply_rules(lattice: Lattice, sequences: Beams, length: Int[Array, ""], bea
     sites, (left, right) = lattice.sites, rank_pairs(beam)
     end = sites.head + length
     first_score, first = (x[:, left] for x in sequences.get(sites.first_length, sites.first_row))
-    last_score, last = (x[:, right] for x in sequences.get(end - sites.tail - sites.last_start, sites.last_row))
+    last_score, last = (
+        x[:, right] for x in sequences.get(end - sites.tail - sites.last_start, sites.last_row)
+    )
     end_score = jnp.take_along_axis(lattice.end_scores, end[:, None], 1, mode="fill", fill_value=-jnp.inf)
     # The second constraint: fillers are clearly polar.
     one_slot = (sites.first_length == 0)[:, None]

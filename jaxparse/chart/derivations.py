@@ -86,7 +86,9 @@ def differentiable(lattice: Lattice, trees: Trees) -> Trees:
     leaf = (units.start, jnp.where(is_leaf & used, units.end - units.start - 1, 0))
     rule_score = lattice.rule_scores[units.site, units.variant] + lattice.end_scores[units.site, units.end]
     score = jnp.where(used, jnp.where(is_leaf, lattice.leaves.scores[leaf], rule_score), 0.0)
-    logit = jnp.where(is_leaf, lattice.leaves.logits[leaf], _rule_logit(lattice, units, units.first, units.last))
+    logit = jnp.where(
+        is_leaf, lattice.leaves.logits[leaf], _rule_logit(lattice, units, units.first, units.last)
+    )
     logit = jnp.where(used, units.gain * logit, 0.0)
     return Trees(trees.score + _change(score).sum(axis=-1), trees.logit + _change(logit).sum(axis=-1), units)
 
@@ -127,7 +129,9 @@ def _last_unit(
 
     rest = name(item > 0, length - (end - start), row, jnp.where(is_rule, left[pair], back % beam))
     first = name(is_rule, sites.first_length[site], sites.first_row[site], left[fillers])
-    last = name(is_rule, end - sites.tail[site] - sites.last_start[site], sites.last_row[site], right[fillers])
+    last = name(
+        is_rule, end - sites.tail[site] - sites.last_start[site], sites.last_row[site], right[fillers]
+    )
     first_logit, last_logit = (chart.sequences.logit.ravel()[slot] for slot in (first, last))
     unit = Units(
         start=jnp.where(item > 0, start, 0),

@@ -47,3 +47,15 @@ def _gather() -> Any:
 def fit_to_devices(size: int) -> int:
     """The smallest batch size from `size` up that the devices can share evenly."""
     return -(-size // jax.device_count()) * jax.device_count()
+
+
+def is_first_host() -> bool:
+    """Whether this is the process that writes files and prints results."""
+    return jax.process_index() == 0
+
+
+def wait_for_hosts() -> None:
+    if jax.process_count() > 1:
+        from jax.experimental.multihost_utils import sync_global_devices
+
+        sync_global_devices("jaxparse")

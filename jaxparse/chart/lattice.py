@@ -83,7 +83,9 @@ def _scope_scores(
     ends, start = jnp.arange(len(tokens) + 1)[None], sites.last_start[:, None]
 
     def crosses(kind: int) -> Bool[Array, "sites ends"]:
-        return ends > jnp.where((following == kind) & (ends >= start), ends, len(tokens)).min(1, keepdims=True)
+        return ends > jnp.where((following == kind) & (ends >= start), ends, len(tokens)).min(
+            1, keepdims=True
+        )
 
     length_class = sum((ends - start > longest).astype(jnp.int32) for longest in scopes.LENGTH_CLASSES)
     features = {

@@ -130,4 +130,6 @@ def _locate(
     """With `counts` items in each bin: the bin of the item of each rank, and its rank inside that bin."""
     counts = jnp.atleast_2d(counts)
     passed = jnp.cumsum(counts, axis=1) <= ranks[:, None]
-    return jnp.minimum(passed.sum(axis=1), counts.shape[1] - 1), ranks - jnp.where(passed, counts, 0).sum(axis=1)
+    return jnp.minimum(passed.sum(axis=1), counts.shape[1] - 1), ranks - jnp.where(passed, counts, 0).sum(
+        axis=1
+    )

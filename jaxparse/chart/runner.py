@@ -1,6 +1,6 @@
 """Running the compiled chart over any number of pieces."""
 
-from collections import deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ import jax
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart.batching import measure_widths, plan
+from jaxparse.chart.batching import measure_widths, plan, share_shapes
 from jaxparse.chart.derivations import Trees
 from jaxparse.chart.devices import fit_to_devices, shard, to_host
 from jaxparse.chart.search import parse
@@ -19,6 +19,8 @@ from jaxparse.text.pieces import Pieces
 
 # Batches in flight: the host prepares and unpacks some while the devices work on others.
 _AHEAD = 4
+# Like the compiler's cache, this lasts as long as the process, and changes no result.
+_work: defaultdict[object, Counter[tuple[int, int]]] = defaultdict(Counter)
 
 _trees = jax.jit(parse, static_argnames=("beam", "width"))
 
@@ -52,8 +54,12 @@ def _run(
     size = batch_size(len(pieces), beam)
     widths = measure_widths(grammar.structure, pieces, decoding.max_sites, size)
     running: deque[tuple[np.ndarray, Any]] = deque()
-    for chosen, length, width in plan(pieces.lengths, widths, size):
-        running.append((chosen, kernel(grammar, shard(pieces.padded(chosen, length)), beam=beam, width=width)))
+    for chosen, length, width in share_shapes(
+        plan(pieces.lengths, widths, size), decoding.max_sites, beam, _work[kernel, beam, size]
+    ):
+        running.append(
+            (chosen, kernel(grammar, shard(pieces.padded(chosen, length)), beam=beam, width=width))
+        )
         if len(running) > _AHEAD:
             chosen, result = running.popleft()
             yield chosen, to_host(result)

@@ -12,7 +12,9 @@ from jaxparse.chart.lattice import Lattice, build_lattice
 from jaxparse.grammar.tensors import GrammarTensors
 
 
-def parse(grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int = 1, width: int = 15) -> Trees:
+def parse(
+    grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int = 1, width: int = 15
+) -> Trees:
     """The `beam` best trees of each sentence.
 
     Args:

@@ -1,11 +1,48 @@
-"""The flags that say how to read a user's file, shared by every command that takes one."""
+"""The flags that several commands share: which config to use, and how to read a user's file."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from jaxparse.data.options import INPUT_FORMATS, FileOptions
+from jaxparse.data.options import DETECT, INPUT_FORMATS, FileOptions
+from jaxparse.errors import InputError
+
+if TYPE_CHECKING:
+    from jaxparse.config import Config
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
+
+
+def add_config_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", nargs="?", metavar="CONFIG", help="a TOML file, or a name such as sst")
+    parser.add_argument("--data", metavar="FILE", help="your own file of texts and labels")
+    parser.add_argument("--data-dir", metavar="DIR", type=Path, help="where data sets are (or JAXPARSE_DATA)")
+    parser.add_argument(
+        "--set", action="append", default=[], type=_assignment, metavar="KEY=VALUE", help="change a setting"
+    )
+
+
+def config_of(args: argparse.Namespace) -> "Config":
+    if args.config is None and args.data is None:
+        raise argparse.ArgumentError(None, "give a CONFIG, such as sst, or --data FILE")
+    if args.data is None and file_options(args) != DETECT:
+        raise argparse.ArgumentError(None, "the options for reading a file need --data FILE")
+    from jaxparse.config import DataSettings, load_config, read_value
+
+    config = load_config(args.config, {key: read_value(text) for key, text in args.set})
+    if args.data is not None:
+        return replace(config, data=DataSettings())
+    if not config.data.name:
+        raise InputError(f"the config {args.config} names no data set; set data.name, or give --data FILE")
+    return config
+
+
+def _assignment(value: str) -> tuple[str, str]:
+    key, equals, text = value.partition("=")
+    if not (key.strip() and equals):
+        raise argparse.ArgumentTypeError(f"{value!r} is not KEY=VALUE, such as training.epochs=2")
+    return key.strip(), text.strip()
 
 
 def add_file_options(parser: argparse.ArgumentParser, labelled: bool) -> None:

@@ -52,6 +52,7 @@ class Grammar:
         scopes: Each pattern's weights for the features of `jaxparse.grammar.scopes`. Zeros if absent.
         overridden: The nodes whose polarity a user has set.
         about: How it was made, as JSON.
+        network: For a neural parser, the arrays of the encoder that gives its leaves.
     """
 
     vocabulary: Vocabulary
@@ -64,6 +65,7 @@ class Grammar:
     decoding: Decoding = Decoding()
     overridden: frozenset[int] = frozenset()
     about: dict[str, Any] = field(default_factory=dict)
+    network: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(

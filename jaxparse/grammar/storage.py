@@ -1,4 +1,4 @@
-"""The model file: a NumPy `.npz` archive of five arrays and a JSON header, with no pickle."""
+"""The model file: a NumPy `.npz` archive of arrays and a JSON header, with no pickle."""
 
 import dataclasses
 import io
@@ -18,6 +18,7 @@ from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
 
 MODEL_FORMAT = 1
+_NETWORK = "network/"
 # What zipfile, NumPy and json raise for bytes that are not what they expect.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, OSError, RuntimeError)
 
@@ -46,6 +47,8 @@ def grammar_bytes(grammar: Grammar) -> bytes:
         is_entry=grammar.is_entry,
         logits=grammar.logits,
         scores=grammar.scores,
+        allow_pickle=False,
+        **{_NETWORK + name: values for name, values in grammar.network.items()},
     )
     return file.getvalue()
 
@@ -90,4 +93,5 @@ def _grammar(header: dict[str, Any], arrays: Any) -> Grammar:
         Decoding(**header["decoding"]),
         frozenset(header["overridden"]),
         header["about"],
+        {name.removeprefix(_NETWORK): arrays[name] for name in arrays if name.startswith(_NETWORK)},
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import jax
 import numpy as np
-from jaxtyping import Array, Bool, Float, Int, Shaped
+from jaxtyping import Array, Bool, Float, Int
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
@@ -57,7 +57,7 @@ class GrammarTensors(NamedTuple):
 
 def compile_grammar(grammar: Grammar) -> GrammarTensors:
     """Sizes are rounded up, so that similar grammars, such as those of ten folds, share compiled code."""
-    patterns = _rounded(len(grammar.patterns))
+    patterns, padded = 1 << (max(len(grammar.patterns), 32) - 1).bit_length(), grammar.trie.padded
     triggers, trigger_lengths = np.zeros((2, 3, patterns), np.int32)
     for part in (PREFIX, MIDDLE, SUFFIX):
         words = numbered(grammar.vocabulary, [pattern[part] for pattern in grammar.patterns])
@@ -94,15 +94,6 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
     )
     values = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
     return GrammarTensors(Structure(*jax.device_put(structure)), Weights(*jax.device_put(values)))
-
-
-def padded(values: Shaped[np.ndarray, "size *rest"]) -> Shaped[np.ndarray, "rounded *rest"]:
-    """Values for each node or word, with zeros up to the size that the tensors have."""
-    return np.pad(values, [(0, _rounded(len(values)) - len(values))] + [(0, 0)] * (values.ndim - 1))
-
-
-def _rounded(size: int) -> int:
-    return 1 << (max(size, 16) - 1).bit_length()
 
 
 def _token_classes(grammar: Grammar) -> Int[np.ndarray, " words"]:

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from jaxtyping import Int
+from jaxtyping import Int, Shaped
 
+_MIN_CAPACITY = 1 << 17
 _MULTIPLIERS = ((0x9E3779B1, 0x85EBCA77), (0xC2B2AE3D, 0x27D4EB2F))
 
 
@@ -37,6 +38,15 @@ class Trie:
     def __len__(self) -> int:
         return len(self.parents)
 
+    @property
+    def capacity(self) -> int:
+        """The size of arrays over its nodes. Rounding up lets grammars share compiled code, and small ones all."""
+        return 1 << (max(len(self), _MIN_CAPACITY) - 1).bit_length()
+
+    def padded(self, values: Shaped[np.ndarray, "size *rest"]) -> Shaped[np.ndarray, "capacity *rest"]:
+        """Values for each node or word, with zeros up to the capacity."""
+        return np.pad(values, [(0, self.capacity - len(values))] + [(0, 0)] * (values.ndim - 1))
+
     @cached_property
     def lengths(self) -> Int[np.ndarray, " nodes"]:
         lengths, nodes = np.zeros(len(self), np.int32), np.arange(len(self))
@@ -63,7 +73,7 @@ class Trie:
     def table(self) -> Int[np.ndarray, "slots 3"]:
         """A cuckoo table of (parent, last token, node) rows: each is in one of its two `slot`s."""
         nodes = np.flatnonzero(self.parents).astype(np.int32)
-        size = 1 << max(3 * len(nodes), 8).bit_length()
+        size = 4 * self.capacity
         while (occupants := self._place(nodes, size)) is None:
             size *= 2
         return np.stack([self.parents[occupants], self.lasts[occupants], occupants], axis=1)

@@ -63,7 +63,12 @@ def candidates(
         fronted = (at == starts[at]) & (comma > after) & (comma + 1 < ends[at])
         fronted &= fronted.mean() >= _FRONTED_SHARE
         forms = [
-            (Pattern(trigger, (",",)), 0, fronted, [(after, comma), (np.minimum(comma + 1, ends[at]), ends[at])]),
+            (
+                Pattern(trigger, (",",)),
+                0,
+                fronted,
+                [(after, comma), (np.minimum(comma + 1, ends[at]), ends[at])],
+            ),
             (Pattern((), trigger), 0, at > starts[at], [(starts[at], at), (after, ends[at])]),
         ]
         for reach in REACHES:
@@ -84,7 +89,9 @@ def _triggers(
         order, sizes = np.argsort(nodes, kind="stable"), np.bincount(nodes)
         ends = np.cumsum(sizes)
         for node in np.argsort(-sizes, kind="stable")[:_MOST_TRIGGERS]:
-            trigger = tuple(corpus.vocabulary.entries[word] for word in fragments.trie.sequences[node] if word)
+            trigger = tuple(
+                corpus.vocabulary.entries[word] for word in fragments.trie.sequences[node] if word
+            )
             wordy = all(word.isalpha() for word in trigger) and not _PLAIN.issuperset(trigger)
             if wordy and sizes[node] >= min_occurrences:
                 yield trigger, order[ends[node] - sizes[node] : ends[node]]

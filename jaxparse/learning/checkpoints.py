@@ -26,7 +26,12 @@ class Checkpoints:
         import orbax.checkpoint as ocp
 
         leaves = [np.asarray(leaf) for leaf in jax.tree.leaves(arrays)]
-        record = {"format": CHECKPOINT_FORMAT, "checksum": _checksum(leaves), "model": len(model), "meta": meta}
+        record = {
+            "format": CHECKPOINT_FORMAT,
+            "checksum": _checksum(leaves),
+            "model": len(model),
+            "meta": meta,
+        }
         # Orbax refuses arrays with no elements, as a grammar without rules has.
         stored = {str(index): leaf for index, leaf in enumerate(leaves) if leaf.size}
         parts: dict[str, Any] = {"arrays": ocp.args.StandardSave(stored), "record": ocp.args.JsonSave(record)}
@@ -37,9 +42,15 @@ class Checkpoints:
         with ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
             checkpointer.save(self.directory / str(step), items, force=True)
         if jax.process_index() == 0:
-            for path in self.directory.iterdir():
-                if path.name != str(step) and path.name.partition(".")[0].isdigit():
-                    shutil.rmtree(path)
+            self.clear(keep=str(step))
+
+    def clear(self, keep: str = "") -> None:
+        """Remove the checkpoints, whole or half written, and leave other files alone."""
+        for path in self.directory.glob("*"):
+            step, _, rest = path.name.partition(".")
+            ours = rest.startswith("orbax") or (not rest and (path / "record").is_dir())
+            if path.name != keep and step.isdigit() and ours:
+                shutil.rmtree(path)
 
     def meta(self) -> dict[str, Any] | None:
         """The record saved with the latest checkpoint, or None if there is no checkpoint."""
@@ -72,7 +83,9 @@ class Checkpoints:
         import orbax.checkpoint as ocp
 
         with _reading(path), ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
-            return checkpointer.restore(path, ocp.args.Composite(**{item: ocp.args.StandardRestore(wanted)}))[item]
+            return checkpointer.restore(path, ocp.args.Composite(**{item: ocp.args.StandardRestore(wanted)}))[
+                item
+            ]
 
     def _latest(self) -> Path | None:
         steps = [path for path in self.directory.glob("*") if path.name.isdigit()]

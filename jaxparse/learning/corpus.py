@@ -10,7 +10,7 @@ from jaxparse.data.examples import Examples
 from jaxparse.errors import InputError
 from jaxparse.learning.settings import Recipe
 from jaxparse.text.pieces import Encoder, Pieces
-from jaxparse.text.vocabulary import UNKNOWN, Vocabulary, is_stem
+from jaxparse.text.vocabulary import UNKNOWN, Vocabulary
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Corpus:
         if not counted[pieces.owners].any():
             raise InputError("the training texts are all blank")
         # A stem is counted through the words that have it, and never as a word.
-        stems = np.array([is_stem(entry) for entry in vocabulary.entries])
+        stems = np.isin(np.arange(len(vocabulary)), vocabulary.stems())
         pieces = replace(pieces, tokens=np.where(stems[pieces.tokens], np.int32(UNKNOWN), pieces.tokens))
 
         groups = np.unique(examples.groups, return_inverse=True)[1]

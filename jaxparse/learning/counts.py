@@ -10,7 +10,7 @@ from jaxparse.grammar.trie import Trie, child
 from jaxparse.learning.corpus import Corpus
 from jaxparse.learning.settings import DictionarySettings
 from jaxparse.text import classes
-from jaxparse.text.vocabulary import STEM_LENGTHS, is_stem, stem
+from jaxparse.text.vocabulary import STEM_LENGTHS, stem
 
 NO_VOTE = -1.0
 
@@ -113,14 +113,6 @@ def count(
 def only_stop_words(corpus: Corpus, fragments: Fragments) -> Bool[np.ndarray, " nodes"]:
     """Which nodes are made of stop words and punctuation alone."""
     plain = classes.STOP_WORDS | classes.PUNCTUATION
-    return ~fragments.containing(marked_words(corpus, fragments, set(corpus.vocabulary.entries[1:]) - plain))
-
-
-def marked_words(corpus: Corpus, fragments: Fragments, words: set[str]) -> Bool[np.ndarray, " nodes"]:
     marked = np.zeros(len(fragments.trie), bool)
-    marked[[corpus.vocabulary.numbers[word] for word in words if word in corpus.vocabulary.numbers]] = True
-    return marked
-
-
-def stem_nodes(corpus: Corpus, fragments: Fragments) -> Bool[np.ndarray, " nodes"]:
-    return marked_words(corpus, fragments, set(filter(is_stem, corpus.vocabulary.entries)))
+    marked[1 : len(corpus.vocabulary)] = [word not in plain for word in corpus.vocabulary.entries[1:]]
+    return ~fragments.containing(marked)

@@ -26,7 +26,9 @@ def word_logits(
     columns = [0, *range(fragments.trie.depth, fragments.nodes.shape[1])]
     facts = np.column_stack([counts.positive, counts.total, np.zeros_like(counts.total)])
     nodes, shares = fragments.nodes[tokens][:, columns], counts.shares[tokens][:, columns]
-    features = count_features(facts[nodes], shares.astype(np.float32), np.float32(prior))[1].reshape(len(tokens), -1)
+    features = count_features(facts[nodes], shares.astype(np.float32), np.float32(prior))[1].reshape(
+        len(tokens), -1
+    )
 
     texts, rows = np.unique(corpus.owners[tokens], return_inverse=True)
     ones, positions = np.ones(len(tokens)), np.arange(len(tokens))
@@ -45,7 +47,9 @@ def word_logits(
 
     # Words count for less in a longer text, whatever its triggers.
     lengths = np.log(np.bincount(rows))
-    shapes = np.column_stack([np.ones_like(lengths), lengths - lengths.mean(), (lengths - lengths.mean()) ** 2])
+    shapes = np.column_stack(
+        [np.ones_like(lengths), lengths - lengths.mean(), (lengths - lengths.mean()) ** 2]
+    )
     sums = sparse.csr_array(shapes * (summing @ logits)[:, None])
     factors = shapes @ _fit(sums, corpus.targets[texts], corpus.weights[texts], np.array([0.1, 10, 10]))
     return logits * factors[rows]
@@ -69,4 +73,7 @@ def _fit(
 
     # Threads only slow down vectors of this size.
     with threadpool_limits(1):
-        return units * minimize(loss, np.zeros(len(units)), jac=True, method="L-BFGS-B", options={"maxiter": 40}).x
+        return (
+            units
+            * minimize(loss, np.zeros(len(units)), jac=True, method="L-BFGS-B", options={"maxiter": 40}).x
+        )

@@ -31,14 +31,18 @@ def held_out_part(train: Examples, recipe: Recipe) -> tuple[np.ndarray, np.ndarr
     return hold_out(train, min(recipe.training.held_out, _MOST_HELD_OUT / len(train)), recipe.seed)
 
 
-def learn(train: Examples, dev: Examples | None, recipe: Recipe, checkpoints: Checkpoints | None = None) -> Grammar:
+def learn(
+    train: Examples, dev: Examples | None, recipe: Recipe, checkpoints: Checkpoints | None = None
+) -> Grammar:
     """Without `dev`, part of `train` is held out. It takes no gradient, but is counted in the end."""
     counted = np.ones(len(train), bool)
     if dev is None:
         held = held_out_part(train, recipe)[1]
         counted[held], dev = False, train.take(held)
     skeleton = build_skeleton(Corpus.of(train, counted, recipe), recipe)
-    logger.info("%s fragments and %d patterns", f"{len(skeleton.facts) - 1:,}", len(skeleton.grammar.patterns))
+    logger.info(
+        "%s fragments and %d patterns", f"{len(skeleton.facts) - 1:,}", len(skeleton.grammar.patterns)
+    )
 
     record: dict[str, Any] = {"recipe": asdict(recipe)}
     if checkpoints:
@@ -54,10 +58,10 @@ def learn(train: Examples, dev: Examples | None, recipe: Recipe, checkpoints: Ch
         grammar = rescale(grammar, fit.factor)
     about = {
         "version": __version__,
-        "recipe": asdict(recipe),
         "texts": len(train),
         "majority": int(np.sum(train.targets > 0.5) >= np.sum(train.targets < 0.5)),
         "epochs": trainer.position.best_epoch,
-        "held_out": fit and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},
+        "held_out": fit
+        and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},
     }
     return replace(grammar, about=about)

@@ -25,7 +25,9 @@ def mine_grammar(
     corpus: Corpus, fragments: Fragments, recipe: Recipe
 ) -> tuple[list[Rule], Int[np.ndarray, " tokens"] | None]:
     """Algorithm 6. Returns the rules, and the cover under which their dictionary was counted."""
-    floors = np.where(fragments.trie.lengths > 1, recipe.dictionary.min_count, recipe.dictionary.min_word_count)
+    floors = np.where(
+        fragments.trie.lengths > 1, recipe.dictionary.min_count, recipe.dictionary.min_word_count
+    )
     meaningful = ~only_stop_words(corpus, fragments)
     covered = None
     for iteration in range(1, recipe.rules.iterations + 1):
@@ -50,9 +52,13 @@ def mine_rules(
     keys, values = keys[order], values[order]
     is_first = np.diff(keys[:, :4], axis=0, prepend=-1).any(axis=1)
     firsts = np.flatnonzero(is_first)
-    by_kind = np.bincount((np.cumsum(is_first) - 1) * 5 + keys[:, 4], minlength=5 * len(firsts)).reshape(-1, 5)
+    by_kind = np.bincount((np.cumsum(is_first) - 1) * 5 + keys[:, 4], minlength=5 * len(firsts)).reshape(
+        -1, 5
+    )
     typed, total = by_kind[:, :_NO_KIND], by_kind.sum(axis=1)
-    kept = (typed.sum(axis=1) > settings.min_occurrences) & (typed.max(axis=1) > settings.min_agreement * total)
+    kept = (typed.sum(axis=1) > settings.min_occurrences) & (
+        typed.max(axis=1) > settings.min_agreement * total
+    )
 
     rules: list[Rule] = []
     patterns: set[Pattern] = set()
@@ -64,7 +70,9 @@ def mine_rules(
             slots = (LABELS[variant // 4] if pattern.middle else "") + LABELS[variant // 2 % 2]
             examples = values[firsts[number] : firsts[number] + total[number]]
             coefficients = fit_polarity_model(examples[:, 2 - len(slots) : 2], examples[:, 2])
-            rules.append(Rule(LABELS[variant % 2], pattern, slots, RULE_KINDS[typed[number].argmax()], coefficients))
+            rules.append(
+                Rule(LABELS[variant % 2], pattern, slots, RULE_KINDS[typed[number].argmax()], coefficients)
+            )
     return rules
 
 
@@ -78,7 +86,11 @@ def fit_polarity_model(
 
 
 def negated(
-    corpus: Corpus, fragments: Fragments, rules: list[Rule], p_positive: Float[np.ndarray, " nodes"], polar: float
+    corpus: Corpus,
+    fragments: Fragments,
+    rules: list[Rule],
+    p_positive: Float[np.ndarray, " nodes"],
+    polar: float,
 ) -> Int[np.ndarray, " tokens"]:
     """How many tokens from each one on are in a fragment that fills a negation rule's slot."""
     nodes, positions = fragments.nodes, np.arange(len(fragments.nodes))
@@ -89,7 +101,13 @@ def negated(
         heads = np.flatnonzero(nodes[:, before - 1] == prefix) if before else None
         tails = np.flatnonzero(nodes[:, after - 1] == suffix) if after else None
         for length in range(1, fragments.trie.depth + 1):
-            at = heads if heads is not None else positions[:0] if tails is None else tails[tails >= length] - length
+            at = (
+                heads
+                if heads is not None
+                else positions[:0]
+                if tails is None
+                else tails[tails >= length] - length
+            )
             at = at[corpus.room[at] >= before + length + after] + before
             if after:
                 at = at[nodes[at + length, after - 1] == suffix]
@@ -121,11 +139,17 @@ def _instances(
             first, last = part[i, j], part[k, m]
             usable = strengths[last] > settings.polar_probability
             if i < j:
-                usable &= (strengths[first] > settings.polar_probability) & (is_positive[first] != is_positive[last])
+                usable &= (strengths[first] > settings.polar_probability) & (
+                    is_positive[first] != is_positive[last]
+                )
                 kinds = np.full(len(wholes), _CONTRAST)
             else:
                 change = strengths[wholes] - strengths[last]
-                tests = [is_positive[wholes] != is_positive[last], change > settings.min_change, change < -settings.min_change]
+                tests = [
+                    is_positive[wholes] != is_positive[last],
+                    change > settings.min_change,
+                    change < -settings.min_change,
+                ]
                 kinds = np.select(tests, [_NEGATION, _STRENGTHEN, _WEAKEN], _NO_KIND)
             variants = 4 * is_positive[first] + 2 * is_positive[last] + is_positive[wholes]
             keys = np.column_stack([part[0, i], part[j, k], part[m, length], variants, kinds])

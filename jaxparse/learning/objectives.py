@@ -28,7 +28,9 @@ def beam_losses(
     if objective == "risk":
         return (jnp.exp(log_p) * optax.sigmoid_binary_cross_entropy(logits, wanted)).sum(axis=1)
     if objective == "marginal":
-        positive, negative = (jax.nn.logsumexp(log_p + jax.nn.log_sigmoid(x), axis=1) for x in (logits, -logits))
+        positive, negative = (
+            jax.nn.logsumexp(log_p + jax.nn.log_sigmoid(x), axis=1) for x in (logits, -logits)
+        )
         return -targets * positive - (1 - targets) * negative
     right = exists & (logits * (wanted - 0.5) > 0)
     return jnp.where(right.any(axis=1), -jax.nn.logsumexp(jnp.where(right, log_p, -1e30), axis=1), 0.0)

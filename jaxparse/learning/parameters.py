@@ -16,8 +16,8 @@ from jaxtyping import Array, Float
 from jaxparse.chart.lattice import Leaves, make_leaves
 from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import VARIANTS
-from jaxparse.grammar.tensors import MIDDLE, GrammarTensors, Weights, padded
-from jaxparse.learning.counts import NO_VOTE, stem_nodes
+from jaxparse.grammar.tensors import MIDDLE, GrammarTensors, Weights
+from jaxparse.learning.counts import NO_VOTE
 from jaxparse.learning.evidence import FEATURES, count_features
 from jaxparse.learning.settings import Recipe
 from jaxparse.learning.skeleton import Skeleton
@@ -72,7 +72,7 @@ def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Par
         np.zeros((patterns, scopes.FEATURES)),
         np.zeros((2, scopes.FEATURES)),
     )
-    own = padded(np.zeros((len(skeleton.facts), 2), np.float32))
+    own = np.zeros((skeleton.fragments.trie.capacity, 2), np.float32)
     return Parameters(own, Shared(*(np.asarray(value, np.float32) for value in shared)))  # type: ignore[arg-type]
 
 
@@ -128,12 +128,14 @@ def dictionary(
         return _evidence(own[nodes], facts[nodes], np.float32(NO_VOTE), scales, np.float32(skeleton.prior))
 
     is_entry, logits = evidence_of(slice(None), shared.scales[columns])
-    logits[stem_nodes(skeleton.corpus, fragments)] = 0
+    logits[skeleton.corpus.vocabulary.stems()] = 0
     scores = np.where(is_entry, own[:, SCORE] + shared.entry_score + shared.length_scores[columns], 0)
     if recipe.dictionary.additive:
         beyond_words = np.where(trie.lengths > 1, abs(logits), 0)
         is_entry &= (trie.lengths == 1) | (beyond_words >= recipe.dictionary.prune)
-        logits[: len(fragments.stems)] += evidence_of(fragments.stems, shared.scales[trie.depth :])[1].sum(axis=1)
+        logits[: len(fragments.stems)] += evidence_of(fragments.stems, shared.scales[trie.depth :])[1].sum(
+            axis=1
+        )
         sum_inside = _summing_inside_nodes(skeleton)
         logits, scores = sum_inside(logits), scores + shared.evidence_score * sum_inside(beyond_words)
     return is_entry, np.where(is_entry, logits, np.float32(0)), np.where(is_entry, scores, np.float32(0))

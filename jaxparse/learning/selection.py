@@ -23,6 +23,7 @@ from jaxparse.text import classes
 # Above this many times the typical word's logit, a trigger has to cancel its scope to count.
 _POLAR_TRIGGER = 1.5
 _CANCELLED = 0.1
+_REVERSIBLE = 0.7
 
 
 class _Residuals:
@@ -42,7 +43,9 @@ class _Residuals:
         residuals, variances = self._errors(candidate.texts, self.logits[candidate.texts])
         others, tested = design[:, :-1], design[:, -1]
         weighted = others.T * variances
-        tested = tested - others @ np.linalg.solve(weighted @ others + 1e-6 * np.eye(len(weighted)), weighted @ tested)
+        tested = tested - others @ np.linalg.solve(
+            weighted @ others + 1e-6 * np.eye(len(weighted)), weighted @ tested
+        )
         groups = self.corpus.groups[candidate.texts]
         scores = np.bincount(np.cumsum(np.diff(groups, prepend=groups[0]) != 0), residuals * tested)
         return float(abs(scores.sum()) / np.sqrt(scores @ scores + 1e-9))
@@ -52,7 +55,9 @@ class _Residuals:
         design = _design(candidate)
         change = np.zeros(design.shape[1])
         for _ in range(8):
-            residuals, variances = self._errors(candidate.texts, self.logits[candidate.texts] + design @ change)
+            residuals, variances = self._errors(
+                candidate.texts, self.logits[candidate.texts] + design @ change
+            )
             curvature = (design.T * variances) @ design + np.eye(len(change))
             change += np.clip(np.linalg.solve(curvature, design.T @ residuals - change), -0.5, 0.5)
         return change
@@ -76,7 +81,9 @@ def select_rules(
 ) -> tuple[list[Rule], dict[Pattern, tuple[float, ...]]]:
     """Rules and scope weights to start training from, the most significant first."""
     residuals = _Residuals(corpus, logits)
-    queue = [(-residuals.significance(candidate), number, candidate) for number, candidate in enumerate(candidates)]
+    queue = [
+        (-residuals.significance(candidate), number, candidate) for number, candidate in enumerate(candidates)
+    ]
     queue = sorted(entry for entry in queue if -entry[0] >= settings.min_significance)
     rules: list[Rule] = []
     chosen: dict[Pattern, tuple[float, ...]] = {}
@@ -109,7 +116,10 @@ def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
     """Whether it has the same trigger but for stop words. A concession only repeats another concession."""
 
     def key(pattern: Pattern) -> tuple[bool, set[str]]:
-        return bool(pattern.prefix and pattern.middle), {*pattern.prefix, *pattern.middle} - classes.STOP_WORDS
+        return bool(pattern.prefix and pattern.middle), {
+            *pattern.prefix,
+            *pattern.middle,
+        } - classes.STOP_WORDS
 
     return key(pattern) == key(chosen)
 
@@ -124,7 +134,9 @@ def _rules(pattern: Pattern, constant: float, slopes: Float[np.ndarray, " slots"
             kind = "contrast"
         else:
             kind = "negation" if label != slots else "strengthen" if slopes[0] > 1 else "weaken"
-        rules.append(Rule(label, pattern, slots, kind, coefficients))
+        # An intensifier that reversed a faint filler would only be its constant at work.
+        if kind != "negation" or slopes[0] < _REVERSIBLE:
+            rules.append(Rule(label, pattern, slots, kind, coefficients))
     return rules
 
 
@@ -133,7 +145,9 @@ def _scope_weights(reach: int) -> tuple[float, ...]:
     weights = np.zeros(scopes.FEATURES)
     if reach:
         lengths = np.array([*scopes.LENGTH_CLASSES, 12])
-        weights[: len(lengths)] = np.where(lengths <= reach, 1 + np.log(lengths) / 4, -np.log(lengths / reach))
+        weights[: len(lengths)] = np.where(
+            lengths <= reach, 1 + np.log(lengths) / 4, -np.log(lengths / reach)
+        )
         weights[[scopes.BEFORE_MARK, scopes.BEFORE_CONJUNCTION, scopes.AT_END]] = 0.5
         weights[[scopes.DANGLING, scopes.CROSSES_MARK, scopes.CROSSES_CONJUNCTION]] = -1.5
     else:

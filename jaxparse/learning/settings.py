@@ -11,7 +11,7 @@ class DictionarySettings:
     """Which fragments there are, and how they are counted."""
 
     max_length: int = 3
-    min_count: int = 1
+    min_count: int = 2
     min_word_count: int = 0
     stop_word_fragments: bool = True
     trigger_fragments: bool = False
@@ -34,7 +34,7 @@ class RuleSettings:
     max_patterns: int = 32
     min_support: int = 3
     min_occurrences: int = 10
-    min_significance: float = 3.0
+    min_significance: float = 3.5
     min_effect: float = 0.25
     iterations: int = 2
     polar_probability: float = 0.7
@@ -54,13 +54,13 @@ class TrainingSettings:
 
     objective: str = "risk"
     beam: int = 4
-    epochs: int = 4
+    epochs: int = 6
     batch_size: int = 64
-    ranker_rate: float = 0.1
+    ranker_rate: float = 0.2
     polarity_rate: float = 0.1
     accumulator: float = 1.0
     ranker_l2: float = 1.0
-    polarity_l2: float = 10.0
+    polarity_l2: float = 30.0
     scope_features: bool = True
     distinct: bool = False
     max_imbalance: float = 2.0

@@ -58,7 +58,9 @@ def build_skeleton(corpus: Corpus, recipe: Recipe) -> Skeleton:
 
     empty = np.zeros(len(fragments.trie), np.float32)
     scopes = scopes if recipe.training.scope_features else {}
-    grammar = Grammar(corpus.vocabulary, fragments.trie, empty > 0, empty, empty, tuple(rules), scopes, recipe.decoding)
+    grammar = Grammar(
+        corpus.vocabulary, fragments.trie, empty > 0, empty, empty, tuple(rules), scopes, recipe.decoding
+    )
     floors = _floors(corpus, fragments, rules, recipe)
     in_loss = corpus.weights[corpus.owners] > 0
     occurrences = sum(np.bincount(nodes[in_loss], minlength=len(empty)) for nodes in fragments.nodes.T)
@@ -66,7 +68,9 @@ def build_skeleton(corpus: Corpus, recipe: Recipe) -> Skeleton:
     def facts(counts: Counts) -> Float[np.ndarray, "nodes 4"]:
         return np.stack([counts.positive, counts.total, floors, occurrences], axis=1, dtype=np.float32)
 
-    final = facts(counts if corpus.counted.all() else count(corpus, fragments, corpus.counted | True, covered))
+    final = facts(
+        counts if corpus.counted.all() else count(corpus, fragments, corpus.counted | True, covered)
+    )
     if not recipe.dictionary.leave_one_out:
         counts.shares.fill(NO_VOTE)
     prior = prior if recipe.dictionary.additive else 0.5
@@ -81,7 +85,9 @@ def _selection_tokens(corpus: Corpus, seed: int) -> Int[np.ndarray, " chosen"]:
     return np.flatnonzero(chosen[corpus.owners])
 
 
-def _floors(corpus: Corpus, fragments: Fragments, rules: list[Rule], recipe: Recipe) -> Float[np.ndarray, " nodes"]:
+def _floors(
+    corpus: Corpus, fragments: Fragments, rules: list[Rule], recipe: Recipe
+) -> Float[np.ndarray, " nodes"]:
     """The count that makes each node an entry: infinite for those that may not be one."""
     settings, trie = recipe.dictionary, fragments.trie
     floors = np.where(trie.lengths > 1, settings.min_count, settings.min_word_count).astype(np.float32)

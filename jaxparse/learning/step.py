@@ -12,7 +12,7 @@ from jaxtyping import Array, Float, Int
 from jaxparse.chart.batching import Batch
 from jaxparse.chart.lattice import Lattice, lattice_over
 from jaxparse.chart.search import search
-from jaxparse.grammar.tensors import GrammarTensors, compile_grammar, padded
+from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.learning.counts import NO_VOTE
 from jaxparse.learning.evidence import OCCURRENCES
 from jaxparse.learning.objectives import beam_losses
@@ -81,7 +81,8 @@ def begin(skeleton: Skeleton, recipe: Recipe) -> tuple[Fixed, State]:
     pieces = np.count_nonzero(corpus.weights[corpus.pieces.owners])
     numbers = (skeleton.prior, [settings.polarity_l2, settings.ranker_l2], settings.ranker_l2 / pieces)
     prior, l2, shared_l2 = (np.asarray(number, np.float32) for number in numbers)
-    fixed = (start, parameters.shared, padded(skeleton.facts), prior, learning_rates(recipe), l2, shared_l2)
+    facts = skeleton.fragments.trie.padded(skeleton.facts)
+    fixed = (start, parameters.shared, facts, prior, learning_rates(recipe), l2, shared_l2)
     state = State(parameters, _adagrad(settings.accumulator).init(parameters), np.zeros_like(parameters.own))
     return Fixed(*fixed), state
 

@@ -1,6 +1,7 @@
 """The training loop: epochs of steps, a check on held-out text after each, and checkpoints."""
 
 import logging
+from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -50,7 +51,9 @@ class Trainer:
         self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
         self._pieces = corpus.pieces.take(self._used)
         size = batch_size(len(self._pieces), 1)
-        self._widths = measure_widths(self.fixed.start.structure, self._pieces, recipe.decoding.max_sites, size)
+        self._widths = measure_widths(
+            self.fixed.start.structure, self._pieces, recipe.decoding.max_sites, size
+        )
 
     @property
     def best_fit(self) -> Fit | None:
@@ -73,10 +76,15 @@ class Trainer:
                 meta = {**(record or {}), "position": asdict(position)}
                 checkpoints.save(position.step, arrays, meta, grammar_bytes(grammar))
 
-        while position.epoch < settings.epochs and not 0 < settings.patience <= position.epoch - position.best_epoch:
+        while (
+            position.epoch < settings.epochs
+            and not 0 < settings.patience <= position.epoch - position.best_epoch
+        ):
             batches = self._batches(position.epoch)
             name, todo = f"epoch {position.epoch + 1}", batches[position.batch :]
-            for batch in tqdm(todo, name, len(batches), False, initial=position.batch, unit="batch", disable=None):
+            for batch in tqdm(
+                todo, name, len(batches), False, initial=position.batch, unit="batch", disable=None
+            ):
                 form = Form(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
                 self.state, _ = train_step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
                 position.step, position.batch = position.step + 1, position.batch + 1
@@ -92,7 +100,9 @@ class Trainer:
         pieces, settings = self._pieces, self.recipe.training
         bundles = random.permutation(len(self.skeleton.corpus.targets))[pieces.owners]
         batches = plan(pieces.lengths, self._widths, fit_to_devices(settings.batch_size), bundles)
-        batches = share_shapes(batches, settings.epochs * settings.beam)
+        batches = share_shapes(
+            batches, self.recipe.decoding.max_sites, settings.epochs * settings.beam, Counter()
+        )
         return [_renumbered(batches[number], self._used) for number in random.permutation(len(batches))]
 
     def _check(self) -> None:
@@ -104,9 +114,18 @@ class Trainer:
                 compile_grammar(current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe))
             )
             logits = best_logits(tensors, self.recipe.decoding, self._dev_pieces)
-            weights = class_weights(self.dev.targets, np.ones(len(self.dev)), self.recipe.training.max_imbalance)
-            fit = measure(np.bincount(self._dev_pieces.owners, logits, len(self.dev)), self.dev.targets, weights)
-            logger.info("epoch %d: development accuracy %.1f%%, loss %.4f", position.epoch, 100 * fit.accuracy, fit.loss)
+            weights = class_weights(
+                self.dev.targets, np.ones(len(self.dev)), self.recipe.training.max_imbalance
+            )
+            fit = measure(
+                np.bincount(self._dev_pieces.owners, logits, len(self.dev)), self.dev.targets, weights
+            )
+            logger.info(
+                "epoch %d: development accuracy %.1f%%, loss %.4f",
+                position.epoch,
+                100 * fit.accuracy,
+                fit.loss,
+            )
             best = self.best_fit
             position.fits.append(list(fit))
             if self.recipe.training.patience and best and fit.loss >= best.loss:

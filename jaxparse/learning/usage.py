@@ -37,17 +37,23 @@ def describe_rules(
         units = Units(*(values[:, 0] for values in trees.units))
         at = np.nonzero((units.site != LEAF) & (units.end > 0))
         origins = pieces.starts[chosen[at[0]]].tolist()
-        for origin, unit in zip(origins, map(Units._make, zip(*(x[at].tolist() for x in units), strict=True)), strict=True):
+        for origin, unit in zip(
+            origins, map(Units._make, zip(*(x[at].tolist() for x in units), strict=True)), strict=True
+        ):
             pattern = grammar.patterns[unit.pattern]
             slots = [(unit.last_start, unit.end - len(pattern.suffix), unit.last)]
             if pattern.middle:
-                slots.insert(0, (unit.start + len(pattern.prefix), unit.last_start - len(pattern.middle), unit.first))
+                slots.insert(
+                    0, (unit.start + len(pattern.prefix), unit.last_start - len(pattern.middle), unit.first)
+                )
             heads = [origin + i + _strongest(word_logits[origin + i : origin + j], x) for i, j, x in slots]
             own = uses[unit.pattern, unit.variant]
             own.count += 1
             # Weak fillers are many, but the rule is known by what it does to strong ones.
             own.gain += abs(unit.last) * (abs(unit.logit) - abs(unit.last))
-            strength = min(word_logits[head] * np.sign(x) for head, (_, _, x) in zip(heads, slots, strict=True))
+            strength = min(
+                word_logits[head] * np.sign(x) for head, (_, _, x) in zip(heads, slots, strict=True)
+            )
             own.fillers[tuple(pieces.tokens[heads].tolist())] += strength
 
     rules = []

@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Int, Shaped
 
 from jaxparse.text import classes
-from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, chunk_tokens, chunks
+from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunk_tokens, chunks
 from jaxparse.text.vocabulary import Vocabulary
 
 MAX_PIECE_LENGTH = 64
@@ -27,7 +27,6 @@ _ROLES = {
     **dict.fromkeys(classes.SENTENCE_ENDS, _END),
     ".": _PERIOD,
 }
-_CACHED_CHUNKS = 200_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Encoder(dict[str, bytes]):
             (number(word) << _ROLE_BITS | _ROLES.get(word, _WORD)).to_bytes(4, "little")
             for word, _, _ in chunk_tokens(chunk)
         )
-        if len(self) >= _CACHED_CHUNKS:
+        if len(self) >= CACHED_CHUNKS:
             self.clear()
         if len(chunk) <= CACHED_CHUNK_LENGTH:
             self[chunk] = codes

@@ -59,11 +59,12 @@ _SPELLINGS = {
 _RUNS = {"!": "!", "?": "?", "..": "...", "--": "--"}
 # Longer chunks, such as a paragraph of Chinese, do not recur and would only fill a cache.
 CACHED_CHUNK_LENGTH = 40
+CACHED_CHUNKS = 200_000
 
 
 def chunks(text: str) -> list[str]:
     """The pieces of `text` between white space."""
-    return _rewrite_across_spaces(text).split()
+    return rewrite_across_spaces(text).split()
 
 
 def chunk_tokens(chunk: str) -> tuple[Token, ...]:
@@ -72,7 +73,7 @@ def chunk_tokens(chunk: str) -> tuple[Token, ...]:
 
 
 def chunks_with_offsets(text: str) -> Iterator[tuple[str, int]]:
-    text = _rewrite_across_spaces(text)
+    text = rewrite_across_spaces(text)
     position = 0
     for chunk in text.split():
         position = text.find(chunk, position)
@@ -98,7 +99,7 @@ def words(text: str) -> list[str]:
     return [token.text for chunk in chunks(text) for token in chunk_tokens(chunk)]
 
 
-def _rewrite_across_spaces(text: str) -> str:
+def rewrite_across_spaces(text: str) -> str:
     """Deal with the two forms that hold a space, keeping the length and so the offsets."""
     if ". . ." in text:
         text = _SPACED_DOTS.sub(lambda match: "." * len(match[0]), text)

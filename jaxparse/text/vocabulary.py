@@ -10,17 +10,13 @@ from jaxparse.text.tokens import chunk_tokens, chunks
 UNKNOWN = 0
 STEM_LENGTHS = (4, 5, 7)
 # Four letters help to estimate a known word, but are too few to guess an unknown one from.
-_GUESSING_LENGTHS = (7, 5)
+GUESSING_LENGTHS = (7, 5)
 _STRETCH = re.compile(r"([^\W\d])\1\1")
 
 
 def stem(word: str, length: int) -> str | None:
     """The entry shared by all words that begin with the same `length` letters, such as `dread*`."""
     return word[:length] + "*" if len(word) >= length and word[:length].isalpha() else None
-
-
-def is_stem(entry: str) -> bool:
-    return len(entry) > 1 and entry.endswith("*")
 
 
 class Vocabulary:
@@ -47,11 +43,15 @@ class Vocabulary:
     def __len__(self) -> int:
         return len(self.entries)
 
+    def stems(self) -> list[int]:
+        """The numbers of the entries that are stems."""
+        return [number for number, entry in enumerate(self.entries) if len(entry) > 1 and entry.endswith("*")]
+
     def number(self, word: str) -> int:
         """The word's own number, or that of its unstretched form, or of its longest stem, or 0."""
         if word in self.numbers:
             return self.numbers[word]
-        guesses = [*_unstretched(word), *(stem(word, length) for length in _GUESSING_LENGTHS)]
+        guesses = [*_unstretched(word), *(stem(word, length) for length in GUESSING_LENGTHS)]
         return next((self.numbers[guess] for guess in guesses if guess in self.numbers), UNKNOWN)
 
 

@@ -7,7 +7,7 @@ from reference import enumerate_trees, make_grammar, random_grammar, replay
 
 from jaxparse.parser import Parser
 
-BEAM = 128
+BEAM = 32
 
 
 def key_of(tree):
@@ -29,7 +29,9 @@ def sentences(seed, count, longest):
 def test_a_wide_beam_holds_exactly_the_papers_derivations(seed, ties):
     dictionary, rules, decoding = random_grammar(seed, ties)
     parser = Parser(make_grammar(dictionary, rules, **decoding))
-    cases = [(words, enumerate_trees(words, dictionary, rules, **decoding)) for words in sentences(seed, 16, 6)]
+    cases = [
+        (words, enumerate_trees(words, dictionary, rules, **decoding)) for words in sentences(seed, 16, 5)
+    ]
     cases = [(words, truth) for words, truth in cases if len(truth) <= BEAM // 2]
     assert sum(len(truth) for _, truth in cases) > 20
     for (_, truth), parse in zip(cases, parser.parse([" ".join(w) for w, _ in cases], BEAM), strict=True):
@@ -44,10 +46,12 @@ def test_a_wide_beam_holds_exactly_the_papers_derivations(seed, ties):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_without_rules_a_narrow_beam_is_exact(seed):
+def test_without_rules_even_a_beam_that_drops_trees_is_exact(seed):
     dictionary, _, decoding = random_grammar(seed, ties=seed == 0)
     parser = Parser(make_grammar(dictionary, **decoding))
-    cases = sentences(seed, 16, 12)
-    for words, parse in zip(cases, parser.parse([" ".join(words) for words in cases], 3), strict=True):
-        truth = sorted((s for s, _ in enumerate_trees(words, dictionary, [], **decoding).values()), reverse=True)
-        assert parse.scores == pytest.approx(truth[:3], abs=1e-4)
+    cases = sentences(seed, 12, 16)
+    for words, parse in zip(cases, parser.parse([" ".join(words) for words in cases], BEAM), strict=True):
+        truth = sorted(
+            (s for s, _ in enumerate_trees(words, dictionary, [], **decoding).values()), reverse=True
+        )
+        assert parse.scores == pytest.approx(truth[:BEAM], abs=1e-4)

@@ -1,0 +1,3 @@
+from jaxparse.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,53 @@
+"""`jaxparse export`: a model as one file, or as a StableHLO program."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from jaxparse.errors import InputError
+
+PLATFORMS = ("cpu", "cuda", "tpu")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--model", metavar="DIR", help="a training folder or exported file (default: bundled)"
+    )
+    parser.add_argument("--out", metavar="FILE", type=Path, required=True, help="the file to write")
+    parser.add_argument(
+        "--stablehlo", action="store_true", help="write a jax.export program, and FILE.vocab.json"
+    )
+    parser.add_argument(
+        "--platforms", type=_platforms, metavar="LIST", help="default: " + ",".join(PLATFORMS)
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.platforms and not args.stablehlo:
+        raise argparse.ArgumentError(None, "--platforms goes with --stablehlo")
+    out = args.out.expanduser()
+    if out.is_dir():
+        raise InputError(f"{out} is a folder; --out takes the name of a file")
+    if out.is_file() and out.stat().st_size and not args.overwrite:
+        raise InputError(f"{out} exists; choose another name, or pass --overwrite")
+    from jaxparse.grammar.storage import write_grammar
+    from jaxparse.loading import load_grammar
+
+    grammar = load_grammar(args.model)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    if args.stablehlo:
+        from jaxparse.stablehlo import vocabulary_path, write_stablehlo
+
+        write_stablehlo(grammar, out, args.platforms or PLATFORMS)
+        logging.getLogger(__name__).info("wrote %s and %s", out, vocabulary_path(out))
+    else:
+        write_grammar(grammar, out)
+        logging.getLogger(__name__).info("wrote %s", out)
+
+
+def _platforms(value: str) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name.strip().lower() for name in value.split(",")))
+    if not set(names) <= set(PLATFORMS):
+        raise argparse.ArgumentTypeError(f"{value!r} is not a list of {', '.join(PLATFORMS)}")
+    return names

@@ -1,0 +1,65 @@
+"""The `jaxparse` command. Nothing here imports JAX until a command needs it."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from jaxparse import __version__
+from jaxparse.cli import evaluate, export, parse, rules, train
+from jaxparse.errors import InputError
+from jaxparse.render.printable import printable
+
+_COMMANDS = {
+    "parse": (parse, "give each text a verdict and the tree behind it"),
+    "train": (train, "learn a grammar from a labelled file or a data set"),
+    "eval": (evaluate, "measure a model or a recipe"),
+    "export": (export, "write a model as one file, or as a StableHLO program"),
+    "rules": (rules, "list a model's rules, or search its dictionary"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns 0, or 1 for a fault in the input. A fault in the usage exits with 2."""
+    parser = argparse.ArgumentParser("jaxparse", description="The sentiment classifier that shows its work.")
+    parser.add_argument("--version", action="version", version=f"jaxparse {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (module, summary) in _COMMANDS.items():
+        module.add_arguments(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    name = arguments[0] if arguments and arguments[0] in _COMMANDS else parser.parse_args(arguments).command
+    command = commands.choices[name]
+    # Texts may stand on both sides of a flag. argparse cannot combine that with "--".
+    args = (command.parse_args if "--" in arguments else command.parse_intermixed_args)(arguments[1:])
+
+    logger, handler = logging.getLogger("jaxparse"), _Messages()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        _COMMANDS[name][0].run(args)
+        sys.stdout.flush()
+    except argparse.ArgumentError as error:
+        command.error(printable(str(error)))
+    except BrokenPipeError:
+        # Python would complain again as it flushes the stream on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        print(f"jaxparse: error: {printable(str(error), keep_lines=True)}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
+        logger.propagate = True
+    return 0
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + printable(record.getMessage(), keep_lines=True), file=sys.stderr)

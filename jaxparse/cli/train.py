@@ -1,0 +1,77 @@
+"""`jaxparse train`: a labelled file or a data set in, a model folder out."""
+
+import argparse
+import logging
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
+from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
+
+if TYPE_CHECKING:
+    from jaxparse.config import Config
+    from jaxparse.grammar.grammar import Grammar
+    from jaxparse.pipeline import Material
+
+logger = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_config_options(parser)
+    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder for the model")
+    parser.add_argument("--unlabelled", metavar="FILE", help="more texts, for a config that distils")
+    earlier = parser.add_mutually_exclusive_group()
+    earlier.add_argument("--resume", action="store_true", help="go on from the checkpoint in DIR")
+    earlier.add_argument("--overwrite", action="store_true", help="replace the model or run in DIR")
+    add_file_options(parser, labelled=True)
+    add_host_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    config, out = config_of(args), args.out.expanduser()
+    reports = join_hosts(args)
+    cache_compilations()
+    from jaxparse.data.labelled import read_labelled
+    from jaxparse.data.options import FileOptions
+    from jaxparse.data.tables import open_table
+    from jaxparse.pipeline import Material, check_folder, material_of, train_into
+
+    if not check_folder(out, args.resume, args.overwrite):
+        logger.info("%s holds a finished model, so there is nothing to resume", out)
+        return
+    if args.data is None:
+        material = material_of(config, args.data_dir)
+    else:
+        examples, note = read_labelled(args.data, file_options(args))
+        logger.info("%s", note)
+        material = Material(examples)
+    if args.unlabelled is not None:
+        with open_table(args.unlabelled, FileOptions(encoding=args.encoding)) as table:
+            more = [row.text for row in table.rows if row.text.strip()]
+        material = material._replace(unlabelled=[*material.unlabelled, *more])
+    grammar = train_into(out, material, config, args.overwrite)
+    if reports:
+        print(_summary(grammar, material, config, out))
+
+
+def _summary(grammar: "Grammar", material: "Material", config: "Config", out: Path) -> str:
+    from jaxparse.experiments import held_out_baseline
+    from jaxparse.grammar.listing import strongest_rules
+    from jaxparse.render.printable import printable
+    from jaxparse.render.reports import rule_table
+
+    parts = []
+    if held_out := grammar.about["held_out"]:
+        baseline = held_out_baseline(material, config)
+        parts.append(
+            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} texts "
+            f"(baseline, bigram naive Bayes: {100 * baseline:.1f}%). These texts also chose the epoch."
+        )
+    if grammar.rules:
+        parts.append("The strongest rules:\n" + rule_table(strongest_rules(grammar, 8)))
+    else:
+        parts.append("No combination rules: none predicted clearly better than the sum of its words.")
+    model = printable(shlex.quote(str(out)))
+    parts.append(f'Saved in {model}. Next:\n  jaxparse parse --model {model} "a sentence of your own"')
+    return "\n\n".join(parts)

@@ -1,0 +1,149 @@
+"""Configs: TOML files that name a data set and a recipe."""
+
+import difflib
+import math
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from jaxparse.checks import at_least, one_of
+from jaxparse.errors import InputError
+from jaxparse.learning.settings import Recipe
+from jaxparse.neural.settings import DistillSettings, EncoderSettings, SpanSettings
+
+_PACKAGE = Path(__file__).parent
+# A wheel has the configs inside the package, and a checkout beside it.
+CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+
+
+@dataclass(frozen=True)
+class DataSettings:
+    name: str = ""
+    graded: bool = False
+    train_size: int = 0
+    folds: int = 0
+
+    def __post_init__(self) -> None:
+        at_least(self, train_size=0, folds=0)
+
+
+@dataclass(frozen=True)
+class Config(Recipe):
+    """A recipe, with its data and the encoder's part in it."""
+
+    kind: str = "grammar"
+    data: DataSettings = DataSettings()
+    encoder: EncoderSettings = EncoderSettings()
+    distill: DistillSettings = DistillSettings()
+    spans: SpanSettings = SpanSettings()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        one_of(self, kind=("grammar", "distilled", "neural"))
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(**{field.name: getattr(self, field.name) for field in fields(Recipe)})
+
+    def record(self) -> dict[str, Any]:
+        """The settings that bear on a model of this kind, to keep with it."""
+        unused = {"grammar": ("encoder", "distill", "spans"), "distilled": ("spans",), "neural": ("distill",)}
+        return {name: value for name, value in asdict(self).items() if name not in unused[self.kind]}
+
+
+def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:
+    """A config file, a packaged config by name or else the defaults, with `changes` by dotted key."""
+    values = {} if name is None else dict(_flatten(_read(name)))
+    return _changed(Config(), {**values, **dict(_flatten(changes or {}))}, "")
+
+
+def read_value(text: str) -> object:
+    """A value from the command line: TOML, or else bare text."""
+    try:
+        return tomllib.loads(f"value = {text.lower() if text in ('True', 'False') else text}")["value"]
+    except tomllib.TOMLDecodeError:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+
+def _read(name: str | Path) -> dict[str, Any]:
+    packaged = {path.stem: path for path in sorted(CONFIGS.glob("*.toml"))}
+    path = Path(name).expanduser()
+    if not path.is_file():
+        stem = Path(name).as_posix().removeprefix("configs/").removesuffix(".toml")
+        if stem not in packaged:
+            raise InputError(
+                f"there is no config {str(name)!r}. Give a TOML file or one of {', '.join(packaged)}; "
+                "a file of labelled texts goes after --data"
+            )
+        path = packaged[stem]
+    content = path.read_bytes()
+    try:
+        return tomllib.loads(
+            content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise InputError(
+            f"{path} is not a TOML config in UTF-8 ({error}); a file of labelled texts goes after --data"
+        ) from None
+
+
+def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def keys(settings: Any, prefix: str = "") -> Iterator[str]:
+    for field in fields(settings):
+        value = getattr(settings, field.name)
+        yield from keys(value, f"{prefix}{field.name}.") if is_dataclass(value) else [prefix + field.name]
+
+
+def _changed(settings: Any, values: Mapping[str, Any], prefix: str) -> Any:
+    if not prefix:
+        _refuse_unknown(values, list(keys(settings)))
+    changes = {}
+    for field in fields(settings):
+        key, old = prefix + field.name, getattr(settings, field.name)
+        if is_dataclass(old):
+            changes[field.name] = _changed(old, values, f"{key}.")
+        elif key in values:
+            changes[field.name] = _converted(key, values[key], type(old))
+    try:
+        return replace(settings, **changes)
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+
+
+def _refuse_unknown(given: Iterable[str], known: list[str]) -> None:
+    for key in given:
+        if key not in known:
+
+            def likeness(other: str, key: str = key) -> tuple[float, ...]:
+                pairs = (key.rpartition(".")[2], other.rpartition(".")[2]), (key, other)
+                last, whole = (difflib.SequenceMatcher(None, *pair).ratio() for pair in pairs)
+                return (2 * last + whole, whole)
+
+            raise InputError(f"unknown setting {key!r}; did you mean {max(known, key=likeness)!r}?")
+
+
+def _converted(key: str, value: Any, kind: type) -> Any:
+    accepted, wanted = {
+        bool: (bool, "true or false"),
+        int: (Integral, "a whole number"),
+        float: (Real, "a number"),
+        str: (str, "text"),
+    }[kind]
+    if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool):
+        raise InputError(f"{key} must be {wanted}, not {value!r}")
+    if kind is float and not math.isfinite(value):
+        raise InputError(f"{key} must be a finite number, not {value!r}")
+    return kind(value)

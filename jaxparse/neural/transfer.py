@@ -1,0 +1,74 @@
+"""Distillation's first half: a fine-tuned encoder labels texts, for the ordinary grammar to learn from."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+from jaxtyping import Float
+from tqdm import tqdm
+
+from jaxparse.data.examples import Examples
+from jaxparse.learning.fingerprint import check_same_run, fingerprint
+from jaxparse.neural.queries import Queries
+from jaxparse.neural.settings import DistillSettings, EncoderSettings
+from jaxparse.neural.shards import Query, Shards
+
+logger = logging.getLogger(__name__)
+
+
+def distill(
+    labelled: Examples,
+    dev: Examples | None,
+    unlabelled: Sequence[str],
+    encoder: EncoderSettings,
+    settings: DistillSettings,
+    directory: Path,
+    seed: int,
+) -> Examples:
+    """Fine-tune a teacher on `labelled`, and return the texts that it labels, with soft targets.
+
+    Texts are drawn from `unlabelled` and from the longest text of each labelled group. `dev` only measures
+    the teacher. The work is kept in `directory`: an interrupted call goes on where it stopped, and a
+    finished one is read back without loading the encoder.
+    """
+    shards = Shards(directory)
+    decisive = asdict(replace(encoder, checkpoint_steps=1)), asdict(replace(settings, temperature=1.0))
+    run = fingerprint(labelled, list(unlabelled), decisive, seed)
+    if manifest := shards.manifest():
+        check_same_run(manifest["run"], run, directory)
+        if manifest["shards"] == shards.count():
+            return shards.read(manifest["shards"]).examples(settings.temperature)
+
+    from jaxparse.neural.teacher import train_teacher
+
+    queries = Queries(labelled, unlabelled, settings, seed)
+    lessons = Examples.join([labelled, queries.drills(labelled)]) if settings.drills else labelled
+    teacher = train_teacher(lessons, dev, encoder, Path(directory) / "checkpoints", seed)
+
+    shards.write_manifest(run, None)
+    first = queries.first_round(teacher.wordpieces.whole_words())
+    count = _label(teacher.logits, first, shards, 0, settings.shard_size)
+    known = shards.read(count)
+    second = queries.second_round(dict(zip(known.texts, known.logits.tolist(), strict=True)))
+    count = _label(teacher.logits, second, shards, count, settings.shard_size)
+    shards.write_manifest(run, count)
+    return shards.read(count).examples(settings.temperature)
+
+
+def _label(
+    logits: Callable[[Sequence[str]], Float[np.ndarray, " texts"]],
+    queries: Sequence[Query],
+    shards: Shards,
+    first_shard: int,
+    size: int,
+) -> int:
+    """Write the shards that are missing, and return the number after the last."""
+    starts = range(0, len(queries), size)
+    for number, start in enumerate(tqdm(starts, "labelling", unit="shard", disable=None), first_shard):
+        if not shards.has(number):
+            part = queries[start : start + size]
+            shards.write(number, part, logits([query.text for query in part]))
+            logger.info("teacher: labelled %d of %d texts", start + len(part), len(queries))
+    return first_shard + len(starts)

@@ -1,0 +1,57 @@
+from collections import Counter
+
+import jax
+import numpy as np
+import pytest
+
+from jaxparse.chart import parse
+from jaxparse.chart.batching import plan, share_shapes
+
+
+@pytest.mark.parametrize("bundled_up", [False, True])
+@pytest.mark.parametrize("repeats", [1, 10_000])
+def test_every_piece_is_in_one_batch_that_fits_it(bundled_up, repeats):
+    rng = np.random.default_rng(0)
+    lengths, widths = rng.integers(1, 65, 999), rng.choice([1, 3, 7], 999)
+    bundles = np.sort(rng.integers(0, 400, 999)) if bundled_up else None
+    batches = share_shapes(plan(lengths, widths, 32, bundles), 7, repeats, Counter())
+    real = [batch.pieces[batch.pieces >= 0] for batch in batches]
+    assert sorted(np.concatenate(real)) == list(range(999))
+    for batch, chosen in zip(batches, real, strict=True):
+        assert len(batch.pieces) == 32
+        assert batch.length >= lengths[chosen].max() and batch.width >= widths[chosen].max()
+    if bundled_up:
+        assert sum(len(set(bundles[chosen])) for chosen in real) == len(set(bundles))
+    assert (len({batch[1:] for batch in batches}) == 1) == (repeats == 1)
+
+
+def test_a_result_does_not_depend_on_the_batch_or_its_padding(bundled, sample):
+    texts = sample[0]
+    together = bundled.parse(texts)
+    assert bundled.predict_proba(texts).tolist() == pytest.approx([p.p_positive for p in together], abs=1e-12)
+    for index in range(0, len(texts), 20):
+        assert bundled.parse(texts[index]).tree == together[index].tree
+    tokens, owners = bundled.encode(texts)
+    tight = jax.jit(parse, static_argnums=(2, 3))(bundled.tensors, tokens, 1, 7).logit[:, 0]
+    np.testing.assert_allclose(np.bincount(owners, tight), [p.tree.logit for p in together], atol=1e-5)
+
+
+def test_a_ragged_corpus_compiles_a_few_times(bundled, sample):
+    rng = np.random.default_rng(0)
+    vocabulary = " ".join(sample[0]).replace(".", "").split()
+    compiled = []
+
+    def listen(event, _, **__):
+        compiled.extend([event] * event.endswith("jaxpr_to_mlir_module_duration"))
+
+    jax.monitoring.register_event_duration_secs_listener(listen)
+    try:
+        for size in (1, 2, 7, 40, 100, 333, 900):
+            bundled.predict_proba(
+                [" ".join(rng.choice(vocabulary, rng.integers(1, 90))) for _ in range(size)]
+            )
+        seen = len(compiled)
+        jax.jit(lambda x: x + 1)(1)
+    finally:
+        jax.monitoring.unregister_event_duration_listener(listen)
+    assert seen <= 8 and len(compiled) > seen

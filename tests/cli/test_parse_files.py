@@ -1,0 +1,148 @@
+import argparse
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from render.toy import verdict
+
+from jaxparse.cli import parse
+from jaxparse.errors import InputError
+
+
+@pytest.fixture
+def model(monkeypatch, tmp_path):
+    """Stands in for the parser, and records how it was loaded and called."""
+    seen = SimpleNamespace(loads=[], chunks=[])
+
+    def parse_texts(texts, top_k):
+        seen.chunks.append(len(texts))
+        return [verdict(text, top_k) for text in texts]
+
+    def load(path, **options):
+        seen.loads.append((path, options))
+        return SimpleNamespace(parse=parse_texts)
+
+    def verdicts_as(parser, maker):
+        return lambda texts: [
+            (v.label, v.p_positive, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)
+        ]
+
+    monkeypatch.setattr("jaxparse.parser.verdicts_as", verdicts_as)
+    monkeypatch.setattr("jaxparse.load", load, raising=False)
+    monkeypatch.chdir(tmp_path)
+    Path("in.csv").write_text("id,Review,label\n1,a good café,pos\n\n3,not good,neg\n", encoding="utf-8")
+    return seen
+
+
+def run(*arguments):
+    parser = argparse.ArgumentParser(exit_on_error=False)
+    parse.add_arguments(parser)
+    parse.run(parser.parse_args(arguments))
+
+
+def pipe(monkeypatch, content, terminal=False):
+    stream = type("Input", (io.TextIOWrapper,), {"isatty": lambda _: terminal})(io.BytesIO(content))
+    monkeypatch.setattr("sys.stdin", stream)
+
+
+def test_texts_are_drawn_plainly_when_piped(model, capsys):
+    run("good", "")
+    assert (
+        capsys.readouterr().out == "positive 0.82  good\n└─ good  0.82   P → good\n\nneutral  0.50  (blank)\n"
+    )
+
+
+def test_one_record_for_each_row_with_its_columns(model, capsys):
+    run("--input", "in.csv", "--format", "jsonl")
+    records = map(json.loads, capsys.readouterr().out.splitlines())
+    assert [(r["id"], r["input_label"], r["text"], r["label"]) for r in records] == [
+        ("1", "pos", "a good café", "positive"),
+        ("", "", "", "neutral"),
+        ("3", "neg", "not good", "negative"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        (
+            "out.csv",
+            "\ufeffid,input_label,text,label,p_positive,evidence,tree\r\n1,pos,a good café,positive,",
+        ),
+        ("out.jsonl", '{"id": "1"'),
+        ("out.HTML", "<!doctype html>"),
+        ("out.txt", "positive 0.82"),
+    ],
+)
+def test_the_suffix_picks_the_format(model, name, start):
+    run("--input", "in.csv", "--output", name)
+    assert Path(name).read_bytes().startswith(start.encode())
+
+
+def test_options_reach_the_model(model, capsys):
+    Path("fix.txt").write_text("sick,positive\n")
+    run("good", "--model", "m", "--neutral-band", "0.1", "--overrides", "fix.txt", "--top-k", "2")
+    assert model.loads == [("m", {"neutral_band": 0.1, "overrides": {"sick": 0.95}})]
+    assert "runner-up 1" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("content", "chunks"), [(b"a\n" * 4001, [4000, 1]), ((b"a" * 600_000 + b"\n") * 3, [2, 1])], ids=range(2)
+)
+def test_a_pipe_is_parsed_in_bounded_chunks(model, monkeypatch, content, chunks):
+    pipe(monkeypatch, content)
+    run("--output", "out.jsonl")
+    assert model.chunks == chunks
+
+
+def test_a_terminal_is_answered_line_by_line(model, monkeypatch):
+    pipe(monkeypatch, b"good\ndull\n", terminal=True)
+    with pytest.raises(argparse.ArgumentError, match="give a text"):
+        run()
+    run("--input", "-")
+    assert model.chunks == [1, 1]
+
+
+def test_records_are_utf8_whatever_the_terminal(model, monkeypatch):
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    run("很好", "--format", "jsonl")
+    assert json.loads(sys.stdout.buffer.getvalue())["text"] == "很好"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ("--input absent.csv", InputError, "cannot read absent.csv"),
+        ("--input in.csv --output no/out.csv", InputError, "folder does not exist"),
+        ("--input in.csv --output ./in.csv", InputError, "same file as --input"),
+        ("--input in.csv --text-column body", InputError, "'id', 'Review', 'label'"),
+        ("good --overrides absent.txt", InputError, "absent.txt"),
+        ("good --input in.csv", argparse.ArgumentError, "not both"),
+        ("good --text-column body", argparse.ArgumentError, "need --input"),
+        ("good --output out.xlsx", argparse.ArgumentError, "use .csv"),
+        ("good --top-k 0", argparse.ArgumentError, "1 or more"),
+        ("good --neutral-band nan", argparse.ArgumentError, "0.5"),
+    ],
+)
+def test_faults_are_found_before_the_model_loads(model, arguments, error, message):
+    with pytest.raises(error, match=message):
+        run(*arguments.split())
+    assert model.loads == []
+    assert [path.name for path in Path().iterdir()] == ["in.csv"]
+
+
+def test_a_late_fault_leaves_the_old_output(model):
+    Path("out.csv").write_text("old")
+    Path("long.txt").write_text("a\n" * 4500 + "a" * 1_000_001)
+    with pytest.raises(InputError, match="row 4501 is longer"):
+        run("--input", "long.txt", "--output", "out.csv")
+    assert model.chunks == [4000] and Path("out.csv").read_text() == "old"
+
+
+def test_the_command_imports_nothing_heavy():
+    code = "import sys, jaxparse.cli.parse; print({'jax', 'numpy', 'sklearn', 'openpyxl'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -1,0 +1,64 @@
+import re
+
+import pytest
+from places import ROOT
+
+from jaxparse.config import CONFIGS, Config, keys, load_config, read_value
+from jaxparse.errors import InputError
+
+
+@pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.toml")), ids=lambda path: path.stem)
+def test_a_packaged_config_loads_by_name_and_by_path(path):
+    assert load_config(path.stem) == load_config(path) != Config()
+
+
+def test_changes_beat_the_file():
+    config = load_config("sst-paper", {"training.beam": 4, "rules": {"min_effect": 1}, "seed": 2})
+    assert (config.training.beam, config.rules.min_effect, config.seed, config.dictionary.max_length) == (
+        4,
+        1,
+        2,
+        7,
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"training.epoch": 2}, "did you mean 'training.epochs'"),
+        ({"min_count": 2}, "did you mean 'dictionary.min_count'"),
+        ({"trainig.beam": 2}, "did you mean 'training.beam'"),
+        ({"training.beam": 0}, "training.beam must be at least 1"),
+        ({"training.beam": 2.5}, "training.beam must be a whole number"),
+        ({"training.beam": True}, "training.beam must be a whole number"),
+        ({"training.calibrate": 1}, "true or false"),
+        ({"training.ranker_rate": float("nan")}, "finite"),
+        ({"rules.method": "best"}, "rules.method must be one of"),
+    ],
+)
+def test_a_bad_setting_is_named(changes, message):
+    with pytest.raises(InputError, match=message):
+        load_config(None, changes)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_is_read_however_it_was_saved(tmp_path, encoding):
+    (tmp_path / "own.toml").write_bytes("# café\r\n[training]\r\nepochs = 9\r\n".encode(encoding))
+    assert load_config(tmp_path / "own.toml").training.epochs == 9
+
+
+def test_values_from_the_command_line():
+    assert list(map(read_value, ["3", ".5", "1e-3", "true", "False", "paper", "a/b"])) == [
+        3,
+        0.5,
+        0.001,
+        True,
+        False,
+        "paper",
+        "a/b",
+    ]
+
+
+def test_the_manual_has_every_setting_and_no_other():
+    manual = (ROOT / "docs" / "configuration.md").read_text("utf-8")
+    assert set(re.findall(r"^\| `([\w.]+)` \| `", manual, re.MULTILINE)) == set(keys(Config()))

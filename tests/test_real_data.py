@@ -1,0 +1,55 @@
+"""Whole recipes on the real data sets. The floors are on development text, well under the figures measured."""
+
+import json
+
+import pytest
+
+import jaxparse
+
+
+def report_of(command, *arguments):
+    code, output, messages = command("eval", *arguments, "--json")
+    assert code == 0, messages
+    return json.loads(output)
+
+
+def test_the_default_recipe_on_sst(real_data, command, tmp_path):
+    assert command("train", "sst", "--out", tmp_path)[0] == 0
+    report = report_of(command, "sst", "--model", tmp_path, "--dev", "--quick")
+    assert report["examples"] == 872 and report["accuracy"] > 0.825
+    parse = jaxparse.load(tmp_path).parse("The movie is not very good, but i still like it")
+    assert parse.label == "positive" and parse.tree.kind == "contrast"
+    assert "negation" in [node.kind for node in parse.tree.children[0].walk()]
+    assert "holds test sentences of pl05" in command("eval", "pl05", "--model", tmp_path)[2]
+
+
+def test_the_papers_recipe_with_every_comparison(real_data, command):
+    small = ["data.train_size=400", "training.epochs=1", "training.beam=4"]
+    report = report_of(command, "sst-paper", "--dev", *(f"--set={setting}" for setting in small))
+    systems = {**report["ablations"], **report["baselines"], "parser": report}
+    assert len(systems) == 5 and all(system["accuracy"] > 0.58 for system in systems.values())
+    assert report["trees"]["negation"]["examples"] > 100 and report["trees"]["phrases"]["1"]["accuracy"] > 0.6
+
+
+def test_folds_are_trained_apart_and_kept(real_data, command, tmp_path):
+    arguments = ("mpqa", "--set", "data.folds=2", "--quick", "--out", tmp_path)
+    report = report_of(command, *arguments)
+    assert len(report["folds"]) == 2 and report["examples"] == 2122 and report["accuracy"] > 0.82
+    assert report_of(command, *arguments) == report
+    assert "other settings" in command("eval", *arguments, "--set", "seed=1")[2]
+
+
+@pytest.mark.parametrize("name", ["sst-distilled", "sst-neural"])
+def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name):
+    pytest.importorskip("flax", reason="needs the neural extra")
+    small = [
+        "data.train_size=300",
+        "encoder.max_tokens=9000",
+        "encoder.batch_tokens=384",
+        "encoder.learning_rate=2e-4",
+    ]
+    small += [f"distill.{kind}=300" for kind in ("fillers", "ngrams", "scopes", "clauses", "composed")]
+    small += ["distill.words=3000", "distill.sentences=100", "distill.drills=0"]
+    code, _, messages = command("train", name, "--out", tmp_path, *(f"--set={setting}" for setting in small))
+    assert code == 0, messages
+    assert jaxparse.load(tmp_path)._grammar.about["held_out"]["accuracy"] > 0.56
