@@ -144,6 +144,6 @@ def _converted(key: str, value: Any, kind: type) -> Any:
     }[kind]
     if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool):
         raise InputError(f"{key} must be {wanted}, not {value!r}")
-    if kind is float and not math.isfinite(value):
+    if kind is float and not math.isfinite(kind(value)):
         raise InputError(f"{key} must be a finite number, not {value!r}")
     return kind(value)

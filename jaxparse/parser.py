@@ -87,7 +87,7 @@ class Parser:
         return parses[0] if isinstance(texts, str) else parses
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as one file, which `jaxparse.load` reads. Given a folder, the file goes inside it."""
+        """Write the model as one file, which `jaxparse.load` reads. A folder gets the file inside it."""
         path = Path(path).expanduser()
         path.parent.mkdir(parents=True, exist_ok=True)
         write_grammar(self._grammar, path / MODEL_FILE if path.is_dir() else path)

@@ -70,9 +70,8 @@ def fit(material: Material, config: Config, directory: Path | None = None) -> Gr
     if material.unlabelled and config.kind != "distilled":
         raise InputError("unlabelled text is used only in distillation; choose the config 'distilled'")
     if config.kind == "grammar":
-        grammar = learn(
-            material.train, material.dev, config.recipe, directory and Checkpoints(directory / CHECKPOINTS)
-        )
+        checkpoints = None if directory is None else Checkpoints(directory / CHECKPOINTS)
+        grammar = learn(material.train, material.dev, config.recipe, checkpoints)
     elif directory is None:
         with TemporaryDirectory(prefix="jaxparse-") as scratch:
             grammar = _fit_with_encoder(material, config, Path(scratch))

@@ -1,4 +1,4 @@
-"""Kinds of input that have broken other sentiment tools and chart parsers. Output formats have their own tests."""
+"""Kinds of input that have broken other sentiment tools and chart parsers."""
 
 import json
 

@@ -57,7 +57,8 @@ def test_a_damaged_checkpoint_is_refused(tmp_path, part):
 
 
 def test_a_model_loads_without_the_training_libraries(python):
-    code = "import sys, jaxparse; jaxparse.load().parse('good'); print({'orbax', 'flax', 'optax', 'sklearn'} & set(sys.modules))"
+    code = "import sys, jaxparse; jaxparse.load().parse('good'); "
+    code += "print({'orbax', 'flax', 'optax', 'sklearn'} & set(sys.modules))"
     assert python("-c", code) == "set()\n"
 
 

@@ -1,4 +1,4 @@
-"""Whole recipes on the real data sets. The floors are on development text, well under the figures measured."""
+"""Whole recipes on the real data sets. The floors are well under the figures measured."""
 
 import json
 

@@ -57,7 +57,7 @@ def lattice_over(
     nodes: Int[Array, "length depth"],
     width: int,
 ) -> Lattice:
-    """The lattice of a grammar's rules over leaves from anywhere, such as counts that leave a sentence out."""
+    """The lattice of a grammar's rules over any leaves, such as counts that leave a sentence out."""
     sites = find_sites(structure, tokens, nodes, width)
     rule_scores = jnp.where(structure.is_rule, weights.rule_scores, -jnp.inf)
     end_scores = _scope_scores(structure, weights.scope_scores[sites.pattern], tokens, sites)

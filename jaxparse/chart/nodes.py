@@ -79,7 +79,7 @@ class Builder(dict[bytes, Any], Generic[Tree]):
         pieces: Pieces,
         offsets: Int[np.ndarray, "tokens 2"],
     ) -> list[Tree]:
-        """A flat batch of trees, of the pieces `chosen`. Leaves are made in bulk, and rules folded over them."""
+        """A flat batch of trees, of the pieces `chosen`. Rules are folded over leaves made in bulk."""
         origins = pieces.starts[chosen]
         leaves, leaf_starts, leaf_ends = self._leaves(units, origins, pieces.tokens, offsets)
         at = np.nonzero((units.site != LEAF) & (units.end > 0))

@@ -6,7 +6,7 @@ import logging
 import os
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import replace
 from itertools import chain, islice
@@ -108,7 +108,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _records(
-    chunks: Iterable[list[Row]], parse: Callable[[list[str]], list[Verdict]], out: IO[str]
+    chunks: Iterable[list[Row]], parse: Callable[[list[str]], Sequence[Verdict]], out: IO[str]
 ) -> Iterator[Record]:
     for rows in chunks:
         yield from map(Record, parse([row.text for row in rows]), (row.fields for row in rows))

@@ -58,7 +58,7 @@ def read_labelled(
 
 
 def read_labels(labels: Iterable[object], mapping: Mapping[str, str] | None = None) -> tuple[np.ndarray, str]:
-    """1 for each positive label, 0 for each negative and NaN for the rest, and a note on how they were read."""
+    """1 for each positive label, 0 for each negative and NaN for the rest, and a note on their reading."""
     if isinstance(labels, str | bytes) or getattr(labels, "ndim", 1) != 1:
         raise InputError("labels must be a flat list, array or Series, with one label for each text")
     polarities, reading = read_polarities(

@@ -40,7 +40,7 @@ class Trie:
 
     @property
     def capacity(self) -> int:
-        """The size of arrays over its nodes. Rounding up lets grammars share compiled code, and small ones all."""
+        """The size of arrays over its nodes. Rounding up lets grammars share compiled code."""
         return 1 << (max(len(self), _MIN_CAPACITY) - 1).bit_length()
 
     def padded(self, values: Shaped[np.ndarray, "size *rest"]) -> Shaped[np.ndarray, "capacity *rest"]:

@@ -25,7 +25,9 @@ def current_grammar(
 ) -> Grammar:
     is_entry, logits, scores = dictionary(skeleton, facts, parameters, recipe)
     start = jax.tree.map(np.asarray, compile_grammar(skeleton.grammar))
-    grammar = with_rule_weights(skeleton.grammar, rule_weights(start, parameters.shared))
+    grammar = with_rule_weights(
+        skeleton.grammar, rule_weights(start, parameters.shared, np.float32(recipe.rules.max_conceded))
+    )
     return replace(grammar, is_entry=is_entry, logits=logits, scores=scores)
 
 

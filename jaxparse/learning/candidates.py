@@ -41,7 +41,7 @@ def candidates(
     logits: Float[np.ndarray, " chosen"],
     min_occurrences: int,
 ) -> Iterator[Candidate]:
-    """Forms are `trigger X`, `X trigger Y` and `trigger X , Y`. `tokens` are those of whole texts, in order."""
+    """Forms are `trigger X`, `X trigger Y` and `trigger X , Y`. `tokens` make up whole texts, in order."""
     numbers, words = corpus.vocabulary.numbers, corpus.pieces.tokens[tokens]
     positions, room = np.arange(len(tokens)), corpus.room[tokens]
     ends, texts = positions + room, corpus.owners[tokens]

@@ -5,7 +5,7 @@ dictionary the evidence is the logit. In the additive one the logit sums the evi
 everything inside it, stems included, so a rare fragment falls back on its words.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import jax
@@ -64,7 +64,7 @@ def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Par
     shared = (
         scales,
         0,
-        np.where(np.arange(depth) > 0, -0.3 * np.arange(depth), 0) * additive,
+        -0.3 * np.arange(depth) * additive,
         4 * additive,
         0,
         np.zeros((patterns, VARIANTS)),
@@ -72,8 +72,7 @@ def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Par
         np.zeros((patterns, scopes.FEATURES)),
         np.zeros((2, scopes.FEATURES)),
     )
-    own = np.zeros((skeleton.fragments.trie.capacity, 2), np.float32)
-    return Parameters(own, Shared(*(np.asarray(value, np.float32) for value in shared)))  # type: ignore[arg-type]
+    return _parameters(np.zeros((skeleton.fragments.trie.capacity, 2)), shared)
 
 
 def learning_rates(recipe: Recipe) -> Parameters:
@@ -81,16 +80,26 @@ def learning_rates(recipe: Recipe) -> Parameters:
     ranker, polarity = recipe.training.ranker_rate, recipe.training.polarity_rate
     extra, scoped = ranker * recipe.dictionary.additive, ranker * recipe.training.scope_features
     shared = (polarity / 2, ranker, extra, extra, ranker, ranker, polarity, scoped, scoped)
-    return Parameters(np.float32([polarity, ranker]), Shared(*np.float32(shared)))  # type: ignore[arg-type,misc]
+    return _parameters([polarity, ranker], shared)
 
 
-def rule_weights(start: GrammarTensors, shared: Shared) -> Weights:
+def _parameters(own: Any, shared: Iterable[Any]) -> Parameters:
+    arrays: list[Any] = [np.asarray(values, np.float32) for values in (own, *shared)]
+    return Parameters(arrays[0], Shared(*arrays[1:]))
+
+
+def rule_weights(start: GrammarTensors, shared: Shared, max_conceded: Float[Any, ""]) -> Weights:
     """The starting weights with the rules' changes."""
     # Variants that differ only in their own label move together, so a rule's logit can cross zero.
-    signs = np.tile(np.float32([-1, 1]), VARIANTS // 2)[None, :, None]
+    signs = np.tile(np.array([-1, 1], np.float32), VARIANTS // 2)[None, :, None]
     two_slots = (start.structure.trigger_lengths[MIDDLE] > 0).astype(np.int32)
+    coefficients = start.weights.rule_coefficients + signs * shared.rule_changes.repeat(2, axis=1)
+    # The slot of a contrast that began as the lesser is the conceded one, and its weight is bounded.
+    sizes = abs(start.weights.rule_coefficients)
+    conceded = (sizes < sizes[..., [0, 2, 1]]) & (two_slots > 0)[:, None, None]
+    bounds = coefficients.__array_namespace__().where(conceded, max_conceded, np.inf)
     return start.weights._replace(
-        rule_coefficients=start.weights.rule_coefficients + signs * shared.rule_changes.repeat(2, axis=1),
+        rule_coefficients=coefficients.clip(-bounds, bounds),
         rule_scores=start.weights.rule_scores + shared.rule_scores + shared.rule_score,
         scope_scores=start.weights.scope_scores + shared.scopes + shared.family_scopes[two_slots],
     )

@@ -1,7 +1,7 @@
 """Combination rules chosen because they predict better than glue.
 
 Under glue every word counts once. A pattern is kept if the glue-only model's residuals say that the words in
-its slots should count otherwise: a score test. Each pattern kept corrects the model before the next is tested.
+its slots should count otherwise: a score test. Each one kept corrects the model before the next is tested.
 """
 
 import heapq

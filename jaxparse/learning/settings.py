@@ -10,7 +10,7 @@ from jaxparse.grammar.grammar import Decoding
 class DictionarySettings:
     """Which fragments there are, and how they are counted."""
 
-    max_length: int = 3
+    max_length: int = 2
     min_count: int = 2
     min_word_count: int = 0
     stop_word_fragments: bool = True
@@ -36,6 +36,7 @@ class RuleSettings:
     min_occurrences: int = 10
     min_significance: float = 3.5
     min_effect: float = 0.25
+    max_conceded: float = 0.25
     iterations: int = 2
     polar_probability: float = 0.7
     min_change: float = 0.05
@@ -44,7 +45,7 @@ class RuleSettings:
     def __post_init__(self) -> None:
         one_of(self, method=("predictive", "paper", "none"))
         at_least(self, max_patterns=1, min_support=0, min_occurrences=2, min_significance=0, min_effect=0)
-        at_least(self, iterations=1, polar_probability=0.5, min_change=0, min_agreement=0)
+        at_least(self, max_conceded=0, iterations=1, polar_probability=0.5, min_change=0, min_agreement=0)
         below(self, polar_probability=1, min_agreement=1)
 
 

@@ -41,6 +41,7 @@ class Fixed(NamedTuple):
     origin: Shared
     facts: Float[Array, "nodes 4"]
     prior: Float[Array, ""]
+    max_conceded: Float[Array, ""]
     rates: Parameters
     l2: Float[Array, " 2"]
     shared_l2: Float[Array, ""]
@@ -81,10 +82,10 @@ def begin(skeleton: Skeleton, recipe: Recipe) -> tuple[Fixed, State]:
     pieces = np.count_nonzero(corpus.weights[corpus.pieces.owners])
     numbers = (skeleton.prior, [settings.polarity_l2, settings.ranker_l2], settings.ranker_l2 / pieces)
     prior, l2, shared_l2 = (np.asarray(number, np.float32) for number in numbers)
-    facts = skeleton.fragments.trie.padded(skeleton.facts)
-    fixed = (start, parameters.shared, facts, prior, learning_rates(recipe), l2, shared_l2)
-    state = State(parameters, _adagrad(settings.accumulator).init(parameters), np.zeros_like(parameters.own))
-    return Fixed(*fixed), state
+    facts, conceded = skeleton.fragments.trie.padded(skeleton.facts), np.float32(recipe.rules.max_conceded)
+    fixed: Any = (start, parameters.shared, facts, prior, conceded, learning_rates(recipe), l2, shared_l2)
+    state: Any = (parameters, _adagrad(settings.accumulator).init(parameters), np.zeros_like(parameters.own))
+    return Fixed(*fixed), State(*state)
 
 
 def lesson(skeleton: Skeleton, batch: Batch) -> Lesson:
@@ -104,7 +105,7 @@ def lesson(skeleton: Skeleton, batch: Batch) -> Lesson:
 
 def loss(rows: Parameters, fixed: Fixed, batch: Lesson, form: Form) -> Float[Array, ""]:
     """The batch's part of the whole objective. `rows.own` has the parameters of each of `batch.nodes`."""
-    facts, weights = fixed.facts[batch.nodes], rule_weights(fixed.start, rows.shared)
+    facts, weights = fixed.facts[batch.nodes], rule_weights(fixed.start, rows.shared, fixed.max_conceded)
 
     def lattice(own: Array, facts: Array, tokens: Array, nodes: Array, shares: Array) -> Lattice:
         leaves = sentence_leaves(own, facts, shares, rows.shared, fixed.prior, form.additive)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from jaxtyping import Float, Int
@@ -36,10 +37,8 @@ def describe_rules(
     for chosen, trees in parsed:
         units = Units(*(values[:, 0] for values in trees.units))
         at = np.nonzero((units.site != LEAF) & (units.end > 0))
-        origins = pieces.starts[chosen[at[0]]].tolist()
-        for origin, unit in zip(
-            origins, map(Units._make, zip(*(x[at].tolist() for x in units), strict=True)), strict=True
-        ):
+        rows: list[Any] = list(map(Units._make, zip(*(column[at].tolist() for column in units), strict=True)))
+        for origin, unit in zip(pieces.starts[chosen[at[0]]].tolist(), rows, strict=True):
             pattern = grammar.patterns[unit.pattern]
             slots = [(unit.last_start, unit.end - len(pattern.suffix), unit.last)]
             if pattern.middle:

@@ -78,8 +78,10 @@ class Encoder(nnx.Module):
         visible = jnp.equal(batch.segments[:, :, None], batch.segments[:, None, :])
         # Rows are flattened because XLA's CPU backend is fastest at products of plain matrices.
         states = self.norm(self.words[...][batch.ids.ravel()] + self.positions[...][batch.positions.ravel()])
-        for layer in self.layers:
-            states = layer(states, visible)
+        # A TPU would otherwise multiply in bfloat16, and a GPU in TensorFloat-32.
+        with jax.default_matmul_precision("highest"):
+            for layer in self.layers:
+                states = layer(states, visible)
         return states.reshape(*batch.ids.shape, -1)
 
 

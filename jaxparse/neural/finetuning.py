@@ -73,7 +73,8 @@ def fine_tune(
     """Update `model` with one step for each plan, going on from the checkpoint if there is one."""
     meta = checkpoints.meta() or {"run": run, "step": 0, "finished": False}
     check_same_run(meta["run"], run, checkpoints.directory)
-    graph, params, frozen = nnx.split(model, nnx.Param, ...)
+    parts: Any = nnx.split(model, nnx.Param, ...)
+    graph, params, frozen = parts
     if meta["finished"]:
         nnx.update(model, _restore(checkpoints, params))
         return

@@ -47,6 +47,7 @@ class Network(nnx.Module):
         self.lengths = nnx.Param(jnp.zeros((settings.max_length, _HIDDEN)))
         self.output = nnx.Linear(_HIDDEN, 2, kernel_init=nnx.initializers.zeros, rngs=rngs)
 
+    @jax.default_matmul_precision("highest")
     def __call__(self, sentences: Sentences) -> Leaves:
         """Each span's score and its unshrunk logit, from the sum of its tokens' states."""
         places, shape = sentences.places.ravel(), sentences.tokens.shape

@@ -1,4 +1,4 @@
-"""A parser whose leaves come from the encoder. The chart composes them, so the tree still computes the answer."""
+"""A parser whose leaves come from the encoder. The chart composes them, so the tree computes the answer."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property

@@ -32,6 +32,7 @@ class Classifier(nnx.Module):
         self.encoder = encoder
         self.head = nnx.Linear(encoder.architecture.hidden_size, 1, rngs=rngs)
 
+    @jax.default_matmul_precision("highest")
     def __call__(self, batch: Batch) -> Float[Array, " pieces"]:
         """The logit of each segment's mean state, then zeros: there cannot be more segments than pieces."""
         segments = batch.segments.ravel()

@@ -67,7 +67,7 @@ def learn_neural(
     spans: SpanSettings,
     checkpoints: Checkpoints,
 ) -> Grammar:
-    """`plain` is the ordinary grammar of the same texts. It supplies the rules, and anchors for the leaves."""
+    """`plain` is the ordinary grammar of the same texts. It supplies the rules and the leaves' anchors."""
     run = run_of(train, encoder, asdict(spans), asdict(recipe.decoding), recipe.training.beam, recipe.seed)
     none = np.zeros(0, np.float32)
     grammar = Grammar.of(

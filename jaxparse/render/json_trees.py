@@ -36,7 +36,8 @@ class JsonMaker:
 
 def json_line(text: str, fields: Mapping[str, Any], label: str, p_positive: float, tree: str) -> str:
     others = to_json(other_columns(fields))[1:-1] + ", " if fields else ""
-    return f'{{{others}"text": {to_json(text)}, "label": "{label}", "p_positive": {p_positive!r}, "tree": {tree}}}\n'
+    verdict = f'"label": "{label}", "p_positive": {p_positive!r}'
+    return f'{{{others}"text": {to_json(text)}, {verdict}, "tree": {tree}}}\n'
 
 
 def _polarity(logit: float) -> str:

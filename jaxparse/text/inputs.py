@@ -11,7 +11,7 @@ def as_texts(texts: object) -> list[str]:
     """Takes one string, a list, an array, a Series or a table of one column. Missing values become blank."""
     if isinstance(texts, str):
         texts = [texts]
-    shape = getattr(texts, "shape", ())
+    shape: tuple[int, ...] = getattr(texts, "shape", ())
     if len(shape) == 2 and shape[1] == 1:
         texts = getattr(texts, "iloc", texts)[:, 0]  # type: ignore[index]
     elif len(shape) > 1:

@@ -31,7 +31,7 @@ _ROLES = {
 
 @dataclass(frozen=True)
 class Pieces:
-    """Piece `p` is `tokens[starts[p]:starts[p] + lengths[p]]`, from text `owners[p]`. A blank text has none."""
+    """Piece `p` is `tokens[starts[p]:starts[p] + lengths[p]]`, of text `owners[p]`. Blank texts have none."""
 
     tokens: Int[np.ndarray, " tokens"]
     starts: Int[np.ndarray, " pieces"]
@@ -57,7 +57,7 @@ class Pieces:
 
 
 class Encoder(dict[str, bytes]):
-    """Turns texts into pieces. It is a cache from a chunk to its packed codes, so most chunks cost one look-up."""
+    """Turns texts into pieces. It caches each chunk's packed codes, so most chunks cost one look-up."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary

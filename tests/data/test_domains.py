@@ -14,7 +14,8 @@ def tree(label, text):
 
 def aspects(*sentences):
     body = "".join(
-        f'<sentence><text>{text}</text><aspectTerms><aspectTerm polarity="{polarity}"/></aspectTerms></sentence>'
+        f"<sentence><text>{text}</text>"
+        f'<aspectTerms><aspectTerm polarity="{polarity}"/></aspectTerms></sentence>'
         for text, polarity in sentences
     )
     return [f"<sentences>{body}</sentences>"]
@@ -55,7 +56,17 @@ def folder(tmp_path):
         facts = [(text, "neutral") for text in numbered(subject + " fact {}", 8)]
         files[f"semeval14/{subject}_Train.xml"] = aspects(*facts, ("An opinion", "positive"))
         files[f"semeval14/{subject}_Test_Gold.xml"] = aspects((f"{subject} open at noon", "neutral"))
-    for name in ["2013train", "2016train", "2016devtest", "2013dev", "2016dev", "2013test", "2014test", "2015test", "2016test"]:
+    for name in [
+        "2013train",
+        "2016train",
+        "2016devtest",
+        "2013dev",
+        "2016dev",
+        "2013test",
+        "2014test",
+        "2015test",
+        "2016test",
+    ]:
         labels = ("negative", "neutral", "positive")
         files[f"tweets/twitter-{name}-A.tsv"] = [f"1\t{label}\t{label} post {name}\t" for label in labels]
     files["tweets/twitter-2013train-A.tsv"] += ['2\tpositive\t"Yes\\u002c \\""""wow\\"""" \\ud83d\\ude00"']
