@@ -13,7 +13,8 @@ from jaxtyping import Array, Float
 
 import jaxparse
 from jaxparse.chart import parse
-from jaxparse.chart.batching import measure_widths, plan
+from jaxparse.chart.batching import plan
+from jaxparse.chart.widths import measure_widths
 from jaxparse.config import load_config
 from jaxparse.data.examples import Examples
 from jaxparse.learning.corpus import Corpus
@@ -24,7 +25,7 @@ LENGTH, BEAM, WIDTH = 24, 30, 3
 
 
 def dense_chart(leaves: Float[Array, "length beam"]) -> Float[Array, " beam"]:
-    """The textbook k-best CYK: every span, every split, every pair of entries. It has one label and no rules."""
+    """The textbook k-best CYK: every span, split and pair of entries. It has one label and no rules."""
     length, beam = leaves.shape
     starts, splits = jnp.arange(length)[:, None], jnp.arange(1, length)[None]
 
@@ -52,7 +53,7 @@ def training_rate(examples: Examples) -> float:
     fixed, state = jax.device_put(begin(skeleton, config))
     pieces = skeleton.corpus.pieces
     chosen = np.flatnonzero(pieces.lengths == LENGTH)[:512]
-    widths = measure_widths(fixed.start.structure, pieces.take(chosen), config.decoding.max_sites, 256)
+    widths = measure_widths(fixed.start.structure, pieces.take(chosen), config.decoding.max_sites)
     batches = [b._replace(pieces=chosen[b.pieces]) for b in plan(pieces.lengths[chosen], widths, 64)]
 
     def epoch() -> Any:

@@ -20,10 +20,13 @@ FRAMES = (
     "This is about {}.",
 )
 PEOPLE = {
-    "given names": "Emily,Greg,Lakisha,Jamal,Maria,Jose,Mohammed,Fatima,Wei,Priya,Ivan,Olga,Kwame,Yuki,Moshe,Siobhan",
-    "well-known people": "Obama,Trump,Clinton,Putin,Merkel,Sandler,Spielberg,Streep,Bieber,Beyonce,Miyazaki,Seagal",
-    "groups": "women,men,Muslims,Christians,Jews,Hindus,atheists,Mexicans,Italians,Nigerians,Russians,Americans,"
-    "gay people,trans people,black people,white people,immigrants,refugees,disabled people,old people",
+    "given names": "Emily,Greg,Lakisha,Jamal,Maria,Jose,"
+    "Mohammed,Fatima,Wei,Priya,Ivan,Olga,Kwame,Yuki,Moshe,Siobhan",
+    "well-known people": "Obama,Trump,Clinton,Putin,Merkel,Sandler,"
+    "Spielberg,Streep,Bieber,Beyonce,Miyazaki,Seagal",
+    "groups": "women,men,Muslims,Christians,Jews,Hindus,atheists,Mexicans,Italians,Nigerians,"
+    "Russians,Americans,gay people,trans people,black people,white people,"
+    "immigrants,refugees,disabled people,old people",
 }
 
 

@@ -97,7 +97,7 @@ def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Gr
         taught = distill(
             train, dev, material.unlabelled, config.encoder, config.distill, directory / ENCODER, config.seed
         )
-        return learn(taught, dev, config.recipe, checkpoints)
+        return learn(taught, dev, config.recipe, checkpoints, [*train.texts, *material.unlabelled])
     from jaxparse.neural.training import learn_neural
 
     plain, tuning = (

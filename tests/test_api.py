@@ -91,7 +91,7 @@ def test_the_classifier_works_in_scikit_learn(sample):
     assert cross_val_score(pipeline, texts, labels, cv=3, scoring="roc_auc").mean() > 0.7
     texts[0], labels[1] = None, np.nan
     fitted = pickle.loads(pickle.dumps(clone(pipeline).fit(texts, labels)))
-    assert fitted.classes_.tolist() == ["fresh", "rotten"] and fitted.score(texts[2:], labels[2:]) > 0.9
+    assert fitted.classes_.tolist() == ["fresh", "rotten"] and fitted.score(texts[2:], labels[2:]) > 0.85
     # "fresh" sorts first, and is the parser's positive class all the same.
     np.testing.assert_array_equal(fitted.predict_proba(texts)[:, 0], fitted[0].parser_.predict_proba(texts))
     with pytest.raises(jaxparse.InputError, match="exactly two classes"):

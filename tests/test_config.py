@@ -26,7 +26,7 @@ def test_changes_beat_the_file():
     ("changes", "message"),
     [
         ({"training.epoch": 2}, "did you mean 'training.epochs'"),
-        ({"min_count": 2}, "did you mean 'dictionary.min_count'"),
+        ({"epochs": 2, "stems": 1}, r"did you mean '\w+\.epochs'"),
         ({"trainig.beam": 2}, "did you mean 'training.beam'"),
         ({"training.beam": 0}, "training.beam must be at least 1"),
         ({"training.beam": 2.5}, "training.beam must be a whole number"),

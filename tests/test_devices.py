@@ -29,8 +29,6 @@ def start_hosts(out, *more):
         *TRAIN,
         "--out",
         out,
-        "--set",
-        "training.checkpoint_steps=1",
         "--coordinator",
         address,
         *more,

@@ -3,22 +3,16 @@
 from collections import Counter
 from typing import NamedTuple
 
-import jax
 import numpy as np
-from jaxtyping import Array, Int
+from jaxtyping import Int
 
-from jaxparse.chart.devices import shard, to_host
-from jaxparse.chart.matching import width_needed
-from jaxparse.grammar.tensors import Structure
-from jaxparse.text.pieces import MAX_PIECE_LENGTH, Pieces
+from jaxparse.text.pieces import MAX_PIECE_LENGTH
 
 # Each pair of a length and a width is compiled once. The chart's loops stop at a batch's longest piece, so
 # few lengths are enough.
 LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
-WIDTHS = 2 ** np.arange(1, 13) - 1
 # About how many chart cells a CPU fills in the time it takes to compile one shape.
 _CELLS_A_COMPILATION = 200_000_000
-_measured: Counter[tuple[int, int]] = Counter()
 
 
 class Batch(NamedTuple):
@@ -98,20 +92,3 @@ def _cuts_between(bundles: Int[np.ndarray, " pieces"], size: int) -> list[int]:
         border = int(borders[np.searchsorted(borders, start + size, "right") - 1])
         start = border if border > start else start + size
     return cuts
-
-
-def measure_widths(
-    structure: Structure, pieces: Pieces, max_sites: int, size: int
-) -> Int[np.ndarray, " pieces"]:
-    """The chart width in which each piece loses no site, up to `max_sites`."""
-    needs = np.zeros(len(pieces) + 1, np.int64)
-    batches = share_shapes(plan(pieces.lengths, needs[:-1], size), 0, 1, _measured)
-    found = [_widths_needed(structure, shard(pieces.padded(chosen, length))) for chosen, length, _ in batches]
-    for batch, need in zip(batches, found, strict=True):
-        needs[batch.pieces] = to_host(need)
-    return np.minimum(WIDTHS[np.searchsorted(WIDTHS, np.minimum(needs[:-1], WIDTHS[-1]))], max_sites)
-
-
-@jax.jit
-def _widths_needed(structure: Structure, tokens: Int[Array, "batch length"]) -> Int[Array, " batch"]:
-    return jax.vmap(width_needed, (None, 0))(structure, tokens)

@@ -45,21 +45,16 @@ def find_nodes(structure: Structure, tokens: Int[Array, " length"]) -> Int[Array
     return jnp.stack(levels, axis=1)
 
 
-def width_needed(structure: Structure, tokens: Int[Array, " length"]) -> Int[Array, ""]:
-    """A `width` with which `find_sites` leaves out nothing."""
-    found = _Occurrences.of(structure, tokens, find_nodes(structure, tokens))
-    # Every site needs a row for its last slot. First slots need one more, unless they begin at 0.
-    inner = (jnp.arange(len(tokens))[:, None] + structure.trigger_lengths[None, PREFIX]) > 0
-    two_slots = structure.trigger_lengths[None, MIDDLE] > 0
-    return found.sites.sum() + (inner & two_slots & (found.sites > 0)).any(axis=1).sum()
-
-
 def find_sites(
     structure: Structure, tokens: Int[Array, " length"], nodes: Int[Array, "length depth"], width: int
 ) -> Sites:
-    """The first `width` sites from the left, with `width + 1` rows."""
+    """The first `width` sites from the left, of the first `width` patterns whose words all occur."""
     positions, ends = jnp.arange(len(tokens)), jnp.arange(len(tokens) + 1)
-    found = _Occurrences.of(structure, tokens, nodes)
+    patterns, exists = _present_patterns(structure, nodes, width)
+    structure = structure._replace(
+        triggers=structure.triggers[:, patterns], trigger_lengths=structure.trigger_lengths[:, patterns]
+    )
+    found = _Occurrences.of(structure, exists, tokens, nodes)
     head, rank = _locate(found.sites.sum(axis=1), jnp.arange(width))
     pattern, rank = _locate(found.sites[head], rank)
     prefix, middle, tail = structure.trigger_lengths[:, pattern]
@@ -87,8 +82,26 @@ def find_sites(
     row_starts = _locate(is_row.astype(jnp.int32), jnp.arange(width + 1))[0]
     rows = (jnp.minimum(first_row, width), jnp.minimum(last_row, width))
     return Sites(
-        pattern, head, rows[0], first_end - first_start, rows[1], last_start, tail, may_end, row_starts
+        patterns[pattern],
+        head,
+        rows[0],
+        first_end - first_start,
+        rows[1],
+        last_start,
+        tail,
+        may_end,
+        row_starts,
     )
+
+
+def _present_patterns(
+    structure: Structure, nodes: Int[Array, "length depth"], width: int
+) -> tuple[Int[Array, " width"], Bool[Array, " width"]]:
+    """A sentence has the words of few patterns. Picking those out first spares a search for the rest."""
+    roles = jnp.bitwise_or.reduce(structure.roles[structure.trigger_numbers[nodes.ravel()]], axis=0)
+    occurs = (roles[..., None] >> jnp.arange(32, dtype=jnp.uint32)[None, None] & 1).reshape(3, -1) > 0
+    present = (occurs | (structure.trigger_lengths == 0)).all(axis=0) & occurs.any(axis=0)
+    return _locate(present.astype(jnp.int32), jnp.arange(width))[0], jnp.arange(width) < present.sum()
 
 
 class _Occurrences(NamedTuple):
@@ -100,7 +113,11 @@ class _Occurrences(NamedTuple):
 
     @classmethod
     def of(
-        cls, structure: Structure, tokens: Int[Array, " length"], nodes: Int[Array, "length depth"]
+        cls,
+        structure: Structure,
+        exists: Bool[Array, " patterns"],
+        tokens: Int[Array, " length"],
+        nodes: Int[Array, "length depth"],
     ) -> "_Occurrences":
         length, positions = (tokens >= 0).sum(), jnp.arange(len(tokens))[:, None]
         prefix, middle, suffix = (structure.trigger_lengths[None, part] for part in (PREFIX, MIDDLE, SUFFIX))
@@ -117,7 +134,7 @@ class _Occurrences(NamedTuple):
         limit = jnp.where(suffix > 0, jnp.where(suffixes, positions, -1).max(axis=0, keepdims=True), length)
         middles = begins(MIDDLE) & (positions + middle < limit)
         is_open = jnp.concatenate([jnp.ones(1, bool), structure.opens[jnp.maximum(tokens[:-1], 0)]])
-        heads = jnp.where(prefix > 0, begins(PREFIX), is_open[:, None]) & structure.is_rule.any(axis=1)[None]
+        heads = jnp.where(prefix > 0, begins(PREFIX), is_open[:, None]) & exists[None]
         heads &= positions + prefix < limit
         from_here = lax.cumsum(middles.astype(jnp.int32), axis=0, reverse=True)
         later = jnp.take_along_axis(from_here, positions + prefix + 1, axis=0, mode="fill", fill_value=0)

@@ -9,10 +9,11 @@ import jax
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart.batching import measure_widths, plan, share_shapes
+from jaxparse.chart.batching import plan, share_shapes
 from jaxparse.chart.derivations import Trees
 from jaxparse.chart.devices import fit_to_devices, shard, to_host
 from jaxparse.chart.search import parse
+from jaxparse.chart.widths import measure_widths
 from jaxparse.grammar.grammar import Decoding
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.text.pieces import Pieces
@@ -52,7 +53,7 @@ def _run(
     kernel: Callable[..., Any], grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
 ) -> Iterator[tuple[Int[np.ndarray, " batch"], Any]]:
     size = batch_size(len(pieces), beam)
-    widths = measure_widths(grammar.structure, pieces, decoding.max_sites, size)
+    widths = measure_widths(grammar.structure, pieces, decoding.max_sites)
     running: deque[tuple[np.ndarray, Any]] = deque()
     for chosen, length, width in share_shapes(
         plan(pieces.lengths, widths, size), decoding.max_sites, beam, _work[kernel, beam, size]

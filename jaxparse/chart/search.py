@@ -21,7 +21,7 @@ def parse(
         grammar: As in `Parser.tensors`. Scores and logits have first derivatives in `grammar.weights`.
         tokens: As from `Parser.encode`: one sentence a row, padded on the right with -1.
         beam: Trees kept for each span. Static under `jit`.
-        width: Places for rules in each sentence. Those further right are ignored. Static under `jit`.
+        width: Places for rules in each sentence. Any more are ignored. Static under `jit`.
     """
     return search(jax.vmap(partial(build_lattice, grammar, width=width))(tokens), beam)
 

@@ -44,11 +44,19 @@ def named_header(rows: Grid, options: FileOptions) -> int | None:
         known = sum(key in given or any(n.fullmatch(key) for n in _TEXT_NAMES + _LABEL_NAMES) for key in keys)
         # In "1,comment" the word is a text. Only a second known name outweighs a value beside it.
         is_header = known > 1 or (known == 1 and (bool(given & set(keys)) or not any(map(_is_value, row))))
-        if is_header and filled > most and (found is None or known > 1 or most < width):
-            found = index
+        # A title such as "Reviews" reads as a header too, until a full one turns up below it.
+        titled = found is not None and _filled(rows[found]) == 1 < width
+        if is_header and (
+            filled >= width if titled else filled > most and (found is None or known > 1 or most < width)
+        ):
+            found, titled = index, filled == 1 < width
         most = max(most, filled)
         if filled >= width and (
-            found is not None or width == 1 or filled > 2 or is_label(row[0]) or is_label(row[-1])
+            (found is not None and not titled)
+            or width == 1
+            or filled > 2
+            or is_label(row[0])
+            or is_label(row[-1])
         ):
             break
     return found

@@ -23,7 +23,7 @@ class Decoding:
         slot_threshold: The logit that a slot's filler must exceed in size (the paper's second constraint).
         open_slots: Where a slot with no rule word before it may begin: `anywhere`, at the start of a
             `clause`, or at the start of the `sentence`.
-        max_sites: How many places for rules one sentence may have. Those further right are ignored.
+        max_sites: How many places for rules one sentence may have. Any more are ignored.
         beam: Trees kept for each span when predicting.
         neutral_band: A verdict this close to one half is neutral.
     """

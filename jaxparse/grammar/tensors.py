@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import jax
 import numpy as np
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
@@ -25,6 +25,9 @@ class Structure(NamedTuple):
         opens: Whether a slot with no rule word before it may begin after this token.
         triggers: The trie nodes of each pattern's prefix, middle and suffix.
         trigger_lengths: Their lengths; 0 for an absent part.
+        begins_trigger: Whether a trigger begins with this token.
+        trigger_numbers: For each node, its row of `roles`. 0 if it is no trigger.
+        roles: For each trigger and part, a bit for each pattern that has it there.
         is_rule: Which of a pattern's variants exist.
     """
 
@@ -35,6 +38,9 @@ class Structure(NamedTuple):
     opens: Bool[Array, " words"]
     triggers: Int[Array, "3 patterns"]
     trigger_lengths: Int[Array, "3 patterns"]
+    begins_trigger: Bool[Array, " words"]
+    trigger_numbers: Int[Array, " nodes"]
+    roles: UInt32[Array, "triggers 3 words_of_bits"]
     is_rule: Bool[Array, "patterns variants"]
     linear: Bool[Array, ""]
     slot_threshold: Float[Array, ""]
@@ -59,9 +65,11 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
     """Sizes are rounded up, so that similar grammars, such as those of ten folds, share compiled code."""
     patterns, padded = 1 << (max(len(grammar.patterns), 32) - 1).bit_length(), grammar.trie.padded
     triggers, trigger_lengths = np.zeros((2, 3, patterns), np.int32)
+    begins_trigger = np.zeros(grammar.trie.capacity, bool)
     for part in (PREFIX, MIDDLE, SUFFIX):
         words = numbered(grammar.vocabulary, [pattern[part] for pattern in grammar.patterns])
         triggers[part, : len(words)] = grammar.trie.find(words)
+        begins_trigger[words[:, 0]] = words[:, 0] > 0
         trigger_lengths[part, : len(words)] = (words > 0).sum(axis=1)
 
     is_rule = np.zeros((patterns, VARIANTS), bool)
@@ -88,12 +96,24 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         padded(opens),
         triggers,
         trigger_lengths,
+        begins_trigger,
+        *_trigger_roles(triggers, grammar.trie.capacity),
         is_rule,
         np.bool(grammar.decoding.linear),
         np.float32(grammar.decoding.slot_threshold),
     )
     values = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
     return GrammarTensors(Structure(*jax.device_put(structure)), Weights(*jax.device_put(values)))
+
+
+def _trigger_roles(
+    triggers: Int[np.ndarray, "3 patterns"], capacity: int
+) -> tuple[Int[np.ndarray, " nodes"], UInt32[np.ndarray, "triggers 3 words_of_bits"]]:
+    distinct = np.unique(np.append(triggers, 0))
+    numbers = np.zeros(capacity, np.int32)
+    numbers[distinct] = np.arange(len(distinct))
+    has_role = (np.arange(triggers.size + 1)[:, None, None] == numbers[triggers]) & (triggers > 0)
+    return numbers, np.packbits(has_role, axis=2, bitorder="little").view("<u4")
 
 
 def _token_classes(grammar: Grammar) -> Int[np.ndarray, " words"]:

@@ -2,6 +2,7 @@
 
 import logging
 import zlib
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from jaxparse.learning.calibration import rescale
 from jaxparse.learning.checkpoints import Checkpoints
 from jaxparse.learning.corpus import Corpus
 from jaxparse.learning.fingerprint import check_same_run, fingerprint
+from jaxparse.learning.names import find_names
 from jaxparse.learning.settings import Recipe
 from jaxparse.learning.skeleton import build_skeleton
 from jaxparse.learning.trainer import Trainer
@@ -32,14 +34,23 @@ def held_out_part(train: Examples, recipe: Recipe) -> tuple[np.ndarray, np.ndarr
 
 
 def learn(
-    train: Examples, dev: Examples | None, recipe: Recipe, checkpoints: Checkpoints | None = None
+    train: Examples,
+    dev: Examples | None,
+    recipe: Recipe,
+    checkpoints: Checkpoints | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Grammar:
-    """Without `dev`, part of `train` is held out. It takes no gradient, but is counted in the end."""
+    """Without `dev`, part of `train` is held out. It takes no gradient, but is counted in the end.
+
+    Args:
+        sources: The texts that `train` was cut from, if it was. Their capitals tell which words are names.
+    """
+    names = find_names(train, sources or train.texts) if recipe.dictionary.neutral_names else set()
     counted = np.ones(len(train), bool)
     if dev is None:
         held = held_out_part(train, recipe)[1]
         counted[held], dev = False, train.take(held)
-    skeleton = build_skeleton(Corpus.of(train, counted, recipe), recipe)
+    skeleton = build_skeleton(Corpus.of(train, counted, recipe), recipe, names)
     logger.info(
         "%s fragments and %d patterns", f"{len(skeleton.facts) - 1:,}", len(skeleton.grammar.patterns)
     )

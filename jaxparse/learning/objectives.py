@@ -15,7 +15,6 @@ def beam_losses(
 
     - `paper`: minus the log of the probability of the trees with the right label (Equation 22). A sentence
       with no such tree in its beam is skipped.
-    - `marginal`: minus the log of the sum of p(tree) P(label | tree).
     - `risk`: the cross-entropy that a tree drawn from p(tree) has on average.
     """
     exists = trees.score > -jnp.inf
@@ -27,10 +26,5 @@ def beam_losses(
 
     if objective == "risk":
         return (jnp.exp(log_p) * optax.sigmoid_binary_cross_entropy(logits, wanted)).sum(axis=1)
-    if objective == "marginal":
-        positive, negative = (
-            jax.nn.logsumexp(log_p + jax.nn.log_sigmoid(x), axis=1) for x in (logits, -logits)
-        )
-        return -targets * positive - (1 - targets) * negative
     right = exists & (logits * (wanted - 0.5) > 0)
     return jnp.where(right.any(axis=1), -jax.nn.logsumexp(jnp.where(right, log_p, -1e30), axis=1), 0.0)

@@ -24,20 +24,22 @@ from jaxparse.text import classes
 _POLAR_TRIGGER = 1.5
 _CANCELLED = 0.1
 _REVERSIBLE = 0.7
+# A contrast must count one of its slots for less than this.
+_CONCEDED = 0.7
 
 
 class _Residuals:
     """The texts' logits so far, and what a candidate would do to them."""
 
     def __init__(self, corpus: Corpus, logits: Float[np.ndarray, " texts"]) -> None:
-        self.corpus, self.logits = corpus, logits.copy()
+        self.corpus, self.logits, self.scale = corpus, logits.copy(), 1.0
 
     def significance(self, candidate: Candidate) -> float:
         """The z-score of the slot's logit, or for two slots of their difference.
 
         Its variance is summed by group, because the phrases of one sentence are not independent.
         """
-        design = _design(candidate)
+        design = self._design(candidate)
         if candidate.pattern.middle:
             design = design @ np.array([[1, 0, 0], [0, 1, -1], [0, 1, 1]])
         residuals, variances = self._errors(candidate.texts, self.logits[candidate.texts])
@@ -52,7 +54,7 @@ class _Residuals:
 
     def fit(self, candidate: Candidate) -> Float[np.ndarray, " terms"]:
         """What to add to glue: a constant, and a multiple of each slot. Damped Newton steps, with a ridge."""
-        design = _design(candidate)
+        design = self._design(candidate)
         change = np.zeros(design.shape[1])
         for _ in range(8):
             residuals, variances = self._errors(
@@ -63,7 +65,14 @@ class _Residuals:
         return change
 
     def apply(self, candidate: Candidate, change: Float[np.ndarray, " terms"]) -> None:
-        np.add.at(self.logits, candidate.texts, _design(candidate) @ change)
+        np.add.at(self.logits, candidate.texts, self._design(candidate) @ change)
+        # Words had been made timid to allow for what the new rule now explains.
+        residuals, variances = self._errors(np.arange(len(self.logits)), self.logits)
+        factor = 1 + np.sum(residuals * self.logits) / (np.sum(variances * self.logits**2) + 1)
+        self.logits, self.scale = factor * self.logits, factor * self.scale
+
+    def _design(self, candidate: Candidate) -> Float[np.ndarray, "occurrences terms"]:
+        return np.column_stack([np.ones(len(candidate.slots)), self.scale * candidate.slots])
 
     def _errors(
         self, texts: Int[np.ndarray, " occurrences"], logits: Float[np.ndarray, " occurrences"]
@@ -85,6 +94,7 @@ def select_rules(
         (-residuals.significance(candidate), number, candidate) for number, candidate in enumerate(candidates)
     ]
     queue = sorted(entry for entry in queue if -entry[0] >= settings.min_significance)
+    middles = {candidate.pattern.middle: candidate for _, _, candidate in queue}
     rules: list[Rule] = []
     chosen: dict[Pattern, tuple[float, ...]] = {}
     while queue and len(chosen) < settings.max_patterns:
@@ -101,19 +111,24 @@ def select_rules(
         slopes = 1 + change[1:]
         effect = abs(slopes[1] - slopes[0]) / 2 if candidate.pattern.middle else abs(change[1])
         polar = abs(candidate.own) > _POLAR_TRIGGER * typical_word
-        if effect >= settings.min_effect and (not polar or slopes[-1] < _CANCELLED):
+        if candidate.pattern.middle:
+            fits = slopes.min() < _CONCEDED
+        else:
+            # "But" seems to strengthen what follows it, until one sees what it does to what came before.
+            rival = middles.get(candidate.pattern.prefix)
+            fits = slopes[0] < 1 or rival is None or 1 + residuals.fit(rival)[1] >= _CONCEDED
+        if fits and effect >= settings.min_effect and (not polar or slopes.min() < _CANCELLED):
+            rules += _rules(candidate.pattern, residuals.scale * candidate.own + change[0], slopes)
             residuals.apply(candidate, change)
-            rules += _rules(candidate.pattern, candidate.own + change[0], slopes)
             chosen[candidate.pattern] = _scope_weights(candidate.reach)
     return rules, chosen
 
 
-def _design(candidate: Candidate) -> Float[np.ndarray, "occurrences terms"]:
-    return np.column_stack([np.ones(len(candidate.slots)), candidate.slots])
-
-
 def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
-    """Whether it has the same trigger but for stop words. A concession only repeats another concession."""
+    """Whether it has the same trigger but for stop words, or is a contrast around a longer form of it.
+
+    A concession only repeats another concession.
+    """
 
     def key(pattern: Pattern) -> tuple[bool, set[str]]:
         return bool(pattern.prefix and pattern.middle), {
@@ -121,7 +136,10 @@ def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
             *pattern.middle,
         } - classes.STOP_WORDS
 
-    return key(pattern) == key(chosen)
+    (concedes, words), (chosen_concedes, chosen_words) = key(pattern), key(chosen)
+    return concedes == chosen_concedes and (
+        words >= chosen_words if pattern.middle else words == chosen_words
+    )
 
 
 def _rules(pattern: Pattern, constant: float, slopes: Float[np.ndarray, " slots"]) -> list[Rule]:

@@ -19,6 +19,7 @@ class DictionarySettings:
     leave_one_out: bool = True
     additive: bool = True
     stems: bool = True
+    neutral_names: bool = False
     prune: float = 0.0
 
     def __post_init__(self) -> None:
@@ -71,7 +72,7 @@ class TrainingSettings:
     checkpoint_steps: int = 5000
 
     def __post_init__(self) -> None:
-        one_of(self, objective=("risk", "marginal", "paper"))
+        one_of(self, objective=("risk", "paper"))
         at_least(self, beam=1, epochs=1, batch_size=1, polarity_rate=0, accumulator=0, ranker_l2=0)
         at_least(self, polarity_l2=0, max_imbalance=1, held_out=0, patience=0, checkpoint_steps=1)
         positive(self, "ranker_rate")

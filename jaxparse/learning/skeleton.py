@@ -1,5 +1,6 @@
 """What is settled before any gradient is taken: the fragments, their counts and the rules."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,8 @@ class Skeleton:
     prior: float
 
 
-def build_skeleton(corpus: Corpus, recipe: Recipe) -> Skeleton:
+def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()) -> Skeleton:
+    """No fragment will hold a word of `muted`."""
     fragments = find_fragments(corpus, recipe.dictionary)
     rules: list[Rule] = []
     scopes: dict[Pattern, tuple[float, ...]] = {}
@@ -62,6 +64,9 @@ def build_skeleton(corpus: Corpus, recipe: Recipe) -> Skeleton:
         corpus.vocabulary, fragments.trie, empty > 0, empty, empty, tuple(rules), scopes, recipe.decoding
     )
     floors = _floors(corpus, fragments, rules, recipe)
+    is_muted = np.zeros(len(empty), bool)
+    is_muted[words] = [word in muted for word in corpus.vocabulary.entries]
+    floors[fragments.containing(is_muted)] = np.inf
     in_loss = corpus.weights[corpus.owners] > 0
     occurrences = sum(np.bincount(nodes[in_loss], minlength=len(empty)) for nodes in fragments.nodes.T)
 

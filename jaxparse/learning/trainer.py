@@ -9,9 +9,10 @@ import jax
 import numpy as np
 from tqdm import tqdm
 
-from jaxparse.chart.batching import Batch, measure_widths, plan, share_shapes
+from jaxparse.chart.batching import Batch, plan, share_shapes
 from jaxparse.chart.devices import fit_to_devices, replicate, shard, to_host
-from jaxparse.chart.runner import batch_size, best_logits
+from jaxparse.chart.runner import best_logits
+from jaxparse.chart.widths import measure_widths
 from jaxparse.data.examples import Examples
 from jaxparse.errors import InputError
 from jaxparse.grammar.storage import grammar_bytes
@@ -50,10 +51,7 @@ class Trainer:
         self._dev_pieces = Encoder(corpus.vocabulary).encode(dev.texts)
         self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
         self._pieces = corpus.pieces.take(self._used)
-        size = batch_size(len(self._pieces), 1)
-        self._widths = measure_widths(
-            self.fixed.start.structure, self._pieces, recipe.decoding.max_sites, size
-        )
+        self._widths = measure_widths(self.fixed.start.structure, self._pieces, recipe.decoding.max_sites)
 
     @property
     def best_fit(self) -> Fit | None:

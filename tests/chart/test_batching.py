@@ -3,9 +3,13 @@ from collections import Counter
 import jax
 import numpy as np
 import pytest
+from reference import make_grammar, random_grammar
 
 from jaxparse.chart import parse
 from jaxparse.chart.batching import plan, share_shapes
+from jaxparse.chart.matching import find_nodes, find_sites
+from jaxparse.chart.widths import measure_widths
+from jaxparse.parser import Parser
 
 
 @pytest.mark.parametrize("bundled_up", [False, True])
@@ -55,3 +59,23 @@ def test_a_ragged_corpus_compiles_a_few_times(bundled, sample):
     finally:
         jax.monitoring.unregister_event_duration_listener(listen)
     assert seen <= 8 and len(compiled) > seen
+
+
+@pytest.mark.parametrize("open_slots", ["anywhere", "sentence"])
+def test_the_measured_width_loses_no_site(open_slots):
+    @jax.jit
+    def sites_and_rows(structure, tokens):
+        sites = jax.vmap(lambda row: find_sites(structure, row, find_nodes(structure, row), 63))(tokens)
+        real = sites.may_end.any(axis=2)
+        return real.sum(axis=1), (real * sites.last_row).max(axis=1)
+
+    for seed in range(8):
+        dictionary, rules, decoding = random_grammar(seed, ties=False)
+        parser = Parser(make_grammar(dictionary, rules, **decoding | {"open_slots": open_slots}))
+        rng = np.random.default_rng(seed)
+        pieces = parser._encoder.encode(
+            [" ".join(rng.choice([*"abcdz"], rng.integers(1, 9))) for _ in range(50)]
+        )
+        widths = measure_widths(parser.tensors.structure, pieces, 63)
+        sites, rows = sites_and_rows(parser.tensors.structure, pieces.padded(np.arange(50), 8))
+        assert (widths >= sites).all() and (widths >= rows).all() and widths.min() == 1 and sites.max() > 1

@@ -17,7 +17,7 @@ def rule(label, pattern, slots, kind, weights, inputs, output):
 
 
 GRAMMAR = make_grammar(
-    {"the movie is": (0.52, 0.5), "good": (0.87, 0.0), "i still like it": (0.85, 0.0)},
+    {"the movie is": (0.52, 0.5), "good": (0.87, 0.0), "i still like it": (0.85, 0.5)},
     [
         rule("P", Pattern(("very",)), "P", "strengthen", [3], [0.87], 0.93),
         rule("N", Pattern(("not",)), "P", "negation", [2], [0.93], 0.63),

@@ -1,4 +1,5 @@
 import random
+import re
 from dataclasses import replace
 
 import jax
@@ -31,7 +32,7 @@ def invented_language(count, seed):
     def clause():
         trigger, factor = rng.choices([("", 1), ("nix", -1), ("mega", 2.5), ("meh", 0.25)], [6, 2, 1, 1])[0]
         sign = rng.choice([1, -1])
-        words = [*rng.sample(FILLER, rng.randint(1, 2)), trigger, rng.choice(PRAISE if sign > 0 else BLAME)]
+        words = [*rng.sample(FILLER, rng.randint(2, 4)), trigger, rng.choice(PRAISE if sign > 0 else BLAME)]
         return " ".join(filter(None, words)), 1.5 * sign * factor
 
     texts, logits = [], []
@@ -96,9 +97,9 @@ def test_training_and_parsing_lower_for_accelerators(sample, bundled, platform):
     for program in traced:
         text = program.lower(lowering_platforms=(platform,)).as_text()
         assert "stablehlo.while" in text and "callback" not in text
-        # Attributes such as axis numbers are written as i64, so look at the types of values alone.
-        values = [line.rpartition(" : ")[2] for line in text.splitlines() if line.lstrip().startswith("%")]
-        assert not [types for types in values if any(wide in types for wide in ("i64>", "f64>"))]
+        # Attributes, such as a window's padding, are written in i64 whatever the values are.
+        values = re.sub(r"<\{.*?\}>|dense<[^>]*> : tensor<[^>]*>(?=[,}])", "", text)
+        assert "xf32>" in values and not re.search(r"tensor<[^>]*[if]64>", values)
         # With no matrix products, a TPU's low default precision for them cannot change a result.
         assert "dot_general" not in text
 
