@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float
 from scipy.optimize import minimize_scalar
+from scipy.special import expit
 
 from jaxparse.grammar.grammar import Grammar
 
 # A prior on the factor's logarithm, so that a few held-out texts cannot send it far.
-_DOUBT = 1.0
+_DOUBT = 0.25
 
 
 class Fit(NamedTuple):
-    """How logits do on held-out texts: `loss` is their mean cross-entropy once multiplied by `factor`."""
+    """On held-out texts: the logits' accuracy, their mean cross-entropy at its best scale, and the calibrating factor."""
 
     accuracy: float
     loss: float
@@ -26,15 +27,24 @@ def measure(
     targets: Float[np.ndarray, " texts"],
     weights: Float[np.ndarray, " texts"],
 ) -> Fit:
+    def squared_error(log_factor: float) -> float:
+        # Less swayed than cross-entropy by a few confident mistakes, which are often wrong labels.
+        errors = expit(np.exp(log_factor) * logits) - targets
+        return float(np.sum(weights * errors**2)) + _DOUBT * log_factor**2
+
     def loss(log_factor: float) -> float:
         scaled = np.exp(log_factor) * logits
-        return float(np.sum(weights * (np.logaddexp(0, scaled) - targets * scaled)))
+        return (
+            float(np.sum(weights * (np.logaddexp(0, scaled) - targets * scaled))) + 4 * _DOUBT * log_factor**2
+        )
 
-    best = minimize_scalar(lambda x: loss(x) + _DOUBT * x**2, bounds=(-4, 3), method="bounded").x
+    fitted, least = (
+        minimize_scalar(error, bounds=(-4, 3), method="bounded") for error in (squared_error, loss)
+    )
     polar = targets != 0.5
     credit = (np.sign(logits[polar]) * np.sign(targets[polar] - 0.5) + 1) / 2
     return Fit(
-        float(credit.sum() / max(polar.sum(), 1)), loss(best) / float(weights.sum()), float(np.exp(best))
+        float(credit.sum() / max(polar.sum(), 1)), float(least.fun / weights.sum()), float(np.exp(fitted.x))
     )
 
 

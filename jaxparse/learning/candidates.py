@@ -25,6 +25,7 @@ class Candidate(NamedTuple):
     Attributes:
         reach: One of `REACHES`, or 0 for a pattern with two slots.
         own: The mean logit of the pattern's own words.
+        spans: Where each slot starts and ends, among the chosen tokens.
     """
 
     pattern: Pattern
@@ -32,6 +33,7 @@ class Candidate(NamedTuple):
     own: float
     texts: Int[np.ndarray, " occurrences"]
     slots: Float[np.ndarray, "occurrences slots"]
+    spans: Int[np.ndarray, "slots 2 occurrences"]
 
 
 def candidates(
@@ -76,8 +78,9 @@ def candidates(
             forms.append((Pattern(trigger), reach, ~fronted & (end > after), [(after, end)]))
         for pattern, reach, fits, spans in forms:
             if fits.sum() >= min_occurrences:
-                slots = np.column_stack([sums[end[fits]] - sums[start[fits]] for start, end in spans])
-                yield Candidate(pattern, reach, own, texts[at[fits]], slots)
+                edges = np.array(spans, np.int32)[..., fits]
+                slots = (sums[edges[:, 1]] - sums[edges[:, 0]]).T
+                yield Candidate(pattern, reach, own, texts[at[fits]], slots, edges)
 
 
 def _triggers(

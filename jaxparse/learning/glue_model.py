@@ -20,9 +20,14 @@ def word_logits(
     counts: Counts,
     prior: float,
     tokens: Int[np.ndarray, " chosen"],
+    gains: Float[np.ndarray, " chosen"],
     l2: float,
 ) -> Float[np.ndarray, " chosen"]:
-    """The logit of each chosen token, by ridge logistic regression on words and their left-out counts."""
+    """The logit of each chosen token, by ridge logistic regression on words and their left-out counts.
+
+    Args:
+        gains: How many times each token counts in its text: 1, unless rules are already known.
+    """
     columns = [0, *range(fragments.trie.depth, fragments.nodes.shape[1])]
     facts = np.column_stack([counts.positive, counts.total, np.zeros_like(counts.total)])
     nodes, shares = fragments.nodes[tokens][:, columns], counts.shares[tokens][:, columns]
@@ -33,7 +38,7 @@ def word_logits(
     texts, rows = np.unique(corpus.owners[tokens], return_inverse=True)
     ones, positions = np.ones(len(tokens)), np.arange(len(tokens))
     words = sparse.csr_array((ones, (positions, nodes[:, 0])), (len(tokens), len(corpus.vocabulary)))
-    summing = sparse.csr_array((ones, (rows, positions)))
+    summing = sparse.csr_array((gains, (rows, positions)))
     design = sparse.hstack([sparse.csr_array(summing @ features), summing @ words], format="csr")
     ridge = np.repeat([0.1, max(l2, 0.1)], [features.shape[1], words.shape[1]])
 

@@ -62,7 +62,10 @@ def mine_rules(
 
     rules: list[Rule] = []
     patterns: set[Pattern] = set()
-    for number in sorted(np.flatnonzero(kept), key=lambda number: -total[number]):
+    # The kinds take turns, because a fragment has many more readings as a contrast than as anything else.
+    commonest = sorted(np.flatnonzero(kept), key=lambda number: -total[number])
+    kinds = [[n for n in commonest if typed[n].argmax() == kind] for kind in range(_NO_KIND)]
+    for number in (n for turn in itertools.zip_longest(*kinds) for n in turn if n is not None):
         *parts, variant, _ = keys[firsts[number]].tolist()
         pattern = Pattern(*(tuple(words[word] for word in trie.sequences[part] if word) for part in parts))
         if pattern in patterns or len(patterns) < settings.max_patterns:

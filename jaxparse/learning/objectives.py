@@ -9,13 +9,20 @@ from jaxparse.chart.derivations import Trees
 
 
 def beam_losses(
-    trees: Trees, targets: Float[Array, " batch"], texts: Int[Array, " batch"], objective: str
+    trees: Trees,
+    targets: Float[Array, " batch"],
+    texts: Int[Array, " batch"],
+    objective: str,
+    saturation: Float[Array, ""] | float = 0.0,
 ) -> Float[Array, " batch"]:
     """Each piece's loss. Pieces with the same number in `texts` are one text, and have one target.
 
     - `paper`: minus the log of the probability of the trees with the right label (Equation 22). A sentence
       with no such tree in its beam is skipped.
     - `risk`: the cross-entropy that a tree drawn from p(tree) has on average.
+
+    With `saturation`, a logit is squashed to less than that before it meets its target. A teacher's logit
+    levels off however much praise a text holds, and a sum should not be punished for passing it.
     """
     exists = trees.score > -jnp.inf
     log_p = jax.nn.log_softmax(jnp.where(exists, trees.score, -1e30))
@@ -23,6 +30,9 @@ def beam_losses(
     expected = jax.lax.stop_gradient((jnp.exp(log_p) * trees.logit).sum(axis=1))
     others = jax.ops.segment_sum(expected, texts, len(texts))[texts] - expected
     logits, wanted = trees.logit + others[:, None], targets[:, None]
+    logits = jnp.where(
+        saturation > 0, logits * jax.lax.rsqrt(1 + (logits / jnp.maximum(saturation, 1e-3)) ** 2), logits
+    )
 
     if objective == "risk":
         return (jnp.exp(log_p) * optax.sigmoid_binary_cross_entropy(logits, wanted)).sum(axis=1)

@@ -7,6 +7,7 @@ its slots should count otherwise: a score test. Each one kept corrects the model
 import heapq
 import itertools
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float, Int
@@ -26,6 +27,15 @@ _CANCELLED = 0.1
 _REVERSIBLE = 0.7
 # A contrast must count one of its slots for less than this.
 _CONCEDED = 0.7
+_MOST_GAIN = 2.0
+
+
+class Choice(NamedTuple):
+    """A pattern kept, with the logit that it first computes from its slots."""
+
+    candidate: Candidate
+    constant: float
+    slopes: Float[np.ndarray, " slots"]
 
 
 class _Residuals:
@@ -81,25 +91,24 @@ class _Residuals:
         return weights * (self.corpus.targets[texts] - p_positive), weights * p_positive * (1 - p_positive)
 
 
-def select_rules(
+def select_patterns(
     corpus: Corpus,
     candidates: Iterable[Candidate],
     logits: Float[np.ndarray, " texts"],
     typical_word: float,
     settings: RuleSettings,
-) -> tuple[list[Rule], dict[Pattern, tuple[float, ...]]]:
-    """Rules and scope weights to start training from, the most significant first."""
+) -> list[Choice]:
+    """The patterns kept, the most significant first."""
     residuals = _Residuals(corpus, logits)
     queue = [
         (-residuals.significance(candidate), number, candidate) for number, candidate in enumerate(candidates)
     ]
     queue = sorted(entry for entry in queue if -entry[0] >= settings.min_significance)
     middles = {candidate.pattern.middle: candidate for _, _, candidate in queue}
-    rules: list[Rule] = []
-    chosen: dict[Pattern, tuple[float, ...]] = {}
+    chosen: list[Choice] = []
     while queue and len(chosen) < settings.max_patterns:
         _, number, candidate = heapq.heappop(queue)
-        if any(_repeats(candidate.pattern, pattern) for pattern in chosen):
+        if any(_repeats(candidate.pattern, choice.candidate.pattern) for choice in chosen):
             continue
         significance = residuals.significance(candidate)
         if significance < settings.min_significance:
@@ -111,17 +120,32 @@ def select_rules(
         slopes = 1 + change[1:]
         effect = abs(slopes[1] - slopes[0]) / 2 if candidate.pattern.middle else abs(change[1])
         polar = abs(candidate.own) > _POLAR_TRIGGER * typical_word
-        if candidate.pattern.middle:
-            fits = slopes.min() < _CONCEDED
-        else:
+        if not candidate.pattern.middle:
             # "But" seems to strengthen what follows it, until one sees what it does to what came before.
             rival = middles.get(candidate.pattern.prefix)
             fits = slopes[0] < 1 or rival is None or 1 + residuals.fit(rival)[1] >= _CONCEDED
+        elif candidate.pattern.prefix:
+            fits = slopes.min() < _CONCEDED
+        else:
+            # Any word has text on both sides, and this form would rewrite the whole sentence around it.
+            fits = slopes.min() < _CONCEDED and abs(candidate.own) < typical_word
+            fits &= significance >= settings.min_significance + 1
         if fits and effect >= settings.min_effect and (not polar or slopes.min() < _CANCELLED):
-            rules += _rules(candidate.pattern, residuals.scale * candidate.own + change[0], slopes)
+            chosen.append(Choice(candidate, residuals.scale * candidate.own + change[0], slopes))
             residuals.apply(candidate, change)
-            chosen[candidate.pattern] = _scope_weights(candidate.reach)
-    return rules, chosen
+    return chosen
+
+
+def token_gains(choices: Iterable[Choice], tokens: int) -> Float[np.ndarray, " tokens"]:
+    """How many times each token counts, under the slopes of all the slots that it is in."""
+    gains = np.ones(tokens)
+    for choice in choices:
+        for slope, (starts, ends) in zip(choice.slopes, choice.candidate.spans, strict=True):
+            inside = np.cumsum(
+                np.bincount(starts, minlength=tokens + 1) - np.bincount(ends, minlength=tokens + 1)
+            )
+            gains[inside[:-1] > 0] *= slope
+    return gains.clip(-_MOST_GAIN, _MOST_GAIN)
 
 
 def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
@@ -142,8 +166,9 @@ def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
     )
 
 
-def _rules(pattern: Pattern, constant: float, slopes: Float[np.ndarray, " slots"]) -> list[Rule]:
+def rules_of(choice: Choice) -> list[Rule]:
     """The rules that together compute `constant + slopes . slots`: the sign of that says which applies."""
+    pattern, constant, slopes = choice.candidate.pattern, choice.constant, choice.slopes
     rules = []
     for slots, label in itertools.product(("NP", "PN") if pattern.middle else "NP", "NP"):
         signs = np.array([1, *(1 if slot == "P" else -1 for slot in slots)]) * (1 if label == "P" else -1)
@@ -158,7 +183,7 @@ def _rules(pattern: Pattern, constant: float, slopes: Float[np.ndarray, " slots"
     return rules
 
 
-def _scope_weights(reach: int) -> tuple[float, ...]:
+def scope_weights(reach: int) -> tuple[float, ...]:
     """Weights under which the ranker starts with the scope that was tested."""
     weights = np.zeros(scopes.FEATURES)
     if reach:

@@ -38,7 +38,7 @@ class RuleSettings:
     min_significance: float = 3.5
     min_effect: float = 0.25
     max_conceded: float = 0.25
-    iterations: int = 2
+    iterations: int = 1
     polar_probability: float = 0.7
     min_change: float = 0.05
     min_agreement: float = 0.75
@@ -55,6 +55,7 @@ class TrainingSettings:
     """What is optimised, and for how long."""
 
     objective: str = "risk"
+    saturation: float = 0.0
     beam: int = 4
     epochs: int = 6
     batch_size: int = 64
@@ -74,7 +75,9 @@ class TrainingSettings:
     def __post_init__(self) -> None:
         one_of(self, objective=("risk", "paper"))
         at_least(self, beam=1, epochs=1, batch_size=1, polarity_rate=0, accumulator=0, ranker_l2=0)
-        at_least(self, polarity_l2=0, max_imbalance=1, held_out=0, patience=0, checkpoint_steps=1)
+        at_least(
+            self, polarity_l2=0, saturation=0, max_imbalance=1, held_out=0, patience=0, checkpoint_steps=1
+        )
         positive(self, "ranker_rate")
         below(self, beam=257, held_out=1)
 

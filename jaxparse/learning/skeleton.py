@@ -13,7 +13,7 @@ from jaxparse.learning.corpus import Corpus
 from jaxparse.learning.counts import NO_VOTE, Counts, Fragments, count, find_fragments, only_stop_words
 from jaxparse.learning.glue_model import word_logits
 from jaxparse.learning.mining import mine_grammar
-from jaxparse.learning.selection import select_rules
+from jaxparse.learning.selection import Choice, rules_of, scope_weights, select_patterns, token_gains
 from jaxparse.learning.settings import Recipe
 
 # More text than this only makes the tests for rules slower.
@@ -52,11 +52,9 @@ def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()
     words = slice(len(corpus.vocabulary))
     prior = float((counts.positive[words].sum() + 1) / (counts.total[words].sum() + 2))
     if recipe.rules.method == "predictive":
-        tokens = _selection_tokens(corpus, recipe.seed)
-        logits = word_logits(corpus, fragments, counts, prior, tokens, recipe.training.polarity_l2)
-        found = candidates(corpus, fragments, tokens, logits, recipe.rules.min_occurrences)
-        sums = np.bincount(corpus.owners[tokens], logits, len(corpus.targets))
-        rules, scopes = select_rules(corpus, found, sums, float(logits.std()), recipe.rules)
+        choices = _choose_patterns(corpus, fragments, counts, prior, recipe)
+        rules = [rule for choice in choices for rule in rules_of(choice)]
+        scopes = {choice.candidate.pattern: scope_weights(choice.candidate.reach) for choice in choices}
 
     empty = np.zeros(len(fragments.trie), np.float32)
     scopes = scopes if recipe.training.scope_features else {}
@@ -80,6 +78,21 @@ def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()
         counts.shares.fill(NO_VOTE)
     prior = prior if recipe.dictionary.additive else 0.5
     return Skeleton(corpus, fragments, grammar, facts(counts), final, counts.shares, prior)
+
+
+def _choose_patterns(
+    corpus: Corpus, fragments: Fragments, counts: Counts, prior: float, recipe: Recipe
+) -> list[Choice]:
+    """A word that is often negated looks weak under glue. Later rounds estimate it under the rules found."""
+    tokens = _selection_tokens(corpus, recipe.seed)
+    choices: list[Choice] = []
+    for _ in range(recipe.rules.iterations):
+        gains = token_gains(choices, len(tokens))
+        logits = word_logits(corpus, fragments, counts, prior, tokens, gains, recipe.training.polarity_l2)
+        found = candidates(corpus, fragments, tokens, logits, recipe.rules.min_occurrences)
+        sums = np.bincount(corpus.owners[tokens], logits, len(corpus.targets))
+        choices = select_patterns(corpus, found, sums, float(logits.std()), recipe.rules)
+    return choices
 
 
 def _selection_tokens(corpus: Corpus, seed: int) -> Int[np.ndarray, " chosen"]:

@@ -39,10 +39,11 @@ class Fixed(NamedTuple):
 
     start: GrammarTensors
     origin: Shared
+    rates: Parameters
     facts: Float[Array, "nodes 4"]
     prior: Float[Array, ""]
     max_conceded: Float[Array, ""]
-    rates: Parameters
+    saturation: Float[Array, ""]
     l2: Float[Array, " 2"]
     shared_l2: Float[Array, ""]
 
@@ -80,10 +81,16 @@ def begin(skeleton: Skeleton, recipe: Recipe) -> tuple[Fixed, State]:
     start = compile_grammar(skeleton.grammar)
     parameters = initial_parameters(skeleton, len(start.weights.rule_scores), recipe)
     pieces = np.count_nonzero(corpus.weights[corpus.pieces.owners])
-    numbers = (skeleton.prior, [settings.polarity_l2, settings.ranker_l2], settings.ranker_l2 / pieces)
-    prior, l2, shared_l2 = (np.asarray(number, np.float32) for number in numbers)
-    facts, conceded = skeleton.fragments.trie.padded(skeleton.facts), np.float32(recipe.rules.max_conceded)
-    fixed: Any = (start, parameters.shared, facts, prior, conceded, learning_rates(recipe), l2, shared_l2)
+    l2 = [settings.polarity_l2, settings.ranker_l2]
+    numbers = (
+        skeleton.prior,
+        recipe.rules.max_conceded,
+        settings.saturation,
+        l2,
+        settings.ranker_l2 / pieces,
+    )
+    arrays = (skeleton.fragments.trie.padded(skeleton.facts), *(np.asarray(x, np.float32) for x in numbers))
+    fixed: Any = (start, parameters.shared, learning_rates(recipe), *arrays)
     state: Any = (parameters, _adagrad(settings.accumulator).init(parameters), np.zeros_like(parameters.own))
     return Fixed(*fixed), State(*state)
 
@@ -113,7 +120,9 @@ def loss(rows: Parameters, fixed: Fixed, batch: Lesson, form: Form) -> Float[Arr
         return lattice_over(leaves, fixed.start.structure, weights, tokens, ngrams, form.width)
 
     trees = search(jax.vmap(lattice)(rows.own, facts, batch.tokens, batch.nodes, batch.shares), form.beam)
-    fit = (batch.weights * beam_losses(trees, batch.targets, batch.texts, form.objective)).sum()
+    fit = (
+        batch.weights * beam_losses(trees, batch.targets, batch.texts, form.objective, fixed.saturation)
+    ).sum()
     # A node's penalty is spread over its occurrences, so a step touches only the nodes in its batch.
     own = (rows.own**2 / jnp.maximum(facts[..., OCCURRENCES, None], 1)).sum(axis=(0, 1, 2))
     shared = optax.tree.norm(optax.tree.sub(rows.shared, fixed.origin), squared=True)

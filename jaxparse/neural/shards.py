@@ -12,6 +12,7 @@ from scipy.special import expit
 
 from jaxparse.data.examples import Examples
 from jaxparse.errors import InputError
+from jaxparse.neural.settings import DistillSettings
 
 
 class Query(NamedTuple):
@@ -39,8 +40,12 @@ class TransferSet:
     expected: Float[np.ndarray, " texts"]
     logits: Float[np.ndarray, " texts"]
 
-    def examples(self, temperature: float = 1.0) -> Examples:
-        return Examples.of(self.texts, expit(self.logits / temperature), self.groups)
+    def examples(self, settings: DistillSettings) -> Examples:
+        """The teacher tells "slightly dull" from "dull" only faintly, so a frame may have a say too."""
+        logits = self.logits + settings.frame_weight * (self.kinds == "composed") * (
+            self.expected - self.logits
+        )
+        return Examples.of(self.texts, expit(logits / settings.temperature), self.groups)
 
 
 class Shards:

@@ -34,12 +34,16 @@ def distill(
     finished one is read back without loading the encoder.
     """
     shards = Shards(directory)
-    decisive = asdict(replace(encoder, checkpoint_steps=1)), asdict(replace(settings, temperature=1.0))
+    # How the labels are read can change with no new labels.
+    asking = {
+        name: x for name, x in asdict(replace(settings, temperature=1.0)).items() if name != "frame_weight"
+    }
+    decisive = asdict(replace(encoder, checkpoint_steps=1)), asking
     run = fingerprint(labelled, list(unlabelled), decisive, seed)
     if manifest := shards.manifest():
         check_same_run(manifest["run"], run, directory)
         if manifest["shards"] == shards.count():
-            return shards.read(manifest["shards"]).examples(settings.temperature)
+            return shards.read(manifest["shards"]).examples(settings)
 
     from jaxparse.neural.teacher import train_teacher
 
@@ -54,7 +58,7 @@ def distill(
     second = queries.second_round(dict(zip(known.texts, known.logits.tolist(), strict=True)))
     count = _label(teacher.logits, second, shards, count, settings.shard_size)
     shards.write_manifest(run, count)
-    return shards.read(count).examples(settings.temperature)
+    return shards.read(count).examples(settings)
 
 
 def _label(
