@@ -3,6 +3,7 @@
 import heapq
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, overload
@@ -26,6 +27,7 @@ from jaxparse.tree import Node, label_of, sigmoid
 
 MODEL_FILE = "model.npz"
 MAX_TOP_K = 256
+_PART = 20_000
 
 
 class Parser:
@@ -56,8 +58,15 @@ class Parser:
     def predict_proba(self, texts: str | Iterable[str]) -> Float[np.ndarray, " texts"]:
         """The probability that each text is positive. No trees are built."""
         listed = as_texts(texts)
-        pieces = self._encoder.encode(listed)
-        logits = np.bincount(pieces.owners, self._logits(listed, pieces), len(listed))
+        parts = [listed[start : start + _PART] for start in range(0, len(listed) or 1, _PART)]
+        # One part is tokenised while the devices parse the one before.
+        with ThreadPoolExecutor(1) as tokeniser:
+            encoded = (tokeniser.map if len(parts) > 1 else map)(self._encoder.encode, parts)
+            sums = [
+                np.bincount(pieces.owners, self._logits(part, pieces), len(part))
+                for part, pieces in zip(parts, encoded, strict=True)
+            ]
+        logits = np.concatenate(sums)
         small = np.exp(-np.abs(logits))
         return np.where(logits >= 0, 1.0, small) / (1 + small)
 

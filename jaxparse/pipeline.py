@@ -92,12 +92,18 @@ def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Gr
     if dev is None:
         train, dev = map(train.take, held_out_part(train, config))
     if config.kind == "distilled":
-        from jaxparse.neural.transfer import distill
+        from jaxparse.neural.transfer import distill, with_labelled
 
         taught = distill(
             train, dev, material.unlabelled, config.encoder, config.distill, directory / ENCODER, config.seed
         )
-        return learn(taught, dev, config.recipe, checkpoints, [*train.texts, *material.unlabelled])
+        return learn(
+            with_labelled(taught, train, config.training.saturation),
+            dev,
+            config.recipe,
+            checkpoints,
+            [*train.texts, *material.unlabelled],
+        )
     from jaxparse.neural.training import learn_neural
 
     plain, tuning = (

@@ -12,7 +12,7 @@ from jaxparse.text.pieces import MAX_PIECE_LENGTH
 # few lengths are enough.
 LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
 # About how many chart cells a CPU fills in the time it takes to compile one shape.
-_CELLS_A_COMPILATION = 200_000_000
+_CELLS_A_COMPILATION = 60_000_000
 
 
 class Batch(NamedTuple):

@@ -20,6 +20,7 @@ from jaxparse.text.pieces import Pieces
 
 # Batches in flight: the host prepares and unpacks some while the devices work on others.
 _AHEAD = 4
+_LARGE_JOB = 15_000
 # Like the compiler's cache, this lasts as long as the process, and changes no result.
 _work: defaultdict[object, Counter[tuple[int, int]]] = defaultdict(Counter)
 
@@ -55,9 +56,12 @@ def _run(
     size = batch_size(len(pieces), beam)
     widths = measure_widths(grammar.structure, pieces, decoding.max_sites)
     running: deque[tuple[np.ndarray, Any]] = deque()
-    for chosen, length, width in share_shapes(
-        plan(pieces.lengths, widths, size), decoding.max_sites, beam, _work[kernel, beam, size]
-    ):
+    # A large job is seldom the last, so its shapes are compiled sooner.
+    repeats = beam * (20 if len(pieces) >= _LARGE_JOB else 1)
+    batches = share_shapes(
+        plan(pieces.lengths, widths, size), decoding.max_sites, repeats, _work[kernel, beam, size]
+    )
+    for chosen, length, width in batches:
         running.append(
             (chosen, kernel(grammar, shard(pieces.padded(chosen, length)), beam=beam, width=width))
         )

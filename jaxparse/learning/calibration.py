@@ -15,7 +15,7 @@ _DOUBT = 0.25
 
 
 class Fit(NamedTuple):
-    """On held-out texts: the logits' accuracy, their mean cross-entropy at its best scale, and the calibrating factor."""
+    """On held-out texts: accuracy, mean cross-entropy at its best scale, and the calibrating factor."""
 
     accuracy: float
     loss: float

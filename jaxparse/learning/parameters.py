@@ -141,12 +141,14 @@ def dictionary(
     scores = np.where(is_entry, own[:, SCORE] + shared.entry_score + shared.length_scores[columns], 0)
     if recipe.dictionary.additive:
         beyond_words = np.where(trie.lengths > 1, abs(logits), 0)
-        is_entry &= (trie.lengths == 1) | (beyond_words >= recipe.dictionary.prune)
         logits[: len(fragments.stems)] += evidence_of(fragments.stems, shared.scales[trie.depth :])[1].sum(
             axis=1
         )
-        sum_inside = _summing_inside_nodes(skeleton)
+        sum_inside, own_part = _summing_inside_nodes(skeleton), logits
         logits, scores = sum_inside(logits), scores + shared.evidence_score * sum_inside(beyond_words)
+        # "like it" says much more than its words, and "is funny" hardly more than "funny".
+        worth_keeping = beyond_words >= recipe.dictionary.prune * (1 + 2 * abs(logits - own_part))
+        is_entry &= (trie.lengths == 1) | worth_keeping
     return is_entry, np.where(is_entry, logits, np.float32(0)), np.where(is_entry, scores, np.float32(0))
 
 

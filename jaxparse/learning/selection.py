@@ -19,6 +19,7 @@ from jaxparse.learning.candidates import Candidate
 from jaxparse.learning.corpus import Corpus
 from jaxparse.learning.settings import RuleSettings
 from jaxparse.text import classes
+from jaxparse.text.tokens import words
 
 # A word with a clear polarity of its own seems to weaken whatever follows it, because strengths saturate.
 # Above this many times the typical word's logit, a trigger has to cancel its scope to count.
@@ -28,6 +29,8 @@ _REVERSIBLE = 0.7
 # A contrast must count one of its slots for less than this.
 _CONCEDED = 0.7
 _MOST_GAIN = 2.0
+# Added to the z-score of a trigger that the recipe names.
+_NAMED = 1e6
 
 
 class Choice(NamedTuple):
@@ -100,9 +103,12 @@ def select_patterns(
 ) -> list[Choice]:
     """The patterns kept, the most significant first."""
     residuals = _Residuals(corpus, logits)
-    queue = [
-        (-residuals.significance(candidate), number, candidate) for number, candidate in enumerate(candidates)
-    ]
+    named = named_patterns(settings)
+
+    def priority(candidate: Candidate) -> float:
+        return residuals.significance(candidate) + _NAMED * (candidate.pattern in named)
+
+    queue = [(-priority(candidate), number, candidate) for number, candidate in enumerate(candidates)]
     queue = sorted(entry for entry in queue if -entry[0] >= settings.min_significance)
     middles = {candidate.pattern.middle: candidate for _, _, candidate in queue}
     chosen: list[Choice] = []
@@ -110,7 +116,7 @@ def select_patterns(
         _, number, candidate = heapq.heappop(queue)
         if any(_repeats(candidate.pattern, choice.candidate.pattern) for choice in chosen):
             continue
-        significance = residuals.significance(candidate)
+        significance = priority(candidate)
         if significance < settings.min_significance:
             continue
         if queue and significance < -queue[0][0]:
@@ -123,17 +129,23 @@ def select_patterns(
         if not candidate.pattern.middle:
             # "But" seems to strengthen what follows it, until one sees what it does to what came before.
             rival = middles.get(candidate.pattern.prefix)
-            fits = slopes[0] < 1 or rival is None or 1 + residuals.fit(rival)[1] >= _CONCEDED
+            before, after = (1.0, 1.0) if rival is None else 1 + residuals.fit(rival)[1:]
+            fits = slopes[0] < 1 or before >= min(_CONCEDED, after / 2)
         elif candidate.pattern.prefix:
             fits = slopes.min() < _CONCEDED
         else:
             # Any word has text on both sides, and this form would rewrite the whole sentence around it.
             fits = slopes.min() < _CONCEDED and abs(candidate.own) < typical_word
             fits &= significance >= settings.min_significance + 1
-        if fits and effect >= settings.min_effect and (not polar or slopes.min() < _CANCELLED):
+        fits &= effect >= settings.min_effect and (not polar or slopes.min() < _CANCELLED)
+        if fits or candidate.pattern in named:
             chosen.append(Choice(candidate, residuals.scale * candidate.own + change[0], slopes))
             residuals.apply(candidate, change)
     return chosen
+
+
+def named_patterns(settings: RuleSettings) -> set[Pattern]:
+    return {Pattern(tuple(words(trigger))) for trigger in settings.triggers.split(",")}
 
 
 def token_gains(choices: Iterable[Choice], tokens: int) -> Float[np.ndarray, " tokens"]:
@@ -160,10 +172,8 @@ def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
             *pattern.middle,
         } - classes.STOP_WORDS
 
-    (concedes, words), (chosen_concedes, chosen_words) = key(pattern), key(chosen)
-    return concedes == chosen_concedes and (
-        words >= chosen_words if pattern.middle else words == chosen_words
-    )
+    (concedes, own), (chosen_concedes, other) = key(pattern), key(chosen)
+    return concedes == chosen_concedes and (own >= other if pattern.middle else own == other)
 
 
 def rules_of(choice: Choice) -> list[Rule]:

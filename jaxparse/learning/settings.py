@@ -15,6 +15,7 @@ class DictionarySettings:
     min_word_count: int = 0
     stop_word_fragments: bool = True
     trigger_fragments: bool = False
+    idioms: bool = False
     once_a_sentence: bool = True
     leave_one_out: bool = True
     additive: bool = True
@@ -32,6 +33,7 @@ class RuleSettings:
     """How combination rules are found."""
 
     method: str = "predictive"
+    triggers: str = ""
     max_patterns: int = 32
     min_support: int = 3
     min_occurrences: int = 10

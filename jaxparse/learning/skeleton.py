@@ -13,7 +13,14 @@ from jaxparse.learning.corpus import Corpus
 from jaxparse.learning.counts import NO_VOTE, Counts, Fragments, count, find_fragments, only_stop_words
 from jaxparse.learning.glue_model import word_logits
 from jaxparse.learning.mining import mine_grammar
-from jaxparse.learning.selection import Choice, rules_of, scope_weights, select_patterns, token_gains
+from jaxparse.learning.selection import (
+    Choice,
+    named_patterns,
+    rules_of,
+    scope_weights,
+    select_patterns,
+    token_gains,
+)
 from jaxparse.learning.settings import Recipe
 
 # More text than this only makes the tests for rules slower.
@@ -114,7 +121,13 @@ def _floors(
         floors[only_stop_words(corpus, fragments)] = np.inf
     if not settings.trigger_fragments:
         # Otherwise "not good" would be looked up whole, and its tree would explain nothing.
-        triggers = [rule.pattern.prefix or rule.pattern.middle or rule.pattern.suffix for rule in rules]
+        named = named_patterns(recipe.rules)
+        ruling = [
+            rule.pattern
+            for rule in rules
+            if not settings.idioms or rule.kind != "strengthen" or rule.pattern in named
+        ]
+        triggers = [pattern.prefix or pattern.middle or pattern.suffix for pattern in ruling]
         marked = np.zeros(len(trie), bool)
         marked[trie.find(numbered(corpus.vocabulary, triggers))] = True
         floors[fragments.containing(marked) & (trie.lengths > 1) & ~marked] = np.inf

@@ -159,6 +159,6 @@ def _anchors(
             known = np.array([labels.get(tuple(reading.words[i : i + size]), np.nan) for i in starts])
             wanted = np.where(np.isnan(known), expit(sums[size:] - sums[:-size]), known)
             # Divided so that the many spans of a long sentence do not drown its verdict.
-            firmness = np.where(np.isnan(known), _UNLABELLED_ANCHOR, 1) / length**0.5 / size
+            firmness = np.where(np.isnan(known), _UNLABELLED_ANCHOR, 1) / length**0.5 / 2
             anchors[row, : len(starts), size - 1] = np.column_stack([wanted, firmness])
     return anchors

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from jaxtyping import Float
+from scipy.special import expit
 from tqdm import tqdm
 
 from jaxparse.data.examples import Examples
@@ -59,6 +60,15 @@ def distill(
     count = _label(teacher.logits, second, shards, count, settings.shard_size)
     shards.write_manifest(run, count)
     return shards.read(count).examples(settings)
+
+
+def with_labelled(taught: Examples, labelled: Examples, saturation: float) -> Examples:
+    """The teacher's texts and then the labelled ones, whose targets a saturating logit must be able to reach."""
+    surest = expit(0.8 * saturation) if saturation else 1
+    targets = np.concatenate([taught.targets, labelled.targets.clip(1 - surest, surest)])
+    return Examples.of(
+        taught.texts + labelled.texts, targets, np.concatenate([taught.groups, labelled.groups])
+    )
 
 
 def _label(
