@@ -65,5 +65,5 @@ def run_python(arguments: Sequence[Any], **environment: str) -> Process:
 
 
 def report(**figures: Any) -> None:
-    rounded = {name: float(f"{x:.3g}") if isinstance(x, float) else x for name, x in figures.items()}
+    rounded = {name: float(f"{x:.4g}") if isinstance(x, float) else x for name, x in figures.items()}
     print(json.dumps(rounded), flush=True)

@@ -22,6 +22,7 @@ def score(
         "interval": [low, high],
         "examples": len(targets),
         "calibration_error": expected_calibration_error(parser, targets, tie),
+        "brier_score": float(np.mean((parser - targets) ** 2)),
         "recall": {
             name: float(hits[side].mean()) if side.any() else None
             for name, side in (("negative", targets < 0.5), ("positive", targets > 0.5))

@@ -63,7 +63,7 @@ def distill(
 
 
 def with_labelled(taught: Examples, labelled: Examples, saturation: float) -> Examples:
-    """The teacher's texts and then the labelled ones, whose targets a saturating logit must be able to reach."""
+    """The teacher's texts, and then the labelled ones with targets that a saturating logit can reach."""
     surest = expit(0.8 * saturation) if saturation else 1
     targets = np.concatenate([taught.targets, labelled.targets.clip(1 - surest, surest)])
     return Examples.of(
