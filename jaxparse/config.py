@@ -14,6 +14,12 @@ from jaxparse.errors import InputError
 from jaxparse.learning.settings import Recipe
 from jaxparse.neural.settings import DistillSettings, EncoderSettings, SpanSettings
 
+_KINDS: dict[type, tuple[type, str]] = {
+    bool: (bool, "true or false"),
+    int: (Integral, "a whole number"),
+    float: (Real, "a number"),
+    str: (str, "text"),
+}
 _PACKAGE = Path(__file__).parent
 # A wheel has the configs inside the package, and a checkout beside it.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
@@ -135,15 +141,11 @@ def _refuse_unknown(given: Iterable[str], known: list[str]) -> None:
             raise InputError(f"unknown setting {key!r}; did you mean {max(known, key=likeness)!r}?")
 
 
-def _converted(key: str, value: Any, kind: type) -> Any:
-    accepted, wanted = {
-        bool: (bool, "true or false"),
-        int: (Integral, "a whole number"),
-        float: (Real, "a number"),
-        str: (str, "text"),
-    }[kind]
+def _converted(key: str, value: Any, kind: Any) -> Any:
+    accepted, wanted = _KINDS[kind]
     if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool):
         raise InputError(f"{key} must be {wanted}, not {value!r}")
-    if kind is float and not math.isfinite(kind(value)):
+    converted = kind(value)
+    if kind is float and not math.isfinite(converted):
         raise InputError(f"{key} must be a finite number, not {value!r}")
-    return kind(value)
+    return converted

@@ -144,10 +144,12 @@ def dictionary(
         logits[: len(fragments.stems)] += evidence_of(fragments.stems, shared.scales[trie.depth :])[1].sum(
             axis=1
         )
-        sum_inside, own_part = _summing_inside_nodes(skeleton), logits
+        sum_inside = _summing_inside_nodes(skeleton)
+        words = sum_inside(logits * (trie.lengths == 1))
         logits, scores = sum_inside(logits), scores + shared.evidence_score * sum_inside(beyond_words)
         # "like it" says much more than its words, and "is funny" hardly more than "funny".
-        worth_keeping = beyond_words >= recipe.dictionary.prune * (1 + 2 * abs(logits - own_part))
+        least = recipe.dictionary.prune
+        worth_keeping = (abs(logits - words) >= least * (1 + 2 * abs(words))) & (beyond_words >= least / 2)
         is_entry &= (trie.lengths == 1) | worth_keeping
     return is_entry, np.where(is_entry, logits, np.float32(0)), np.where(is_entry, scores, np.float32(0))
 
