@@ -3,7 +3,6 @@
 import heapq
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, overload
@@ -14,7 +13,7 @@ from jaxtyping import Float, Int
 from jaxparse.chart.derivations import Trees, Units
 from jaxparse.chart.devices import replicate
 from jaxparse.chart.nodes import Builder, Maker, NodeMaker, Tree
-from jaxparse.chart.runner import best_logits, best_trees
+from jaxparse.chart.runner import best_trees, start_logits
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.storage import write_grammar
@@ -27,7 +26,7 @@ from jaxparse.tree import Node, label_of, sigmoid
 
 MODEL_FILE = "model.npz"
 MAX_TOP_K = 256
-_PART = 20_000
+_PART = 6_000
 
 
 class Parser:
@@ -58,15 +57,15 @@ class Parser:
     def predict_proba(self, texts: str | Iterable[str]) -> Float[np.ndarray, " texts"]:
         """The probability that each text is positive. No trees are built."""
         listed = as_texts(texts)
-        parts = [listed[start : start + _PART] for start in range(0, len(listed) or 1, _PART)]
+        logits = np.zeros(len(listed))
+        waiting: list[tuple[int, Pieces, Callable[[], np.ndarray]]] = []
         # One part is tokenised while the devices parse the one before.
-        with ThreadPoolExecutor(1) as tokeniser:
-            encoded = (tokeniser.map if len(parts) > 1 else map)(self._encoder.encode, parts)
-            sums = [
-                np.bincount(pieces.owners, self._logits(part, pieces), len(part))
-                for part, pieces in zip(parts, encoded, strict=True)
-            ]
-        logits = np.concatenate(sums)
+        for start in range(0, len(listed) + _PART, _PART):
+            part = listed[start : start + _PART]
+            pieces = self._encoder.encode(part)
+            for first, earlier, finish in waiting:
+                np.add.at(logits, first + earlier.owners, finish())
+            waiting = [(start, pieces, self._start(part, pieces))] if part else []
         small = np.exp(-np.abs(logits))
         return np.where(logits >= 0, 1.0, small) / (1 + small)
 
@@ -101,8 +100,8 @@ class Parser:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_grammar(self._grammar, path / MODEL_FILE if path.is_dir() else path)
 
-    def _logits(self, texts: Sequence[str], pieces: Pieces) -> Float[np.ndarray, " pieces"]:
-        return best_logits(self.tensors, self._grammar.decoding, pieces)
+    def _start(self, texts: Sequence[str], pieces: Pieces) -> Callable[[], Float[np.ndarray, " pieces"]]:
+        return start_logits(self.tensors, self._grammar.decoding, pieces)
 
     def _trees(self, texts: Sequence[str], pieces: Pieces, beam: int) -> Iterator[tuple[np.ndarray, Trees]]:
         return best_trees(self.tensors, self._grammar.decoding, pieces, beam)

@@ -2,74 +2,67 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from itertools import islice
 
 import jax
 import numpy as np
 from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.batching import plan, share_shapes
-from jaxparse.chart.derivations import Trees
+from jaxparse.chart.derivations import Trees, Units
 from jaxparse.chart.devices import fit_to_devices, shard, to_host
-from jaxparse.chart.search import parse
+from jaxparse.chart.programs import program
 from jaxparse.chart.widths import measure_widths
 from jaxparse.grammar.grammar import Decoding
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.text.pieces import Pieces
 
-# Batches in flight: the host prepares and unpacks some while the devices work on others.
+# Batches of trees in flight: the host unpacks some while the devices work on others.
 _AHEAD = 4
-_LARGE_JOB = 15_000
+_LARGE_JOB = 5_000
 # Like the compiler's cache, this lasts as long as the process, and changes no result.
 _work: defaultdict[object, Counter[tuple[int, int]]] = defaultdict(Counter)
 
-_trees = jax.jit(parse, static_argnames=("beam", "width"))
 
+def start_logits(
+    grammar: GrammarTensors, decoding: Decoding, pieces: Pieces
+) -> Callable[[], Float[np.ndarray, " pieces"]]:
+    """Set the devices to work. The function returned waits for the logit of each piece's best tree."""
+    running = list(_dispatch(grammar, decoding, pieces, decoding.beam, whole=False))
 
-@partial(jax.jit, static_argnames=("beam", "width"))
-def _logits(
-    grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int, width: int
-) -> Float[Array, " batch"]:
-    # The compiler drops the back-pointers, which nothing here reads.
-    return parse(grammar, tokens, beam, width).logit[:, 0]
+    def finish() -> Float[np.ndarray, " pieces"]:
+        logits = np.zeros(len(pieces) + 1)
+        for chosen, [found] in running:
+            logits[chosen] = to_host(found)
+        return logits[:-1]
 
-
-def best_logits(grammar: GrammarTensors, decoding: Decoding, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
-    """The logit of each piece's best tree."""
-    logits = np.zeros(len(pieces) + 1)
-    for chosen, found in _run(_logits, grammar, decoding, pieces, decoding.beam):
-        logits[chosen] = found
-    return logits[:-1]
+    return finish
 
 
 def best_trees(
     grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
 ) -> Iterator[tuple[Int[np.ndarray, " batch"], Trees]]:
     """Batches of piece numbers, with -1 for padding, and their trees as NumPy arrays."""
-    return _run(_trees, grammar, decoding, pieces, beam)
+    batches = _dispatch(grammar, decoding, pieces, beam, whole=True)
+    running = deque(islice(batches, _AHEAD))
+    while running:
+        running.extend(islice(batches, 1))
+        chosen, found = running.popleft()
+        score, logit, *units = to_host(found)
+        yield chosen, Trees(score, logit, Units(*units))
 
 
-def _run(
-    kernel: Callable[..., Any], grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
-) -> Iterator[tuple[Int[np.ndarray, " batch"], Any]]:
-    size = batch_size(len(pieces), beam)
-    widths = measure_widths(grammar.structure, pieces, decoding.max_sites)
-    running: deque[tuple[np.ndarray, Any]] = deque()
+def _dispatch(
+    grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int, whole: bool
+) -> Iterator[tuple[Int[np.ndarray, " batch"], list[Array]]]:
+    size, (leaves, layout) = batch_size(len(pieces), beam), jax.tree.flatten(grammar)
+    shapes = [(leaf.shape, leaf.dtype) for leaf in leaves]
+    batches = plan(pieces.lengths, measure_widths(grammar.structure, pieces, decoding.max_sites), size)
     # A large job is seldom the last, so its shapes are compiled sooner.
-    repeats = beam * (20 if len(pieces) >= _LARGE_JOB else 1)
-    batches = share_shapes(
-        plan(pieces.lengths, widths, size), decoding.max_sites, repeats, _work[kernel, beam, size]
-    )
-    for chosen, length, width in batches:
-        running.append(
-            (chosen, kernel(grammar, shard(pieces.padded(chosen, length)), beam=beam, width=width))
-        )
-        if len(running) > _AHEAD:
-            chosen, result = running.popleft()
-            yield chosen, to_host(result)
-    for chosen, result in running:
-        yield chosen, to_host(result)
+    repeats = beam * (4 if len(pieces) >= _LARGE_JOB else 1)
+    for chosen, length, width in share_shapes(batches, decoding.max_sites, repeats, _work[whole, beam, size]):
+        run = program(layout, (*shapes, ((size, length), np.dtype(np.int32))), beam, width, whole)
+        yield chosen, run(leaves, shard(pieces.padded(chosen, length)))
 
 
 def batch_size(pieces: int, beam: int) -> int:

@@ -48,7 +48,7 @@ def mine_rules(
     if not sum(len(keys) for keys, _ in found):
         return []
     keys, values = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    order = np.lexsort(keys[:, :4].T)
+    order = np.lexsort(keys[:, 3::-1].T)
     keys, values = keys[order], values[order]
     is_first = np.diff(keys[:, :4], axis=0, prepend=-1).any(axis=1)
     firsts = np.flatnonzero(is_first)
@@ -56,8 +56,11 @@ def mine_rules(
         -1, 5
     )
     typed, total = by_kind[:, :_NO_KIND], by_kind.sum(axis=1)
+    # A rule's share is of all readings of its right side. Among its own, every "N -> the P" is a negation.
+    right_sides = np.diff(keys[firsts, :4] // [1, 1, 1, 2], axis=0, prepend=-1).any(axis=1).cumsum()
+    readings = np.bincount(right_sides, total)[right_sides]
     kept = (typed.sum(axis=1) > settings.min_occurrences) & (
-        typed.max(axis=1) > settings.min_agreement * total
+        typed.max(axis=1) > settings.min_agreement * readings
     )
 
     rules: list[Rule] = []

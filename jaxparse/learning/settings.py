@@ -43,7 +43,7 @@ class RuleSettings:
     iterations: int = 1
     polar_probability: float = 0.7
     min_change: float = 0.05
-    min_agreement: float = 0.75
+    min_agreement: float = 0.6
 
     def __post_init__(self) -> None:
         one_of(self, method=("predictive", "paper", "none"))

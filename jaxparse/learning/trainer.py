@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from jaxparse.chart.batching import Batch, plan, share_shapes
 from jaxparse.chart.devices import fit_to_devices, replicate, shard, to_host
-from jaxparse.chart.runner import best_logits
+from jaxparse.chart.runner import start_logits
 from jaxparse.chart.widths import measure_widths
 from jaxparse.data.examples import Examples
 from jaxparse.errors import InputError
@@ -111,7 +111,7 @@ class Trainer:
             tensors = replicate(
                 compile_grammar(current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe))
             )
-            logits = best_logits(tensors, self.recipe.decoding, self._dev_pieces)
+            logits = start_logits(tensors, self.recipe.decoding, self._dev_pieces)()
             weights = class_weights(
                 self.dev.targets, np.ones(len(self.dev)), self.recipe.training.max_imbalance
             )

@@ -1,6 +1,6 @@
 """A parser whose leaves come from the encoder. The chart composes them, so the tree computes the answer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -26,11 +26,11 @@ class NeuralParser(Parser):
     def _network(self) -> tuple[Network, WordPieces, float]:
         return from_arrays(self._grammar.network)
 
-    def _logits(self, texts: Sequence[str], pieces: Pieces) -> Float[np.ndarray, " pieces"]:
+    def _start(self, texts: Sequence[str], pieces: Pieces) -> Callable[[], Float[np.ndarray, " pieces"]]:
         logits = np.zeros(len(pieces) + 1)
         for chosen, trees in self._trees(texts, pieces, self._grammar.decoding.beam):
             logits[chosen] = trees.logit[:, 0]
-        return logits[:-1]
+        return lambda: logits[:-1]
 
     def _trees(self, texts: Sequence[str], pieces: Pieces, beam: int) -> Iterator[tuple[np.ndarray, Trees]]:
         network, wordpieces, scale = self._network

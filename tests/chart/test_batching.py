@@ -1,4 +1,6 @@
+import os
 from collections import Counter
+from pathlib import Path
 
 import jax
 import numpy as np
@@ -8,6 +10,7 @@ from reference import make_grammar, random_grammar
 from jaxparse.chart import parse
 from jaxparse.chart.batching import plan, share_shapes
 from jaxparse.chart.matching import find_nodes, find_sites
+from jaxparse.chart.programs import program
 from jaxparse.chart.widths import measure_widths
 from jaxparse.parser import Parser
 
@@ -58,7 +61,7 @@ def test_a_ragged_corpus_compiles_a_few_times(bundled, sample):
         jax.jit(lambda x: x + 1)(1)
     finally:
         jax.monitoring.unregister_event_duration_listener(listen)
-    assert seen <= 8 and len(compiled) > seen
+    assert seen <= 10 and len(compiled) > seen
 
 
 @pytest.mark.parametrize("open_slots", ["anywhere", "sentence"])
@@ -79,3 +82,19 @@ def test_the_measured_width_loses_no_site(open_slots):
         widths = measure_widths(parser.tensors.structure, pieces, 63)
         sites, rows = sites_and_rows(parser.tensors.structure, pieces.padded(np.arange(50), 8))
         assert (widths >= sites).all() and (widths >= rows).all() and widths.min() == 1 and sites.max() > 1
+
+
+def test_a_long_list_is_predicted_in_parts_and_in_order(bundled, sample, monkeypatch):
+    expected = bundled.predict_proba(sample[0][:100])
+    monkeypatch.setattr("jaxparse.parser._PART", 25)
+    np.testing.assert_array_equal(bundled.predict_proba(sample[0][:100]), expected)
+
+
+def test_a_damaged_program_in_the_cache_is_traced_again(bundled):
+    expected = bundled.parse("not good")
+    program.cache_clear()
+    stored = list(Path(os.environ["JAX_COMPILATION_CACHE_DIR"]).glob("jaxparse-*"))
+    for path in stored:
+        path.write_bytes(path.read_bytes()[:99])
+    assert bundled.parse("not good") == expected
+    assert max(path.stat().st_size for path in stored) > 99

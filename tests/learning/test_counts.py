@@ -82,7 +82,7 @@ def test_mining_equals_algorithm_4(seed):
     p_positive = np.concatenate([[0.5], np.random.default_rng(seed).beta(0.6, 0.6, len(names) - 1)])
     p = dict(zip(names, p_positive, strict=True))
     settings = load_config(
-        None, {"rules": {"min_occurrences": 2, "min_agreement": 0.55, "max_patterns": 999}}
+        None, {"rules": {"min_occurrences": 2, "min_agreement": 0.4, "max_patterns": 999}}
     ).rules
 
     def label(fragment):
@@ -107,7 +107,9 @@ def test_mining_equals_algorithm_4(seed):
         (name, kind)
         for name, kinds in seen.items()
         for kind, number in kinds.items()
-        if kind and kinds.total() - kinds[None] > 2 and number > 0.55 * kinds.total()
+        if kind
+        and kinds.total() - kinds[None] > 2
+        and number > 0.4 * sum(seen.get(side + name[1:], Counter()).total() for side in "NP")
     }
     mined = mine_rules(corpus.vocabulary.entries, fragments.trie, p_positive, settings)
     assert {(str(rule), rule.kind) for rule in mined} == expected
