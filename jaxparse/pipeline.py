@@ -59,9 +59,8 @@ def material_of(config: Config, data_dir: Path | None, split: Split | None = Non
             split, train=_sample(Examples.join([split.train, split.test]) if others else split.train, config)
         )
     if name == "sst" and config.kind == "distilled":
-        return Material(
-            split.train, split.dev, domains.films(locate("rt-critics", data_dir).parent).polar.train.texts
-        )
+        unlabelled = domains.films(locate("rt-critics", data_dir).parent).polar.train.texts
+        return Material(split.train, split.dev, unlabelled[: 10 * config.data.train_size or None])
     return Material(split.train, split.dev)
 
 

@@ -15,3 +15,8 @@ class Parse(Verdict):
         from jaxparse.render.html import notebook
 
         return notebook(self)
+
+    def _repr_svg_(self) -> str:
+        from jaxparse.render.svg import svg
+
+        return svg(self)

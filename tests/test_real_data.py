@@ -49,7 +49,7 @@ def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name)
         "encoder.learning_rate=2e-4",
     ]
     small += [f"distill.{kind}=300" for kind in ("fillers", "ngrams", "scopes", "clauses", "composed")]
-    small += ["distill.words=3000", "distill.sentences=100", "distill.drills=0"]
+    small += ["distill.words=3000", "distill.sentences=100", "rules.max_patterns=32"]
     code, _, messages = command("train", name, "--out", tmp_path, *(f"--set={setting}" for setting in small))
     assert code == 0, messages
     assert jaxparse.load(tmp_path)._grammar.about["held_out"]["accuracy"] > 0.56
