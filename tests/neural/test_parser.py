@@ -13,6 +13,8 @@ def saved(reviews, tiny_settings, tmp_path_factory):
     polar = reviews.take((reviews.targets != 0.5).nonzero()[0])
     settings = {
         "kind": "neural",
+        # A random encoder on so little text needs a firmer anchor than a real one.
+        "spans.anchor": 20,
         "encoder": asdict(tiny_settings) | {"batch_tokens": 384, "learning_rate": 0.003},
     }
     path = tmp_path_factory.mktemp("neural") / "model"
