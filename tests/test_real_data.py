@@ -24,7 +24,7 @@ def test_the_default_recipe_on_sst(real_data, command, tmp_path):
 
 
 def test_the_papers_recipe_with_every_comparison(real_data, command):
-    small = ["data.train_size=400", "training.epochs=1", "training.beam=4"]
+    small = ["data.train_size=400", "decoding.max_sites=1", "training.beam=4"]
     report = report_of(command, "sst-paper", "--dev", *(f"--set={setting}" for setting in small))
     systems = {**report["ablations"], **report["baselines"], "parser": report}
     assert len(systems) == 5 and all(system["accuracy"] > 0.58 for system in systems.values())
@@ -49,7 +49,7 @@ def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name)
         "encoder.learning_rate=2e-4",
     ]
     small += [f"distill.{kind}=300" for kind in ("fillers", "ngrams", "scopes", "clauses", "composed")]
-    small += ["distill.words=3000", "distill.sentences=100", "rules.max_patterns=32"]
+    small += ["distill.words=3000", "distill.sentences=100", "decoding.max_sites=1", "training.epochs=1"]
     code, _, messages = command("train", name, "--out", tmp_path, *(f"--set={setting}" for setting in small))
     assert code == 0, messages
     assert jaxparse.load(tmp_path)._grammar.about["held_out"]["accuracy"] > 0.56

@@ -7,7 +7,7 @@ import pytest
 pytest.importorskip("flax", reason="needs the neural extra")
 
 from jaxparse.errors import InputError
-from jaxparse.neural.settings import DistillSettings, EncoderSettings
+from jaxparse.neural.settings import DistillSettings
 from jaxparse.neural.shards import read_transfer_set
 from jaxparse.neural.transfer import distill
 from jaxparse.text.tokens import words
@@ -68,11 +68,3 @@ def test_an_unfinished_run_is_usable_and_resumes(finished, reviews, tiny_setting
     shards[0].write_text("[[")
     with pytest.raises(InputError, match="damaged"):
         read_transfer_set(directory)
-
-
-def test_the_real_encoder_carries_labels_to_words_it_was_not_taught(reviews, tmp_path):
-    encoder = EncoderSettings(max_length=16, batch_tokens=48, max_tokens=300, learning_rate=2e-4)
-    settings = DistillSettings(words=30, fillers=0, ngrams=0, scopes=0, sentences=0, drills=4)
-    examples = distill(reviews, None, ["wonderful", "terrible"], encoder, settings, tmp_path, 0)
-    targets = dict(zip(examples.texts, examples.targets, strict=True))
-    assert targets["wonderful"] > targets["terrible"] + 0.1

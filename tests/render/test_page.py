@@ -76,7 +76,7 @@ def test_text_stays_text(show, browser):
     text = '</ScRiPt ><!--<script><img src=x onerror="document.title=1"> $title &amp; good'
     find = show([Record(verdict(text), {text: text})], title=text)
     assert find("h1").text == find(".text").text == find(".fields b").text == text
-    assert find(".tree q").text == text.removesuffix(" good")
+    assert find(".tree q").text == text[: text.index(".") + 1]
     assert browser.execute_script("return [document.images.length, document.scripts.length]") == [0, 2]
 
 
