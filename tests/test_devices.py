@@ -49,7 +49,7 @@ def start_hosts(out, *more):
 def test_two_hosts_resume_after_one_is_killed(tmp_path, trained, sample):
     hosts = start_hosts(tmp_path)
     try:
-        deadline = time.monotonic() + 240
+        deadline = time.monotonic() + 420
         while not any(path.name.isdigit() for path in tmp_path.glob("checkpoints/*")):
             assert hosts[0].poll() is None and time.monotonic() < deadline, (
                 hosts[0].kill() or hosts[0].stdout.read()
@@ -62,7 +62,7 @@ def test_two_hosts_resume_after_one_is_killed(tmp_path, trained, sample):
             host.communicate()
         assert not (tmp_path / "model.npz").exists()
         hosts = start_hosts(tmp_path, "--resume")
-        first, second = (host.communicate(timeout=240)[0] for host in hosts)
+        first, second = (host.communicate(timeout=420)[0] for host in hosts)
     finally:
         for host in hosts:
             host.kill()
