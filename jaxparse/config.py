@@ -63,7 +63,9 @@ class Config(Recipe):
 def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:
     """A config file, a packaged config by name or else the defaults, with `changes` by dotted key."""
     values = {} if name is None else dict(_flatten(_read(name)))
-    return _changed(Config(), {**values, **dict(_flatten(changes or {}))}, "")
+    values.update(_flatten(changes or {}))
+    _refuse_unknown(values, list(keys(Config())))
+    return _changed(Config(), values, "")
 
 
 def read_value(text: str) -> object:
@@ -114,8 +116,6 @@ def keys(settings: Any, prefix: str = "") -> Iterator[str]:
 
 
 def _changed(settings: Any, values: Mapping[str, Any], prefix: str) -> Any:
-    if not prefix:
-        _refuse_unknown(values, list(keys(settings)))
     changes = {}
     for field in fields(settings):
         key, old = prefix + field.name, getattr(settings, field.name)

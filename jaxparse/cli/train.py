@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     cache_compilations()
     from jaxparse.data.labelled import read_labelled
     from jaxparse.data.options import FileOptions
-    from jaxparse.data.tables import open_table
+    from jaxparse.data.tables import read_texts
     from jaxparse.pipeline import Material, check_folder, material_of, train_into
 
     if not check_folder(out, args.resume, args.overwrite):
@@ -47,8 +47,7 @@ def run(args: argparse.Namespace) -> None:
         logger.info("%s", note)
         material = Material(examples)
     if args.unlabelled is not None:
-        with open_table(args.unlabelled, FileOptions(encoding=args.encoding)) as table:
-            more = [row.text for row in table.rows if row.text.strip()]
+        more = filter(str.strip, read_texts(args.unlabelled, FileOptions(encoding=args.encoding)))
         material = material._replace(unlabelled=[*material.unlabelled, *more])
     grammar = train_into(out, material, config, args.overwrite)
     if reports:

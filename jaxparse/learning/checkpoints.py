@@ -10,6 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxparse.chart.devices import is_first_host
 from jaxparse.errors import InputError
 
 CHECKPOINT_FORMAT = 1
@@ -41,7 +42,7 @@ class Checkpoints:
         self.directory.mkdir(parents=True, exist_ok=True)
         with ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
             checkpointer.save(self.directory / str(step), items, force=True)
-        if jax.process_index() == 0:
+        if is_first_host():
             self.clear(keep=str(step))
 
     def clear(self, keep: str = "") -> None:

@@ -104,16 +104,10 @@ def negated(
     for rule in (rule for rule in rules if rule.kind == "negation"):
         prefix, _, suffix = fragments.trie.find(numbered(corpus.vocabulary, rule.pattern))
         before, after = len(rule.pattern.prefix), len(rule.pattern.suffix)
-        heads = np.flatnonzero(nodes[:, before - 1] == prefix) if before else None
-        tails = np.flatnonzero(nodes[:, after - 1] == suffix) if after else None
+        # A rule is found by its prefix, or if it has none by its suffix.
+        found = np.flatnonzero(nodes[:, (before or after) - 1] == (prefix if before else suffix))
         for length in range(1, fragments.trie.depth + 1):
-            at = (
-                heads
-                if heads is not None
-                else positions[:0]
-                if tails is None
-                else tails[tails >= length] - length
-            )
+            at = found if before else found[found >= length] - length
             at = at[corpus.room[at] >= before + length + after] + before
             if after:
                 at = at[nodes[at + length, after - 1] == suffix]
