@@ -38,7 +38,9 @@ def fill_chart(lattice: Lattice, beam: int, longest: Int[Array, ""]) -> Chart:
     sequences = sequences._replace(score=sequences.score.at[0, :, 0].set(0.0))
 
     def grow(length: Int[Array, ""], chart: Chart) -> Chart:
-        units = chart.units.put(length, _apply_rules(lattice, chart.sequences, length, beam))
+        units = chart.units
+        if not lattice.sites.ruleless:
+            units = units.put(length, _apply_rules(lattice, chart.sequences, length, beam))
         return Chart(chart.sequences.put(length, _glue(lattice, chart.sequences, units, length, beam)), units)
 
     return lax.fori_loop(1, longest + 1, grow, Chart(sequences, Beams.empty(lengths, sites, beam)))
@@ -82,6 +84,8 @@ def _glue(lattice: Lattice, sequences: Beams, units: Beams, length: Int[Array, "
     shorter = sequences.get(length - depths - 1, rows)
     leaves = (x.at[end - depths - 1, depths].get(mode="clip") for x in lattice.leaves)
     with_leaf = [a + b[..., None] for a, b in zip(shorter, leaves, strict=True)]
+    if sites.ruleless:
+        return best(with_leaf[0].reshape(1, -1), with_leaf[1].reshape(1, -1), beam)
 
     before = sequences.get(sites.head[None] - start, rows)
     unit = units.get(end - sites.head[None], jnp.arange(len(sites.head))[None])

@@ -1,11 +1,16 @@
 """Spreading batches over whatever devices there are."""
 
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+Result = TypeVar("Result")
 
 
 @cache
@@ -42,6 +47,25 @@ def to_host(arrays: Any) -> Any:
 @cache
 def _gather() -> Any:
     return jax.jit(lambda arrays: arrays, out_shardings=_sharding())
+
+
+def launch(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Start a compiled function, and return what waits for its result.
+
+    XLA takes the chart for a small job, which on a CPU it runs in the caller's thread, so we bring threads.
+    Several devices must meet their jobs in one order, and an accelerator does not block anyway.
+    """
+    if jax.device_count() == 1 and jax.default_backend() == "cpu":
+        return _threads(os.getpid()).submit(lambda: jax.block_until_ready(work())).result
+    result = work()
+    return lambda: result
+
+
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork. Tokenising can feed about four."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return ThreadPoolExecutor(min(cores, 4), "jaxparse")
 
 
 def fit_to_devices(size: int) -> int:

@@ -34,6 +34,11 @@ class Sites(NamedTuple):
     may_end: Bool[Array, "sites ends"]
     row_starts: Int[Array, " rows"]
 
+    @property
+    def ruleless(self) -> bool:
+        """Whether the width is 0. That is known when compiling, so the rules' work can be left out."""
+        return len(self.row_starts) == 1
+
 
 def find_nodes(structure: Structure, tokens: Int[Array, " length"]) -> Int[Array, "length depth"]:
     """The trie node of the `d + 1` tokens from each position, or 0."""
@@ -50,6 +55,10 @@ def find_sites(
 ) -> Sites:
     """The first `width` sites from the left, of the first `width` patterns whose words all occur."""
     positions, ends = jnp.arange(len(tokens)), jnp.arange(len(tokens) + 1)
+    if not width:
+        # One site of padding, because a gather needs something to read, and only the row from 0.
+        zero = jnp.zeros(1, jnp.int32)
+        return Sites._make([*[zero] * 7, jnp.zeros((1, len(ends)), bool), zero])
     patterns, exists = _present_patterns(structure, nodes, width)
     structure = structure._replace(
         triggers=structure.triggers[:, patterns], trigger_lengths=structure.trigger_lengths[:, patterns]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 import jax
@@ -10,7 +11,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.batching import plan, share_shapes
 from jaxparse.chart.derivations import Trees, Units
-from jaxparse.chart.devices import fit_to_devices, shard, to_host
+from jaxparse.chart.devices import fit_to_devices, launch, shard, to_host
 from jaxparse.chart.programs import program
 from jaxparse.chart.widths import measure_widths
 from jaxparse.grammar.grammar import Decoding
@@ -32,8 +33,8 @@ def start_logits(
 
     def finish() -> Float[np.ndarray, " pieces"]:
         logits = np.zeros(len(pieces) + 1)
-        for chosen, [found] in running:
-            logits[chosen] = to_host(found)
+        for chosen, result in running:
+            [logits[chosen]] = to_host(result())
         return logits[:-1]
 
     return finish
@@ -47,14 +48,14 @@ def best_trees(
     running = deque(islice(batches, _AHEAD))
     while running:
         running.extend(islice(batches, 1))
-        chosen, found = running.popleft()
-        score, logit, *units = to_host(found)
+        chosen, result = running.popleft()
+        score, logit, *units = to_host(result())
         yield chosen, Trees(score, logit, Units(*units))
 
 
 def _dispatch(
     grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int, whole: bool
-) -> Iterator[tuple[Int[np.ndarray, " batch"], list[Array]]]:
+) -> Iterator[tuple[Int[np.ndarray, " batch"], Callable[[], list[Array]]]]:
     size, (leaves, layout) = batch_size(len(pieces), beam), jax.tree.flatten(grammar)
     shapes = [(leaf.shape, leaf.dtype) for leaf in leaves]
     batches = plan(pieces.lengths, measure_widths(grammar.structure, pieces, decoding.max_sites), size)
@@ -62,7 +63,7 @@ def _dispatch(
     repeats = beam * (4 if len(pieces) >= _LARGE_JOB else 1)
     for chosen, length, width in share_shapes(batches, decoding.max_sites, repeats, _work[whole, beam, size]):
         run = program(layout, (*shapes, ((size, length), np.dtype(np.int32))), beam, width, whole)
-        yield chosen, run(leaves, shard(pieces.padded(chosen, length)))
+        yield chosen, launch(partial(run, leaves, shard(pieces.padded(chosen, length))))
 
 
 def batch_size(pieces: int, beam: int) -> int:

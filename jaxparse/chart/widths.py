@@ -7,7 +7,7 @@ from jaxparse.grammar.tensors import MIDDLE, PREFIX, SUFFIX, Structure
 from jaxparse.grammar.trie import child
 from jaxparse.text.pieces import Pieces
 
-WIDTHS = 2 ** np.arange(1, 9) - 1
+WIDTHS = 2 ** np.arange(9) - 1
 
 
 def measure_widths(structure: Structure, pieces: Pieces, max_sites: int) -> Int[np.ndarray, " pieces"]:

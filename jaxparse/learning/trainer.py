@@ -51,7 +51,9 @@ class Trainer:
         self._dev_pieces = Encoder(corpus.vocabulary).encode(dev.texts)
         self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
         self._pieces = corpus.pieces.take(self._used)
-        self._widths = measure_widths(self.fixed.start.structure, self._pieces, recipe.decoding.max_sites)
+        widths = measure_widths(self.fixed.start.structure, self._pieces, recipe.decoding.max_sites)
+        # A step of width 0 would save less than compiling it costs.
+        self._widths = np.maximum(widths, 1)
 
     @property
     def best_fit(self) -> Fit | None:

@@ -81,7 +81,7 @@ def test_the_measured_width_loses_no_site(open_slots):
         )
         widths = measure_widths(parser.tensors.structure, pieces, 63)
         sites, rows = sites_and_rows(parser.tensors.structure, pieces.padded(np.arange(50), 8))
-        assert (widths >= sites).all() and (widths >= rows).all() and widths.min() == 1 and sites.max() > 1
+        assert (widths >= sites).all() and (widths >= rows).all() and widths.min() <= 1 and sites.max() > 1
 
 
 def test_a_long_list_is_predicted_in_parts_and_in_order(bundled, sample, monkeypatch):
@@ -98,3 +98,15 @@ def test_a_damaged_program_in_the_cache_is_traced_again(bundled):
         path.write_bytes(path.read_bytes()[:99])
     assert bundled.parse("not good") == expected
     assert max(path.stat().st_size for path in stored) > 99
+
+
+def test_width_0_gives_the_same_trees_where_no_rule_could_apply(bundled, sample):
+    pieces = bundled._encoder.encode(sample[0])
+    plain = np.flatnonzero(measure_widths(bundled.tensors.structure, pieces, 15) == 0)[:40]
+    narrow, wide = (
+        jax.jit(parse, static_argnums=(2, 3))(bundled.tensors, pieces.padded(plain, 32), 2, width)
+        for width in (0, 1)
+    )
+    assert len(plain) == 40 and np.abs(wide.logit).max() > 1
+    for field in (lambda x: x.score, lambda x: x.logit, lambda x: x.units.start, lambda x: x.units.end):
+        np.testing.assert_array_equal(field(narrow), field(wide))
