@@ -54,6 +54,7 @@ def training_rate(examples: Examples) -> float:
     pieces = skeleton.corpus.pieces
     chosen = np.flatnonzero(pieces.lengths == LENGTH)[:512]
     widths = measure_widths(fixed.start.structure, pieces.take(chosen), config.decoding.max_sites)
+    widths = np.maximum(widths, 1)
     batches = [b._replace(pieces=chosen[b.pieces]) for b in plan(pieces.lengths[chosen], widths, 64)]
 
     def epoch() -> Any:

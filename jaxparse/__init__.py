@@ -9,12 +9,12 @@ from jaxparse.tree import Node
 if TYPE_CHECKING:
     from jaxparse.api import train
     from jaxparse.estimator import SentimentClassifier
-    from jaxparse.loading import load
+    from jaxparse.loading import load, load_opinions
     from jaxparse.parser import Parser
     from jaxparse.result import Parse
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Node", "Parse", "Parser", "SentimentClassifier", "load", "train"]
+__all__ = ["InputError", "Node", "Parse", "Parser", "SentimentClassifier", "load", "load_opinions", "train"]
 
 # These are imported on first use, so that `jaxparse --help` does not wait for JAX.
 _MODULES = {
@@ -22,6 +22,7 @@ _MODULES = {
     "Parser": "parser",
     "SentimentClassifier": "estimator",
     "load": "loading",
+    "load_opinions": "loading",
     "train": "api",
 }
 

@@ -13,12 +13,20 @@ from jaxparse.checks import at_least, one_of
 from jaxparse.errors import InputError
 from jaxparse.learning.settings import Recipe
 from jaxparse.neural.settings import DistillSettings, EncoderSettings, SpanSettings
+from jaxparse.opinions.settings import OpinionSettings
 
 _KINDS: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),
     int: (Integral, "a whole number"),
     float: (Real, "a number"),
     str: (str, "text"),
+}
+# The sections that each kind of model reads, beside the recipe and the data.
+_SECTIONS = {
+    "grammar": set(),
+    "distilled": {"encoder", "distill"},
+    "neural": {"encoder", "spans"},
+    "opinions": {"encoder", "opinions"},
 }
 _PACKAGE = Path(__file__).parent
 # A wheel has the configs inside the package, and a checkout beside it.
@@ -45,10 +53,11 @@ class Config(Recipe):
     encoder: EncoderSettings = EncoderSettings()
     distill: DistillSettings = DistillSettings()
     spans: SpanSettings = SpanSettings()
+    opinions: OpinionSettings = OpinionSettings()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        one_of(self, kind=("grammar", "distilled", "neural"))
+        one_of(self, kind=tuple(_SECTIONS))
 
     @property
     def recipe(self) -> Recipe:
@@ -56,8 +65,8 @@ class Config(Recipe):
 
     def record(self) -> dict[str, Any]:
         """The settings that bear on a model of this kind, to keep with it."""
-        unused = {"grammar": ("encoder", "distill", "spans"), "distilled": ("spans",), "neural": ("distill",)}
-        return {name: value for name, value in asdict(self).items() if name not in unused[self.kind]}
+        unused = {"encoder", "distill", "spans", "opinions"} - _SECTIONS[self.kind]
+        return {name: value for name, value in asdict(self).items() if name not in unused}
 
 
 def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:

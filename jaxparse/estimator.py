@@ -13,6 +13,7 @@ from jaxparse.api import train
 from jaxparse.data.labelled import read_labels
 from jaxparse.data.messages import listed
 from jaxparse.errors import InputError
+from jaxparse.text.inputs import is_missing
 
 
 class SentimentClassifier(ClassifierMixin, BaseEstimator):
@@ -31,7 +32,7 @@ class SentimentClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: Any) -> "SentimentClassifier":
         """Rows whose label is missing are set aside."""
         labels = column_or_1d(np.asarray(y, object), warn=True).tolist()
-        present = [label for label in labels if not _is_missing(label)]
+        present = [label for label in labels if not is_missing(label)]
         classes = np.unique(present)
         if len(classes) != 2:
             raise InputError(
@@ -39,7 +40,7 @@ class SentimentClassifier(ClassifierMixin, BaseEstimator):
                 "jaxparse.train reads stars and neutral labels"
             )
         self.classes_, self.positive_ = classes, _positive_column(classes)
-        targets = [None if _is_missing(label) else bool(label == classes[self.positive_]) for label in labels]
+        targets = [None if is_missing(label) else bool(label == classes[self.positive_]) for label in labels]
         self.majority_ = int(2 * present.count(classes[1]) >= len(present))
         self.parser_ = train(X, targets, config=self.config, settings=self.settings)
         return self
@@ -61,10 +62,6 @@ class SentimentClassifier(ClassifierMixin, BaseEstimator):
         tags.input_tags.two_d_array, tags.input_tags.string, tags.input_tags.allow_nan = False, True, True
         tags.input_tags.one_d_array, tags.classifier_tags.multi_class = True, False
         return tags
-
-
-def _is_missing(label: object) -> bool:
-    return label is None or type(label).__name__ == "NAType" or label != label
 
 
 def _positive_column(classes: np.ndarray) -> int:

@@ -11,19 +11,20 @@ import numpy as np
 from jaxparse.config import Config
 from jaxparse.data import sst
 from jaxparse.data.benchmarks import FILES, locate
-from jaxparse.data.examples import Examples, Split
+from jaxparse.data.domains import REVIEWS
+from jaxparse.data.examples import Examples, Split, majority
 from jaxparse.errors import InputError
 from jaxparse.evaluation.baselines import naive_bayes, svm
-from jaxparse.evaluation.metrics import accuracy, majority
+from jaxparse.evaluation.metrics import accuracy
 from jaxparse.evaluation.negation import negation_error
 from jaxparse.evaluation.phrases import accuracy_by_length, node_agreement
 from jaxparse.evaluation.scoring import score
+from jaxparse.folders import finished_model
 from jaxparse.grammar.editing import longest_match
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.learning.learn import held_out_part
-from jaxparse.loading import load_grammar, parser_of
-from jaxparse.parser import MODEL_FILE, Parser
-from jaxparse.pipeline import REVIEWS, Material, fit, material_of, splits_of, train_into
+from jaxparse.loading import parser_of
+from jaxparse.parser import Parser
+from jaxparse.pipeline import Material, fit, material_of, splits_of, train_into, with_dev
 
 logger = logging.getLogger(__name__)
 
@@ -90,9 +91,7 @@ def evaluate_config(
 
 def held_out_baseline(material: Material, config: Config) -> float:
     """The accuracy of naive Bayes on the texts that training held out."""
-    train, dev = material.train, material.dev
-    if dev is None:
-        train, dev = map(train.take, held_out_part(train, config))
+    train, dev = with_dev(material, config)
     dev = dev.take(np.flatnonzero(dev.targets != 0.5))
     return accuracy(naive_bayes(train, dev.texts), dev.targets, majority(train.targets)).value
 
@@ -100,12 +99,7 @@ def held_out_baseline(material: Material, config: Config) -> float:
 def _train(material: Material, config: Config, directory: Path | None) -> Grammar:
     if directory is None:
         return fit(material, config)
-    if not (directory / MODEL_FILE).exists():
-        return train_into(directory, material, config)
-    grammar = load_grammar(directory)
-    if grammar.about.get("config") != config.record():
-        raise InputError(f"{directory} holds a model with other settings; choose another folder")
-    return grammar
+    return finished_model(directory, config) or train_into(directory, material, config)
 
 
 def _comparisons(

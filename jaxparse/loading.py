@@ -6,14 +6,20 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.storage import read_grammar
+from jaxparse.neural.extra import require_extra
 from jaxparse.parser import MODEL_FILE, Parser
 
+if TYPE_CHECKING:
+    from jaxparse.opinions.finder import OpinionFinder
+
 BUNDLED = Path(__file__).parent / "models" / "english.npz"
+BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 CHECKPOINTS = "checkpoints"
 
 
@@ -33,6 +39,24 @@ def load(
     if neutral_band is not None:
         grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band))
     return parser_of(with_overrides(grammar, overrides) if overrides else grammar)
+
+
+def load_opinions(path: str | os.PathLike[str] | None = None) -> "OpinionFinder":
+    """The opinion model in a training folder or an exported file, or without `path` the bundled English one.
+
+    It needs the `neural` extra, and downloads its encoder on first use.
+    """
+    require_extra()
+    from jaxparse.opinions.finder import OpinionFinder
+
+    return OpinionFinder(load_opinion_model(path))
+
+
+def load_opinion_model(path: str | os.PathLike[str] | None) -> Grammar:
+    grammar = load_grammar(BUNDLED_OPINIONS if path is None else path)
+    if not grammar.opinions:
+        raise InputError(f"{path} is a sentiment grammar alone, and finds no opinions; see docs/opinions.md")
+    return grammar
 
 
 def parser_of(grammar: Grammar) -> Parser:

@@ -123,6 +123,21 @@ def verdicts_as(parser: Parser, maker: Maker[Tree]) -> Callable[[list[str]], lis
     return parse
 
 
+def pieces_of(parser: Parser, texts: Sequence[str]) -> Pieces:
+    return parser._encoder.encode(texts)
+
+
+def run_logits(parser: Parser, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
+    """The logit of each run of tokens, from its first up to its end, when it is parsed alone."""
+    return start_logits(parser.tensors, parser._grammar.decoding, pieces.cut(runs))()
+
+
+def run_trees(parser: Parser, texts: Sequence[str], runs: Int[np.ndarray, "runs 2"]) -> list[Node]:
+    """The trees behind `run_logits`, with offsets into the whole texts."""
+    found = _Forest(parser, texts, parser._builder, pieces_of(parser, texts).cut(runs))
+    return [trees[0].tree for trees in found.trees]
+
+
 class _Found(NamedTuple):
     score: float
     logit: float
@@ -132,9 +147,14 @@ class _Found(NamedTuple):
 class _Forest:
     """The trees of each piece of some texts. At first it holds the deciding tree of each."""
 
-    def __init__(self, parser: Parser, texts: Sequence[str], builder: Builder[Any]) -> None:
+    def __init__(
+        self, parser: Parser, texts: Sequence[str], builder: Builder[Any], pieces: Pieces | None = None
+    ) -> None:
         self.parser, self.texts, self.builder = parser, texts, builder
-        self.pieces, self.offsets = parser._encoder.encode(texts), token_offsets(texts)
+        self.pieces, self.offsets = (
+            pieces_of(parser, texts) if pieces is None else pieces,
+            token_offsets(texts),
+        )
         self._firsts = np.searchsorted(self.pieces.owners, np.arange(len(texts) + 1)).tolist()
         self.trees = self.search(parser._grammar.decoding.beam, keep=1)
 

@@ -1,6 +1,5 @@
 """From a config to a model: its data, the learner for its kind, and the folder that keeps the work."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,29 +9,26 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from jaxparse.chart.devices import is_first_host, wait_for_hosts
 from jaxparse.config import Config
 from jaxparse.data import domains
 from jaxparse.data.benchmarks import load_splits, locate
 from jaxparse.data.examples import Examples, Split
 from jaxparse.errors import InputError
+from jaxparse.folders import ENCODER, write_into
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.storage import write_grammar
 from jaxparse.learning.calibration import neutral_band
 from jaxparse.learning.checkpoints import Checkpoints
 from jaxparse.learning.learn import held_out_part, learn
 from jaxparse.loading import CHECKPOINTS, parser_of
 from jaxparse.neural.extra import require_extra
-from jaxparse.parser import MODEL_FILE
-
-ENCODER = "encoder"
-# The bundled model's data, which is drawn from several data sets.
-REVIEWS = "reviews"
-_REPLACED = "replaced.npz"
 
 
 class Material(NamedTuple):
-    """What a model learns from. `neutral` is factual text and then polar text, to set the neutral band on."""
+    """What a model learns from.
+
+    Attributes:
+        neutral: Factual text and then polar text, to set the neutral band on.
+    """
 
     train: Examples
     dev: Examples | None = None
@@ -49,7 +45,7 @@ def splits_of(config: Config, data_dir: Path | None) -> list[Split]:
 def material_of(config: Config, data_dir: Path | None, split: Split | None = None) -> Material:
     """Without `split`, a cross-validated data set is trained on whole."""
     name = config.data.name
-    if name == REVIEWS:
+    if name == domains.REVIEWS:
         folder = locate("rt-critics", data_dir).parent
         labelled, dev, unlabelled = domains.bundled_inputs(folder, config.seed)
         return Material(_sample(labelled, config), dev, unlabelled, domains.band_texts(folder, config.seed))
@@ -66,6 +62,8 @@ def material_of(config: Config, data_dir: Path | None, split: Split | None = Non
 
 def fit(material: Material, config: Config, directory: Path | None = None) -> Grammar:
     """Train, going on from whatever work is in `directory`."""
+    if config.kind == "opinions":
+        raise InputError("an opinion model learns from marked spans; train it with `jaxparse train`")
     if material.unlabelled and config.kind != "distilled":
         raise InputError("unlabelled text is used only in distillation; choose the config 'distilled'")
     if config.kind == "grammar":
@@ -87,9 +85,7 @@ def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Gr
     require_extra()
     if jax.process_count() > 1:
         raise InputError(f"a {config.kind} model trains on one host, with all of its devices")
-    train, dev, checkpoints = material.train, material.dev, Checkpoints(directory / CHECKPOINTS)
-    if dev is None:
-        train, dev = map(train.take, held_out_part(train, config))
+    (train, dev), checkpoints = with_dev(material, config), Checkpoints(directory / CHECKPOINTS)
     if config.kind == "distilled":
         from jaxparse.neural.transfer import distill, with_labelled
 
@@ -112,47 +108,16 @@ def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Gr
     return learn_neural(plain, train, dev, config.recipe, config.encoder, config.spans, tuning)
 
 
-def check_folder(directory: Path, resume: bool, overwrite: bool) -> bool:
-    """Refuse to lose earlier work unasked. Returns whether there is any training left to do."""
-    if directory.exists() and not directory.is_dir():
-        raise InputError(f"{directory} is a file; --out takes a folder")
-    if overwrite:
-        return True
-    if (directory / MODEL_FILE).exists():
-        if resume:
-            return False
-        raise InputError(f"{directory} holds a finished model; choose another folder, or pass --overwrite")
-    if not resume and any(any((directory / part).glob("*")) for part in (CHECKPOINTS, ENCODER)):
-        raise InputError(f"{directory} holds an unfinished run; pass --resume to go on, or --overwrite")
-    return True
-
-
 def train_into(directory: Path, material: Material, config: Config, overwrite: bool = False) -> Grammar:
-    """Train, and write the model. An earlier one is kept aside until the new one is whole."""
-    wait_for_hosts()
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {directory}: {error.strerror}") from None
-    if overwrite and is_first_host():
-        _clear(directory)
-    wait_for_hosts()
-    grammar = fit(material, config, directory)
-    if is_first_host():
-        write_grammar(grammar, directory / MODEL_FILE)
-        (directory / _REPLACED).unlink(missing_ok=True)
-    wait_for_hosts()
-    return grammar
+    return write_into(directory, lambda: fit(material, config, directory), overwrite)
 
 
-def _clear(directory: Path) -> None:
-    """Remove what a run wrote, and nothing else that the user keeps in the folder."""
-    if (directory / MODEL_FILE).exists():
-        # Under its own name it would make an interrupted run look finished.
-        (directory / MODEL_FILE).replace(directory / _REPLACED)
-    for part in (CHECKPOINTS, f"{ENCODER}/{CHECKPOINTS}"):
-        Checkpoints(directory / part).clear()
-    shutil.rmtree(directory / ENCODER / "labels", ignore_errors=True)
+def with_dev(material: Material, config: Config) -> tuple[Examples, Examples]:
+    """The texts to train on and the development texts, which are held out if there are none."""
+    if material.dev is not None:
+        return material.train, material.dev
+    kept, held = held_out_part(material.train, config)
+    return material.train.take(kept), material.train.take(held)
 
 
 def _sample(train: Examples, config: Config) -> Examples:

@@ -39,6 +39,13 @@ def test_folds_are_trained_apart_and_kept(real_data, command, tmp_path):
     assert "other settings" in command("eval", *arguments, "--set", "seed=1")[2]
 
 
+def test_the_plain_crf_finds_opinions_at_a_small_size(real_data, command):
+    pytest.importorskip("flax", reason="needs the neural extra")
+    small = ["data.train_size=300", "encoder.epochs=8", "opinions.max_segment=1", "opinions.hidden=32"]
+    metrics = report_of(command, "aste-v2", "--dev", *(f"--set={setting}" for setting in small))["metrics"]
+    assert metrics["targets"]["f1"] > 0.55 and metrics["triplets"]["f1"] > 0.25
+
+
 @pytest.mark.parametrize("name", ["sst-distilled", "sst-neural"])
 def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name):
     pytest.importorskip("flax", reason="needs the neural extra")

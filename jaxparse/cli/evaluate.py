@@ -4,9 +4,13 @@ import argparse
 import json
 import logging
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
+
+if TYPE_CHECKING:
+    from jaxparse.config import Config
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,21 +29,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.data is not None and (args.config or args.set or args.dev or args.out):
+    config = config_of(args)
+    named = args.config and config.kind != "opinions"
+    if args.data is not None and (named or args.set or args.dev or args.out):
         raise argparse.ArgumentError(
-            None, "--data scores a model on a file, with no CONFIG, --set, --dev or --out"
+            None, "--data scores a model on a file, with no CONFIG but opinions, and no --set, --dev or --out"
         )
     if args.model is not None and args.out:
         raise argparse.ArgumentError(None, "--out keeps the models that eval trains, so it takes no --model")
-    config = config_of(args)
     reports = join_hosts(args)
     cache_compilations()
     from jaxparse.data.labelled import read_labelled
     from jaxparse.experiments import evaluate_config, evaluate_model
     from jaxparse.loading import load_grammar
-    from jaxparse.render.reports import evaluation
+    from jaxparse.render.reports import evaluation, opinion_evaluation
 
-    if args.data is not None:
+    if config.kind == "opinions":
+        report = _opinion_report(args, config)
+    elif args.data is not None:
         examples, note = read_labelled(args.data, file_options(args), for_training=False)
         logging.getLogger(__name__).info("%s", note)
         report = evaluate_model(load_grammar(args.model), examples)
@@ -47,4 +54,16 @@ def run(args: argparse.Namespace) -> None:
         model = None if args.model is None else load_grammar(args.model)
         report = evaluate_config(config, args.data_dir, model, not args.quick, args.dev, args.out)
     if reports:
-        print(json.dumps(report) if args.json else evaluation(report))
+        show = opinion_evaluation if config.kind == "opinions" else evaluation
+        print(json.dumps(report) if args.json else show(report))
+
+
+def _opinion_report(args: argparse.Namespace, config: "Config") -> dict[str, Any]:
+    from jaxparse.data.annotations import read_annotated
+    from jaxparse.loading import load_opinion_model
+    from jaxparse.opinions.recipes import evaluate, score
+
+    if args.data is not None:
+        return score(load_opinion_model(args.model), read_annotated(args.data, args.encoding))
+    model = None if args.model is None else load_opinion_model(args.model)
+    return evaluate(config, args.data_dir, model, args.dev, args.out)

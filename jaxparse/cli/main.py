@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from jaxparse import __version__
-from jaxparse.cli import evaluate, export, parse, rules, train
+from jaxparse.cli import evaluate, export, opinions, parse, rules, train
 from jaxparse.errors import InputError
 from jaxparse.render.printable import printable
 
@@ -17,6 +17,7 @@ _COMMANDS = {
     "eval": (evaluate, "measure a model or a recipe"),
     "export": (export, "write a model as one file, or as a StableHLO program"),
     "rules": (rules, "list a model's rules, or search its dictionary"),
+    "opinions": (opinions, "find who thinks what about what"),
 }
 
 

@@ -1,61 +1,19 @@
 """`jaxparse parse`: texts in, a verdict and its tree out for each."""
 
 import argparse
-import io
-import logging
-import os
-import stat
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
-from dataclasses import replace
-from itertools import chain, islice
-from pathlib import PurePath
-from typing import IO
+from contextlib import suppress
 
 import jaxparse
-from jaxparse.atomic import atomic_write
-from jaxparse.cli.options import add_file_options, file_options
-from jaxparse.cli.runtime import cache_compilations
-from jaxparse.data.options import DETECT
+from jaxparse.cli.streams import Job, add_stream_options, open_job
 from jaxparse.data.overrides import read_overrides
-from jaxparse.data.streams import STANDARD_INPUT
-from jaxparse.data.tables import Row, Table, open_table
-from jaxparse.errors import InputError
 from jaxparse.render.html import write_page
 from jaxparse.render.json_trees import JsonMaker, json_line
-from jaxparse.render.records import Record, write_csv, write_jsonl
-from jaxparse.render.terminal import draw, wants_color
-from jaxparse.text.limits import check_size
-from jaxparse.tree import Verdict
-
-# Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
-CHUNK_ROWS = 4000
-CHUNK_CHARACTERS = 1_000_000
-
-FORMATS = ("tree", "jsonl", "csv", "html")
-_SUFFIX_FORMATS = {
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-    ".csv": "csv",
-    ".html": "html",
-    ".htm": "html",
-}
-_UNWRITTEN_SUFFIXES = (".xlsx", ".xls", ".tsv", ".gz", ".zip", ".parquet", ".pdf", ".png", ".svg")
-_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".xlsx", ".gz")
+from jaxparse.render.records import ALTERNATIVES, alternative_cells, write_csv, write_jsonl
+from jaxparse.render.terminal import draw
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("texts", nargs="*", metavar="TEXT", help="a text to parse, in quotes")
-    parser.add_argument(
-        "--input", metavar="FILE", help="a text, CSV, TSV, JSON Lines or xlsx file; - is standard input"
-    )
-    parser.add_argument(
-        "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
-    )
-    parser.add_argument("--format", choices=FORMATS, help="default: by the suffix of --output, else tree")
-    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+    add_stream_options(parser)
     parser.add_argument("--top-k", type=_tree_count, default=1, metavar="N", help="show the N best trees")
     parser.add_argument(
         "--neutral-band",
@@ -66,127 +24,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--overrides", metavar="FILE", help="phrases and polarities that correct the dictionary"
     )
-    add_file_options(parser, labelled=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    form, path = _format(args), _input_path(args)
-    output = None if args.output == "-" else args.output
-    _refuse_overwriting(output, {"--input": path, "--overrides": args.overrides, "--model": args.model})
-    overrides = None if args.overrides is None else read_overrides(args.overrides)
-    options = file_options(args)
-    typed = path == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
-    if typed:
-        print("Type a text and press Enter. Ctrl-D ends.", file=sys.stderr)
-        options = replace(options, input_format=options.input_format or "text")
-
-    with ExitStack() as stack:
-        out = stack.enter_context(_open_output(output, form))
-        table = _arguments(args.texts) if path is None else stack.enter_context(open_table(path, options))
-        chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)
-        # Loading takes seconds, and a fault near the top of the file need not wait for it.
-        first = list(islice(chunks, 1))
-        cache_compilations()
+    with open_job(args, {"--overrides": args.overrides}) as job:
+        overrides = None if args.overrides is None else read_overrides(args.overrides)
         parser = jaxparse.load(args.model, neutral_band=args.neutral_band, overrides=overrides)
-        records = _records(chain(first, chunks), lambda texts: parser.parse(texts, top_k=args.top_k), out)
-        if form == "jsonl" and args.top_k == 1:
-            _write_lines(parser, chain(first, chunks), out)
-        elif form == "jsonl":
-            write_jsonl(records, out, alternatives=True)
-        elif form == "csv":
-            write_csv(records, out, table.columns, args.top_k > 1)
-        elif form == "html":
-            write_page(
-                records, out, "Sentiment" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
-            )
+        records = job.records(lambda texts: parser.parse(texts, top_k=args.top_k))
+        if job.form == "jsonl" and args.top_k == 1:
+            _write_lines(parser, job)
+        elif job.form == "jsonl":
+            write_jsonl(records, job.out, ALTERNATIVES)
+        elif job.form == "csv" and args.top_k == 1:
+            write_csv(records, job.out, job.columns)
+        elif job.form == "csv":
+            write_csv(records, job.out, job.columns, ["alternatives"], alternative_cells)
+        elif job.form == "html":
+            write_page(records, job.out, job.name or "Sentiment")
         else:
-            color, encoding = wants_color(out), getattr(out, "encoding", None)
-            for number, record in enumerate(records):
-                drawing = draw(record.verdict, color, None if out.isatty() else 100, encoding)
-                out.write(("\n" if number else "") + drawing + "\n")
-        out.flush()
+            job.write_drawings(draw, (verdict for verdict, _ in records))
 
 
-def _records(
-    chunks: Iterable[list[Row]], parse: Callable[[list[str]], Sequence[Verdict]], out: IO[str]
-) -> Iterator[Record]:
-    for rows in chunks:
-        yield from map(Record, parse([row.text for row in rows]), (row.fields for row in rows))
-        out.flush()
-
-
-def _write_lines(parser: "jaxparse.Parser", chunks: Iterable[list[Row]], out: IO[str]) -> None:
+def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
     from jaxparse.parser import verdicts_as
 
     parse = verdicts_as(parser, JsonMaker())
-    for rows in chunks:
+    for rows in job.chunks:
         for row, verdict in zip(rows, parse([row.text for row in rows]), strict=True):
-            out.write(json_line(row.text, row.fields, *verdict))
-        out.flush()
-
-
-def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
-    chunk, size = [], 0
-    for row in rows:
-        chunk.append(row)
-        size += len(row.text) + len(str(row.fields))
-        if len(chunk) == most or size >= CHUNK_CHARACTERS:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
-
-
-def _arguments(texts: list[str]) -> Table:
-    for number, text in enumerate(texts, 1):
-        check_size(text, f"text {number}")
-        if text.lower().endswith(_TEXT_SUFFIXES) and os.path.isfile(text):
-            logging.getLogger(__name__).warning("%r is parsed as a text; to read the file, use --input", text)
-    return Table("the arguments", (Row(number, text, {}) for number, text in enumerate(texts, 1)), [])
-
-
-def _input_path(args: argparse.Namespace) -> str | None:
-    """None if the texts are the arguments."""
-    if args.texts and args.input is not None:
-        raise argparse.ArgumentError(None, "give texts or --input, not both")
-    if args.texts and args.texts != [STANDARD_INPUT]:
-        if file_options(args) != DETECT:
-            raise argparse.ArgumentError(None, "the options for reading a file need --input FILE, not texts")
-        return None
-    if args.input is None and not args.texts and (sys.stdin is None or sys.stdin.isatty()):
-        raise argparse.ArgumentError(None, "give a text, or --input FILE, or --input - to type texts")
-    return STANDARD_INPUT if args.input is None else args.input
-
-
-def _format(args: argparse.Namespace) -> str:
-    suffix = PurePath(args.output or "").suffix.lower()
-    if suffix in _UNWRITTEN_SUFFIXES:
-        raise argparse.ArgumentError(
-            None, f"--output cannot write {suffix} files; use .csv (which Excel opens), .jsonl, .html or .txt"
-        )
-    return args.format or _SUFFIX_FORMATS.get(suffix, "tree")
-
-
-def _refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> None:
-    """No format holds everything that was in the input, and appending to it would never end."""
-    for flag, path in inputs.items():
-        same = False
-        with suppress(OSError, AttributeError):
-            if path is not None:
-                read = os.stat(sys.stdin.fileno() if path == STANDARD_INPUT else path)
-                written = os.stat(sys.stdout.fileno() if output is None else output)
-                same = stat.S_ISREG(read.st_mode) and os.path.samestat(read, written)
-        if same:
-            raise InputError(f"the output is the same file as {flag}; write to another file")
-
-
-def _open_output(path: str | None, form: str) -> AbstractContextManager[IO[str]]:
-    if path is not None:
-        # Without a byte-order mark, Excel reads a CSV file in the local code page.
-        return atomic_write(path, encoding="utf-8-sig" if form == "csv" else "utf-8", newline="")
-    if form != "tree" and isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="")
-    return nullcontext(sys.stdout)
+            job.out.write(json_line(row.text, row.fields, *verdict))
+        job.out.flush()
 
 
 def _tree_count(value: str) -> int:

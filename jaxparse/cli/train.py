@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
+from jaxparse.render.printable import printable
 
 if TYPE_CHECKING:
     from jaxparse.config import Config
@@ -35,10 +36,14 @@ def run(args: argparse.Namespace) -> None:
     from jaxparse.data.labelled import read_labelled
     from jaxparse.data.options import FileOptions
     from jaxparse.data.tables import read_texts
-    from jaxparse.pipeline import Material, check_folder, material_of, train_into
+    from jaxparse.folders import check_folder
+    from jaxparse.pipeline import Material, material_of, train_into
 
     if not check_folder(out, args.resume, args.overwrite):
         logger.info("%s holds a finished model, so there is nothing to resume", out)
+        return
+    if config.kind == "opinions":
+        print(_train_opinions(args, config, out))
         return
     if args.data is None:
         material = material_of(config, args.data_dir)
@@ -54,10 +59,37 @@ def run(args: argparse.Namespace) -> None:
         print(_summary(grammar, material, config, out))
 
 
+def _train_opinions(args: argparse.Namespace, config: "Config", out: Path) -> str:
+    if args.unlabelled is not None:
+        raise argparse.ArgumentError(None, "an opinion model takes no --unlabelled text")
+    from jaxparse.data.annotated import AnnotatedSplit
+    from jaxparse.data.annotations import read_annotated
+    from jaxparse.data.opinion_sets import divide, load_annotated
+    from jaxparse.opinions.recipes import Recipe, score
+    from jaxparse.render.reports import opinion_evaluation
+
+    if args.data is None:
+        split = load_annotated(config.data.name, args.data_dir)[0]
+    else:
+        split = AnnotatedSplit(
+            *divide(read_annotated(args.data, args.encoding), config.training.held_out), []
+        )
+    recipe = Recipe(config, args.data_dir)
+    model = recipe.train(split, out, args.overwrite)
+    if not split.dev:
+        return _next_step("opinions", out)
+    figures = opinion_evaluation(score(model, split.dev, config.data.name, recipe.features))
+    return f"On held-out development text:\n{figures}\n\n{_next_step('opinions', out)}"
+
+
+def _next_step(command: str, out: Path) -> str:
+    model = printable(shlex.quote(str(out)))
+    return f'Saved in {model}. Next:\n  jaxparse {command} --model {model} "a sentence of your own"'
+
+
 def _summary(grammar: "Grammar", material: "Material", config: "Config", out: Path) -> str:
     from jaxparse.experiments import held_out_baseline
     from jaxparse.grammar.listing import strongest_rules
-    from jaxparse.render.printable import printable
     from jaxparse.render.reports import rule_table
 
     parts = []
@@ -71,6 +103,4 @@ def _summary(grammar: "Grammar", material: "Material", config: "Config", out: Pa
         parts.append("The strongest rules:\n" + rule_table(strongest_rules(grammar, 8)))
     else:
         parts.append("No combination rules: none predicted clearly better than the sum of its words.")
-    model = printable(shlex.quote(str(out)))
-    parts.append(f'Saved in {model}. Next:\n  jaxparse parse --model {model} "a sentence of your own"')
-    return "\n\n".join(parts)
+    return "\n\n".join([*parts, _next_step("parse", out)])

@@ -2,6 +2,7 @@
 
 import csv
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -48,23 +49,23 @@ _TARGETS = {"negative": 0, "positive": 1, "0": 0, "1": 1}
 _WINDOWS_PUNCTUATION = {byte: bytes([byte]).decode("cp1252", "ignore") for byte in range(0x80, 0xA0)}
 
 
-def locate(name: str, data_dir: Path | None = None) -> Path:
-    """The folder that holds a data set's `FILES`.
+def locate(name: str, data_dir: Path | None = None, files: Sequence[str] = ()) -> Path:
+    """The folder that holds a data set's `files`, by default its `FILES`.
 
     Looks under `data_dir` (by default `$JAXPARSE_DATA`), then in the user's cache, and otherwise downloads
     into the cache.
     """
-    if name not in FILES:
+    if not (files := files or FILES.get(name, ())):
         raise InputError(f"There is no data set called {name!r}. Choose from {', '.join(NAMES)}.")
     given = data_dir or os.environ.get("JAXPARSE_DATA")
     cache = platformdirs.user_cache_path("jaxparse", appauthor=False) / "data" / name
     folders = [Path(given).expanduser() / name, cache] if given else [cache]
     for folder in folders:
-        if not _missing(name, folder):
+        if not _missing(files, folder):
             return folder
 
     advice = (
-        f"Put {', '.join(_missing(name, folders[0]))} in {folders[0]}, "
+        f"Put {', '.join(_missing(files, folders[0]))} in {folders[0]}, "
         f"or set --data-dir or JAXPARSE_DATA to a folder that has {name}/ in it."
     )
     if name not in ARCHIVES:
@@ -99,8 +100,8 @@ def load_splits(name: str, data_dir: Path | None = None, graded: bool = False) -
     return cross_validation(Examples.join([_read_class(paths[0], 0), _read_class(paths[1], 1)]), FOLDS, SEED)
 
 
-def _missing(name: str, folder: Path) -> list[str]:
-    return [file for file in FILES[name] if not os.path.isfile(folder / file)]
+def _missing(files: Sequence[str], folder: Path) -> list[str]:
+    return [file for file in files if not os.path.isfile(folder / file)]
 
 
 def _three_parts(examples: Examples) -> Split:

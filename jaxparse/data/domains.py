@@ -18,14 +18,16 @@ from xml.etree import ElementTree
 import numpy as np
 
 from jaxparse.data import sst
-from jaxparse.data.examples import Examples, Split
+from jaxparse.data.benchmarks import locate
+from jaxparse.data.examples import Examples, Split, text_key
 from jaxparse.errors import InputError
 
 Row = tuple[str, float]
 
+# The name of these domains together, as a data set.
+REVIEWS = "reviews"
 NEUTRAL = 0.5
 _TARGETS = {"negative": 0.0, "neutral": NEUTRAL, "positive": 1.0}
-_NOT_A_LETTER = re.compile(r"-[lr][rsc]b-|[\W_]")
 _TWEET_FILES = (
     ("2013train", "2016train", "2016devtest"),
     ("2013dev", "2016dev"),
@@ -119,27 +121,35 @@ def bundled_inputs(folder: Path, seed: int = 0) -> DistillationInputs:
     """What the bundled grammar is distilled from: as many positive as negative texts from each source."""
     random = Random(seed)
     domains = {name: read(folder, seed) for name, read in DOMAINS.items()}
-    held_out = _sst_held_out(folder) | {
-        _key(text)
-        for domain in domains.values()
-        for split in (domain.polar, domain.neutral)
-        for part in (split.dev, split.test)
-        for text, _ in _rows(part)
-    }
-    trees = [tree for tree in _trees(folder, "train") if _key(tree.text) not in held_out]
+    held_out = _held_out(folder, domains.values())
+    trees = [tree for tree in _trees(folder, "train") if text_key(tree.text) not in held_out]
     labelled = [_treebank_sample(trees, held_out, random)]
     unlabelled = [tree.text for tree in trees]
     dev: list[Row] = []
     for name, (polar, neutral, more) in _QUOTAS.items():
         domain = domains[name]
         rows = _rows(domain.polar.train) + _rows(domain.neutral.train)
-        rows = [row for row in rows if _key(row[0]) not in held_out]
+        rows = [row for row in rows if text_key(row[0]) not in held_out]
         clear = [row for row in rows if name != "products" or not _needs_its_heading(row[0])]
         chosen = _balanced(clear, polar, neutral, random)
         labelled.append(_examples([(text, _SMOOTHING + (1 - 2 * _SMOOTHING) * y) for text, y in chosen]))
         unlabelled += [text for text, _ in _sample(rows, more, random)]
         dev += _balanced(_rows(domain.polar.dev), _DEV_QUOTA, 0, random)
     return DistillationInputs(Examples.join(labelled), _examples(dev), unlabelled)
+
+
+def _held_out(folder: Path, domains: Iterable[Domain]) -> set[str]:
+    splits = [split for domain in domains for split in (domain.polar, domain.neutral)]
+    texts = [text for split in splits for part in (split.dev, split.test) for text, _ in _rows(part)]
+    return _sst_held_out(folder) | set(map(text_key, texts))
+
+
+def pros_and_cons(data_dir: Path | None) -> Examples:
+    """Text about products that shares no source with Hu and Liu's reviews."""
+    folder = locate("pros-cons", data_dir, ["IntegratedPros.txt", "IntegratedCons.txt"]).parent
+    return _examples(
+        [row for row in _distinct(_pros_and_cons(folder)).values() if not _needs_its_heading(row[0])]
+    )
 
 
 def band_texts(folder: Path, seed: int = 0) -> tuple[list[str], list[str]]:
@@ -163,7 +173,7 @@ def _treebank_sample(trees: Sequence[sst.SentimentTree], held_out: set[str], ran
     by_length: defaultdict[int, list[Row]] = defaultdict(list)
     for text, target in dict(_rows(phrases)).items():
         # A word or two may be a whole text elsewhere by chance, and the teacher cannot do without them.
-        if (length := text.count(" ") + 1) <= 2 or _key(text) not in held_out:
+        if (length := text.count(" ") + 1) <= 2 or text_key(text) not in held_out:
             by_length[length].append((text, target))
     rows = [
         row
@@ -250,17 +260,12 @@ def _distinct(rows: Iterable[Row]) -> dict[str, Row]:
     """One row for each text, with the label that it has most often."""
     copies: defaultdict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        copies[_key(row[0])].append(row)
+        copies[text_key(row[0])].append(row)
     return {key: (same[0][0], mode(target for _, target in same)) for key, same in copies.items()}
 
 
-def _key(text: str) -> str:
-    """What two copies of a text share, however each was cased, spaced and punctuated."""
-    return _NOT_A_LETTER.sub("", text.lower())
-
-
 def _sst_held_out(folder: Path) -> set[str]:
-    return {_key(tree.text) for part in ("dev", "test") for tree in _trees(folder, part)}
+    return {text_key(tree.text) for part in ("dev", "test") for tree in _trees(folder, part)}
 
 
 def _trees(folder: Path, part: str) -> list[sst.SentimentTree]:

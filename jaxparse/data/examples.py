@@ -1,10 +1,13 @@
 """Labelled texts, as every reader returns them and every learner takes them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from jaxtyping import Float, Int
+
+_NOT_A_LETTER = re.compile(r"-[lr][rsc]b-|[\W_]")
 
 
 @dataclass(frozen=True)
@@ -56,3 +59,13 @@ class Split:
     train: Examples
     dev: Examples | None
     test: Examples
+
+
+def majority(targets: Float[np.ndarray, " texts"]) -> int:
+    """The commoner class, or positive if they are level. Neutral targets have no vote."""
+    return int(np.sum(targets > 0.5) >= np.sum(targets < 0.5))
+
+
+def text_key(text: str) -> str:
+    """What two copies of a text share, however each was cased, spaced and punctuated."""
+    return _NOT_A_LETTER.sub("", text.lower())

@@ -24,11 +24,6 @@ class Estimate(NamedTuple):
     high: float
 
 
-def majority(targets: Float[np.ndarray, " texts"]) -> int:
-    """The commoner class, or positive if they are level. Neutral targets have no vote."""
-    return int(np.sum(targets > 0.5) >= np.sum(targets < 0.5))
-
-
 def correct(
     p_positive: Float[np.ndarray, " texts"], targets: Float[np.ndarray, " texts"], tie: int
 ) -> Bool[np.ndarray, " texts"]:

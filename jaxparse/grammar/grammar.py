@@ -53,6 +53,7 @@ class Grammar:
         overridden: The nodes whose polarity a user has set.
         about: How it was made, as JSON.
         network: For a neural parser, the arrays of the encoder that gives its leaves.
+        opinions: For an opinion finder, the arrays of its head.
     """
 
     vocabulary: Vocabulary
@@ -66,6 +67,7 @@ class Grammar:
     overridden: frozenset[int] = frozenset()
     about: dict[str, Any] = field(default_factory=dict)
     network: Mapping[str, np.ndarray] = field(default_factory=dict)
+    opinions: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(

@@ -18,7 +18,8 @@ from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
 
 MODEL_FORMAT = 1
-_NETWORK = "network/"
+# The grammar's fields that hold named arrays.
+_FOLDERS = ("network", "opinions")
 # What zipfile, NumPy and json raise for bytes that are not what they expect.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, OSError, RuntimeError)
 
@@ -48,7 +49,7 @@ def grammar_bytes(grammar: Grammar) -> bytes:
         logits=grammar.logits,
         scores=grammar.scores,
         allow_pickle=False,
-        **{_NETWORK + name: values for name, values in grammar.network.items()},
+        **{f"{part}/{name}": array for part in _FOLDERS for name, array in getattr(grammar, part).items()},
     )
     return file.getvalue()
 
@@ -93,5 +94,8 @@ def _grammar(header: dict[str, Any], arrays: Any) -> Grammar:
         Decoding(**header["decoding"]),
         frozenset(header["overridden"]),
         header["about"],
-        {name.removeprefix(_NETWORK): arrays[name] for name in arrays if name.startswith(_NETWORK)},
+        *(
+            {name.partition("/")[2]: arrays[name] for name in arrays if name.startswith(f"{part}/")}
+            for part in _FOLDERS
+        ),
     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from jaxparse import __version__
-from jaxparse.data.examples import Examples
+from jaxparse.data.examples import Examples, majority
 from jaxparse.data.folds import hold_out
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.learning.assembly import final_grammar
@@ -70,7 +70,7 @@ def learn(
     about = {
         "version": __version__,
         "texts": len(train),
-        "majority": int(np.sum(train.targets > 0.5) >= np.sum(train.targets < 0.5)),
+        "majority": majority(train.targets),
         "epochs": trainer.position.best_epoch,
         "held_out": fit
         and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},

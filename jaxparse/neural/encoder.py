@@ -3,11 +3,12 @@
 There is no dropout: fine-tuning lasts an epoch or two, and on a CPU the random bits are costly.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float
+from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
 from jaxparse.neural.extra import require_extra
 from jaxparse.neural.packing import Batch
@@ -75,14 +76,22 @@ class Encoder(nnx.Module):
         self.layers = nnx.List([Layer(architecture, rngs) for _ in range(architecture.num_hidden_layers)])
 
     def __call__(self, batch: Batch) -> Float[Array, "rows length width"]:
-        visible = jnp.equal(batch.segments[:, :, None], batch.segments[:, None, :])
-        # Rows are flattened because XLA's CPU backend is fastest at products of plain matrices.
-        states = self.norm(self.words[...][batch.ids.ravel()] + self.positions[...][batch.positions.ravel()])
-        # A TPU would otherwise multiply in bfloat16, and a GPU in TensorFloat-32.
-        with jax.default_matmul_precision("highest"):
-            for layer in self.layers:
-                states = layer(states, visible)
-        return states.reshape(*batch.ids.shape, -1)
+        return attend(self.layers, self.embed(batch), batch.segments).reshape(*batch.ids.shape, -1)
+
+    def embed(self, batch: Batch) -> Float[Array, "pieces width"]:
+        """Rows are flattened because XLA's CPU backend is fastest at products of plain matrices."""
+        return self.norm(self.words[...][batch.ids.ravel()] + self.positions[...][batch.positions.ravel()])
+
+
+# A TPU would otherwise multiply in bfloat16, and a GPU in TensorFloat-32.
+@jax.default_matmul_precision("highest")
+def attend(
+    layers: Iterable[Layer], states: Float[Array, "pieces width"], segments: Int[ArrayLike, "rows length"]
+) -> Float[Array, "pieces width"]:
+    texts = jnp.asarray(segments)
+    for layer in layers:
+        states = layer(states, texts[:, :, None] == texts[:, None, :])
+    return states
 
 
 def _layer_norm(architecture: Architecture, rngs: nnx.Rngs) -> nnx.LayerNorm:

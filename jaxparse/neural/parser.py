@@ -35,7 +35,7 @@ class NeuralParser(Parser):
     def _trees(self, texts: Sequence[str], pieces: Pieces, beam: int) -> Iterator[tuple[np.ndarray, Trees]]:
         network, wordpieces, scale = self._network
         reading, width = (
-            Reading(texts, pieces, network, wordpieces, _BATCH_TOKENS),
+            Reading(texts, pieces, network.encoder.architecture, wordpieces, _BATCH_TOKENS),
             self._grammar.decoding.max_sites,
         )
         graph, state = nnx.split(network)

@@ -8,7 +8,8 @@ from jaxtyping import Int
 
 from jaxparse.chart.devices import fit_to_devices
 from jaxparse.errors import InputError
-from jaxparse.neural.network import Network, Sentences
+from jaxparse.neural.encoder import Architecture
+from jaxparse.neural.network import Sentences
 from jaxparse.neural.packing import pack, plan_batches
 from jaxparse.neural.wordpieces import PLACEHOLDERS, WordPieces
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Pieces
@@ -28,12 +29,12 @@ class Reading:
         self,
         texts: Sequence[str],
         pieces: Pieces,
-        network: Network,
+        architecture: Architecture,
         wordpieces: WordPieces,
         batch_tokens: int,
     ) -> None:
-        if network.encoder.architecture.max_position_embeddings < ROW_LENGTH:
-            raise InputError(f"the neural parser needs an encoder that reads {ROW_LENGTH} wordpieces")
+        if architecture.max_position_embeddings < ROW_LENGTH:
+            raise InputError(f"this model needs an encoder that reads {ROW_LENGTH} wordpieces")
         self.pieces, self.rows = pieces, fit_to_devices(max(1, batch_tokens // ROW_LENGTH))
         self.words = [word for text in texts for word in words(text)]
         first, last = wordpieces.ids("", 2)

@@ -92,14 +92,6 @@ class Shards:
         return self.directory / f"{number:05d}.json"
 
 
-def read_transfer_set(directory: Path) -> TransferSet:
-    """What `distill` has labelled in `directory` so far. The run need not have finished."""
-    shards = Shards(directory)
-    if not (count := shards.count()):
-        raise InputError(f"{directory} holds no labels from a teacher")
-    return shards.read(count)
-
-
 def _write(path: Path, content: object) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_suffix(".partial")

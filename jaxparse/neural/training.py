@@ -87,7 +87,7 @@ def learn_neural(
     texts = [train.texts[first] for first in np.unique(distinct, return_index=True)[1]]
     targets, pieces = mean_targets(train, distinct), Encoder(grammar.vocabulary).encode(texts)
     weights = class_weights(targets, np.ones(len(targets)), recipe.training.max_imbalance)
-    reading = Reading(texts, pieces, model.network, wordpieces, encoder.batch_tokens)
+    reading = Reading(texts, pieces, model.network.encoder.architecture, wordpieces, encoder.batch_tokens)
     lengths = np.maximum(np.bincount(pieces.owners, reading.lengths, len(texts)), 1).astype(int)
     firsts = np.searchsorted(pieces.owners, np.arange(len(texts) + 1))
     plans = [

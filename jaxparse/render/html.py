@@ -16,26 +16,26 @@ from jaxparse.render.printable import one_line, printable
 from jaxparse.render.records import Record, cell_text, to_json
 from jaxparse.tree import RULE_KINDS, Node, Verdict
 
-_TONES = {"positive": "pos", "negative": "neg", "neutral": "neu"}
+TONES = {"positive": "pos", "negative": "neg", "neutral": "neu"}
 
 
 def notebook(verdict: Verdict) -> str:
     """A fragment with its own style and no script, for `_repr_html_`."""
     lead = f"{verdict.label} {probability(verdict.p_positive)}"
     return (
-        f'<style>{_asset("tree.css")}</style><div class="jaxparse">'
-        f'<p class="said"><b class="{_TONES[verdict.label]}">{lead}</b> {_words(verdict.text)}</p>'
+        f'<style>{asset("tree.css")}</style><div class="jaxparse">'
+        f'<p class="said"><b class="{TONES[verdict.label]}">{lead}</b> {inline(verdict.text)}</p>'
         f"{_trees(verdict)}</div>"
     )
 
 
 def write_page(records: Iterable[Record], out: IO[str], title: str) -> None:
     """One self-contained page. Each record is written as it comes, and the browser adds them up."""
-    script = _asset("page.js")
-    before, after = _asset("page.html").split("<!-- records -->\n")
+    script = asset("page.js")
+    before, after = asset("page.html").split("<!-- records -->\n")
     values = {
         "title": escape(one_line(title)),
-        "style": _asset("tree.css") + _asset("page.css"),
+        "style": asset("tree.css") + asset("page.css"),
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
@@ -64,9 +64,13 @@ def _parts(text: str, found: list[Driver]) -> list[str]:
     return [printable(text[start:end], keep_lines=True) for start, end in pairwise(cuts)]
 
 
+def tree_html(tree: Node, text: str) -> str:
+    return f"<div class=tree>{_node(fold(tree), text)}</div>"
+
+
 def _trees(verdict: Verdict) -> str:
     if len(verdict.trees) == 1:
-        return f"<div class=tree>{_node(fold(verdict.tree), verdict.text)}</div>"
+        return tree_html(verdict.tree, verdict.text)
     return "".join(
         f"<p class=rank>{f'Runner-up {rank}' if rank else 'Best tree'}, score {score:.2f}</p>"
         f"<div class=tree>{_node(tree, verdict.text)}</div>"
@@ -78,24 +82,24 @@ def _node(node: Node, text: str) -> str:
     """Markup is terse because a page repeats it for every node: `b` is a node's heading, `q` its words."""
     if node.kind in (FILLER, "unknown"):
         hint = f" title={probability(node.p_positive)}" if node.logit else ""
-        return f"<q class=filler{hint}>{_words(text[node.start : node.end])}</q>"
+        return f"<q class=filler{hint}>{inline(text[node.start : node.end])}</q>"
     heading = f"<b>{probability(node.p_positive)}"
-    heading += f" <i>{_words(rule)}</i></b>" if (rule := caption(node)) else "</b>"
+    heading += f" <i>{inline(rule)}</i></b>" if (rule := caption(node)) else "</b>"
     if not node.children:
-        return f"<div class={_TONES[node.label]}>{heading}<q>{_words(text[node.start : node.end])}</q></div>"
+        return f"<div class={TONES[node.label]}>{heading}<q>{inline(text[node.start : node.end])}</q></div>"
     own = "own" if node.kind in RULE_KINDS else "filler"
     inside = "".join(
-        f"<q class={own}>{_words(piece)}</q>" if isinstance(piece, str) else _node(piece, text)
+        f"<q class={own}>{inline(piece)}</q>" if isinstance(piece, str) else _node(piece, text)
         for piece in pieces(node, text)
     )
-    return f"<div class={_TONES[node.label]}>{heading}<div class=under>{inside}</div></div>"
+    return f"<div class={TONES[node.label]}>{heading}<div class=under>{inside}</div></div>"
 
 
-def _words(text: str) -> str:
+def inline(text: str) -> str:
     # A notebook would typeset whatever lies between two dollar signs in one run of text.
     return escape(one_line(text)).replace("$", "<span>$</span>")
 
 
 @cache
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files("jaxparse.render") / "assets" / name).read_text(encoding="utf-8")

@@ -4,9 +4,9 @@ import csv
 import json
 import re
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from jaxparse.render.drivers import drivers
 from jaxparse.render.outline import FILLER, caption, fold, pieces, probability
@@ -24,11 +24,10 @@ _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?%?")
 
 
-class Record(NamedTuple):
-    """`fields` are the other columns of the row that the text came from."""
-
-    verdict: Verdict
-    fields: Mapping[str, Any]
+# A verdict, and the other columns of the row that its text came from.
+Record = tuple[Verdict, Mapping[str, Any]]
+# The keys that runners-up add to a JSON record.
+ALTERNATIVES = ("score", "alternatives")
 
 
 def to_json(value: object) -> str:
@@ -43,25 +42,29 @@ def cell_text(value: object) -> str:
     return value if isinstance(value, str) else "" if value is None else to_json(value)
 
 
-def write_jsonl(records: Iterable[Record], out: IO[str], alternatives: bool = False) -> None:
-    """With `alternatives`, a column is also kept clear of the keys that runners-up use."""
+def write_jsonl(records: Iterable[Record], out: IO[str], more: Sequence[str] = ()) -> None:
+    """A column is also kept clear of the keys in `more`."""
     for verdict, fields in records:
-        out.write(to_json(other_columns(fields, alternatives) | verdict.to_dict()) + "\n")
+        out.write(to_json(other_columns(fields, more) | verdict.to_dict()) + "\n")
 
 
-def other_columns(fields: Mapping[str, Any], alternatives: bool = False) -> dict[str, Any]:
+def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:
     """A row's other columns, under names that a JSON record does not use."""
-    ours = ("text", "label", "p_positive", "tree", *(("score", "alternatives") if alternatives else ()))
+    ours = ("text", "label", "p_positive", "tree", *more)
     return dict(zip(_clear_of(ours, tuple(fields)), fields.values(), strict=True))
 
 
 def write_csv(
-    records: Iterable[Record], out: IO[str], columns: Sequence[str] | None, alternatives: bool = False
+    records: Iterable[Record],
+    out: IO[str],
+    columns: Sequence[str] | None,
+    more: Sequence[str] = (),
+    more_cells: Callable[[Any], list[str]] = lambda verdict: [],
 ) -> None:
-    """`columns` are the keys of every record's `fields`, or None if they can differ from one to the next."""
-    ours = ["text", "label", "p_positive", "evidence", "tree", *(["alternatives"] if alternatives else [])]
+    """`columns` are the keys of every record's fields, or None if they can differ from one to the next."""
+    ours = ["text", "label", "p_positive", "evidence", "tree", *more]
     rows: Iterable[tuple[Mapping[str, Any], list[str]]]
-    rows = ((fields, _cells(verdict, alternatives)) for verdict, fields in records)
+    rows = ((fields, _cells(verdict) + more_cells(verdict)) for verdict, fields in records)
     if columns is not None:
         _write_rows(rows, out, columns, ours)
         return
@@ -79,22 +82,30 @@ def _write_rows(
     rows: Iterable[tuple[Mapping[str, Any], list[str]]], out: IO[str], columns: Sequence[str], ours: list[str]
 ) -> None:
     writer = csv.writer(out)
-    writer.writerow(map(_inert, [*_clear_of(tuple(ours), tuple(columns)), *ours]))
+    writer.writerow(map(inert, [*_clear_of(tuple(ours), tuple(columns)), *ours]))
     for fields, cells in rows:
-        writer.writerow(map(_inert, [*(cell_text(fields.get(name)) for name in columns), *cells]))
+        writer.writerow(map(inert, [*(cell_text(fields.get(name)) for name in columns), *cells]))
 
 
-def _cells(verdict: Verdict, alternatives: bool) -> list[str]:
+def alternative_cells(verdict: Verdict) -> list[str]:
+    return [fit_cell("\n".join(_bracketed(tree, verdict.text) for tree in verdict.trees[1:]))]
+
+
+def fit_cell(cell: str) -> str:
+    return cell if len(cell) <= EXCEL_CELL_CHARACTERS else clip(cell, EXCEL_CELL_CHARACTERS)
+
+
+def _cells(verdict: Verdict) -> list[str]:
     text = verdict.text
     strongest = sorted(drivers(verdict.tree, text), key=lambda driver: -abs(driver.weight))
     evidence = "; ".join(f"{each.phrase} ({each.weight:+.2f})" for each in strongest[:EVIDENCE_PHRASES])
-    trees = [_bracketed(fold(verdict.tree), text)]
-    if alternatives:
-        trees.append("\n".join(_bracketed(tree, text) for tree in verdict.trees[1:]))
-    clipped = [
-        tree if len(tree) <= EXCEL_CELL_CHARACTERS else clip(tree, EXCEL_CELL_CHARACTERS) for tree in trees
+    return [
+        text,
+        verdict.label,
+        repr(verdict.p_positive),
+        evidence,
+        fit_cell(_bracketed(fold(verdict.tree), text)),
     ]
-    return [text, verdict.label, repr(verdict.p_positive), evidence, *clipped]
 
 
 def _bracketed(node: Node, text: str) -> str:
@@ -107,7 +118,7 @@ def _bracketed(node: Node, text: str) -> str:
     return f"[{heading}: {inside}]"
 
 
-def _inert(cell: str) -> str:
+def inert(cell: str) -> str:
     """A spreadsheet takes a leading apostrophe to mean text, where it would have run a formula."""
     cell = printable(cell, keep_lines=True)
     return "'" + cell if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell

@@ -50,6 +50,16 @@ def evaluation(report: Mapping[str, Any]) -> str:
     return "\n\n".join(_sections(report))
 
 
+def opinion_evaluation(report: Mapping[str, Any]) -> str:
+    keys = ("precision", "recall", "f1", "accuracy")
+    rows = (
+        (name.replace("_", " "), *(_percent(x.get(key)) for key in keys))
+        for name, x in report["metrics"].items()
+    )
+    figures = table((f"{report['examples']:,} texts", "precision", "recall", "F1", "accuracy"), rows)
+    return figures + ("\n\nFolds: " + " ".join(map(_percent, report["folds"])) if "folds" in report else "")
+
+
 def _sections(report: Mapping[str, Any]) -> Iterator[str]:
     rows = [("jaxparse", _percent(report["accuracy"]), _range(report["interval"]), "")]
     for heading in ("ablations", "baselines"):

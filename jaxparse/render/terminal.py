@@ -40,8 +40,7 @@ def draw(verdict: Verdict, color: bool, width: int | None = None, encoding: str 
         width: The columns to fit in. By default, the terminal's.
         encoding: What the drawing must be encodable in. By default, that of standard output.
     """
-    width = width or shutil.get_terminal_size((100, 24)).columns
-    pen = _Pen(verdict.text, color, width, encoding or getattr(sys.stdout, "encoding", None) or "utf-8")
+    pen = Pen(verdict.text, color, width, encoding)
     lines = pen.heading(verdict)
     for rank, tree in enumerate(verdict.trees):
         if len(verdict.trees) > 1:
@@ -54,9 +53,10 @@ def draw(verdict: Verdict, color: bool, width: int | None = None, encoding: str 
     return "\n".join(lines)
 
 
-class _Pen:
-    def __init__(self, text: str, color: bool, width: int, encoding: str) -> None:
-        self.text, self.color, self.width, self.encoding = text, color, width, encoding
+class Pen:
+    def __init__(self, text: str, color: bool, width: int | None, encoding: str | None) -> None:
+        self.text, self.color, self.width = text, color, width or shutil.get_terminal_size((100, 24)).columns
+        self.encoding = encoding or getattr(sys.stdout, "encoding", None) or "utf-8"
         drawable = "".join(_UNICODE)
         self.glyphs = _UNICODE if self.show(drawable) == one_line(drawable) else _ASCII
 
@@ -66,13 +66,16 @@ class _Pen:
     def paint(self, text: str, *codes: str) -> str:
         return f"\x1b[{';'.join(codes)}m{text}\x1b[0m" if self.color and text else text
 
+    def verdict(self, label: str, p_positive: float) -> str:
+        return self.paint(f"{label:<8} {probability(p_positive)}", _BOLD, _COLORS[label])
+
     def heading(self, verdict: Verdict) -> list[str]:
         lead = f"{verdict.label:<8} {probability(verdict.p_positive)}"
         text = self.show(verdict.text) or "(blank)"
         first, *rest = _wrap(text, max(_LEAST_PHRASE_WIDTH, self.width - len(lead) - 2))
         indent = " " * (len(lead) + 2)
         return [
-            f"{self.paint(lead, _BOLD, _COLORS[verdict.label])}  {first}",
+            f"{self.verdict(verdict.label, verdict.p_positive)}  {first}",
             *(indent + each for each in rest),
         ]
 

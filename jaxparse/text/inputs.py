@@ -25,10 +25,17 @@ def as_texts(texts: object) -> list[str]:
     return listed
 
 
+def is_missing(value: object) -> bool:
+    """None, or one of the ways in which pandas marks an empty cell."""
+    if isinstance(value, Real):
+        return value != value
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
 def _as_text(value: object, index: int) -> str:
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+    if is_missing(value):
         return ""
     if isinstance(value, str | Real):
-        # A spreadsheet's cell may hold a bare number, and NaN is how pandas marks an empty one.
-        return str(value) if value == value else ""
+        # A spreadsheet's cell may hold a bare number.
+        return str(value)
     raise InputError(f"the text at index {index} is a {type(value).__name__} object, not a string")

@@ -44,6 +44,13 @@ class Pieces:
     def take(self, chosen: Int[np.ndarray, " chosen"]) -> "Pieces":
         return Pieces(self.tokens, self.starts[chosen], self.lengths[chosen], self.owners[chosen])
 
+    def cut(self, runs: Int[np.ndarray, "runs 2"]) -> "Pieces":
+        """Other pieces of the same tokens, each from a first token up to an end."""
+        starts, ends = runs.T
+        return Pieces(
+            self.tokens, starts, ends - starts, self.owners[self.starts.searchsorted(starts, "right") - 1]
+        )
+
     def padded(self, chosen: Int[np.ndarray, " batch"], length: int) -> Int[np.ndarray, "batch length"]:
         """The tokens of the chosen pieces, one a row. Choosing -1 gives a row of padding."""
         inside = np.arange(length) < np.where(chosen < 0, 0, self.lengths[chosen])[:, None]

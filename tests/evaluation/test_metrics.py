@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
+from jaxparse.data.examples import majority
 from jaxparse.errors import InputError
 from jaxparse.evaluation import metrics
 
@@ -19,8 +20,8 @@ def test_only_exactly_one_half_is_a_tie():
 
 
 def test_neutral_targets_have_no_vote_in_the_majority():
-    assert metrics.majority(np.array([0.5, 0.5, 0.5, 0.15, 0, 1])) == 0
-    assert metrics.majority(np.array([0.5, 0.5, 0.85])) == 1
+    assert majority(np.array([0.5, 0.5, 0.5, 0.15, 0, 1])) == 0
+    assert majority(np.array([0.5, 0.5, 0.85])) == 1
 
 
 def test_calibration_error_of_a_worked_example():

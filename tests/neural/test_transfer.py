@@ -8,12 +8,16 @@ pytest.importorskip("flax", reason="needs the neural extra")
 
 from jaxparse.errors import InputError
 from jaxparse.neural.settings import DistillSettings
-from jaxparse.neural.shards import read_transfer_set
+from jaxparse.neural.shards import Shards
 from jaxparse.neural.transfer import distill
 from jaxparse.text.tokens import words
 
 UNLABELLED = ["The hotel is not very good, but the soup is tasty.", "A plot, never dull to us."]
 SETTINGS = DistillSettings(composed=60, shard_size=50)
+
+
+def read_transfer_set(directory):
+    return Shards(directory).read(Shards(directory).count())
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,6 @@ import pytest
 from render.toy import verdict
 
 from jaxparse.render.html import write_page
-from jaxparse.render.records import Record
 
 TEXTS = ["😍😍 a superb cast", "The plot is not very good.", "", "slow but funny"]
 
@@ -45,7 +44,7 @@ def show(browser, tmp_path):
 
 def test_ten_thousand_rows_are_summed_searched_and_filtered(show, browser):
     verdicts = [verdict(text) for text in TEXTS]
-    find = show(Record(verdicts[n % 4], {"id": f"order-{n}x"}) for n in range(10_000))
+    find = show((verdicts[n % 4], {"id": f"order-{n}x"}) for n in range(10_000))
     assert [find(f"#{label} b").text for label in ("negative", "neutral", "positive")] == [
         "2,500",
         "2,500",
@@ -74,7 +73,7 @@ def test_ten_thousand_rows_are_summed_searched_and_filtered(show, browser):
 
 def test_text_stays_text(show, browser):
     text = '</ScRiPt ><!--<script><img src=x onerror="document.title=1"> $title &amp; good'
-    find = show([Record(verdict(text), {text: text})], title=text)
+    find = show([(verdict(text), {text: text})], title=text)
     assert find("h1").text == find(".text").text == find(".fields b").text == text
     assert find(".tree q").text == text[: text.index(".") + 1]
     assert browser.execute_script("return [document.images.length, document.scripts.length]") == [0, 2]

@@ -1,0 +1,171 @@
+"""What `parse` and `opinions` share: where the texts come from, and where the results go."""
+
+import argparse
+import io
+import logging
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from pathlib import PurePath
+from typing import IO, Any, TypeVar
+
+from jaxparse.atomic import atomic_write
+from jaxparse.cli.options import add_file_options, file_options
+from jaxparse.cli.runtime import cache_compilations
+from jaxparse.data.options import DETECT
+from jaxparse.data.streams import STANDARD_INPUT
+from jaxparse.data.tables import Row, Table, open_table
+from jaxparse.errors import InputError
+from jaxparse.render.terminal import wants_color
+from jaxparse.text.limits import check_size
+from jaxparse.tree import Verdict
+
+# Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
+CHUNK_ROWS = 4000
+CHUNK_CHARACTERS = 1_000_000
+
+FORMATS = ("tree", "jsonl", "csv", "html")
+_SUFFIX_FORMATS = {
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "jsonl",
+    ".csv": "csv",
+    ".html": "html",
+    ".htm": "html",
+}
+_UNWRITTEN_SUFFIXES = (".xlsx", ".xls", ".tsv", ".gz", ".zip", ".parquet", ".pdf", ".png", ".svg")
+_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".xlsx", ".gz")
+
+Result = TypeVar("Result", bound=Verdict)
+
+
+def add_stream_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("texts", nargs="*", metavar="TEXT", help="a text to parse, in quotes")
+    parser.add_argument(
+        "--input", metavar="FILE", help="a text, CSV, TSV, JSON Lines or xlsx file; - is standard input"
+    )
+    parser.add_argument(
+        "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
+    )
+    parser.add_argument("--format", choices=FORMATS, help="default: by the suffix of --output, else tree")
+    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+    add_file_options(parser, labelled=False)
+
+
+@dataclass(frozen=True)
+class Job:
+    """`name` is that of the input file, if there is one."""
+
+    chunks: Iterator[list[Row]]
+    columns: Sequence[str] | None
+    name: str
+    form: str
+    out: IO[str]
+
+    def records(
+        self, read: Callable[[list[str]], Sequence[Result]]
+    ) -> Iterator[tuple[Result, Mapping[str, Any]]]:
+        for rows in self.chunks:
+            yield from zip(read([row.text for row in rows]), (row.fields for row in rows), strict=True)
+            self.out.flush()
+
+    def write_drawings(
+        self, draw: Callable[[Result, bool, int | None, str | None], str], results: Iterable[Result]
+    ) -> None:
+        out = self.out
+        color, encoding = wants_color(out), getattr(out, "encoding", None)
+        for number, result in enumerate(results):
+            out.write(
+                ("\n" if number else "") + draw(result, color, None if out.isatty() else 100, encoding) + "\n"
+            )
+
+
+@contextmanager
+def open_job(args: argparse.Namespace, other_inputs: Mapping[str, str | None]) -> Iterator[Job]:
+    form, path = _format(args), _input_path(args)
+    output = None if args.output == "-" else args.output
+    _refuse_overwriting(output, {"--input": path, "--model": args.model, **other_inputs})
+    options = file_options(args)
+    typed = path == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
+    if typed:
+        print("Type a text and press Enter. Ctrl-D ends.", file=sys.stderr)
+        options = replace(options, input_format=options.input_format or "text")
+
+    with ExitStack() as stack:
+        out = stack.enter_context(_open_output(output, form))
+        table = _arguments(args.texts) if path is None else stack.enter_context(open_table(path, options))
+        chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)
+        # Loading takes seconds, and a fault near the top of the file need not wait for it.
+        first = list(islice(chunks, 1))
+        cache_compilations()
+        name = "" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
+        yield Job(chain(first, chunks), table.columns, name, form, out)
+        out.flush()
+
+
+def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
+    chunk, size = [], 0
+    for row in rows:
+        chunk.append(row)
+        size += len(row.text) + len(str(row.fields))
+        if len(chunk) == most or size >= CHUNK_CHARACTERS:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
+
+
+def _arguments(texts: list[str]) -> Table:
+    for number, text in enumerate(texts, 1):
+        check_size(text, f"text {number}")
+        if text.lower().endswith(_TEXT_SUFFIXES) and os.path.isfile(text):
+            logging.getLogger(__name__).warning("%r is parsed as a text; to read the file, use --input", text)
+    return Table("the arguments", (Row(number, text, {}) for number, text in enumerate(texts, 1)), [])
+
+
+def _input_path(args: argparse.Namespace) -> str | None:
+    """None if the texts are the arguments."""
+    if args.texts and args.input is not None:
+        raise argparse.ArgumentError(None, "give texts or --input, not both")
+    if args.texts and args.texts != [STANDARD_INPUT]:
+        if file_options(args) != DETECT:
+            raise argparse.ArgumentError(None, "the options for reading a file need --input FILE, not texts")
+        return None
+    if args.input is None and not args.texts and (sys.stdin is None or sys.stdin.isatty()):
+        raise argparse.ArgumentError(None, "give a text, or --input FILE, or --input - to type texts")
+    return STANDARD_INPUT if args.input is None else args.input
+
+
+def _format(args: argparse.Namespace) -> str:
+    suffix = PurePath(args.output or "").suffix.lower()
+    if suffix in _UNWRITTEN_SUFFIXES:
+        raise argparse.ArgumentError(
+            None, f"--output cannot write {suffix} files; use .csv (which Excel opens), .jsonl, .html or .txt"
+        )
+    return args.format or _SUFFIX_FORMATS.get(suffix, "tree")
+
+
+def _refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> None:
+    """No format holds everything that was in the input, and appending to it would never end."""
+    for flag, path in inputs.items():
+        same = False
+        with suppress(OSError, AttributeError):
+            if path is not None:
+                read = os.stat(sys.stdin.fileno() if path == STANDARD_INPUT else path)
+                written = os.stat(sys.stdout.fileno() if output is None else output)
+                same = stat.S_ISREG(read.st_mode) and os.path.samestat(read, written)
+        if same:
+            raise InputError(f"the output is the same file as {flag}; write to another file")
+
+
+def _open_output(path: str | None, form: str) -> AbstractContextManager[IO[str]]:
+    if path is not None:
+        # Without a byte-order mark, Excel reads a CSV file in the local code page.
+        return atomic_write(path, encoding="utf-8-sig" if form == "csv" else "utf-8", newline="")
+    if form != "tree" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    return nullcontext(sys.stdout)

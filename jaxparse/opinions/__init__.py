@@ -1,0 +1,1 @@
+"""Who thinks what about what: expressions, their targets and their holders."""

@@ -1,0 +1,173 @@
+"""The opinion finder: a small one trained here, the bundled one, and their commands."""
+
+import csv
+import io
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+from places import FIXTURES, REVIEWS
+
+pytest.importorskip("flax", reason="needs the neural extra")
+
+import jaxparse
+from jaxparse.data.annotated import ROLES, Annotated, Marked
+from jaxparse.grammar.storage import write_grammar
+from jaxparse.loading import load_grammar
+from jaxparse.opinions import head
+from jaxparse.opinions.drills import compose
+
+SEEDS = [
+    Annotated.of(f"{noun} is very {word}", [Marked(((13, 13 + len(word)),), ((0, 4),), (), label)], ROLES)
+    for noun in ("soup", "plot")
+    for word, label in (
+        ("good", "positive"),
+        ("lovely", "positive"),
+        ("bad", "negative"),
+        ("dull", "negative"),
+    )
+]
+
+
+def as_json(texts):
+    def role(text, spans):
+        return [[text[start:end] for start, end in spans], [f"{start}:{end}" for start, end in spans]]
+
+    names = ("Polar_expression", "Target", "Source")
+    return json.dumps(
+        [
+            {
+                "text": text,
+                "opinions": [
+                    {
+                        "Polarity": x.label,
+                        **{name: role(text, spans) for name, spans in zip(names, x, strict=False)},
+                    }
+                    for x in opinions
+                ],
+            }
+            for text, _, opinions in texts
+        ]
+    )
+
+
+def brief(record):
+    return [(x.target and x.target.text, x.label, x.holder and x.holder.text) for x in record.opinions]
+
+
+@pytest.fixture(scope="module")
+def finder():
+    return jaxparse.load_opinions()
+
+
+def test_training_on_a_users_file_scoring_and_resuming(command, tiny_bert, tmp_path):
+    for name, count, seed in (("train", 400, 0), ("test", 60, 1)):
+        (tmp_path / name).write_text(as_json(compose(SEEDS, count, seed)))
+    settings = [
+        f"encoder.model={tiny_bert}",
+        "encoder.epochs=6",
+        "encoder.batch_tokens=384",
+        "opinions.hidden=32",
+    ]
+    settings += ["encoder.learning_rate=0.01", "opinions.dropout=0.02"]
+    run, flags = tmp_path / "run", [part for setting in settings for part in ("--set", setting)]
+    code, out, _ = command("train", "opinions", "--data", tmp_path / "train", "--out", run, *flags)
+    assert code == 0 and "sentiment graph" in out
+    scoring = ("eval", "opinions", "--data", tmp_path / "test", "--json", "--model")
+    report = json.loads(command(*scoring, run)[1])
+    assert report["examples"] == 60 and report["metrics"]["targets"]["f1"] > 0.9 and report["accuracy"] > 0.7
+
+    assert command("export", "--model", run, "--out", tmp_path / "exported")[0] == 0
+    (run / "model.npz").unlink()
+    assert (
+        command("train", "opinions", "--data", tmp_path / "train", "--out", run, "--resume", *flags)[0] == 0
+    )
+    for model in (run, tmp_path / "exported"):
+        assert json.loads(command(*scoring, model)[1]) == report
+
+
+def test_three_opinions_with_their_targets_signs_and_holder(finder):
+    found = finder.find("The screen is gorgeous but the battery doesn't last, and my wife hates the case")
+    assert brief(found) == [
+        ("screen", "positive", None),
+        ("battery", "negative", None),
+        ("case", "negative", "my wife"),
+    ]
+
+
+@pytest.mark.parametrize("text", ["I do not think the soup is good.", "The waiters were never rude."])
+def test_a_negation_outside_the_expression_counts(finder, bundled, text):
+    [opinion] = finder.find(text).opinions
+    assert opinion.tree.start < opinion.expression.start
+    assert {opinion.label, bundled.parse(opinion.expression.text).label} == {"positive", "negative"}
+
+
+def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sample, monkeypatch):
+    texts = [*sample[0][:40], "", None, "🙂 \ud800 " * 70, "Great keys, awful screen " * 30]
+    records = finder.find(texts)
+    assert sum(len(record.opinions) for record in records[:40]) > 30 and not records[40].opinions
+    for record in records:
+        assert record.tree == bundled.parse(record.text).tree
+        for opinion in record.opinions:
+            for mention in filter(None, (opinion.expression, opinion.target, opinion.holder)):
+                assert record.text[mention.start : mention.end] == mention.text != ""
+            tree, expression = opinion.tree, opinion.expression
+            assert tree.start <= expression.start and expression.end <= tree.end
+            if tree.logit:
+                alone = bundled.parse(record.text[tree.start : tree.end])
+                assert alone.p_positive == pytest.approx(opinion.p_positive)
+    monkeypatch.setattr("jaxparse.opinions.finder._PART_CHARACTERS", 500)
+    assert finder.find(texts[::-1]) == records[::-1] and finder.find([]) == []
+
+
+def test_the_command_in_each_format(command, finder, monkeypatch):
+    monkeypatch.setattr(jaxparse, "load_opinions", lambda path: finder, raising=False)
+    text = "The pasta was delicious."
+    record = json.loads(command("opinions", text, "--format", "jsonl")[1])
+    assert record == finder.find(text).to_dict() and record["opinions"][0]["holder"] is None
+    assert record["opinions"][0]["target"] == {"start": 4, "end": 9, "text": "pasta"}
+    assert (
+        next(csv.DictReader(io.StringIO(command("opinions", text, "--format", "csv")[1])))["liked"] == "pasta"
+    )
+    assert 'pasta: "delicious"' in command("opinions", text)[1]
+    for form, wanted in (
+        ("tree", "pasta "),
+        ("csv", "pasta,2,0,0"),
+        ("jsonl", '"positive": 2'),
+        ("html", "<th>pasta"),
+    ):
+        assert wanted in command("opinions", text, "Lovely pasta!", "--summary", "--format", form)[1]
+    assert command("opinions", "--input", REVIEWS, "--format", "html")[1].count("<details") > 100
+
+
+def test_every_format_opens_and_gives_what_it_gave():
+    stored = json.loads((FIXTURES / "expected.json").read_text("utf-8"))
+    for name in (f"opinions-{version}.npz" for version in range(1, head.OPINION_FORMAT + 1)):
+        records = jaxparse.load_opinions(FIXTURES / name).find(list(stored[name]))
+        assert [list(map(list, brief(record))) for record in records] == list(stored[name].values())
+
+
+def test_models_that_cannot_serve_are_refused(command, tiny_bert, tmp_path):
+    assert "finds no opinions" in command("opinions", "good", "--model", FIXTURES / "model-1.npz")[2]
+    model = load_grammar(FIXTURES / "opinions-1.npz")
+    other = shutil.copytree(tiny_bert, tmp_path / "other")
+    for change, message in (({"format": 99}, "upgrade jaxparse"), ({"encoder": str(other)}, "other weights")):
+        header = json.dumps(json.loads(model.opinions["header"].tobytes()) | change).encode()
+        write_grammar(
+            replace(model, opinions={**model.opinions, "header": bytearray(header)}), tmp_path / "model"
+        )
+        with pytest.raises(jaxparse.InputError, match=message):
+            jaxparse.load_opinions(tmp_path / "model")
+
+
+@pytest.mark.parametrize("config", ["hu-liu", "mpqa-expressions"])
+def test_a_model_is_not_measured_on_what_it_has_seen(command, real_data, config):
+    code, _, message = command("eval", config, "--model", jaxparse.loading.BUNDLED_OPINIONS)
+    assert code == 1 and ("has seen" if config == "hu-liu" else "has not learned") in message
+
+
+@pytest.mark.parametrize(("config", "least"), [("aste-v2", 0.5), ("semeval14", 0.75)])
+def test_the_bundled_model_on_real_text(command, real_data, config, least):
+    code, out, _ = command("eval", config, "--model", jaxparse.loading.BUNDLED_OPINIONS, "--json")
+    assert code == 0 and json.loads(out)["accuracy"] > least
