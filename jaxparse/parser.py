@@ -111,14 +111,19 @@ class Parser:
         return Builder(self._grammar, NodeMaker())
 
 
-def verdicts_as(parser: Parser, maker: Maker[Tree]) -> Callable[[list[str]], list[tuple[str, float, Tree]]]:
-    """Like `parser.parse`, giving each text's label, probability, and tree as `maker` makes it."""
+def verdicts_as(
+    parser: Parser, maker: Maker[Tree]
+) -> Callable[[list[str]], Iterator[tuple[str, float, Tree]]]:
+    """Like `parser.parse`, giving each text's label, probability, and tree as `maker` makes it.
+
+    A call sets the devices to work, and only reading its result waits for them.
+    """
     builder, band = Builder(parser._grammar, maker), parser._grammar.decoding.neutral_band
 
-    def parse(texts: list[str]) -> list[tuple[str, float, Tree]]:
+    def parse(texts: list[str]) -> Iterator[tuple[str, float, Tree]]:
         found = _Forest(parser, texts, builder)
         joined = (found.join(number, {}) for number in range(len(texts)))
-        return [(label_of(p := sigmoid(logit), band), p, tree) for _, logit, tree in joined]
+        return ((label_of(p := sigmoid(logit), band), p, tree) for _, logit, tree in joined)
 
     return parse
 
@@ -151,19 +156,24 @@ class _Forest:
         self, parser: Parser, texts: Sequence[str], builder: Builder[Any], pieces: Pieces | None = None
     ) -> None:
         self.parser, self.texts, self.builder = parser, texts, builder
-        self.pieces, self.offsets = (
-            pieces_of(parser, texts) if pieces is None else pieces,
-            token_offsets(texts),
-        )
+        self.pieces = pieces_of(parser, texts) if pieces is None else pieces
+        self._deciding = parser._trees(texts, self.pieces, parser._grammar.decoding.beam)
+        self.offsets = token_offsets(texts)
         self._firsts = np.searchsorted(self.pieces.owners, np.arange(len(texts) + 1)).tolist()
-        self.trees = self.search(parser._grammar.decoding.beam, keep=1)
+
+    @cached_property
+    def trees(self) -> list[list[_Found]]:
+        return self._collect(self._deciding, keep=1)
 
     def pieces_of(self, text: int) -> range:
         return range(self._firsts[text], self._firsts[text + 1])
 
     def search(self, beam: int, keep: int) -> list[list[_Found]]:
+        return self._collect(self.parser._trees(self.texts, self.pieces, beam), keep)
+
+    def _collect(self, batches: Iterable[tuple[np.ndarray, Trees]], keep: int) -> list[list[_Found]]:
         found: list[list[_Found]] = [[] for _ in range(len(self.pieces))]
-        for chosen, trees in self.parser._trees(self.texts, self.pieces, beam):
+        for chosen, trees in batches:
             real = np.nonzero((chosen >= 0)[:, None] & (trees.score[:, :keep] > -np.inf))
             units, logits = Units(*(field[real] for field in trees.units)), np.asarray(trees.logit[real])
             built = self.builder.build(units, logits, chosen[real[0]], self.pieces, self.offsets)

@@ -21,7 +21,7 @@ class Maker(Protocol[Tree]):
 
     def prepare_leaf(self, kind: str, logit: float, rule: str | None) -> Any: ...
     def prepare_rule(self, kind: str, rule: str | None, coefficients: tuple[float, ...]) -> Any: ...
-    def leaves(self, spans: Iterable[tuple[int, int, Any]]) -> list[Tree]: ...
+    def leaves(self, starts: list[int], ends: list[int], prepared: Iterable[Any]) -> list[Tree]: ...
     def inner(self, start: int, end: int, rule: Any, logit: float, children: Sequence[Tree]) -> Tree: ...
 
 
@@ -32,8 +32,8 @@ class NodeMaker:
     def prepare_rule(self, kind: str, rule: str | None, coefficients: tuple[float, ...]) -> Any:
         return kind, rule, coefficients
 
-    def leaves(self, spans: Iterable[tuple[int, int, Any]]) -> list[Node]:
-        return [Node(start, end, *leaf) for start, end, leaf in spans]
+    def leaves(self, starts: list[int], ends: list[int], prepared: Iterable[Any]) -> list[Node]:
+        return [Node(start, end, *leaf) for start, end, leaf in zip(starts, ends, prepared, strict=True)]
 
     def inner(self, start: int, end: int, rule: Any, logit: float, children: Sequence[Node]) -> Node:
         return Node(start, end, rule[0], logit, rule[1], tuple(children), rule[2])
@@ -69,7 +69,7 @@ class Builder(dict[bytes, Any], Generic[Tree]):
         return parts[0] if len(parts) == 1 else self.maker.inner(start, end, self._glue, logit, parts)
 
     def blank(self, text: str) -> Tree:
-        return self.maker.leaves([(0, len(text), self.maker.prepare_leaf("unknown", 0.0, None))])[0]
+        return self.maker.leaves([0], [len(text)], [self.maker.prepare_leaf("unknown", 0.0, None)])[0]
 
     def build(
         self,
@@ -142,9 +142,8 @@ class Builder(dict[bytes, Any], Generic[Tree]):
         phrases = np.where(positions < ends[:, None], tokens.take(positions, mode="clip"), np.int32(-1))
         keys = np.column_stack([units.logit[tree, place].view(np.int32), phrases])
         prepared = map(self.__getitem__, keys.view(f"V{4 * keys.shape[1]}").ravel().tolist())
-        spans = zip(offsets[starts, 0].tolist(), offsets[ends - 1, 1].tolist(), prepared, strict=True)
         return (
-            self.maker.leaves(spans),
+            self.maker.leaves(offsets[starts, 0].tolist(), offsets[ends - 1, 1].tolist(), prepared),
             (starts - origins[tree]).tolist(),
             is_leaf.sum(axis=1).cumsum().tolist(),
         )

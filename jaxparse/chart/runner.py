@@ -19,7 +19,7 @@ from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.text.pieces import Pieces
 
 # Batches of trees in flight: the host unpacks some while the devices work on others.
-_AHEAD = 4
+_AHEAD = 48
 _LARGE_JOB = 5_000
 # Like the compiler's cache, this lasts as long as the process, and changes no result.
 _work: defaultdict[object, Counter[tuple[int, int]]] = defaultdict(Counter)
@@ -43,14 +43,18 @@ def start_logits(
 def best_trees(
     grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
 ) -> Iterator[tuple[Int[np.ndarray, " batch"], Trees]]:
-    """Batches of piece numbers, with -1 for padding, and their trees as NumPy arrays."""
+    """Set the devices to work. Gives batches of piece numbers, with -1 for padding, and their trees."""
     batches = _dispatch(grammar, decoding, pieces, beam, whole=True)
     running = deque(islice(batches, _AHEAD))
-    while running:
-        running.extend(islice(batches, 1))
-        chosen, result = running.popleft()
-        score, logit, *units = to_host(result())
-        yield chosen, Trees(score, logit, Units(*units))
+
+    def collect() -> Iterator[tuple[Int[np.ndarray, " batch"], Trees]]:
+        while running:
+            running.extend(islice(batches, 1))
+            chosen, result = running.popleft()
+            score, logit, *units = to_host(result())
+            yield chosen, Trees(score, logit, Units(*units))
+
+    return collect()
 
 
 def _dispatch(
@@ -60,7 +64,7 @@ def _dispatch(
     shapes = [(leaf.shape, leaf.dtype) for leaf in leaves]
     batches = plan(pieces.lengths, measure_widths(grammar.structure, pieces, decoding.max_sites), size)
     # A large job is seldom the last, so its shapes are compiled sooner.
-    repeats = beam * (4 if len(pieces) >= _LARGE_JOB else 1)
+    repeats = beam * (16 if len(pieces) >= _LARGE_JOB else 1)
     for chosen, length, width in share_shapes(batches, decoding.max_sites, repeats, _work[whole, beam, size]):
         run = program(layout, (*shapes, ((size, length), np.dtype(np.int32))), beam, width, whole)
         yield chosen, launch(partial(run, leaves, shard(pieces.padded(chosen, length))))

@@ -1,11 +1,15 @@
 """`jaxparse parse`: texts in, a verdict and its tree out for each."""
 
 import argparse
+from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
 
 import jaxparse
 from jaxparse.cli.streams import Job, add_stream_options, open_job
 from jaxparse.data.overrides import read_overrides
+from jaxparse.data.tables import Row
+from jaxparse.errors import InputError
 from jaxparse.render.html import write_page
 from jaxparse.render.json_trees import JsonMaker, json_line
 from jaxparse.render.records import ALTERNATIVES, alternative_cells, write_csv, write_jsonl
@@ -49,10 +53,22 @@ def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
     from jaxparse.parser import verdicts_as
 
     parse = verdicts_as(parser, JsonMaker())
-    for rows in job.chunks:
-        for row, verdict in zip(rows, parse([row.text for row in rows]), strict=True):
-            job.out.write(json_line(row.text, row.fields, *verdict))
-        job.out.flush()
+    waiting: deque[Iterator[tuple[Row, tuple[str, float, str]]]] = deque()
+
+    def write(keep: int) -> None:
+        while len(waiting) > keep:
+            job.out.writelines(json_line(row.text, row.fields, *found) for row, found in waiting.popleft())
+            job.out.flush()
+
+    try:
+        for rows in job.chunks:
+            waiting.append(zip(rows, parse([row.text for row in rows]), strict=True))
+            # The devices parse one chunk while the one before is written. A typed line cannot wait for that.
+            write(keep=len(rows) > 1)
+    except InputError:
+        write(keep=0)
+        raise
+    write(keep=0)
 
 
 def _tree_count(value: str) -> int:

@@ -1,9 +1,11 @@
-"""Setting JAX up for a command: its compilation cache, and the other hosts."""
+"""Setting the process up for a command: JAX's compilation cache, the other hosts, and the collector."""
 
 import argparse
+import gc
 import logging
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 
 def add_host_options(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +44,17 @@ def join_hosts(args: argparse.Namespace) -> bool:
     if jax.process_index():
         logging.getLogger("jaxparse").setLevel(logging.WARNING)
     return jax.process_index() == 0
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Trees are many objects with no cycles, which Python's collector would search again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def cache_compilations() -> None:

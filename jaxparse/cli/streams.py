@@ -15,7 +15,7 @@ from typing import IO, Any, TypeVar
 
 from jaxparse.atomic import atomic_write
 from jaxparse.cli.options import add_file_options, file_options
-from jaxparse.cli.runtime import cache_compilations
+from jaxparse.cli.runtime import cache_compilations, seldom_collecting
 from jaxparse.data.options import DETECT
 from jaxparse.data.streams import STANDARD_INPUT
 from jaxparse.data.tables import Row, Table, open_table
@@ -25,7 +25,7 @@ from jaxparse.text.limits import check_size
 from jaxparse.tree import Verdict
 
 # Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
-CHUNK_ROWS = 4000
+CHUNK_ROWS = 8000
 CHUNK_CHARACTERS = 1_000_000
 
 FORMATS = ("tree", "jsonl", "csv", "html")
@@ -95,7 +95,7 @@ def open_job(args: argparse.Namespace, other_inputs: Mapping[str, str | None]) -
         print("Type a text and press Enter. Ctrl-D ends.", file=sys.stderr)
         options = replace(options, input_format=options.input_format or "text")
 
-    with ExitStack() as stack:
+    with seldom_collecting(), ExitStack() as stack:
         out = stack.enter_context(_open_output(output, form))
         table = _arguments(args.texts) if path is None else stack.enter_context(open_table(path, options))
         chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)

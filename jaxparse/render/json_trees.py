@@ -22,8 +22,12 @@ class JsonMaker:
             f', "coefficients": {to_json(coefficients)}' if coefficients else "",
         )
 
-    def leaves(self, spans: Iterable[tuple[int, int, str]]) -> list[str]:
-        return [f'{{"start": {start}, "end": {end}, {rest}' for start, end, rest in spans]
+    def leaves(self, starts: list[int], ends: list[int], prepared: Iterable[str]) -> list[str]:
+        # Offsets recur, and looking one up is quicker than writing it.
+        heads = {start: f'{{"start": {start}, "end": ' for start in set(starts)}
+        tails = {end: f"{end}, " for end in set(ends)}
+        spans = zip(starts, ends, prepared, strict=True)
+        return [f"{heads[start]}{tails[end]}{rest}" for start, end, rest in spans]
 
     def inner(
         self, start: int, end: int, rule: tuple[str, str, str], logit: float, children: Sequence[str]

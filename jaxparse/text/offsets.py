@@ -1,5 +1,6 @@
 """The character offsets of many texts' tokens at once: `tokenize` without an object for each token."""
 
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ class _Spans(dict[str, bytes]):
     """A chunk's tokens as packed (start, end) pairs, closed by (-1, -1)."""
 
     def __missing__(self, chunk: str) -> bytes:
-        spans = np.array([*(token[1:] for token in chunk_tokens(chunk)), (-1, -1)], np.int32).tobytes()
+        spans = array("i", [at for token in chunk_tokens(chunk) for at in token[1:]] + [-1, -1]).tobytes()
         if len(self) >= CACHED_CHUNKS:
             self.clear()
         if len(chunk) <= CACHED_CHUNK_LENGTH:

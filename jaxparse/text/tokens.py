@@ -5,6 +5,7 @@ lets callers cache by chunk, and what makes tokenised text (`ca n't`) agree with
 """
 
 import html
+import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
@@ -44,6 +45,8 @@ _TOKEN = regex.compile(
     """,
     regex.VERBOSE | regex.IGNORECASE | regex.V1,
 )
+# Most chunks are one word that needs no splitting or shortening, and a full stop or a comma at most.
+_PLAIN = re.compile(r"(?!cannot|gonna|wanna|.*(.)\1{3})([a-z]+)(?<!nt)([.,]?)", re.ASCII | re.IGNORECASE)
 _HASHTAG_WORD = regex.compile(r"\p{Lu}+(?!\p{Ll})|\p{Lu}?\P{Lu}+")
 _CHARACTER = regex.compile(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X")
 _INVISIBLE = regex.compile(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]")
@@ -109,6 +112,10 @@ def rewrite_across_spaces(text: str) -> str:
 
 
 def _tokens(chunk: str) -> tuple[Token, ...]:
+    if plain := _PLAIN.fullmatch(chunk):
+        word, mark = plain[2].lower(), plain[3]
+        token = Token(_SPELLINGS.get(word, word), 0, len(word))
+        return (token, Token(mark, len(word), len(chunk))) if mark else (token,)
     if chunk.isascii() and "&" not in chunk and "\\" not in chunk:
         return tuple(_scan(chunk))
     pieces: list[str] = []
@@ -162,5 +169,5 @@ def _spelling(match: regex.Match[str]) -> str:
     if match["emoticon"]:
         return ":" + word[-1] if word[-1] in "()" else word.replace(":-", ":")
     if match["word"]:
-        return _SPELLINGS.get(word) or _STRETCH.sub(r"\1\1\1", word)
+        return _SPELLINGS.get(word) or _STRETCH.sub(lambda run: 3 * run[1], word)
     return _SPELLINGS.get(word) or _RUNS.get(word[:2]) or _RUNS.get(word[0], word)

@@ -91,7 +91,7 @@ def test_options_reach_the_model(model, capsys):
 
 
 @pytest.mark.parametrize(
-    ("content", "chunks"), [(b"a\n" * 4001, [4000, 1]), ((b"a" * 600_000 + b"\n") * 3, [2, 1])], ids=range(2)
+    ("content", "chunks"), [(b"a\n" * 8001, [8000, 1]), ((b"a" * 600_000 + b"\n") * 3, [2, 1])], ids=range(2)
 )
 def test_a_pipe_is_parsed_in_bounded_chunks(model, monkeypatch, content, chunks):
     pipe(monkeypatch, content)
@@ -137,10 +137,10 @@ def test_faults_are_found_before_the_model_loads(model, arguments, error, messag
 
 def test_a_late_fault_leaves_the_old_output(model):
     Path("out.csv").write_text("old")
-    Path("long.txt").write_text("a\n" * 4500 + "a" * 1_000_001)
-    with pytest.raises(InputError, match="row 4501 is longer"):
+    Path("long.txt").write_text("a\n" * 8500 + "a" * 1_000_001)
+    with pytest.raises(InputError, match="row 8501 is longer"):
         run("--input", "long.txt", "--output", "out.csv")
-    assert model.chunks == [4000] and Path("out.csv").read_text() == "old"
+    assert model.chunks == [8000] and Path("out.csv").read_text() == "old"
 
 
 def test_the_command_imports_nothing_heavy():

@@ -3,6 +3,7 @@ import random
 import numpy as np
 import pytest
 
+from jaxparse.text import tokens
 from jaxparse.text.offsets import token_offsets
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import tokenize, words
@@ -71,3 +72,12 @@ def test_an_unseen_word_falls_back_on_its_plain_form_or_its_stem():
         vocabulary.entries[vocabulary.number(word)] for word in ("goood", "dreadfully", "dreaded", "dream")
     ]
     assert found == ["good", "dreadfu*", "dread*", ""]
+
+
+def test_the_short_cut_for_plain_words_changes_no_token():
+    draw = random.Random(0)
+    parts = ["can", "not", "gon", "wan", "na", "is", "nt", "NT", "ca", "wo", "www", "o", "Oo", "D", ".", ","]
+    chunks = {"".join(draw.choices(parts, k=draw.randint(1, 4))) for _ in range(8000)}
+    assert sum(bool(tokens._PLAIN.fullmatch(chunk)) for chunk in chunks) > 1000
+    for chunk in chunks:
+        assert tokens.chunk_tokens(chunk) == tuple(tokens._scan(chunk))
