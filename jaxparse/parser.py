@@ -5,15 +5,16 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, overload
+from typing import NamedTuple, Protocol, overload
 
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxparse.chart.derivations import Trees, Units
+from jaxparse.chart.derivations import Trees
 from jaxparse.chart.devices import replicate
-from jaxparse.chart.nodes import Builder, Maker, NodeMaker, Tree
+from jaxparse.chart.nodes import Builder
 from jaxparse.chart.runner import best_trees, start_logits
+from jaxparse.chart.tables import Forest, tabulate
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.storage import write_grammar
@@ -81,7 +82,7 @@ class Parser:
         if not (isinstance(top_k, int | np.integer) and 1 <= top_k <= MAX_TOP_K):
             raise InputError(f"top_k must be a whole number from 1 to {MAX_TOP_K}, not {top_k!r}")
         listed = as_texts(texts)
-        found = _Forest(self, listed, self._builder)
+        found = _Candidates(self, listed, self._encoder.encode(listed))
         if top_k > 1:
             wider = found.search(max(self._grammar.decoding.beam, 8, 1 << int(top_k - 1).bit_length()), top_k)
             for trees, others in zip(found.trees, wider, strict=True):
@@ -90,7 +91,7 @@ class Parser:
         for number, text in enumerate(listed):
             scores = [[tree.score for tree in found.trees[piece]] for piece in found.pieces_of(number)]
             joined = [found.join(number, ranks) for ranks in [{}, *_runners_up(scores, top_k - 1)]]
-            label = label_of(sigmoid(joined[0].logit), self._grammar.decoding.neutral_band)
+            label = label_of(joined[0].tree.p_positive, self._grammar.decoding.neutral_band)
             parses.append(Parse(text, label, tuple(x.tree for x in joined), tuple(x.score for x in joined)))
         return parses[0] if isinstance(texts, str) else parses
 
@@ -107,23 +108,40 @@ class Parser:
         return best_trees(self.tensors, self._grammar.decoding, pieces, beam)
 
     @cached_property
-    def _builder(self) -> Builder[Node]:
-        return Builder(self._grammar, NodeMaker())
+    def _builder(self) -> Builder:
+        return Builder(self._grammar)
+
+
+class Writer(Protocol):
+    """Writes trees as text, with their logits."""
+
+    def blank(self, text: str) -> str: ...
+    def build(
+        self, forest: Forest, tokens: Int[np.ndarray, " tokens"], offsets: Int[np.ndarray, "tokens 2"]
+    ) -> Iterator[tuple[float, str]]: ...
 
 
 def verdicts_as(
-    parser: Parser, maker: Maker[Tree]
-) -> Callable[[list[str]], Iterator[tuple[str, float, Tree]]]:
-    """Like `parser.parse`, giving each text's label, probability, and tree as `maker` makes it.
+    parser: Parser, writer: Callable[[Grammar], Writer]
+) -> Callable[[list[str]], Iterator[tuple[str, float, str]]]:
+    """Like `parser.parse`, giving each text's label, probability, and tree as `writer` writes it.
 
     A call sets the devices to work, and only reading its result waits for them.
     """
-    builder, band = Builder(parser._grammar, maker), parser._grammar.decoding.neutral_band
+    grammar, builder = parser._grammar, writer(parser._grammar)
 
-    def parse(texts: list[str]) -> Iterator[tuple[str, float, Tree]]:
-        found = _Forest(parser, texts, builder)
-        joined = (found.join(number, {}) for number in range(len(texts)))
-        return ((label_of(p := sigmoid(logit), band), p, tree) for _, logit, tree in joined)
+    def collect(
+        texts: list[str], pieces: Pieces, batches: Iterator[tuple[np.ndarray, Trees]]
+    ) -> Iterator[tuple[str, float, str]]:
+        offsets, counts = token_offsets(texts), np.bincount(pieces.owners, minlength=len(texts))
+        trees = builder.build(tabulate(grammar, pieces, batches, whole_texts=True), pieces.tokens, offsets)
+        for text, count in zip(texts, counts.tolist(), strict=True):
+            logit, tree = next(trees) if count else (0.0, builder.blank(text))
+            yield label_of(p := sigmoid(logit), grammar.decoding.neutral_band), p, tree
+
+    def parse(texts: list[str]) -> Iterator[tuple[str, float, str]]:
+        pieces = pieces_of(parser, texts)
+        return collect(texts, pieces, parser._trees(texts, pieces, grammar.decoding.beam))
 
     return parse
 
@@ -139,61 +157,43 @@ def run_logits(parser: Parser, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) 
 
 def run_trees(parser: Parser, texts: Sequence[str], runs: Int[np.ndarray, "runs 2"]) -> list[Node]:
     """The trees behind `run_logits`, with offsets into the whole texts."""
-    found = _Forest(parser, texts, parser._builder, pieces_of(parser, texts).cut(runs))
+    found = _Candidates(parser, texts, pieces_of(parser, texts).cut(runs))
     return [trees[0].tree for trees in found.trees]
 
 
 class _Found(NamedTuple):
     score: float
-    logit: float
-    tree: Any
+    tree: Node
 
 
-class _Forest:
+class _Candidates:
     """The trees of each piece of some texts. At first it holds the deciding tree of each."""
 
-    def __init__(
-        self, parser: Parser, texts: Sequence[str], builder: Builder[Any], pieces: Pieces | None = None
-    ) -> None:
-        self.parser, self.texts, self.builder = parser, texts, builder
-        self.pieces = pieces_of(parser, texts) if pieces is None else pieces
-        self._deciding = parser._trees(texts, self.pieces, parser._grammar.decoding.beam)
-        self.offsets = token_offsets(texts)
-        self._firsts = np.searchsorted(self.pieces.owners, np.arange(len(texts) + 1)).tolist()
-
-    @cached_property
-    def trees(self) -> list[list[_Found]]:
-        return self._collect(self._deciding, keep=1)
+    def __init__(self, parser: Parser, texts: Sequence[str], pieces: Pieces) -> None:
+        self.parser, self.texts, self.pieces, self.offsets = parser, texts, pieces, token_offsets(texts)
+        self._firsts = np.searchsorted(pieces.owners, np.arange(len(texts) + 1)).tolist()
+        self.trees = self.search(parser._grammar.decoding.beam, keep=1)
 
     def pieces_of(self, text: int) -> range:
         return range(self._firsts[text], self._firsts[text + 1])
 
     def search(self, beam: int, keep: int) -> list[list[_Found]]:
-        return self._collect(self.parser._trees(self.texts, self.pieces, beam), keep)
-
-    def _collect(self, batches: Iterable[tuple[np.ndarray, Trees]], keep: int) -> list[list[_Found]]:
-        found: list[list[_Found]] = [[] for _ in range(len(self.pieces))]
-        for chosen, trees in batches:
-            real = np.nonzero((chosen >= 0)[:, None] & (trees.score[:, :keep] > -np.inf))
-            units, logits = Units(*(field[real] for field in trees.units)), np.asarray(trees.logit[real])
-            built = self.builder.build(units, logits, chosen[real[0]], self.pieces, self.offsets)
-            results = map(_Found, trees.score[real].tolist(), logits.tolist(), built)
-            for piece, result in zip(chosen[real[0]].tolist(), results, strict=True):
-                found[piece].append(result)
+        parser, pieces = self.parser, self.pieces
+        forest = tabulate(parser._grammar, pieces, parser._trees(self.texts, pieces, beam), keep)
+        trees = parser._builder.build(forest, pieces.tokens, self.offsets)
+        found: list[list[_Found]] = [[] for _ in range(len(pieces))]
+        for piece, score, tree in zip(forest.piece.tolist(), forest.score.tolist(), trees, strict=True):
+            found[piece].append(_Found(score, tree))
         return found
 
     def join(self, text: int, ranks: dict[int, int]) -> _Found:
         """A text's tree, which glues one tree of each piece: the first, unless `ranks` names another."""
-        own = self.pieces_of(text)
-        if len(own) == 1:
-            return self.trees[own[0]][ranks.get(0, 0)]
-        if not own:
-            return _Found(0.0, 0.0, self.builder.blank(self.texts[text]))
-        parts = [self.trees[piece][ranks.get(index, 0)] for index, piece in enumerate(own)]
-        scores, logits, trees = zip(*parts, strict=True)
-        first, end = self.pieces.starts[own[0]], self.pieces.starts[own[-1]] + self.pieces.lengths[own[-1]]
-        span, logit = (self.offsets.item(first, 0), self.offsets.item(end - 1, 1)), sum(logits)
-        return _Found(sum(scores), logit, self.builder.glue(*span, logit, trees))
+        parts = [self.trees[piece][ranks.get(index, 0)] for index, piece in enumerate(self.pieces_of(text))]
+        if len(parts) < 2:
+            return parts[0] if parts else _Found(0.0, Node(0, len(self.texts[text]), "unknown", 0.0))
+        scores, trees = zip(*parts, strict=True)
+        logit = sum(tree.logit for tree in trees)
+        return _Found(sum(scores), Node(trees[0].start, trees[-1].end, "glue", logit, None, trees))
 
 
 def _shape(tree: Node) -> list[tuple[int, int, str | None]]:

@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 import jaxparse
 from jaxparse.parser import verdicts_as
-from jaxparse.render.json_trees import JsonMaker, json_line
+from jaxparse.render.json_trees import JsonBuilder, json_line
 from jaxparse.render.records import to_json
 
 
@@ -60,10 +60,13 @@ def test_every_tree_replays_to_its_probability(bundled, sample):
 
 def test_direct_json_is_the_json_of_the_trees(bundled, sample):
     texts = [*sample[0], "", 'not "good" \\ \x1b[0m 好 \ud800. But fine!', " ".join(sample[0][:9])]
-    lines = verdicts_as(bundled, JsonMaker())(texts)
+    lines = list(verdicts_as(bundled, JsonBuilder)(texts))
     for text, line, parse in zip(texts, lines, bundled.parse(texts), strict=True):
         assert json_line(text, {"Label": 1}, *line) == to_json({"input_Label": 1} | parse.to_dict()) + "\n"
     assert json.loads(json_line("", {}, *lines[-3]))["label"] == "neutral"
+    for few in ([], ["", " "], ["good"]):
+        written = [json.loads(tree) for _, _, tree in verdicts_as(bundled, JsonBuilder)(few)]
+        assert written == [parse.tree.to_dict() for parse in bundled.parse(few)]
 
 
 def test_overrides_replace_the_dictionary_and_still_compose(bundled):

@@ -1,149 +1,82 @@
-"""The chart's arrays as trees with character offsets: `Node` objects, or whatever else a maker makes."""
+"""From a table of nodes to trees with character offsets."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from typing import Any, Generic, Protocol, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Int
 
-from jaxparse.chart.derivations import LEAF, Units
+from jaxparse.chart.derivations import LEAF
+from jaxparse.chart.tables import GLUE, Forest
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.text.pieces import Pieces
 from jaxparse.tree import Node
 
-Tree = TypeVar("Tree")
+Leaf = TypeVar("Leaf")
 _CACHED_LEAVES = 200_000
 
 
-class Maker(Protocol[Tree]):
-    """Makes nodes. What nodes share, apart from their spans, is prepared once."""
+class Leaves(dict[bytes, Leaf], Generic[Leaf]):
+    """A cache from a leaf's logit and tokens to what `make` makes of its kind, logit and rule."""
 
-    def prepare_leaf(self, kind: str, logit: float, rule: str | None) -> Any: ...
-    def prepare_rule(self, kind: str, rule: str | None, coefficients: tuple[float, ...]) -> Any: ...
-    def leaves(self, starts: list[int], ends: list[int], prepared: Iterable[Any]) -> list[Tree]: ...
-    def inner(self, start: int, end: int, rule: Any, logit: float, children: Sequence[Tree]) -> Tree: ...
-
-
-class NodeMaker:
-    def prepare_leaf(self, kind: str, logit: float, rule: str | None) -> Any:
-        return kind, logit, rule
-
-    def prepare_rule(self, kind: str, rule: str | None, coefficients: tuple[float, ...]) -> Any:
-        return kind, rule, coefficients
-
-    def leaves(self, starts: list[int], ends: list[int], prepared: Iterable[Any]) -> list[Node]:
-        return [Node(start, end, *leaf) for start, end, leaf in zip(starts, ends, prepared, strict=True)]
-
-    def inner(self, start: int, end: int, rule: Any, logit: float, children: Sequence[Node]) -> Node:
-        return Node(start, end, rule[0], logit, rule[1], tuple(children), rule[2])
-
-
-class Builder(dict[bytes, Any], Generic[Tree]):
-    """Builds the trees of one grammar. It is a cache from a leaf's logit and tokens to the prepared leaf."""
-
-    def __init__(self, grammar: Grammar, maker: Maker[Tree]) -> None:
-        self.grammar, self.maker = grammar, maker
-        self._glue = maker.prepare_rule("glue", None, ())
+    def __init__(self, grammar: Grammar, make: Callable[[str, float, str | None], Leaf]) -> None:
+        self._entries, self._make = grammar.vocabulary.entries, make
         self._overridden = {grammar.spell(node) for node in grammar.overridden}
-        self._rules = {
-            place: (maker.prepare_rule(rule.kind, str(rule), rule.coefficients), *map(len, rule.pattern))
-            for place, rule in zip(grammar.rule_places, grammar.rules, strict=True)
-        }
 
-    def __missing__(self, key: bytes) -> Any:
-        view, entries = memoryview(key), self.grammar.vocabulary.entries
+    def __missing__(self, key: bytes) -> Leaf:
+        view = memoryview(key)
         logit = view[:4].cast("f")[0]
-        phrase = " ".join(entries[token] or "<unknown>" for token in view[4:].cast("i") if token >= 0)
+        phrase = " ".join([self._entries[token] or "<unknown>" for token in view[4:].cast("i") if token >= 0])
         kind = "override" if phrase in self._overridden else "dictionary" if logit else "unknown"
         label = "E" if logit == 0 else "P" if logit > 0 else "N"
         if len(self) >= _CACHED_LEAVES:
             self.clear()
-        self[key] = self.maker.prepare_leaf(
-            kind, logit, None if kind == "unknown" else f"{label} -> {phrase}"
-        )
-        return self[key]
+        self[key] = leaf = self._make(kind, logit, None if kind == "unknown" else f"{label} -> {phrase}")
+        return leaf
 
-    def glue(self, start: int, end: int, logit: float, parts: Sequence[Tree]) -> Tree:
-        """One node over parts that stand side by side."""
-        return parts[0] if len(parts) == 1 else self.maker.inner(start, end, self._glue, logit, parts)
+    def of(self, forest: Forest, tokens: Int[np.ndarray, " tokens"]) -> Iterator[Leaf]:
+        """The forest's leaves, in its order."""
+        table = forest.nodes
+        at = np.flatnonzero(table.rule == LEAF)
+        starts, sizes = forest.token[table.start[at]], table.end[at] - table.start[at]
+        keys = np.empty((len(at), 1 + sizes.max(initial=1)), np.int32)
+        keys[:, 0] = table.logit[at].astype(np.float32).view(np.int32)
+        for place, column in enumerate(keys.T[1:]):
+            column[:] = np.where(place < sizes, tokens.take(starts + place, mode="clip"), -1)
+        return map(self.__getitem__, keys.view(f"V{4 * keys.shape[1]}").ravel().tolist())
 
-    def blank(self, text: str) -> Tree:
-        return self.maker.leaves([0], [len(text)], [self.maker.prepare_leaf("unknown", 0.0, None)])[0]
+
+def characters(
+    forest: Forest, offsets: Int[np.ndarray, "tokens 2"]
+) -> tuple[Int[np.ndarray, " nodes"], Int[np.ndarray, " nodes"]]:
+    """Where each node starts and ends in its text."""
+    return offsets[forest.token[forest.nodes.start], 0], offsets[forest.token[forest.nodes.end - 1], 1]
+
+
+class Builder:
+    """Makes the `Node` objects of one grammar."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._leaves = Leaves(grammar, lambda *leaf: leaf)
+        self._rules: dict[int, tuple[str, str | None, tuple[float, ...]]] = {GLUE: ("glue", None, ())}
+        self._rules.update(enumerate((rule.kind, str(rule), rule.coefficients) for rule in grammar.rules))
 
     def build(
-        self,
-        units: Units,
-        logits: Float[np.ndarray, " trees"],
-        chosen: Int[np.ndarray, " trees"],
-        pieces: Pieces,
-        offsets: Int[np.ndarray, "tokens 2"],
-    ) -> list[Tree]:
-        """A flat batch of trees, of the pieces `chosen`. Rules are folded over leaves made in bulk."""
-        origins = pieces.starts[chosen]
-        leaves, leaf_starts, leaf_ends = self._leaves(units, origins, pieces.tokens, offsets)
-        at = np.nonzero((units.site != LEAF) & (units.end > 0))
-        # From the right, and the shorter first, so that a rule's slots are finished when it is met.
-        order = np.lexsort((units.end[at], -units.start[at], at[0]))
-        at = (at[0][order], at[1][order])
-        fields = (
-            units.start,
-            units.end,
-            units.last_start,
-            units.pattern,
-            units.variant,
-            units.logit,
-            units.first,
-            units.last,
-        )
-        rules = list(zip(*(field[at].tolist() for field in fields), strict=True))
-        rule_ends = np.bincount(at[0], minlength=len(chosen)).cumsum().tolist()
-
-        trees, offset, glue, leaf, rule = [], offsets.item, self.glue, 0, 0
-        columns = (origins.tolist(), pieces.lengths[chosen].tolist(), logits.tolist(), leaf_ends, rule_ends)
-        for origin, length, logit, leaf_end, rule_end in zip(*columns, strict=True):
-            parts, starts = leaves[leaf:leaf_end], leaf_starts[leaf:leaf_end]
-            for start, end, last_start, pattern, variant, own, first, last in rules[rule:rule_end]:
-                prepared, prefix, middle, suffix = self._rules[pattern, variant]
-                i, j, k = (
-                    bisect_left(starts, start),
-                    bisect_left(starts, last_start),
-                    bisect_left(starts, end),
-                )
-                slots = [
-                    glue(
-                        offset(origin + last_start, 0), offset(origin + end - suffix - 1, 1), last, parts[j:k]
-                    )
-                ]
-                if middle:
-                    span = offset(origin + start + prefix, 0), offset(origin + last_start - middle - 1, 1)
-                    slots.insert(0, glue(*span, first, parts[i:j]))
-                node = self.maker.inner(
-                    offset(origin + start, 0), offset(origin + end - 1, 1), prepared, own, slots
-                )
-                parts[i:k], starts[i:k] = [node], [start]
-            trees.append(glue(offset(origin, 0), offset(origin + length - 1, 1), logit, parts))
-            leaf, rule = leaf_end, rule_end
-        return trees
-
-    def _leaves(
-        self,
-        units: Units,
-        origins: Int[np.ndarray, " trees"],
-        tokens: Int[np.ndarray, " tokens"],
-        offsets: Int[np.ndarray, "tokens 2"],
-    ) -> tuple[list[Tree], list[int], list[int]]:
-        """All leaves in text order, their first tokens' positions, and where each tree's leaves end."""
-        is_leaf = (units.site == LEAF) & (units.end > 0)
-        tree, place = np.nonzero(is_leaf)
-        place = place[np.argsort(tree * is_leaf.shape[1] + units.start[is_leaf])]
-        starts, ends = origins[tree] + units.start[tree, place], origins[tree] + units.end[tree, place]
-        positions = starts[:, None] + np.arange((ends - starts).max(initial=1))
-        phrases = np.where(positions < ends[:, None], tokens.take(positions, mode="clip"), np.int32(-1))
-        keys = np.column_stack([units.logit[tree, place].view(np.int32), phrases])
-        prepared = map(self.__getitem__, keys.view(f"V{4 * keys.shape[1]}").ravel().tolist())
-        return (
-            self.maker.leaves(offsets[starts, 0].tolist(), offsets[ends - 1, 1].tolist(), prepared),
-            (starts - origins[tree]).tolist(),
-            is_leaf.sum(axis=1).cumsum().tolist(),
-        )
+        self, forest: Forest, tokens: Int[np.ndarray, " tokens"], offsets: Int[np.ndarray, "tokens 2"]
+    ) -> list[Node]:
+        """The table is read backwards, so a node's children are on the stack when it is met."""
+        leaves = list(self._leaves.of(forest, tokens))
+        nodes: list[Node] = []
+        firsts: list[int] = []
+        columns = (column[::-1].tolist() for column in (*forest.nodes, *characters(forest, offsets)))
+        for first, stop, logit, rule, start, end in zip(*columns, strict=True):
+            if rule == LEAF:
+                nodes.append(Node(start, end, *leaves.pop()))
+            else:
+                children = []
+                while firsts and firsts[-1] < stop:
+                    firsts.pop()
+                    children.append(nodes.pop())
+                kind, name, coefficients = self._rules[rule]
+                nodes.append(Node(start, end, kind, logit, name, tuple(children), coefficients))
+            firsts.append(first)
+        return nodes[::-1]

@@ -11,7 +11,6 @@ from jaxparse.data.overrides import read_overrides
 from jaxparse.data.tables import Row
 from jaxparse.errors import InputError
 from jaxparse.render.html import write_page
-from jaxparse.render.json_trees import JsonMaker, json_line
 from jaxparse.render.records import ALTERNATIVES, alternative_cells, write_csv, write_jsonl
 from jaxparse.render.terminal import draw
 
@@ -51,8 +50,9 @@ def run(args: argparse.Namespace) -> None:
 
 def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
     from jaxparse.parser import verdicts_as
+    from jaxparse.render.json_trees import JsonBuilder, json_line
 
-    parse = verdicts_as(parser, JsonMaker())
+    parse = verdicts_as(parser, JsonBuilder)
     waiting: deque[Iterator[tuple[Row, tuple[str, float, str]]]] = deque()
 
     def write(keep: int) -> None:

@@ -1,47 +1,83 @@
 """JSON Lines written straight from the chart, with no `Node` objects between. The text is `write_jsonl`'s."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
+from jaxtyping import Bool, Float, Int, Shaped
+
+from jaxparse.chart.derivations import LEAF
+from jaxparse.chart.nodes import Leaves, characters
+from jaxparse.chart.tables import GLUE, Forest
+from jaxparse.grammar.grammar import Grammar
 from jaxparse.render.records import other_columns, to_json
 from jaxparse.tree import label_of, sigmoid
 
 
-class JsonMaker:
-    """A `jaxparse.chart.nodes.Maker` whose nodes are their own JSON."""
+class JsonBuilder:
+    """Writes trees as JSON, nearly all of which is strings that recur."""
 
-    def prepare_leaf(self, kind: str, logit: float, rule: str | None) -> str:
-        return f'"kind": "{kind}", {_polarity(logit)}, "rule": {to_json(rule)}, "children": []}}'
+    def __init__(self, grammar: Grammar) -> None:
+        self._leaves = Leaves(grammar, _leaf)
+        self._rules: dict[int, tuple[str, str]] = {GLUE: ("glue", "null")}
+        self._rules.update(enumerate((rule.kind, to_json(str(rule))) for rule in grammar.rules))
+        closers = [f'], "coefficients": {to_json(rule.coefficients)}}}' for rule in grammar.rules]
+        # `GLUE` and `LEAF` count from the end.
+        self._closers = np.array([*closers, "]}", ""], object)
 
-    def prepare_rule(
-        self, kind: str, rule: str | None, coefficients: tuple[float, ...]
-    ) -> tuple[str, str, str]:
-        return (
-            to_json(kind),
-            to_json(rule),
-            f', "coefficients": {to_json(coefficients)}' if coefficients else "",
-        )
+    def blank(self, text: str) -> str:
+        return f'{{"start": 0, "end": {len(text)}, {_leaf("unknown", 0.0, None)}'
 
-    def leaves(self, starts: list[int], ends: list[int], prepared: Iterable[str]) -> list[str]:
-        # Offsets recur, and looking one up is quicker than writing it.
-        heads = {start: f'{{"start": {start}, "end": ' for start in set(starts)}
-        tails = {end: f"{end}, " for end in set(ends)}
-        spans = zip(starts, ends, prepared, strict=True)
-        return [f"{heads[start]}{tails[end]}{rest}" for start, end, rest in spans]
+    def build(
+        self, forest: Forest, tokens: Int[np.ndarray, " tokens"], offsets: Int[np.ndarray, "tokens 2"]
+    ) -> Iterator[tuple[float, str]]:
+        """Each tree's logit and JSON. A node is two strings, and an inner one has a third that closes it."""
+        table = forest.nodes
+        is_leaf = table.rule == LEAF
+        inner = np.flatnonzero(~is_leaf)
+        # The inner of two nodes that end together closes first.
+        closing = inner[np.lexsort((-inner, table.end[inner]))]
+        places = 2 * np.arange(len(is_leaf)) + table.end[closing].searchsorted(table.start, "right")
+        closes = 2 * table.start.searchsorted(table.end[closing]) + np.arange(len(closing))
+        is_root = table.start >= np.maximum.accumulate(np.append(0, table.end))[:-1]
 
-    def inner(
-        self, start: int, end: int, rule: tuple[str, str, str], logit: float, children: Sequence[str]
-    ) -> str:
-        return (
-            f'{{"start": {start}, "end": {end}, "kind": {rule[0]}, {_polarity(logit)}, "rule": {rule[1]}, '
-            f'"children": [{", ".join(children)}]{rule[2]}}}'
-        )
+        strings = np.empty(2 * len(places) + len(closes), object)
+        strings[places] = _spans(*characters(forest, offsets), np.roll(is_leaf, 1) & ~is_root)
+        strings[places[is_leaf] + 1] = np.fromiter(self._leaves.of(forest, tokens), object)
+        strings[places[inner] + 1] = np.fromiter(self._inner(table.rule[inner], table.logit[inner]), object)
+        strings[closes] = self._closers[table.rule[closing]]
+        listed, bounds = strings.tolist(), pairwise([*places[is_root].tolist(), len(strings)])
+        return zip(table.logit[is_root].tolist(), ("".join(listed[a:b]) for a, b in bounds), strict=True)
+
+    def _inner(self, rules: Int[np.ndarray, " inner"], logits: Float[np.ndarray, " inner"]) -> Iterator[str]:
+        for (kind, rule), logit in zip(
+            map(self._rules.__getitem__, rules.tolist()), logits.tolist(), strict=True
+        ):
+            yield f'"kind": "{kind}", {_polarity(logit)}, "rule": {rule}, "children": ['
 
 
 def json_line(text: str, fields: Mapping[str, Any], label: str, p_positive: float, tree: str) -> str:
     others = to_json(other_columns(fields))[1:-1] + ", " if fields else ""
     verdict = f'"label": "{label}", "p_positive": {p_positive!r}'
     return f'{{{others}"text": {to_json(text)}, {verdict}, "tree": {tree}}}\n'
+
+
+def _spans(
+    starts: Int[np.ndarray, " nodes"], ends: Int[np.ndarray, " nodes"], follows: Bool[np.ndarray, " nodes"]
+) -> Shaped[np.ndarray, " nodes"]:
+    """How each node begins, with a comma if it `follows` a sibling."""
+    base = int(ends.max(initial=0)) + 1
+    distinct, which = np.unique(2 * (base * starts.astype(np.int64) + ends) + follows, return_inverse=True)
+    heads = [
+        f'{", " * (key & 1)}{{"start": {key // 2 // base}, "end": {key // 2 % base}, '
+        for key in distinct.tolist()
+    ]
+    return np.array(heads, object)[which]
+
+
+def _leaf(kind: str, logit: float, rule: str | None) -> str:
+    return f'"kind": "{kind}", {_polarity(logit)}, "rule": {to_json(rule)}, "children": []}}'
 
 
 def _polarity(logit: float) -> str:

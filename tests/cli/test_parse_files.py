@@ -26,7 +26,7 @@ def model(monkeypatch, tmp_path):
         seen.loads.append((path, options))
         return SimpleNamespace(parse=parse_texts)
 
-    def verdicts_as(parser, maker):
+    def verdicts_as(parser, writer):
         return lambda texts: [
             (v.label, v.p_positive, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)
         ]
