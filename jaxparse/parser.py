@@ -21,7 +21,7 @@ from jaxparse.grammar.storage import write_grammar
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.result import Parse
 from jaxparse.text.inputs import as_texts
-from jaxparse.text.offsets import token_offsets
+from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Encoder, Pieces
 from jaxparse.tree import Node, label_of, sigmoid
 
@@ -35,7 +35,7 @@ class Parser:
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._encoder = Encoder(grammar.vocabulary)
+        self._encoder, self._locator = Encoder(grammar.vocabulary), Locator(grammar.vocabulary)
 
     def __reduce__(self) -> tuple[type, tuple[Grammar]]:
         return type(self), (self._grammar,)
@@ -82,7 +82,7 @@ class Parser:
         if not (isinstance(top_k, int | np.integer) and 1 <= top_k <= MAX_TOP_K):
             raise InputError(f"top_k must be a whole number from 1 to {MAX_TOP_K}, not {top_k!r}")
         listed = as_texts(texts)
-        found = _Candidates(self, listed, self._encoder.encode(listed))
+        found = _Candidates(self, listed, *self._locator.locate(listed))
         if top_k > 1:
             wider = found.search(max(self._grammar.decoding.beam, 8, 1 << int(top_k - 1).bit_length()), top_k)
             for trees, others in zip(found.trees, wider, strict=True):
@@ -131,23 +131,23 @@ def verdicts_as(
     grammar, builder = parser._grammar, writer(parser._grammar)
 
     def collect(
-        texts: list[str], pieces: Pieces, batches: Iterator[tuple[np.ndarray, Trees]]
+        texts: list[str], pieces: Pieces, offsets: np.ndarray, batches: Iterator[tuple[np.ndarray, Trees]]
     ) -> Iterator[tuple[str, float, str]]:
-        offsets, counts = token_offsets(texts), np.bincount(pieces.owners, minlength=len(texts))
+        counts = np.bincount(pieces.owners, minlength=len(texts))
         trees = builder.build(tabulate(grammar, pieces, batches, whole_texts=True), pieces.tokens, offsets)
         for text, count in zip(texts, counts.tolist(), strict=True):
             logit, tree = next(trees) if count else (0.0, builder.blank(text))
             yield label_of(p := sigmoid(logit), grammar.decoding.neutral_band), p, tree
 
     def parse(texts: list[str]) -> Iterator[tuple[str, float, str]]:
-        pieces = pieces_of(parser, texts)
-        return collect(texts, pieces, parser._trees(texts, pieces, grammar.decoding.beam))
+        pieces, offsets = locate(parser, texts)
+        return collect(texts, pieces, offsets, parser._trees(texts, pieces, grammar.decoding.beam))
 
     return parse
 
 
-def pieces_of(parser: Parser, texts: Sequence[str]) -> Pieces:
-    return parser._encoder.encode(texts)
+def locate(parser: Parser, texts: Sequence[str]) -> tuple[Pieces, Int[np.ndarray, "tokens 2"]]:
+    return parser._locator.locate(texts)
 
 
 def run_logits(parser: Parser, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
@@ -157,7 +157,8 @@ def run_logits(parser: Parser, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) 
 
 def run_trees(parser: Parser, texts: Sequence[str], runs: Int[np.ndarray, "runs 2"]) -> list[Node]:
     """The trees behind `run_logits`, with offsets into the whole texts."""
-    found = _Candidates(parser, texts, pieces_of(parser, texts).cut(runs))
+    pieces, offsets = locate(parser, texts)
+    found = _Candidates(parser, texts, pieces.cut(runs), offsets)
     return [trees[0].tree for trees in found.trees]
 
 
@@ -169,8 +170,10 @@ class _Found(NamedTuple):
 class _Candidates:
     """The trees of each piece of some texts. At first it holds the deciding tree of each."""
 
-    def __init__(self, parser: Parser, texts: Sequence[str], pieces: Pieces) -> None:
-        self.parser, self.texts, self.pieces, self.offsets = parser, texts, pieces, token_offsets(texts)
+    def __init__(
+        self, parser: Parser, texts: Sequence[str], pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]
+    ) -> None:
+        self.parser, self.texts, self.pieces, self.offsets = parser, texts, pieces, offsets
         self._firsts = np.searchsorted(pieces.owners, np.arange(len(texts) + 1)).tolist()
         self.trees = self.search(parser._grammar.decoding.beam, keep=1)
 

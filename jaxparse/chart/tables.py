@@ -4,7 +4,7 @@ Spans nest, so sorting them by their start, the longer first, puts each node bef
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from jaxtyping import Float, Int
@@ -60,8 +60,8 @@ def tabulate(
     ends = lengths.cumsum()
     starts = ends - lengths
 
-    units = Units(*map(np.concatenate, zip(*listed, strict=True)))
-    parts = _units_and_slots(grammar, units, starts[np.argsort(order)].repeat(counts))
+    fields: Any = map(np.concatenate, zip(*listed, strict=True))
+    parts = _units_and_slots(grammar, Units(*fields), starts[np.argsort(order)].repeat(counts))
     parts.append(_glue(starts, ends, logit))
     if whole_texts:
         firsts = np.flatnonzero(np.diff(pieces.owners[piece], prepend=-1))
@@ -81,10 +81,11 @@ def _units_and_slots(grammar: Grammar, units: Units, shifts: Int[np.ndarray, " u
     at = np.flatnonzero(units.site != LEAF)
     rule[at] = numbers[units.pattern[at], units.variant[at]]
     (prefix, middle, suffix), last_start = sizes[rule[at]].T, shifts[at] + units.last_start[at]
-    first_slots = _glue(start[at] + prefix, last_start - middle, units.first[at])
+    logit, first, last = map(np.asarray, (units.logit, units.first, units.last))
+    first_slots = _glue(start[at] + prefix, last_start - middle, first[at])
     return [
-        NodeTable(start, end, units.logit, rule),
-        _glue(last_start, end[at] - suffix, units.last[at]),
+        NodeTable(start, end, logit, rule),
+        _glue(last_start, end[at] - suffix, last[at]),
         NodeTable(*(column[middle > 0] for column in first_slots)),
     ]
 

@@ -165,7 +165,8 @@ def _refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> No
 def _open_output(path: str | None, form: str) -> AbstractContextManager[IO[str]]:
     if path is not None:
         # Without a byte-order mark, Excel reads a CSV file in the local code page.
-        return atomic_write(path, encoding="utf-8-sig" if form == "csv" else "utf-8", newline="")
+        encoding = "utf-8-sig" if form == "csv" else "utf-8"
+        return atomic_write(path, buffering=1 << 18, encoding=encoding, newline="")
     if form != "tree" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     return nullcontext(sys.stdout)

@@ -15,9 +15,8 @@ from jaxparse.neural.packing import pack
 from jaxparse.neural.reading import ROW_LENGTH, Plan, Reading
 from jaxparse.opinions.features import Features
 from jaxparse.opinions.network import Rows
-from jaxparse.parser import Parser, pieces_of
+from jaxparse.parser import Parser, locate
 from jaxparse.result import Parse
-from jaxparse.text.offsets import token_offsets
 
 Run = tuple[int, int]
 
@@ -25,7 +24,7 @@ Run = tuple[int, int]
 class Passages:
     def __init__(self, texts: Sequence[str], parser: Parser, features: Features, batch_tokens: int) -> None:
         self.texts, self.parser = texts, parser
-        self.pieces, self.offsets = pieces_of(parser, texts), token_offsets(texts)
+        self.pieces, self.offsets = locate(parser, texts)
         architecture = features.encoder.architecture
         self.reading = Reading(texts, self.pieces, architecture, features.wordpieces, batch_tokens)
         self.piece_of = np.repeat(np.arange(len(self.pieces)), self.pieces.lengths)

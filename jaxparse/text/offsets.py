@@ -1,4 +1,4 @@
-"""The character offsets of many texts' tokens at once: `tokenize` without an object for each token."""
+"""Pieces together with the character offsets of their tokens: `tokenize` without an object for each token."""
 
 from array import array
 from collections.abc import Sequence
@@ -6,34 +6,42 @@ from collections.abc import Sequence
 import numpy as np
 from jaxtyping import Int
 
-from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunk_tokens, rewrite_across_spaces
+from jaxparse.text.pieces import Pieces, code_of, pieces_from
+from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, rewrite_across_spaces, split_chunk
+from jaxparse.text.vocabulary import Vocabulary
 
 # No character from the last of these on is white space.
 _IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 
 
-class _Spans(dict[str, bytes]):
-    """A chunk's tokens as packed (start, end) pairs, closed by (-1, -1)."""
+class Locator(dict[str, bytes]):
+    """An `Encoder` that also finds offsets. For each chunk it caches (code, start, end) triples, then -1s."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
 
     def __missing__(self, chunk: str) -> bytes:
-        spans = array("i", [at for token in chunk_tokens(chunk) for at in token[1:]] + [-1, -1]).tobytes()
+        values: list[int] = []
+        for word, start, end in split_chunk(chunk):
+            values += code_of(word, self.vocabulary), start, end
+        packed = array("i", [*values, -1, -1, -1]).tobytes()
         if len(self) >= CACHED_CHUNKS:
             self.clear()
         if len(chunk) <= CACHED_CHUNK_LENGTH:
-            self[chunk] = spans
-        return spans
+            self[chunk] = packed
+        return packed
 
-
-_spans = _Spans()
-
-
-def token_offsets(texts: Sequence[str]) -> Int[np.ndarray, "tokens 2"]:
-    """Where each token starts and ends in its own text, in the order of `Pieces.tokens`."""
-    joined = " " + " ".join(map(rewrite_across_spaces, texts))
-    is_space = _IS_SPACE.take(np.frombuffer(joined.encode("utf-32-le", "surrogatepass"), "<u4"), mode="clip")
-    chunk_starts = np.flatnonzero(is_space[:-1] & ~is_space[1:])
-    text_starts = np.cumsum([0, *(len(text) + 1 for text in texts)])
-    chunk_starts -= text_starts[text_starts.searchsorted(chunk_starts, "right") - 1]
-    spans = np.frombuffer(b"".join(map(_spans.__getitem__, joined.split())), np.int32).reshape(-1, 2)
-    closes = spans[:, 0] < 0
-    return spans[~closes] + chunk_starts[closes.cumsum()[~closes], None]
+    def locate(self, texts: Sequence[str]) -> tuple[Pieces, Int[np.ndarray, "tokens 2"]]:
+        """The pieces, and where each of their tokens starts and ends in its own text."""
+        texts = list(map(rewrite_across_spaces, texts))
+        characters = np.frombuffer((" " + " ".join(texts)).encode("utf-32-le", "surrogatepass"), "<u4")
+        is_space = _IS_SPACE.take(characters, mode="clip")
+        packed = b"".join([b"".join(map(self.__getitem__, text.split())) for text in texts])
+        rows = np.frombuffer(packed, np.int32).reshape(-1, 3)
+        at = np.flatnonzero(rows[:, 0] >= 0)
+        # Each row that is not a token closes a chunk.
+        origins = np.flatnonzero(is_space[:-1] & ~is_space[1:])[at - np.arange(len(at))]
+        text_starts = np.cumsum([0, *(len(text) + 1 for text in texts)])
+        firsts, rows = origins.searchsorted(text_starts), rows.take(at, axis=0)
+        origins -= text_starts[:-1].repeat(np.diff(firsts))
+        return pieces_from(rows[:, 0], firsts[1:]), rows[:, 1:] + origins[:, None]

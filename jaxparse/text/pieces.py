@@ -70,10 +70,8 @@ class Encoder(dict[str, bytes]):
         self.vocabulary = vocabulary
 
     def __missing__(self, chunk: str) -> bytes:
-        number = self.vocabulary.number
         codes = b"".join(
-            (number(word) << _ROLE_BITS | _ROLES.get(word, _WORD)).to_bytes(4, "little")
-            for word, _, _ in chunk_tokens(chunk)
+            [code_of(word, self.vocabulary).to_bytes(4, "little") for word, _, _ in chunk_tokens(chunk)]
         )
         if len(self) >= CACHED_CHUNKS:
             self.clear()
@@ -86,10 +84,18 @@ class Encoder(dict[str, bytes]):
         packed = [b"".join(map(codes_of, chunks(text))) for text in texts]
         codes = np.frombuffer(b"".join(packed), "<i4")
         ends = np.cumsum(np.fromiter(map(len, packed), np.int64, len(packed)) // 4)
-        roles = (codes & (1 << _ROLE_BITS) - 1).astype(np.int8)
-        cuts = _cut_long_sentences(_sentence_cuts(roles, ends), roles)
-        starts = cuts[:-1]
-        return Pieces(codes >> _ROLE_BITS, starts, np.diff(cuts), np.searchsorted(ends, starts, "right"))
+        return pieces_from(codes, ends)
+
+
+def code_of(word: str, vocabulary: Vocabulary) -> int:
+    return vocabulary.number(word) << _ROLE_BITS | _ROLES.get(word, _WORD)
+
+
+def pieces_from(codes: Int[np.ndarray, " tokens"], text_ends: Int[np.ndarray, " texts"]) -> Pieces:
+    roles = (codes & (1 << _ROLE_BITS) - 1).astype(np.int8)
+    cuts = _cut_long_sentences(_sentence_cuts(roles, text_ends), roles)
+    starts = cuts[:-1]
+    return Pieces(codes >> _ROLE_BITS, starts, np.diff(cuts), np.searchsorted(text_ends, starts, "right"))
 
 
 def _sentence_cuts(

@@ -72,7 +72,7 @@ def chunks(text: str) -> list[str]:
 
 def chunk_tokens(chunk: str) -> tuple[Token, ...]:
     """The tokens of one chunk, with offsets into it."""
-    return _cached_tokens(chunk) if len(chunk) <= CACHED_CHUNK_LENGTH else _tokens(chunk)
+    return _cached_tokens(chunk) if len(chunk) <= CACHED_CHUNK_LENGTH else split_chunk(chunk)
 
 
 def chunks_with_offsets(text: str) -> Iterator[tuple[str, int]]:
@@ -111,7 +111,8 @@ def rewrite_across_spaces(text: str) -> str:
     return text
 
 
-def _tokens(chunk: str) -> tuple[Token, ...]:
+def split_chunk(chunk: str) -> tuple[Token, ...]:
+    """`chunk_tokens` for a caller with a cache of its own."""
     if plain := _PLAIN.fullmatch(chunk):
         word, mark = plain[2].lower(), plain[3]
         token = Token(_SPELLINGS.get(word, word), 0, len(word))
@@ -133,7 +134,7 @@ def _tokens(chunk: str) -> tuple[Token, ...]:
     return tuple(tokens)
 
 
-_cached_tokens = lru_cache(maxsize=1 << 16)(_tokens)
+_cached_tokens = lru_cache(maxsize=1 << 16)(split_chunk)
 
 
 def _normalise(character: str) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jaxparse.text import tokens
-from jaxparse.text.offsets import token_offsets
+from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import tokenize, words
 from jaxparse.text.vocabulary import Vocabulary
@@ -52,7 +52,9 @@ def test_every_path_agrees_on_random_text():
     texts = ["".join(rng.choices(parts, k=rng.randint(0, 30))) for _ in range(1500)]
     tokens = [token for text in texts for token in tokenize(text)]
     vocabulary = Vocabulary(token.text for token in tokens)
-    assert token_offsets(texts).tolist() == [[token.start, token.end] for token in tokens]
+    pieces, offsets = Locator(vocabulary).locate(texts)
+    np.testing.assert_equal(vars(pieces), vars(Encoder(vocabulary).encode(texts)))
+    assert offsets.tolist() == [[token.start, token.end] for token in tokens]
     assert Encoder(vocabulary).encode(texts).tokens.tolist() == [vocabulary.numbers[t.text] for t in tokens]
     for text in texts:
         edges = [0, *(edge for token in tokenize(text) for edge in token[1:]), len(text)]
