@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -16,6 +17,8 @@ from jaxparse.errors import InputError
 
 _WORD = re.compile(r"\S+")
 _LABELS = {name: label for label in LABELS for name in (label, label[:3])}
+_TRIPLETS = re.compile(r"""\s*\[(?:\s*\((?:\s*\[[\d,\s]*\]\s*,){2}\s*["']\w+["']\s*\)\s*,?)*\s*\]""")
+_DECLARED_ENCODING = re.compile(r"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _GRAPH_ROLES = ("Polar_expression", "Target", "Source")
 # The brackets are sometimes mistyped, and the strength or the sign left out.
 _FEATURE = re.compile(r"([^\[\]{},]+)[\[{]([-+])\d?[\]}]?((?:\[\w+\])*)")
@@ -62,7 +65,8 @@ def read_tagged(path: Path) -> list[tuple[str, tuple[Span, ...]]]:
 
 def _graphs(lines: Sequence[str], path: Path | str) -> list[Annotated]:
     def spans(text: str, role: Any) -> tuple[Span, ...]:
-        return tuple(sorted(_inside(text, *offsets.split(":")) for offsets in role[1]))
+        marks = zip_longest(role[0][: len(role[1])], role[1])
+        return tuple(sorted(_inside(text, quoted, *offsets.split(":")) for quoted, offsets in marks))
 
     with _reading(path, "the JSON"):
         content = "".join(lines).strip()
@@ -89,7 +93,12 @@ def _aspects(lines: Sequence[str], path: Path | str) -> list[Annotated]:
         with _reading(path, f"sentence {number}"):
             text = sentence.findtext("text", "")
             opinions = [
-                Marked((), (_inside(text, term["from"], term["to"]),), (), _label(term["polarity"]))
+                Marked(
+                    (),
+                    (_inside(text, term.get("term"), term["from"], term["to"]),),
+                    (),
+                    _label(term["polarity"]),
+                )
                 for term in (element.attrib for element in sentence.iter("aspectTerm"))
             ]
             annotated.append(Annotated.of(text, opinions, [TARGET]))
@@ -104,6 +113,8 @@ def _triplets(lines: Sequence[str], path: Path | str) -> list[Annotated]:
                 text, mark, triplets = line.strip().rpartition("####")
                 if not mark:
                     raise ValueError("it has no #### before its triplets")
+                if not _TRIPLETS.fullmatch(triplets):
+                    raise ValueError("expected triplets such as [([1], [3, 4], 'NEG')] after ####")
                 opinions = [
                     Marked(_token_spans(text, expression), _token_spans(text, target), (), _label(label))
                     for target, expression, label in ast.literal_eval(triplets)
@@ -134,9 +145,12 @@ def _token_spans(text: str, numbers: Sequence[int]) -> tuple[Span, ...]:
     return ((words[min(numbers)][0], words[max(numbers)][1]),) if numbers else ()
 
 
-def _inside(text: str, start: str, end: str) -> Span:
+def _inside(text: str, quoted: str | None, start: str, end: str) -> Span:
     if not 0 <= int(start) < int(end) <= len(text):
         raise ValueError(f"the offsets {start}:{end} are not inside its {len(text)} characters")
+    # Tools differ in how they count emoji and line ends, and a shifted span would be learned in silence.
+    if quoted and (found := text[int(start) : int(end)]).casefold().split() != quoted.casefold().split():
+        raise ValueError(f"the offsets {start}:{end} hold {found!r}, and not {quoted!r}")
     return int(start), int(end)
 
 
@@ -148,6 +162,10 @@ def _label(name: str) -> str:
 
 def _lines(path: Path | str, encoding: str | None = None) -> list[str]:
     with open_source(path) as source:
+        head = source.head.decode("utf-8", "replace")[:-1]
+        # An editor may have saved the file as UTF-8 and left its declaration.
+        if (head.isascii() or "\ufffd" in head) and (declared := _DECLARED_ENCODING.match(head)):
+            encoding = encoding or declared[1]
         return list(read_lines(source, encoding))
 
 

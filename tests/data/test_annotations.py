@@ -46,6 +46,12 @@ def test_each_format_however_it_was_saved(tmp_path, form, encoding):
     assert {role: words(TEXT, x) for role, x in text.spans.items()} == dict(list(expected.items())[:marked])
 
 
+@pytest.mark.parametrize("saved_as", ["gbk", "utf-8"])
+def test_xml_that_declares_its_encoding(tmp_path, saved_as):
+    (tmp_path / "file").write_bytes(FILES["xml"].replace("UTF-8", "GBK").encode(saved_as))
+    assert read_annotated(tmp_path / "file")[0].text == TEXT
+
+
 def test_features_are_found_despite_plurals_hyphens_and_slips(tmp_path):
     (tmp_path / "file").write_text(
         "auto focus{+1], lens[-3[cs], use[+]#The auto-focus and lenses amuse\na[+1]##b"
@@ -64,6 +70,9 @@ def test_features_are_found_despite_plurals_hyphens_and_slips(tmp_path):
         (FILES["json"].replace("13:17", "13:99"), "sentence 1: the offsets 13:99"),
         (FILES["json"].replace("Positive", "Happy"), "'Happy' is none of"),
         (FILES["json"].replace("Source", "Holder"), "lacks 'Source'"),
+        (FILES["json"].replace("13:17", "12:16"), "hold ' caf', and not 'café'"),
+        (FILES["xml"].replace('"17"', '"16"'), "hold 'caf', and not 'café'"),
+        (FILES["triplets"].replace("'POS'", "POS"), "line 1: expected triplets such as"),
         (FILES["xml"][:-3], "the XML"),
         (FILES["triplets"] + "a####[([1], [0], 'POS')]", r"line 3: the tokens \[1\]"),
         (FILES["triplets"] + "no triplets", "line 3"),
