@@ -75,12 +75,16 @@ class Extraction:
     def judge(self, opinions: Sequence[Found]) -> list[Found]:
         """The opinions with their scopes. A conflict becomes two, one of each polarity."""
         questions = ask(self.passages, [(opinion.target, opinion.expression) for opinion in opinions])
-        judged = []
+        judged, expressions = [], np.zeros(len(self.passages.pieces.tokens), bool)
+        for opinion in opinions:
+            expressions[slice(*opinion.expression or (0, 0))] = True
+        before = np.append(0, expressions.cumsum())
         for chosen, states, shifts in self._by_batch([question.scopes[0, 0] for question in questions]):
             asked = stack([questions[number] for number in chosen], self.passages, shifts, _AT_ONCE)
             for number, odds in zip(chosen, np.exp(_choose(*self._parts, states, asked)), strict=False):
                 opinion, question = opinions[number], questions[number]
-                for choice in (scopes := _decide(question, odds)):
+                held = np.diff(before[question.scopes])[:, 0]
+                for choice in (scopes := _decide(question, odds, held)):
                     scope = (int(question.scopes[choice, 0]), int(question.scopes[choice, 1]))
                     expression, logit = opinion.expression or scope, float(question.logits[choice])
                     judged.append(Found(expression, opinion.target, opinion.holder, scope, logit))
@@ -122,12 +126,20 @@ class Extraction:
                 yield numbers[start : start + _AT_ONCE], states, shifts
 
 
-def _decide(question: Question, odds: Float[np.ndarray, " choices"]) -> list[int]:
-    """The likeliest scope of the likeliest polarity; none if neutral is likelier, and two for a conflict."""
+def _decide(
+    question: Question, odds: Float[np.ndarray, " choices"], held: Int[np.ndarray, " scopes"]
+) -> list[int]:
+    """The likeliest scope of the likeliest polarity; none if neutral is likelier, and two for a conflict.
+
+    Args:
+        held: How many tokens of expressions each scope holds. One that keeps clear of other opinions is
+            preferred, so that the tree shows this opinion alone.
+    """
     sides = [odds[: len(question.logits)] * (sign * question.logits > 0) for sign in (-1, 1)]
     verdict = int(np.argmax([sides[0].sum(), sides[1].sum(), *odds[-2:]]))
     chosen = sides[verdict : verdict + 1] if verdict < 3 else sides
-    return [int((side * np.tanh(abs(question.logits))).argmax()) for side in chosen if side.any()]
+    merit = np.tanh(abs(question.logits))
+    return [int(np.lexsort((-side * merit, held, side == 0))[0]) for side in chosen if side.any()]
 
 
 @jax.jit(static_argnums=(0, 3))

@@ -14,6 +14,8 @@ from jaxparse.parser import run_logits
 SCOPES = 128
 # How far a scope may reach before and after its expression, and how long it may be without one.
 _BEFORE, _AFTER, _LONGEST = 6, 4, 6
+# These weigh one opinion against another: "despite a weak script" leans positive, but not about the script.
+_TURNS = frozenset(("but", "yet", "although", "though", "while", "whereas", "however", "despite", "spite"))
 
 
 class Question(NamedTuple):
@@ -61,7 +63,11 @@ def _around(passages: Passages, expression: Run) -> Int[np.ndarray, "scopes 2"]:
     text, span = passages.text_of[first], passages.span_of(expression)
     for node in passages.parses[text].tree.walk():
         if node.kind == "negation" and overlap((node.start, node.end), span):
-            first = min(first, (passages.run_of(text, (node.start, node.end)) or expression)[0])
+            negator = (passages.run_of(text, (node.start, node.end)) or expression)[0]
+            first = first if passages.reading.words[negator] in _TURNS else min(first, negator)
+    for at in range(low, high):
+        if passages.reading.words[at] in _TURNS:
+            low, high = at + 1 if at < first else low, min(high, at) if at >= end else high
     starts = [at for at in range(max(low, first - _BEFORE), first + 1) if not passages.is_clitic[at]] or [
         first
     ]

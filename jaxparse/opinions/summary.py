@@ -15,6 +15,8 @@ _DETERMINERS = frozenset(("the", "a", "an", "this", "that", "these", "those", "m
 # What one of these stands for differs from text to text, so they are no group.
 _PRONOUNS = frozenset(("it", "they", "them", "he", "she", "one", "there", "here", "which"))
 _QUOTED_CHARACTERS = 160
+_REACH = 40
+_TO_PAUSE = re.compile(rf"[^.,;:!?()\n]{{0,{_REACH}}}(?=[.,;:!?()\n]|\Z)")
 
 
 class Quote(NamedTuple):
@@ -94,6 +96,11 @@ def _quotation(text: str, opinion: Opinion) -> str:
     start, end = min(part.start for part in parts), max(part.end for part in parts)
     if end - start > _QUOTED_CHARACTERS:
         start, end = opinion.tree.start, opinion.tree.end
+    # A scope may stop in the middle of a phrase, so the quotation goes on to a pause if one is near.
+    if before := _TO_PAUSE.match(text[max(0, start - _REACH - 1) : start][::-1]):
+        start -= before.end()
+    if after := _TO_PAUSE.match(text, end):
+        end = after.end()
     return " ".join(text[start:end].split())
 
 

@@ -103,6 +103,15 @@ def test_a_negation_outside_the_expression_counts(finder, bundled, text):
     assert {opinion.label, bundled.parse(opinion.expression.text).label} == {"positive", "negative"}
 
 
+def test_an_opinion_keeps_clear_of_its_neighbours(finder):
+    conceded, joined = finder.find(
+        ["Despite the noisy fan, the laptop is superb", "Warm bread and a lovely view"]
+    )
+    assert [opinion.label for opinion in conceded.opinions] == ["negative", "positive"]
+    first, second = joined.opinions
+    assert first.tree.end <= second.expression.start and first.expression.end <= second.tree.start
+
+
 def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sample, monkeypatch):
     texts = [*sample[0][:40], "", None, "🙂 \ud800 " * 70, "Great keys, awful screen " * 30]
     records = finder.find(texts)

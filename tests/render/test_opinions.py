@@ -44,6 +44,18 @@ def test_targets_are_grouped_ranked_and_counted_once_a_text():
 
 
 @pytest.mark.parametrize(
+    ("text", "quoted"),
+    [
+        ("Well, it has a great screen for films. Buy it", "it has a great screen for films"),
+        (f"{'so ' * 20}great screen{' so' * 20}", "great screen"),
+    ],
+)
+def test_a_quotation_runs_to_a_pause_that_is_near(text, quoted):
+    [topic] = Summary([record(text, ("screen", "great", 2))]).topics()
+    assert topic.quotes["positive"][0].text == quoted
+
+
+@pytest.mark.parametrize(
     ("one", "other", "groups"),
     [
         *(("lens", "lenses", 1), ("glass", "glasses", 1), ("price", "prices", 1), ("dish", "dishes", 1)),
