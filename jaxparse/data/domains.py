@@ -99,10 +99,10 @@ DOMAINS: dict[str, Callable[[Path, int], Domain]] = {
 # For each domain: texts of each polarity and neutral texts for the teacher to learn from, and texts for it
 # to label. Long texts are few, because the teacher's time goes by the token.
 _QUOTAS = {
-    "films": (1_800, 200, 30_000),
-    "restaurants": (5_000, 600, 30_000),
+    "films": (1_800, 200, 22_000),
+    "restaurants": (5_000, 600, 45_000),
     "products": (3_500, 400, 22_000),
-    "posts": (1_100, 2_000, 12_000),
+    "posts": (2_600, 2_000, 17_000),
 }
 _DEV_QUOTA = 300
 # SST's phrases by their number of words: how many of each polarity, and how many neutral ones.

@@ -10,6 +10,7 @@ _CLOSED = _OPERATORS | english.FUNCTION_WORDS | english.DEGREE_WORDS
 _CLAUSE_ENDS = english.PAUSES | english.CONNECTIVES
 _PHRASE_ENDS = _CLAUSE_ENDS | {"and"}
 _NOUN_ENDS = _PHRASE_ENDS | english.PREPOSITIONS
+_OBJECTS = {"it", "this", "them"}
 _BEFORE_NOUN = {(word, "of") for word in ("lack", "full", "plenty", "lots", "lot", "sense", "devoid", "free")}
 _BEFORE_VERB = {(word, "not") for word in ("do", "does", "did")} | {
     (word, "to") for word in ("fails", "failed", "manages", "managed", "sure", "likely", "bound")
@@ -44,8 +45,11 @@ def _candidates(words: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
                 yield "predicative", [word]
             if (before in _BEFORE_NOUN or previous in ("no", "without")) and following in _NOUN_ENDS:
                 yield "noun", [word]
-            if before in _BEFORE_VERB and following in ("it", "this"):
-                yield "verb", [word]
+            # A verb keeps its object, because "like" or "beat" alone does not show its polarity.
+            if before in _BEFORE_VERB and following in _OBJECTS:
+                yield "verb", [word, following]
+            if previous in ("i", "we") and following in _OBJECTS:
+                yield "feeling", [word, following]
             if before in _BEFORE_VERB and len(phrase := _until(words, index, _PHRASE_ENDS)) <= 4:
                 yield "predicate", phrase
         elif word in ("a", "an") and (previous in english.COPULAS or previous == "'s"):

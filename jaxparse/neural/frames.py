@@ -45,8 +45,8 @@ FRAMES = (
     Frame("(no|without|without any|lack of|a lack of|devoid of|free of|little|zero) {noun}", _REVERSED, 4),
     Frame("({subject} lacks|{subject} has no|there was no|we never had any|i had no) {noun}", _REVERSED, 3),
     Frame("(|{subject}) (does not|did not|will not|fails to|failed to|can not) {predicate}", _REVERSED, 4),
-    Frame("(i|we) (do not|did not|never|would not|can not|no longer|hardly) {verb} (it|this)", _REVERSED, 3),
-    Frame("(nobody|no one) (would|will|could) {verb} (it|this)", _REVERSED, 0.5),
+    Frame("(i|we) (do not|did not|never|would not|can not|no longer|hardly) {verb}", _REVERSED, 3),
+    Frame("(nobody|no one) (would|will|could) {verb}", _REVERSED, 0.5),
     Frame("(|{subject}) never (fails|failed) to {predicate}", _KEPT, 1),
     Frame("{is} (not without|never without|not lacking in|never short of) {noun}", _WEAK, 1),
     Frame("{is} (nothing but|nothing short of) {adjective}", _STRONG, 0.7),
@@ -54,7 +54,8 @@ FRAMES = (
     Frame("{is} {adjective}", _KEPT, 3),
     Frame("{is} {thing}", _KEPT, 1),
     Frame("({subject} has|there was|full of|plenty of|with) {noun}", _KEPT, 1.5),
-    Frame("(i|we) (|really|would) {verb} (it|this)", _KEPT, 1),
+    Frame("(i|we) (would|do|did|will) {verb}", _KEPT, 1),
+    Frame("(i|we) (|really|still|just|also|actually|definitely|always|simply|all) {feeling}", _KEPT, 3),
     Frame(
         "{is} (very|so|really|extremely|truly|absolutely|utterly|incredibly|totally) {adjective}", _STRONG, 5
     ),

@@ -35,7 +35,7 @@ def test_fillers_are_known_by_their_frames():
         "clause": ["the soup was very bland"],
         "thing": ["a real bargain"],
         "noun": ["charm"],
-        "verb": ["enjoy"],
+        "verb": ["enjoy it"],
         "predicate": ["enjoy it"],
     }
 
