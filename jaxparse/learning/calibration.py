@@ -12,6 +12,8 @@ from jaxparse.grammar.grammar import Grammar
 
 # A prior on the factor's logarithm, so that a few held-out texts cannot send it far.
 _DOUBT = 0.25
+# The share of polar texts that a neutral band may hold.
+_MOST_WITHHELD = 0.1
 
 
 class Fit(NamedTuple):
@@ -63,4 +65,5 @@ def neutral_band(factual: Float[np.ndarray, " factual"], polar: Float[np.ndarray
     bands = np.arange(1, 50) / 100
     inside = [(abs(p_positive[:, None] - 0.5) <= bands).mean(axis=0) for p_positive in (factual, polar)]
     # To withhold a verdict on an opinion is taken as twice as bad as to give one on a fact.
-    return float(bands[np.argmax(inside[0] - 2 * inside[1])])
+    # That gain is nearly flat, so by chance it could peak at a band that withholds many.
+    return float(bands[np.argmax(np.where(inside[1] <= _MOST_WITHHELD, inside[0] - 2 * inside[1], -np.inf))])

@@ -135,3 +135,5 @@ def test_rescaling_keeps_every_tree(bundled, sample):
 
 def test_the_neutral_band_parts_facts_from_opinions():
     assert 0.1 <= neutral_band(np.array([0.5, 0.41, 0.6]), np.array([0.2, 0.7, 0.95])) < 0.2
+    polar = np.linspace(0.5005, 0.9995, 500)
+    assert neutral_band(np.full(9, 0.7), polar) <= 0.05
