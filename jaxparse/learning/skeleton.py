@@ -22,6 +22,7 @@ from jaxparse.learning.selection import (
     token_gains,
 )
 from jaxparse.learning.settings import Recipe
+from jaxparse.text.classes import PUNCTUATION
 
 # More text than this only makes the tests for rules slower.
 _SELECTION_TOKENS = 2_500_000
@@ -119,6 +120,11 @@ def _floors(
     floors[0] = np.inf
     if not settings.stop_word_fragments:
         floors[only_stop_words(corpus, fragments)] = np.inf
+    if settings.prune:
+        # A scope ends before a mark, so with an entry for "dull ." no negator could reach "dull".
+        marks = np.zeros(len(trie), bool)
+        marks[: len(corpus.vocabulary)] = [word in PUNCTUATION for word in corpus.vocabulary.entries]
+        floors[fragments.containing(marks) & (trie.lengths > 1)] = np.inf
     if not settings.trigger_fragments:
         # Otherwise "not good" would be looked up whole, and its tree would explain nothing.
         named = named_patterns(recipe.rules)
