@@ -120,7 +120,7 @@ def _floors(
     floors[0] = np.inf
     if not settings.stop_word_fragments:
         floors[only_stop_words(corpus, fragments)] = np.inf
-    if settings.prune:
+    if settings.prune and not settings.stop_word_fragments:
         # A scope ends before a mark, so with an entry for "dull ." no negator could reach "dull".
         marks = np.zeros(len(trie), bool)
         marks[: len(corpus.vocabulary)] = [word in PUNCTUATION for word in corpus.vocabulary.entries]
