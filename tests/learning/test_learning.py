@@ -137,3 +137,12 @@ def test_the_neutral_band_parts_facts_from_opinions():
     assert 0.1 <= neutral_band(np.array([0.5, 0.41, 0.6]), np.array([0.2, 0.7, 0.95])) < 0.2
     polar = np.linspace(0.5005, 0.9995, 500)
     assert neutral_band(np.full(9, 0.7), polar) <= 0.05
+
+
+@pytest.mark.parametrize("allowed", [True, False])
+def test_a_pruned_dictionary_may_keep_punctuation_out_of_its_phrases(sample, allowed):
+    changes = {"dictionary.prune": 0.1, "dictionary.stop_word_fragments": allowed, "rules.method": "none"}
+    skeleton = skeleton_of(sample, load_config(None, changes))
+    possible = [skeleton.grammar.spell(node) for node in np.flatnonzero(np.isfinite(skeleton.facts[:, 2]))]
+    assert "very good" in possible
+    assert any(phrase.endswith(" .") for phrase in possible) == allowed
