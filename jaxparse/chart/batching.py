@@ -13,6 +13,7 @@ from jaxparse.text.pieces import MAX_PIECE_LENGTH
 LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
 # About how many chart cells a CPU fills in the time it takes to compile one shape.
 _CELLS_A_COMPILATION = 60_000_000
+_COSTLY_CELLS = 1_000
 
 
 class Batch(NamedTuple):
@@ -55,6 +56,31 @@ def plan(
     ]
 
 
+def by_shape(lengths: Int[np.ndarray, " pieces"], widths: Int[np.ndarray, " pieces"]) -> list[Batch]:
+    """All the pieces of each shape together, to be `cut` once shapes are shared."""
+    keys = widths * len(LENGTHS) + LENGTHS.searchsorted(lengths)
+    return [
+        Batch(np.flatnonzero(keys == key), int(LENGTHS[key % len(LENGTHS)]), key // len(LENGTHS))
+        for key in np.unique(keys).tolist()
+    ]
+
+
+def cut(groups: list[Batch], lengths: Int[np.ndarray, " pieces"], size: int, costly_size: int) -> list[Batch]:
+    """One size for each shape. Costly shapes are rare, so large batches of them would be mostly padding."""
+    batches = []
+    for shape in sorted({group[1:] for group in groups}, key=cells, reverse=True):
+        chosen = np.concatenate([group.pieces for group in groups if group[1:] == shape])
+        own = costly_size if cells(shape) > _COSTLY_CELLS else size
+        padded = np.append(chosen[lengths[chosen].argsort(kind="stable")], np.full(-len(chosen) % own, -1))
+        batches += [Batch(row, *shape) for row in padded.reshape(-1, own)]
+    return batches
+
+
+def cells(shape: tuple[int, int]) -> int:
+    """About how much work a piece is, in a chart of this length and width."""
+    return shape[0] * (shape[1] + 1) * (shape[1] + 4)
+
+
 def share_shapes(
     batches: list[Batch], widest: int, repeats: int, work: Counter[tuple[int, int]]
 ) -> list[Batch]:
@@ -65,10 +91,6 @@ def share_shapes(
         repeats: How often each will be parsed, times the beam.
         work: The pieces of each shape so far, times their repeats. These batches are added to it.
     """
-
-    def cells(shape: tuple[int, int]) -> int:
-        return shape[0] * (shape[1] + 1) * (shape[1] + 4)
-
     for batch in batches:
         work[batch.length, batch.width] += len(batch.pieces) * repeats
     shapes = {(batch.length, batch.width) for batch in batches}

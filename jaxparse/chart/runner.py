@@ -9,7 +9,7 @@ import jax
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart.batching import plan, share_shapes
+from jaxparse.chart.batching import by_shape, cut, share_shapes
 from jaxparse.chart.derivations import Trees, Units
 from jaxparse.chart.devices import fit_to_devices, launch, shard, to_host
 from jaxparse.chart.programs import program
@@ -19,7 +19,7 @@ from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.text.pieces import Pieces
 
 # Batches of trees in flight: the host unpacks some while the devices work on others.
-_AHEAD = 48
+_AHEAD = 128
 _LARGE_JOB = 5_000
 # Like the compiler's cache, this lasts as long as the process, and changes no result.
 _work: defaultdict[object, Counter[tuple[int, int]]] = defaultdict(Counter)
@@ -62,11 +62,12 @@ def _dispatch(
 ) -> Iterator[tuple[Int[np.ndarray, " batch"], Callable[[], list[Array]]]]:
     size, (leaves, layout) = batch_size(len(pieces), beam), jax.tree.flatten(grammar)
     shapes = [(leaf.shape, leaf.dtype) for leaf in leaves]
-    batches = plan(pieces.lengths, measure_widths(grammar.structure, pieces, decoding.max_sites), size)
+    groups = by_shape(pieces.lengths, measure_widths(grammar.structure, pieces, decoding.max_sites))
     # A large job is seldom the last, so its shapes are compiled sooner.
     repeats = beam * (16 if len(pieces) >= _LARGE_JOB else 1)
-    for chosen, length, width in share_shapes(batches, decoding.max_sites, repeats, _work[whole, beam, size]):
-        run = program(layout, (*shapes, ((size, length), np.dtype(np.int32))), beam, width, whole)
+    groups = share_shapes(groups, decoding.max_sites, repeats, _work[whole, beam, size])
+    for chosen, length, width in cut(groups, pieces.lengths, size, fit_to_devices(max(4, size // 8))):
+        run = program(layout, (*shapes, ((len(chosen), length), np.dtype(np.int32))), beam, width, whole)
         yield chosen, launch(partial(run, leaves, shard(pieces.padded(chosen, length))))
 
 

@@ -8,7 +8,7 @@ import pytest
 from reference import make_grammar, random_grammar
 
 from jaxparse.chart import parse
-from jaxparse.chart.batching import plan, share_shapes
+from jaxparse.chart.batching import by_shape, cut, plan, share_shapes
 from jaxparse.chart.matching import find_nodes, find_sites
 from jaxparse.chart.programs import program
 from jaxparse.chart.widths import measure_widths
@@ -110,3 +110,17 @@ def test_width_0_gives_the_same_trees_where_no_rule_could_apply(bundled, sample)
     assert len(plain) == 40 and np.abs(wide.logit).max() > 1
     for field in (lambda x: x.score, lambda x: x.logit, lambda x: x.units.start, lambda x: x.units.end):
         np.testing.assert_array_equal(field(narrow), field(wide))
+
+
+@pytest.mark.parametrize("repeats", [1, 10_000])
+def test_cutting_by_shape_keeps_every_piece_and_pads_less_than_a_batch_a_shape(repeats):
+    random = np.random.RandomState(0)
+    lengths, widths = random.randint(1, 65, 900), random.choice([0, 1, 3, 7, 15], 900)
+    batches = cut(share_shapes(by_shape(lengths, widths), 15, repeats, Counter()), lengths, 64, 8)
+    padding = Counter()
+    for pieces, length, width in batches:
+        real = pieces[pieces >= 0]
+        assert lengths[real].max() <= length and widths[real].max() <= width
+        padding[length, width, len(pieces)] += len(pieces) - len(real)
+    assert all(count < size for (_, _, size), count in padding.items())
+    assert sorted(piece for batch in batches for piece in batch.pieces if piece >= 0) == list(range(900))
