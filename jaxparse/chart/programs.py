@@ -40,7 +40,7 @@ def program(layout: Any, shapes: tuple[Any, ...], beam: int, width: int, whole: 
         return jax.tree.leaves(trees) if whole else [trees.logit[:, 0]]
 
     folder = jax.config.values["jax_compilation_cache_dir"]
-    enabled = folder and jax.config.values["jax_enable_compilation_cache"] and Path(folder).is_dir()
+    enabled = folder and jax.config.values["jax_enable_compilation_cache"] and _is_local_folder(folder)
     if not enabled or jax.device_count() > 1:
         return run
     key = repr(
@@ -66,6 +66,14 @@ def program(layout: Any, shapes: tuple[Any, ...], beam: int, width: int, whole: 
         with suppress(InputError, OSError), atomic_write(path, "wb") as file:
             file.write(content)
     return jax.jit(jax.export.deserialize(bytearray(content[4:])).call)
+
+
+def _is_local_folder(folder: str) -> bool:
+    """JAX would make it only at its first compilation, and the second run would then compile again."""
+    if "://" not in str(folder):
+        with suppress(OSError):
+            Path(folder).mkdir(0o700, parents=True, exist_ok=True)
+    return Path(folder).is_dir()
 
 
 def _checksum(content: bytes) -> bytes:

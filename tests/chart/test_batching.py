@@ -124,3 +124,12 @@ def test_cutting_by_shape_keeps_every_piece_and_pads_less_than_a_batch_a_shape(r
         padding[length, width, len(pieces)] += len(pieces) - len(real)
     assert all(count < size for (_, _, size), count in padding.items())
     assert sorted(piece for batch in batches for piece in batch.pieces if piece >= 0) == list(range(900))
+
+
+def test_programs_are_kept_from_the_first_run_in_a_cache_that_is_new(bundled, tmp_path, monkeypatch):
+    settings = jax.config.values | {"jax_compilation_cache_dir": str(tmp_path / "new")}
+    leaves, layout = jax.tree.flatten(bundled.tensors)
+    shapes = (*((leaf.shape, leaf.dtype) for leaf in leaves), ((4, 12), np.dtype(np.int32)))
+    monkeypatch.setattr(type(jax.config), "values", settings | {"jax_enable_compilation_cache": True})
+    program.__wrapped__(layout, shapes, 1, 0, False)
+    assert len(list((tmp_path / "new").glob("jaxparse-*"))) == 1
