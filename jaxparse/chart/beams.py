@@ -1,6 +1,8 @@
 """Beams: the best few derivations of a span, best first."""
 
+from collections.abc import Callable
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -45,6 +47,21 @@ def best(
     else:
         top, back = lax.top_k(scores, beam)
     return Beams(top, jnp.take_along_axis(logits, back, axis=1, mode="promise_in_bounds"), back)
+
+
+def over_pairs(
+    combine: Callable[[Array, Array], Array],
+    first: Float[Array, "*cells beam"],
+    second: Float[Array, "*cells beam"],
+) -> Float[Array, "*cells pairs"]:
+    """`combine` at each of `rank_pairs`. A CPU goes through slices several times as fast as it gathers."""
+    *cells, beam = first.shape
+    blocks = []
+    for partners, group in groupby(range(beam), lambda rank: beam // (rank + 1)):
+        ranks = list(group)
+        both = first[..., ranks[0] : ranks[-1] + 1, None], second[..., None, :partners]
+        blocks.append(combine(*jnp.broadcast_arrays(*both)).reshape(*cells, -1))
+    return jnp.concatenate(blocks, axis=-1)
 
 
 @cache

@@ -19,7 +19,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Int
 
-from jaxparse.chart.beams import Beams, best, rank_pairs
+from jaxparse.chart.beams import Beams, best, over_pairs
 from jaxparse.chart.lattice import Lattice
 from jaxparse.grammar.polarity import strength
 
@@ -48,12 +48,12 @@ def fill_chart(lattice: Lattice, beam: int, longest: Int[Array, ""]) -> Chart:
 
 def _apply_rules(lattice: Lattice, sequences: Beams, length: Int[Array, ""], beam: int) -> Beams:
     """Candidates: for the label N and then P, every pair of fillers."""
-    sites, (left, right) = lattice.sites, rank_pairs(beam)
+    sites = lattice.sites
     end = sites.head + length
-    first_score, first = (x[:, left] for x in sequences.get(sites.first_length, sites.first_row))
-    last_score, last = (
-        x[:, right] for x in sequences.get(end - sites.tail - sites.last_start, sites.last_row)
-    )
+    first_scores, firsts = sequences.get(sites.first_length, sites.first_row)
+    last_scores, lasts = sequences.get(end - sites.tail - sites.last_start, sites.last_row)
+    fillers_score = over_pairs(jnp.add, first_scores, last_scores)
+    first, last = over_pairs(lambda a, _: a, firsts, lasts), over_pairs(lambda _, b: b, firsts, lasts)
     end_score = jnp.take_along_axis(lattice.end_scores, end[:, None], 1, mode="fill", fill_value=-jnp.inf)
     # The second constraint: fillers are clearly polar.
     one_slot = (sites.first_length == 0)[:, None]
@@ -67,7 +67,7 @@ def _apply_rules(lattice: Lattice, sequences: Beams, length: Int[Array, ""], bea
     for label, sign in enumerate((-1, 1)):
         c0, c1, c2 = (of_rule(lattice.coefficients[..., term], label) for term in range(3))
         own = strength((c0, c1, c2), first, last, lattice.linear)
-        score = first_score + last_score + of_rule(lattice.rule_scores, label) + end_score
+        score = fillers_score + of_rule(lattice.rule_scores, label) + end_score
         # The first constraint: the polarity agrees with the rule's label.
         scores.append(jnp.where(polar & (own > 0), score, -jnp.inf))
         logits.append(sign * jnp.maximum(own, 0))
@@ -76,7 +76,7 @@ def _apply_rules(lattice: Lattice, sequences: Beams, length: Int[Array, ""], bea
 
 def _glue(lattice: Lattice, sequences: Beams, units: Beams, length: Int[Array, ""], beam: int) -> Beams:
     """Candidates: a shorter sequence and then each leaf that ends here, and then each site's unit."""
-    sites, (left, right) = lattice.sites, rank_pairs(beam)
+    sites = lattice.sites
     rows, start = jnp.arange(len(sites.row_starts))[:, None], sites.row_starts[:, None]
     end = start + length
 
@@ -89,7 +89,7 @@ def _glue(lattice: Lattice, sequences: Beams, units: Beams, length: Int[Array, "
 
     before = sequences.get(sites.head[None] - start, rows)
     unit = units.get(end - sites.head[None], jnp.arange(len(sites.head))[None])
-    with_unit = [a[..., left] + b[..., right] for a, b in zip(before, unit, strict=True)]
+    with_unit = [over_pairs(jnp.add, a, b) for a, b in zip(before, unit, strict=True)]
 
     scores, logits = (
         jnp.concatenate([a.reshape(len(rows), -1), b.reshape(len(rows), -1)], axis=1)

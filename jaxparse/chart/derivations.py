@@ -104,7 +104,13 @@ _change.defjvp(lambda values, tangents: (_change(*values), tangents[0]))
 
 def _rule_logit(lattice: Lattice, unit: Units, first: Array, last: Array) -> Array:
     c0, c1, c2 = jnp.moveaxis(lattice.coefficients[unit.site, unit.variant], -1, 0)
-    return jnp.where(unit.variant % 2 == 1, 1.0, -1.0) * strength((c0, c1, c2), first, last, lattice.linear)
+    return jnp.where(unit.variant & 1 == 1, 1.0, -1.0) * strength((c0, c1, c2), first, last, lattice.linear)
+
+
+def _divmod(natural: Int[Array, ""], divisor: int) -> tuple[Int[Array, ""], Int[Array, ""]]:
+    """`jnp.divmod` spends most of its operations on negative numbers."""
+    quotient = lax.div(natural, jnp.asarray(divisor, natural.dtype))
+    return quotient, natural - quotient * divisor
 
 
 def _last_unit(
@@ -114,20 +120,21 @@ def _last_unit(
     sites, depth = lattice.sites, lattice.leaves.scores.shape[1]
     _, rows, beam = chart.sequences.score.shape
     left, right = map(jnp.asarray, rank_pairs(beam))
-    length, row = item // (rows * beam), item // beam % rows
+    length, row = _divmod(_divmod(item, beam)[0], rows)
     end = sites.row_starts[row] + length
 
     back = chart.sequences.back.ravel()[item]
     is_rule = (item > 0) & (back >= depth * beam)
-    site, pair = jnp.divmod(jnp.maximum(back - depth * beam, 0), len(left))
-    start = jnp.where(is_rule, sites.head[site], end - back // beam - 1)
+    site, pair = _divmod(jnp.maximum(back - depth * beam, 0), len(left))
+    leaf_depth, rank = _divmod(back, beam)
+    start = jnp.where(is_rule, sites.head[site], end - leaf_depth - 1)
     entry = (end - start, site, right[pair])
-    label, fillers = jnp.divmod(chart.units.back[entry], len(left))
+    label, fillers = _divmod(chart.units.back[entry], len(left))
 
     def name(exists: Array, length: Array, row: Array, rank: Array) -> Array:
         return jnp.where(exists & (length > 0), (length * rows + row) * beam + rank, 0)
 
-    rest = name(item > 0, length - (end - start), row, jnp.where(is_rule, left[pair], back % beam))
+    rest = name(item > 0, length - (end - start), row, jnp.where(is_rule, left[pair], rank))
     first = name(is_rule, sites.first_length[site], sites.first_row[site], left[fillers])
     last = name(
         is_rule, end - sites.tail[site] - sites.last_start[site], sites.last_row[site], right[fillers]
