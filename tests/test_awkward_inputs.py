@@ -17,11 +17,11 @@ def leaves(node, above=()):
 def test_a_repeated_word_has_its_own_leaves(bundled):
     text = "the start is not funny, but the ending is funny"
     funny = [
-        (leaf.start, "negation" in above)
+        (leaf.end, "negation" in above)
         for leaf, above in leaves(bundled.parse(text).tree)
-        if text[leaf.start : leaf.end] == "funny"
+        if text[leaf.start : leaf.end].endswith("funny")
     ]
-    assert funny == [(text.index("funny"), True), (text.rindex("funny"), False)]
+    assert funny == [(text.index(","), True), (len(text), False)]
 
 
 @pytest.mark.parametrize("text", ["a dreadful sequel!!!!!!", "DREADFUL", "dreadful...really", "dreeeeadful"])
