@@ -103,7 +103,7 @@ _change.defjvp(lambda values, tangents: (_change(*values), tangents[0]))
 
 
 def _rule_logit(lattice: Lattice, unit: Units, first: Array, last: Array) -> Array:
-    c0, c1, c2 = jnp.moveaxis(lattice.coefficients[unit.site, unit.variant], -1, 0)
+    c0, c1, c2 = (lattice.coefficients[..., term][unit.site, unit.variant] for term in range(3))
     return jnp.where(unit.variant & 1 == 1, 1.0, -1.0) * strength((c0, c1, c2), first, last, lattice.linear)
 
 
