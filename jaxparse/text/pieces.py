@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Int, Shaped
 
 from jaxparse.text import classes
-from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunk_tokens, chunks
+from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunks, split_chunk
 from jaxparse.text.vocabulary import Vocabulary
 
 MAX_PIECE_LENGTH = 64
@@ -71,7 +71,7 @@ class Encoder(dict[str, bytes]):
 
     def __missing__(self, chunk: str) -> bytes:
         codes = b"".join(
-            [code_of(word, self.vocabulary).to_bytes(4, "little") for word, _, _ in chunk_tokens(chunk)]
+            [code_of(word, self.vocabulary).to_bytes(4, "little") for word, _, _ in split_chunk(chunk)]
         )
         if len(self) >= CACHED_CHUNKS:
             self.clear()

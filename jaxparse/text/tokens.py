@@ -7,7 +7,7 @@ lets callers cache by chunk, and what makes tokenised text (`ca n't`) agree with
 import html
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,32 +25,38 @@ class Token(NamedTuple):
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}"
 _LETTER = rf"[[\p{{L}}\p{{M}}\p{{N}}]--[{_UNSPACED}\uFE0F]]"
 _NEGATABLE = "is|are|was|were|do|does|did|has|have|had|ca|wo|ai|could|should|would|must|need|might"
-# Full case folding is off: it lets a letter match in two ways, and "niiiii...ce" then takes exponential time.
-_TOKEN = regex.compile(
-    rf"""(?-f)
+
+
+def _token_pattern(letter: str, character: str) -> str:
+    return rf"""
       (?P<url>(?:https?://|www\.)[!-~]*[A-Za-z0-9/])
-    | (?P<user>(?<!{_LETTER})@\w+)
+    | (?P<user>(?<!{letter})@\w+)
     | (?P<bracket>-[lr][rsc]b-)
     | (?P<emoticon>(?:[:;=]['^o-]?(?:\)+|\(+)|(?<!\d)[:;]-?[dp/|\]\[](?![\w/])|</?3+(?!\d)|\^_*\^|-_+-))
-    | \#(?P<hashtag>[a-z]{_LETTER}*)
+    | \#(?P<hashtag>[a-z]{letter}*)
     | (?P<word>
-          (?:(?:{_NEGATABLE})(?=nt(?!{_LETTER}))|can(?=not(?!{_LETTER}))|(?:gon|wan)(?=na(?!{_LETTER})))
-        | n't(?!{_LETTER})
-        | {_LETTER}+?(?=n't(?!{_LETTER}))
-        | '(?:s|re|ve|ll|d|m)(?!{_LETTER})
+          (?:(?:{_NEGATABLE})(?=nt(?!{letter}))|can(?=not(?!{letter}))|(?:gon|wan)(?=na(?!{letter})))
+        | n't(?!{letter})
+        | {letter}+?(?=n't(?!{letter}))
+        | '(?:s|re|ve|ll|d|m)(?!{letter})
         | \d+(?:[.,:]\d+)+
-        | {_LETTER}+
-      )(?:-(?!(?:[lr][rsc]b-))(?={_LETTER}))?
-    | \.{{2,}} | -{{2,}} | !+ | \?+ | `` | '' | \X
-    """,
-    regex.VERBOSE | regex.IGNORECASE | regex.V1,
-)
-# Most chunks are one word that needs no splitting or shortening, and a full stop or a comma at most.
-_PLAIN = re.compile(r"(?!cannot|gonna|wanna|.*(.)\1{3})([a-z]+)(?<!nt)([.,]?)", re.ASCII | re.IGNORECASE)
+        | {letter}+
+      )(?:-(?!(?:[lr][rsc]b-))(?={letter}))?
+    | \.{{2,}} | -{{2,}} | !+ | \?+ | `` | '' | {character}
+    """
+
+
+# Full case folding is off: it lets a letter match in two ways, and "niiiii...ce" then takes exponential time.
+_TOKEN = regex.compile("(?-f)" + _token_pattern(_LETTER, r"\X"), regex.VERBOSE | regex.IGNORECASE | regex.V1)
+# The same tokens, several times as fast.
+_ASCII_TOKEN = re.compile(_token_pattern("[a-z0-9]", "."), re.VERBOSE | re.IGNORECASE | re.ASCII)
+# Most chunks are one word that needs no splitting or shortening, and one mark after it at most.
+_PLAIN = re.compile(r"(?!cannot|gonna|wanna|.*(.)\1\1\1)([a-z]+)(?<!nt)([.,:;?!]?)", re.ASCII | re.IGNORECASE)
 _HASHTAG_WORD = regex.compile(r"\p{Lu}+(?!\p{Ll})|\p{Lu}?\P{Lu}+")
 _CHARACTER = regex.compile(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X")
 _INVISIBLE = regex.compile(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]")
 _STRETCH = regex.compile(r"(\p{L})\1{3,}")
+_FOUR_ALIKE = re.compile(r"(.)\1\1\1")
 _SPACED_DOTS = regex.compile(r"\.(?: \.){2,}")
 _LINE_BREAK_TAG = regex.compile(r"<br ?/?>", regex.IGNORECASE)
 _LOOKALIKES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
@@ -72,7 +78,7 @@ def chunks(text: str) -> list[str]:
 
 def chunk_tokens(chunk: str) -> tuple[Token, ...]:
     """The tokens of one chunk, with offsets into it."""
-    return _cached_tokens(chunk) if len(chunk) <= CACHED_CHUNK_LENGTH else split_chunk(chunk)
+    return _cached_tokens(chunk) if len(chunk) <= CACHED_CHUNK_LENGTH else _named_tokens(chunk)
 
 
 def chunks_with_offsets(text: str) -> Iterator[tuple[str, int]]:
@@ -111,14 +117,14 @@ def rewrite_across_spaces(text: str) -> str:
     return text
 
 
-def split_chunk(chunk: str) -> tuple[Token, ...]:
-    """`chunk_tokens` for a caller with a cache of its own."""
+def split_chunk(chunk: str) -> Sequence[tuple[str, int, int]]:
+    """`chunk_tokens` as plain tuples, which are quicker to make, for a caller with a cache of its own."""
     if plain := _PLAIN.fullmatch(chunk):
         word, mark = plain[2].lower(), plain[3]
-        token = Token(_SPELLINGS.get(word, word), 0, len(word))
-        return (token, Token(mark, len(word), len(chunk))) if mark else (token,)
+        token = (_SPELLINGS.get(word, word), 0, len(word))
+        return (token, (mark, len(word), len(chunk))) if mark else (token,)
     if chunk.isascii() and "&" not in chunk and "\\" not in chunk:
-        return tuple(_scan(chunk))
+        return tuple(_scan(chunk, _ASCII_TOKEN))
     pieces: list[str] = []
     origins: list[tuple[int, int]] = []
     for match in _CHARACTER.finditer(chunk):
@@ -134,7 +140,11 @@ def split_chunk(chunk: str) -> tuple[Token, ...]:
     return tuple(tokens)
 
 
-_cached_tokens = lru_cache(maxsize=1 << 16)(split_chunk)
+def _named_tokens(chunk: str) -> tuple[Token, ...]:
+    return tuple(map(Token._make, split_chunk(chunk)))
+
+
+_cached_tokens = lru_cache(maxsize=1 << 16)(_named_tokens)
 
 
 def _normalise(character: str) -> str:
@@ -148,27 +158,33 @@ def _normalise(character: str) -> str:
     return visible if " " in normal.rstrip() or visible in ("™", "℠") else normal
 
 
-def _scan(chunk: str) -> Iterator[Token]:
-    for match in _TOKEN.finditer(chunk):
-        if match[0].isspace():
-            continue
-        if match["hashtag"]:
+def _scan(
+    chunk: str, pattern: re.Pattern[str] | regex.Pattern[str] = _TOKEN
+) -> Iterator[tuple[str, int, int]]:
+    for match in pattern.finditer(chunk):
+        kind, found = match.lastgroup, match[0]
+        if kind == "hashtag":
             start = match.start()
-            for part in _HASHTAG_WORD.finditer(chunk, *match.span("hashtag")):
+            for part in _HASHTAG_WORD.finditer(chunk, *match.span(kind)):
                 for word, _, end in _scan(part[0]):
-                    yield Token(word, start, part.start() + end)
+                    yield word, start, part.start() + end
                     start = part.start() + end
-        else:
-            yield Token(_spelling(match), *match.span())
+        elif kind == "word":
+            # A hyphen inside a compound falls in the first word's span, so "well-made" reads as "well made".
+            yield _spell_word(match[kind].casefold()), match.start(), match.end()
+        elif not found.isspace():
+            yield _spell_other(kind, found.casefold()), match.start(), match.end()
 
 
-def _spelling(match: regex.Match[str]) -> str:
-    if match["url"] or match["user"]:
-        return f"<{match.lastgroup}>"
-    # A hyphen inside a compound falls in the first word's span, so "well-made" reads as "well made".
-    word = (match["word"] or match[0]).casefold()
-    if match["emoticon"]:
-        return ":" + word[-1] if word[-1] in "()" else word.replace(":-", ":")
-    if match["word"]:
-        return _SPELLINGS.get(word) or _STRETCH.sub(lambda run: 3 * run[1], word)
-    return _SPELLINGS.get(word) or _RUNS.get(word[:2]) or _RUNS.get(word[0], word)
+def _spell_word(word: str) -> str:
+    if word in _SPELLINGS:
+        return _SPELLINGS[word]
+    return _STRETCH.sub(lambda run: 3 * run[1], word) if _FOUR_ALIKE.search(word) else word
+
+
+def _spell_other(kind: str | None, token: str) -> str:
+    if kind in ("url", "user"):
+        return f"<{kind}>"
+    if kind == "emoticon":
+        return ":" + token[-1] if token[-1] in "()" else token.replace(":-", ":")
+    return _SPELLINGS.get(token) or _RUNS.get(token[:2]) or _RUNS.get(token[0], token)

@@ -51,8 +51,10 @@ class Vocabulary:
         """The word's own number, or that of its unstretched form, or of its longest stem, or 0."""
         if word in self.numbers:
             return self.numbers[word]
-        guesses = [*_unstretched(word), *(stem(word, length) for length in GUESSING_LENGTHS)]
-        return next((self.numbers[guess] for guess in guesses if guess in self.numbers), UNKNOWN)
+        for guess in _unstretched(word) + [stem(word, length) for length in GUESSING_LENGTHS]:
+            if guess in self.numbers:
+                return self.numbers[guess]
+        return UNKNOWN
 
 
 def _unstretched(word: str) -> list[str]:

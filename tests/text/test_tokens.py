@@ -76,9 +76,27 @@ def test_an_unseen_word_falls_back_on_its_plain_form_or_its_stem():
     assert found == ["good", "dreadfu*", "dread*", ""]
 
 
+def test_ascii_is_read_as_by_the_pattern_for_every_script():
+    draw = random.Random(0)
+    parts = [
+        *map(chr, range(33, 127)),
+        *"\0\x7f---''::))..",
+        "n't",
+        "isnt",
+        "can",
+        "not",
+        "www.",
+        "lrb",
+        "oooo",
+    ]
+    for _ in range(20_000):
+        chunk = "".join(draw.choices(parts, k=draw.randint(1, 7)))
+        assert list(tokens._scan(chunk, tokens._ASCII_TOKEN)) == list(tokens._scan(chunk))
+
+
 def test_the_short_cut_for_plain_words_changes_no_token():
     draw = random.Random(0)
-    parts = ["can", "not", "gon", "wan", "na", "is", "nt", "NT", "ca", "wo", "www", "o", "Oo", "D", ".", ","]
+    parts = ["can", "not", "gon", "wan", "na", "is", "nt", "NT", "ca", "wo", "www", "o", "Oo", "D", *".,:;?!"]
     chunks = {"".join(draw.choices(parts, k=draw.randint(1, 4))) for _ in range(8000)}
     assert sum(bool(tokens._PLAIN.fullmatch(chunk)) for chunk in chunks) > 1000
     for chunk in chunks:
