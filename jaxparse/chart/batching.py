@@ -66,14 +66,19 @@ def by_shape(lengths: Int[np.ndarray, " pieces"], widths: Int[np.ndarray, " piec
 
 
 def cut(groups: list[Batch], lengths: Int[np.ndarray, " pieces"], size: int, costly_size: int) -> list[Batch]:
-    """One size for each shape. Costly shapes are rare, so large batches of them would be mostly padding."""
-    batches = []
+    """One size for each shape. Costly shapes are rare, so large batches of them would be mostly padding.
+
+    The list opens with a batch of each shape, so that several threads compile different programs.
+    """
+    openers, others = [], []
     for shape in sorted({group[1:] for group in groups}, key=cells, reverse=True):
         chosen = np.concatenate([group.pieces for group in groups if group[1:] == shape])
         own = costly_size if cells(shape) > _COSTLY_CELLS else size
         padded = np.append(chosen[lengths[chosen].argsort(kind="stable")], np.full(-len(chosen) % own, -1))
-        batches += [Batch(row, *shape) for row in padded.reshape(-1, own)]
-    return batches
+        batches = [Batch(row, *shape) for row in padded.reshape(-1, own)]
+        openers += batches[:1]
+        others += batches[1:]
+    return openers + others
 
 
 def cells(shape: tuple[int, int]) -> int:

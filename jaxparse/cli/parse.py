@@ -63,8 +63,8 @@ def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
     try:
         for rows in job.chunks:
             waiting.append(zip(rows, parse([row.text for row in rows]), strict=True))
-            # The devices parse one chunk while the one before is written. A typed line cannot wait for that.
-            write(keep=len(rows) > 1)
+            # The devices parse some chunks ahead of the writing. A typed line cannot wait for that.
+            write(keep=3 if len(rows) > 1 else 0)
     except InputError:
         write(keep=0)
         raise

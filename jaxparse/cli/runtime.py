@@ -1,6 +1,7 @@
 """Setting the process up for a command: JAX's compilation cache, the other hosts, and the collector."""
 
 import argparse
+import atexit
 import gc
 import logging
 import os
@@ -49,6 +50,9 @@ def join_hosts(args: argparse.Namespace) -> bool:
 @contextmanager
 def seldom_collecting() -> Iterator[None]:
     """Trees are many objects with no cycles, which Python's collector would search again and again."""
+    # Its last search, through all of JAX, would delay the exit.
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
     usual = gc.get_threshold()
     gc.set_threshold(200_000)
     try:

@@ -111,7 +111,7 @@ def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
     chunk, size = [], 0
     for row in rows:
         chunk.append(row)
-        size += len(row.text) + len(str(row.fields))
+        size += len(row.text) + (len(str(row.fields)) if row.fields else 0)
         if len(chunk) == most or size >= CHUNK_CHARACTERS:
             yield chunk
             chunk, size = [], 0

@@ -1,7 +1,8 @@
 """JSON Lines written straight from the chart, with no `Node` objects between. The text is `write_jsonl`'s."""
 
+import math
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,13 @@ from jaxtyping import Bool, Float, Int, Shaped
 
 from jaxparse.chart.derivations import LEAF
 from jaxparse.chart.nodes import Leaves, characters
-from jaxparse.chart.tables import GLUE, Forest
+from jaxparse.chart.tables import Forest
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.render.records import other_columns, to_json
 from jaxparse.tree import label_of, sigmoid
+
+# By the sign of the probability's lead over one half.
+_LABELS = ("neutral", "positive", "negative")
 
 
 class JsonBuilder:
@@ -20,10 +24,17 @@ class JsonBuilder:
 
     def __init__(self, grammar: Grammar) -> None:
         self._leaves = Leaves(grammar, _leaf)
-        self._rules: dict[int, tuple[str, str]] = {GLUE: ("glue", "null")}
-        self._rules.update(enumerate((rule.kind, to_json(str(rule))) for rule in grammar.rules))
-        closers = [f'], "coefficients": {to_json(rule.coefficients)}}}' for rule in grammar.rules]
         # `GLUE` and `LEAF` count from the end.
+        rules = [*((rule.kind, str(rule)) for rule in grammar.rules), ("glue", None), ("", None)]
+        self._openers = np.array(
+            [
+                [f'"kind": "{kind}", "label": "{label}", "p_positive": ' for label in _LABELS]
+                for kind, _ in rules
+            ],
+            object,
+        )
+        self._middles = np.array([f', "rule": {to_json(rule)}, "children": [' for _, rule in rules], object)
+        closers = [f'], "coefficients": {to_json(rule.coefficients)}}}' for rule in grammar.rules]
         self._closers = np.array([*closers, "]}", ""], object)
 
     def blank(self, text: str) -> str:
@@ -51,10 +62,14 @@ class JsonBuilder:
         return zip(table.logit[is_root].tolist(), ("".join(listed[a:b]) for a, b in bounds), strict=True)
 
     def _inner(self, rules: Int[np.ndarray, " inner"], logits: Float[np.ndarray, " inner"]) -> Iterator[str]:
-        for (kind, rule), logit in zip(
-            map(self._rules.__getitem__, rules.tolist()), logits.tolist(), strict=True
-        ):
-            yield f'"kind": "{kind}", {_polarity(logit)}, "rule": {rule}, "children": ['
+        """`_polarity` and the rest, with no Python frame for each node."""
+        listed = logits.tolist()
+        # NumPy's exponential may differ from that of `sigmoid` in the last digit.
+        small = np.fromiter(map(math.exp, (-np.abs(logits)).tolist()), float, len(listed))
+        p_positive = np.where(logits >= 0, 1.0, small) / (1 + small)
+        openers = self._openers[rules, np.sign(p_positive - 0.5).astype(int)].tolist()
+        numbers = map(repr, p_positive.tolist()), repeat(', "logit": '), map(repr, listed)
+        return map("".join, zip(openers, *numbers, self._middles[rules].tolist(), strict=False))
 
 
 def json_line(text: str, fields: Mapping[str, Any], label: str, p_positive: float, tree: str) -> str:

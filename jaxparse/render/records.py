@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from json.encoder import encode_basestring
 from typing import IO, Any
 
 from jaxparse.render.drivers import drivers
@@ -32,7 +33,7 @@ ALTERNATIVES = ("score", "alternatives")
 
 def to_json(value: object) -> str:
     """One line of JSON that is readable in any script and safe to print."""
-    line = _encode(value)
+    line = encode_basestring(value) if type(value) is str else _encode(value)
     if line.isascii() and "\x7f" not in line:
         return line
     return _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
