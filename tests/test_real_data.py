@@ -46,12 +46,14 @@ def test_the_plain_crf_finds_opinions_at_a_small_size(real_data, command):
     assert metrics["targets"]["f1"] > 0.55 and metrics["triplets"]["f1"] > 0.25
 
 
-@pytest.mark.parametrize("name", ["sst-distilled", "sst-neural"])
-def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name):
+@pytest.mark.parametrize(("name", "floor"), [("sst-distilled", 0.56), ("sst-neural", 0.7)])
+def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name, floor):
     pytest.importorskip("flax", reason="needs the neural extra")
     small = [
         "data.train_size=300",
-        "encoder.max_tokens=9000",
+        "encoder.model=sentence-transformers/all-MiniLM-L6-v2",
+        "encoder.epochs=1",
+        "encoder.max_tokens=12000",
         "encoder.batch_tokens=384",
         "encoder.learning_rate=2e-4",
     ]
@@ -59,4 +61,4 @@ def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name)
     small += ["distill.words=3000", "distill.sentences=100", "decoding.max_sites=1", "training.epochs=1"]
     code, _, messages = command("train", name, "--out", tmp_path, *(f"--set={setting}" for setting in small))
     assert code == 0, messages
-    assert jaxparse.load(tmp_path)._grammar.about["held_out"]["accuracy"] > 0.56
+    assert jaxparse.load(tmp_path)._grammar.about["held_out"]["accuracy"] > floor

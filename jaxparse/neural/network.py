@@ -47,11 +47,14 @@ class Network(nnx.Module):
         self.lengths = nnx.Param(jnp.zeros((settings.max_length, _HIDDEN)))
         self.output = nnx.Linear(_HIDDEN, 2, kernel_init=nnx.initializers.zeros, rngs=rngs)
 
-    @jax.default_matmul_precision("highest")
     def __call__(self, sentences: Sentences) -> Leaves:
+        return self.leaves(self.encoder(sentences.wordpieces), sentences)
+
+    @jax.default_matmul_precision("highest")
+    def leaves(self, encoded: Float[Array, "rows wordpieces width"], sentences: Sentences) -> Leaves:
         """Each span's score and its unshrunk logit, from the sum of its tokens' states."""
         places, shape = sentences.places.ravel(), sentences.tokens.shape
-        states = self.project(self.encoder(sentences.wordpieces)).reshape(len(places), -1)
+        states = self.project(encoded).reshape(len(places), -1)
         sums, sizes = (
             jax.ops.segment_sum(x, places, shape[0] * shape[1]) for x in (states, states[:, :1] * 0 + 1)
         )

@@ -62,8 +62,10 @@ class SpanSettings:
     max_length: int = 3
     max_logit: float = 4.0
     anchor: float = 1.0
+    phrases: float = 0.0
+    brackets: float = 0.0
 
     def __post_init__(self) -> None:
-        at_least(self, max_length=1, anchor=0)
+        at_least(self, max_length=1, anchor=0, phrases=0, brackets=0)
         below(self, max_length=13)
         positive(self, "max_logit")

@@ -24,6 +24,7 @@ from jaxparse.neural.encoder import nnx
 from jaxparse.neural.finetuning import choose_texts, fine_tune, mean_targets, run_of
 from jaxparse.neural.network import Network, Sentences, to_arrays
 from jaxparse.neural.parser import NeuralParser
+from jaxparse.neural.phrases import PhraseHead, Phrases, bracket_loss, find_phrases
 from jaxparse.neural.pretrained import load_encoder, load_wordpieces
 from jaxparse.neural.reading import Plan, Reading
 from jaxparse.neural.settings import EncoderSettings, SpanSettings
@@ -42,6 +43,7 @@ class _Lesson(NamedTuple):
     """`anchors` has each leaf's target and the weight of that."""
 
     sentences: Sentences
+    phrases: Phrases
     anchors: Float[Array, "batch length depth 2"]
     targets: Float[Array, " batch"]
     weights: Float[Array, " batch"]
@@ -49,8 +51,10 @@ class _Lesson(NamedTuple):
 
 
 class _Model(nnx.Module):
-    def __init__(self, network: Network, start: Weights) -> None:
+    def __init__(self, network: Network, start: Weights, rngs: nnx.Rngs) -> None:
         self.network = network
+        if network.settings.phrases:
+            self.phrases = PhraseHead(network.encoder.architecture.hidden_size, rngs)
         self.changes = nnx.List([nnx.Param(jnp.zeros_like(values)) for values in start[2:]])
 
     def weights(self, start: Weights) -> Weights:
@@ -68,7 +72,9 @@ def learn_neural(
     checkpoints: Checkpoints,
 ) -> Grammar:
     """`plain` is the ordinary grammar of the same texts. It supplies the rules and the leaves' anchors."""
-    run = run_of(train, encoder, asdict(spans), asdict(recipe.decoding), recipe.training.beam, recipe.seed)
+    # A loss that is switched off is no part of the fingerprint, so checkpoints from before it still resume.
+    decisive = {name: x for name, x in asdict(spans).items() if x or name not in ("phrases", "brackets")}
+    run = run_of(train, encoder, decisive, asdict(recipe.decoding), recipe.training.beam, recipe.seed)
     none = np.zeros(0, np.float32)
     grammar = Grammar.of(
         plain.vocabulary,
@@ -80,7 +86,8 @@ def learn_neural(
         decoding=plain.decoding,
     )
     start, wordpieces = compile_grammar(grammar), load_wordpieces(encoder.model)
-    model = _Model(Network(load_encoder(encoder.model), spans, nnx.Rngs(recipe.seed)), start.weights)
+    rngs = nnx.Rngs(recipe.seed)
+    model = _Model(Network(load_encoder(encoder.model), spans, rngs), start.weights, rngs)
 
     numbers: dict[tuple[str, ...], int] = {}
     distinct = np.array([numbers.setdefault(tuple(words(text)), len(numbers)) for text in train.texts])
@@ -96,9 +103,7 @@ def learn_neural(
         for plan in reading.plans(piece for text in chosen for piece in range(firsts[text], firsts[text + 1]))
     ]
     pieces_a_batch = sum(len(row) for plan in plans for row in plan) / len(plans)
-    labels = {
-        phrase: targets[number] for phrase, number in numbers.items() if len(phrase) <= spans.max_length
-    }
+    labels = {phrase: targets[number] for phrase, number in numbers.items()}
 
     def make_batch(plan: Plan) -> _Lesson:
         sentences, chosen = reading.batch(plan)
@@ -106,13 +111,12 @@ def learn_neural(
         anchors = _anchors(reading, chosen, labels, plain, spans.max_length)
         numbered = np.unique(owners, return_inverse=True)[1].astype(np.int32)
         arrays: Any = (anchors, targets[owners], weights[owners] * (chosen >= 0), numbered)
-        return _Lesson(sentences, *arrays)
+        return _Lesson(sentences, find_phrases(reading, chosen, labels), *arrays)
 
     def loss(model: _Model, lesson: _Lesson) -> Float[Array, ""]:
-        leaves, tensors = (
-            model.network(lesson.sentences),
-            GrammarTensors(start.structure, model.weights(start.weights)),
-        )
+        states = model.network.encoder(lesson.sentences.wordpieces)
+        leaves = model.network.leaves(states, lesson.sentences)
+        tensors = GrammarTensors(start.structure, model.weights(start.weights))
         beam, width = recipe.training.beam, recipe.decoding.max_sites
         trees = model.network.trees(leaves, lesson.sentences.tokens, tensors, 1.0, beam, width)
         verdicts = lesson.weights * beam_losses(
@@ -120,7 +124,12 @@ def learn_neural(
         )
         wanted, firmness = jnp.moveaxis(lesson.anchors, -1, 0)
         anchored = firmness * optax.sigmoid_binary_cross_entropy(leaves.logits, wanted)
-        return (verdicts.sum() + spans.anchor * anchored.sum()) / pieces_a_batch
+        total = verdicts.sum() + spans.anchor * anchored.sum()
+        if spans.phrases:
+            total += spans.phrases * model.phrases.loss(states, lesson.sentences.places, lesson.phrases)
+        if spans.brackets:
+            total += spans.brackets * bracket_loss(leaves.scores, lesson.sentences.tokens, lesson.phrases)
+        return total / pieces_a_batch
 
     fine_tune(model, plans, make_batch, loss, encoder, checkpoints, run)
     grammar = with_rule_weights(grammar, jax.tree.map(np.asarray, model.weights(start.weights)))
