@@ -3,7 +3,7 @@
 from common import arguments, report
 
 from jaxparse.config import load_config
-from jaxparse.experiments import evaluate_config
+from jaxparse.tasks.sentiment.experiments import evaluate_config
 
 SMALL = {"data.train_size": 10_000}
 # SST has one epoch, so the last steps are taken out elsewhere.

@@ -13,13 +13,13 @@ from jaxtyping import Array, Float
 
 import jaxparse
 from jaxparse.chart import parse
-from jaxparse.chart.batching import plan
-from jaxparse.chart.widths import measure_widths
 from jaxparse.config import load_config
-from jaxparse.data.examples import Examples
-from jaxparse.learning.corpus import Corpus
-from jaxparse.learning.skeleton import build_skeleton
-from jaxparse.learning.step import Form, begin, lesson, train_step
+from jaxparse.engines.jax.batching import plan
+from jaxparse.engines.jax.widths import measure_widths
+from jaxparse.files.examples import Examples
+from jaxparse.tasks.sentiment.learning.corpus import Corpus
+from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
+from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
 
 LENGTH, BEAM, WIDTH = 24, 30, 3
 

@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jaxparse.data import domains
-from jaxparse.data.benchmarks import locate
-from jaxparse.data.examples import Examples
+from jaxparse.datasets import domains
+from jaxparse.datasets.benchmarks import locate
+from jaxparse.files.examples import Examples
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:

@@ -6,10 +6,10 @@ import matplotlib.pyplot as plt
 from common import arguments, report
 
 from jaxparse.config import load_config
-from jaxparse.evaluation.baselines import naive_bayes
-from jaxparse.evaluation.metrics import accuracy
 from jaxparse.parser import Parser
-from jaxparse.pipeline import Material, fit, splits_of
+from jaxparse.tasks.sentiment.measures.baselines import naive_bayes
+from jaxparse.tasks.sentiment.measures.metrics import accuracy
+from jaxparse.tasks.sentiment.pipeline import Material, fit, splits_of
 
 SIZES = (1_000, 3_000, 10_000, 30_000, 82_799)
 

@@ -8,9 +8,9 @@ from sklearn.pipeline import make_pipeline
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 import jaxparse
-from jaxparse.data import domains
-from jaxparse.data.benchmarks import locate
-from jaxparse.evaluation.metrics import accuracy
+from jaxparse.datasets import domains
+from jaxparse.datasets.benchmarks import locate
+from jaxparse.tasks.sentiment.measures.metrics import accuracy
 from jaxparse.text.tokens import words
 
 FRAMES = (

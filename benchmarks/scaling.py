@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from common import arguments, report, review_sentences, run_python
 
-from jaxparse.data.examples import Examples
+from jaxparse.files.examples import Examples
 
 
 def write_spliced(examples: Examples, count: int, path: Path) -> None:

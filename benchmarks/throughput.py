@@ -54,8 +54,8 @@ def fasttext_(texts: list[str], labels: list[str], folder: Path) -> Predict:
 
 
 def encoder(texts: list[str], labels: list[str], folder: Path) -> Predict:
-    from jaxparse.neural.settings import EncoderSettings
-    from jaxparse.neural.teacher import Teacher
+    from jaxparse.encoder.settings import EncoderSettings
+    from jaxparse.tasks.sentiment.distill.teacher import Teacher
 
     return Teacher.pretrained(EncoderSettings(), 0).logits
 

@@ -4,21 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from jaxparse.errors import InputError
-from jaxparse.tree import Node
+from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
     from jaxparse.api import train
     from jaxparse.estimator import SentimentClassifier
     from jaxparse.loading import load, load_opinions
     from jaxparse.parser import Parser
-    from jaxparse.result import Parse
+    from jaxparse.trees.parse import Parse
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Node", "Parse", "Parser", "SentimentClassifier", "load", "load_opinions", "train"]
 
 # These are imported on first use, so that `jaxparse --help` does not wait for JAX.
 _MODULES = {
-    "Parse": "result",
+    "Parse": "trees.parse",
     "Parser": "parser",
     "SentimentClassifier": "estimator",
     "load": "loading",

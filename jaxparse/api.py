@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from jaxparse.config import load_config
-from jaxparse.data.examples import Examples
-from jaxparse.data.labelled import check_trainable, read_labels
 from jaxparse.errors import InputError
+from jaxparse.files.examples import Examples
+from jaxparse.files.labelled import check_trainable, read_labels
 from jaxparse.loading import parser_of
 from jaxparse.parser import Parser
-from jaxparse.pipeline import Material, fit
+from jaxparse.tasks.sentiment.pipeline import Material, fit
 from jaxparse.text.inputs import as_texts
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from jaxparse.checks import at_least, one_of
+from jaxparse.encoder.settings import DistillSettings, EncoderSettings, SpanSettings
 from jaxparse.errors import InputError
-from jaxparse.learning.settings import Recipe
-from jaxparse.neural.settings import DistillSettings, EncoderSettings, SpanSettings
-from jaxparse.opinions.settings import OpinionSettings
+from jaxparse.tasks.opinions.settings import OpinionSettings
+from jaxparse.tasks.sentiment.learning.settings import Recipe
 
 _KINDS: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),

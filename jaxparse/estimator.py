@@ -10,9 +10,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from jaxparse.api import train
-from jaxparse.data.labelled import read_labels
-from jaxparse.data.messages import listed
 from jaxparse.errors import InputError
+from jaxparse.files.labelled import read_labels
+from jaxparse.files.messages import listed
 from jaxparse.text.inputs import is_missing
 
 

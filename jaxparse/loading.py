@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.storage import read_grammar
-from jaxparse.neural.extra import require_extra
 from jaxparse.parser import MODEL_FILE, Parser
+from jaxparse.store.format import read_grammar
 
 if TYPE_CHECKING:
-    from jaxparse.opinions.finder import OpinionFinder
+    from jaxparse.tasks.opinions.finder import OpinionFinder
 
 BUNDLED = Path(__file__).parent / "models" / "english.npz"
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
@@ -47,7 +47,7 @@ def load_opinions(path: str | os.PathLike[str] | None = None) -> "OpinionFinder"
     It needs the `neural` extra, and downloads its encoder on first use.
     """
     require_extra()
-    from jaxparse.opinions.finder import OpinionFinder
+    from jaxparse.tasks.opinions.finder import OpinionFinder
 
     return OpinionFinder(load_opinion_model(path))
 
@@ -62,7 +62,7 @@ def load_opinion_model(path: str | os.PathLike[str] | None) -> Grammar:
 def parser_of(grammar: Grammar) -> Parser:
     if not grammar.network:
         return Parser(grammar)
-    from jaxparse.neural.parser import NeuralParser
+    from jaxparse.tasks.sentiment.neural.parser import NeuralParser
 
     return NeuralParser(grammar)
 
@@ -71,7 +71,7 @@ def load_grammar(path: str | os.PathLike[str] | None) -> Grammar:
     place = BUNDLED if path is None else Path(path).expanduser()
     file = place / MODEL_FILE if place.is_dir() else place
     if not file.exists() and (place / CHECKPOINTS).is_dir():
-        from jaxparse.learning.checkpoints import Checkpoints
+        from jaxparse.training.checkpoints import Checkpoints
 
         if model := Checkpoints(place / CHECKPOINTS).model():
             logging.getLogger(__name__).warning(

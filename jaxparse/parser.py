@@ -11,19 +11,19 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxparse.chart.derivations import Trees
-from jaxparse.chart.devices import replicate
-from jaxparse.chart.nodes import Builder
-from jaxparse.chart.runner import best_trees, start_logits
-from jaxparse.chart.tables import Forest, tabulate
+from jaxparse.engines.jax.devices import replicate
+from jaxparse.engines.jax.nodes import Builder
+from jaxparse.engines.jax.runner import best_trees, start_logits
+from jaxparse.engines.jax.tables import Forest, tabulate
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.storage import write_grammar
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
-from jaxparse.result import Parse
+from jaxparse.store.format import write_grammar
 from jaxparse.text.inputs import as_texts
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Encoder, Pieces
-from jaxparse.tree import Node, label_of, sigmoid
+from jaxparse.trees.nodes import Node, label_of, sigmoid
+from jaxparse.trees.parse import Parse
 
 MODEL_FILE = "model.npz"
 MAX_TOP_K = 256

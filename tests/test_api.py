@@ -11,8 +11,8 @@ from sklearn.pipeline import make_pipeline
 
 import jaxparse
 from jaxparse.parser import verdicts_as
-from jaxparse.render.json_trees import JsonBuilder, json_line
-from jaxparse.render.records import to_json
+from jaxparse.reports.json_trees import JsonBuilder, json_line
+from jaxparse.reports.records import to_json
 
 
 def test_a_trained_parser_is_saved_and_pickled_whole(trained, sample, tmp_path):

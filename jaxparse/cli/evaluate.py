@@ -39,10 +39,10 @@ def run(args: argparse.Namespace) -> None:
         raise argparse.ArgumentError(None, "--out keeps the models that eval trains, so it takes no --model")
     reports = join_hosts(args)
     cache_compilations()
-    from jaxparse.data.labelled import read_labelled
-    from jaxparse.experiments import evaluate_config, evaluate_model
+    from jaxparse.files.labelled import read_labelled
     from jaxparse.loading import load_grammar
-    from jaxparse.render.reports import evaluation, opinion_evaluation
+    from jaxparse.reports.tables import evaluation, opinion_evaluation
+    from jaxparse.tasks.sentiment.experiments import evaluate_config, evaluate_model
 
     if config.kind == "opinions":
         report = _opinion_report(args, config)
@@ -59,9 +59,9 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _opinion_report(args: argparse.Namespace, config: "Config") -> dict[str, Any]:
-    from jaxparse.data.annotations import read_annotated
+    from jaxparse.files.annotations import read_annotated
     from jaxparse.loading import load_opinion_model
-    from jaxparse.opinions.recipes import evaluate, score
+    from jaxparse.tasks.opinions.recipes import evaluate, score
 
     if args.data is not None:
         return score(load_opinion_model(args.model), read_annotated(args.data, args.encoding))

@@ -31,13 +31,13 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{out} is a folder; --out takes the name of a file")
     if out.is_file() and out.stat().st_size and not args.overwrite:
         raise InputError(f"{out} exists; choose another name, or pass --overwrite")
-    from jaxparse.grammar.storage import write_grammar
     from jaxparse.loading import load_grammar
+    from jaxparse.store.format import write_grammar
 
     grammar = load_grammar(args.model)
     out.parent.mkdir(parents=True, exist_ok=True)
     if args.stablehlo:
-        from jaxparse.stablehlo import vocabulary_path, write_stablehlo
+        from jaxparse.engines.jax.stablehlo import vocabulary_path, write_stablehlo
 
         write_stablehlo(grammar, out, args.platforms or PLATFORMS)
         logging.getLogger(__name__).info("wrote %s and %s", out, vocabulary_path(out))

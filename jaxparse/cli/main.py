@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from jaxparse import __version__
 from jaxparse.cli import evaluate, export, opinions, parse, rules, train
 from jaxparse.errors import InputError
-from jaxparse.render.printable import printable
+from jaxparse.trees.printable import printable
 
 _COMMANDS = {
     "parse": (parse, "give each text a verdict and the tree behind it"),

@@ -4,7 +4,7 @@ import argparse
 
 import jaxparse
 from jaxparse.cli.streams import add_stream_options, open_job
-from jaxparse.render.records import to_json, write_csv, write_jsonl
+from jaxparse.reports.records import to_json, write_csv, write_jsonl
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from jaxparse.opinions.summary import Summary
-    from jaxparse.render import opinions as render
-    from jaxparse.render.opinion_page import write_opinion_page
+    from jaxparse.reports import opinions as render
+    from jaxparse.reports.opinion_page import write_opinion_page
+    from jaxparse.tasks.opinions.summary import Summary
 
     with open_job(args, {}) as job:
         out, records = job.out, job.records(jaxparse.load_opinions(args.model).find)

@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from jaxparse.data.options import DETECT, INPUT_FORMATS, FileOptions
 from jaxparse.errors import InputError
+from jaxparse.files.options import DETECT, INPUT_FORMATS, FileOptions
 
 if TYPE_CHECKING:
     from jaxparse.config import Config
@@ -77,7 +77,7 @@ def _delimiter(value: str) -> str:
 
 
 def _label_mapping(value: str) -> dict[str, str]:
-    from jaxparse.data.labels import polarity_word
+    from jaxparse.files.labels import polarity_word
 
     mapping = {}
     for pair in value.split(","):

@@ -7,12 +7,12 @@ from contextlib import suppress
 
 import jaxparse
 from jaxparse.cli.streams import Job, add_stream_options, open_job
-from jaxparse.data.overrides import read_overrides
-from jaxparse.data.tables import Row
 from jaxparse.errors import InputError
-from jaxparse.render.html import write_page
-from jaxparse.render.records import ALTERNATIVES, alternative_cells, write_csv, write_jsonl
-from jaxparse.render.terminal import draw
+from jaxparse.files.overrides import read_overrides
+from jaxparse.files.tables import Row
+from jaxparse.reports.page import write_page
+from jaxparse.reports.records import ALTERNATIVES, alternative_cells, write_csv, write_jsonl
+from jaxparse.trees.terminal import draw
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
     from jaxparse.parser import verdicts_as
-    from jaxparse.render.json_trees import JsonBuilder, json_line
+    from jaxparse.reports.json_trees import JsonBuilder, json_line
 
     parse = verdicts_as(parser, JsonBuilder)
     waiting: deque[Iterator[tuple[Row, tuple[str, float, str]]]] = deque()

@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> None:
         raise argparse.ArgumentError(None, "--search needs a word")
     from jaxparse.grammar.listing import list_rules, search_dictionary
     from jaxparse.loading import load_grammar
-    from jaxparse.render.reports import entry_table, rule_table
+    from jaxparse.reports.tables import entry_table, rule_table
 
     grammar = load_grammar(args.model)
     rules = list_rules(grammar, args.search)

@@ -13,16 +13,16 @@ from itertools import chain, islice
 from pathlib import PurePath
 from typing import IO, Any, TypeVar
 
-from jaxparse.atomic import atomic_write
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations, seldom_collecting
-from jaxparse.data.options import DETECT
-from jaxparse.data.streams import STANDARD_INPUT
-from jaxparse.data.tables import Row, Table, open_table
 from jaxparse.errors import InputError
-from jaxparse.render.terminal import wants_color
+from jaxparse.files.options import DETECT
+from jaxparse.files.streams import STANDARD_INPUT
+from jaxparse.files.tables import Row, Table, open_table
+from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
-from jaxparse.tree import Verdict
+from jaxparse.trees.nodes import Verdict
+from jaxparse.trees.terminal import wants_color
 
 # Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
 CHUNK_ROWS = 8000

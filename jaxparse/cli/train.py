@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
-from jaxparse.render.printable import printable
+from jaxparse.trees.printable import printable
 
 if TYPE_CHECKING:
     from jaxparse.config import Config
     from jaxparse.grammar.grammar import Grammar
-    from jaxparse.pipeline import Material
+    from jaxparse.tasks.sentiment.pipeline import Material
 
 logger = logging.getLogger(__name__)
 
@@ -33,11 +33,11 @@ def run(args: argparse.Namespace) -> None:
     config, out = config_of(args), args.out.expanduser()
     reports = join_hosts(args)
     cache_compilations()
-    from jaxparse.data.labelled import read_labelled
-    from jaxparse.data.options import FileOptions
-    from jaxparse.data.tables import read_texts
-    from jaxparse.folders import check_folder
-    from jaxparse.pipeline import Material, material_of, train_into
+    from jaxparse.files.labelled import read_labelled
+    from jaxparse.files.options import FileOptions
+    from jaxparse.files.tables import read_texts
+    from jaxparse.tasks.sentiment.pipeline import Material, material_of, train_into
+    from jaxparse.training.folders import check_folder
 
     if not check_folder(out, args.resume, args.overwrite):
         logger.info("%s holds a finished model, so there is nothing to resume", out)
@@ -62,11 +62,11 @@ def run(args: argparse.Namespace) -> None:
 def _train_opinions(args: argparse.Namespace, config: "Config", out: Path) -> str:
     if args.unlabelled is not None:
         raise argparse.ArgumentError(None, "an opinion model takes no --unlabelled text")
-    from jaxparse.data.annotated import AnnotatedSplit
-    from jaxparse.data.annotations import read_annotated
-    from jaxparse.data.opinion_sets import divide, load_annotated
-    from jaxparse.opinions.recipes import Recipe, score
-    from jaxparse.render.reports import opinion_evaluation
+    from jaxparse.datasets.opinion_sets import divide, load_annotated
+    from jaxparse.files.annotated import AnnotatedSplit
+    from jaxparse.files.annotations import read_annotated
+    from jaxparse.reports.tables import opinion_evaluation
+    from jaxparse.tasks.opinions.recipes import Recipe, score
 
     if args.data is None:
         split = load_annotated(config.data.name, args.data_dir)[0]
@@ -88,9 +88,9 @@ def _next_step(command: str, out: Path) -> str:
 
 
 def _summary(grammar: "Grammar", material: "Material", config: "Config", out: Path) -> str:
-    from jaxparse.experiments import held_out_baseline
     from jaxparse.grammar.listing import strongest_rules
-    from jaxparse.render.reports import rule_table
+    from jaxparse.reports.tables import rule_table
+    from jaxparse.tasks.sentiment.experiments import held_out_baseline
 
     parts = []
     if held_out := grammar.about["held_out"]:

@@ -7,7 +7,7 @@ import numpy as np
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
 from jaxparse.text.tokens import words
-from jaxparse.tree import label_of, sigmoid
+from jaxparse.trees.nodes import label_of, sigmoid
 
 # The strengths at which a rule's effect is shown, in order of preference: a rule may hold only for some.
 _FILLERS = (0.8, 0.9, 0.6, 0.97, 0.52, 0.999)

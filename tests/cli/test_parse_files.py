@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from render.toy import verdict
+from toy import verdict
 
 from jaxparse.cli import parse
 from jaxparse.errors import InputError

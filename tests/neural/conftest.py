@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from jaxparse.data.examples import Examples
-from jaxparse.neural.settings import EncoderSettings
+from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.files.examples import Examples
 
 PRAISE = ["good", "lovely", "superb", "tasty"]
 BLAME = ["bad", "awful", "dull", "rude"]

@@ -10,11 +10,11 @@ pytest.importorskip("flax", reason="needs the neural extra")
 import huggingface_hub
 from flax import nnx
 
+from jaxparse.encoder.extra import require_extra
+from jaxparse.encoder.packing import pack, plan_batches
+from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
+from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import InputError
-from jaxparse.neural.extra import require_extra
-from jaxparse.neural.packing import pack, plan_batches
-from jaxparse.neural.pretrained import load_encoder, load_wordpieces
-from jaxparse.neural.settings import EncoderSettings
 
 MINILM = EncoderSettings().model
 TEXTS = [

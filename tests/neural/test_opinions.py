@@ -12,11 +12,11 @@ from places import FIXTURES, REVIEWS
 pytest.importorskip("flax", reason="needs the neural extra")
 
 import jaxparse
-from jaxparse.data.annotated import ROLES, Annotated, Marked
-from jaxparse.grammar.storage import write_grammar
+from jaxparse.files.annotated import ROLES, Annotated, Marked
 from jaxparse.loading import load_grammar
-from jaxparse.opinions import head
-from jaxparse.opinions.drills import compose
+from jaxparse.store.format import write_grammar
+from jaxparse.tasks.opinions import head
+from jaxparse.tasks.opinions.drills import compose
 
 SEEDS = [
     Annotated.of(f"{noun} is very {word}", [Marked(((13, 13 + len(word)),), ((0, 4),), (), label)], ROLES)
@@ -126,7 +126,7 @@ def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sampl
             if tree.logit:
                 alone = bundled.parse(record.text[tree.start : tree.end])
                 assert alone.p_positive == pytest.approx(opinion.p_positive)
-    monkeypatch.setattr("jaxparse.opinions.finder._PART_CHARACTERS", 500)
+    monkeypatch.setattr("jaxparse.tasks.opinions.finder._PART_CHARACTERS", 500)
     assert finder.find(texts[::-1]) == records[::-1] and finder.find([]) == []
 
 

@@ -2,12 +2,12 @@ from itertools import islice
 
 import pytest
 
+from jaxparse.encoder.settings import DistillSettings, EncoderSettings
 from jaxparse.errors import InputError
-from jaxparse.neural import spans
-from jaxparse.neural.fillers import find_fillers
-from jaxparse.neural.frames import compose
-from jaxparse.neural.queries import Queries
-from jaxparse.neural.settings import DistillSettings, EncoderSettings
+from jaxparse.tasks.sentiment.distill import spans
+from jaxparse.tasks.sentiment.distill.fillers import find_fillers
+from jaxparse.tasks.sentiment.distill.frames import compose
+from jaxparse.tasks.sentiment.distill.queries import Queries
 from jaxparse.text.tokens import words
 
 

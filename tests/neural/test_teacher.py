@@ -5,10 +5,10 @@ import pytest
 
 pytest.importorskip("flax", reason="needs the neural extra")
 
-from jaxparse.data.examples import Examples
 from jaxparse.errors import InputError
-from jaxparse.learning.checkpoints import Checkpoints
-from jaxparse.neural.teacher import train_teacher
+from jaxparse.files.examples import Examples
+from jaxparse.tasks.sentiment.distill.teacher import train_teacher
+from jaxparse.training.checkpoints import Checkpoints
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ import pytest
 
 pytest.importorskip("flax", reason="needs the neural extra")
 
+from jaxparse.encoder.settings import DistillSettings
 from jaxparse.errors import InputError
-from jaxparse.neural.settings import DistillSettings
-from jaxparse.neural.shards import Shards
-from jaxparse.neural.transfer import distill
+from jaxparse.tasks.sentiment.distill.shards import Shards
+from jaxparse.tasks.sentiment.distill.transfer import distill
 from jaxparse.text.tokens import words
 
 UNLABELLED = ["The hotel is not very good, but the soup is tasty.", "A plot, never dull to us."]

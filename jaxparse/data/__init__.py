@@ -1,1 +1,0 @@
-"""Users' files, benchmark data sets and folds."""

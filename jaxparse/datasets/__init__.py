@@ -1,0 +1,1 @@
+"""Public data sets: where each is, how it is read, and how it is divided."""

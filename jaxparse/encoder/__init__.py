@@ -1,0 +1,1 @@
+"""BERT in flax, wordpieces and packing. Needs the [neural] extra."""

@@ -1,0 +1,124 @@
+"""Fine-tuning a model that holds the encoder: which texts, AdamW, and checkpoints."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jaxtyping import Array, Float, Int
+from tqdm import tqdm
+
+from jaxparse.encoder.bert import nnx
+from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.engines.jax.devices import shard
+from jaxparse.errors import InputError
+from jaxparse.files.examples import Examples
+from jaxparse.training.checkpoints import Checkpoints
+from jaxparse.training.fingerprint import check_same_run, fingerprint
+
+logger = logging.getLogger(__name__)
+
+Model = TypeVar("Model", bound=nnx.Module)
+
+
+def run_of(labelled: Examples, settings: EncoderSettings, *rest: object) -> str:
+    """The fingerprint of a fine-tuning run."""
+    if not len(labelled):
+        raise InputError("the encoder has no labelled texts to learn from")
+    if not np.all((labelled.targets >= 0) & (labelled.targets <= 1)):
+        raise InputError("the encoder's targets must lie between 0 and 1")
+    return fingerprint(labelled, asdict(replace(settings, checkpoint_steps=1)), *rest)
+
+
+def choose_texts(
+    labelled: Examples,
+    distinct: Int[np.ndarray, " texts"],
+    lengths: Int[np.ndarray, " distinct"],
+    settings: EncoderSettings,
+    seed: int,
+) -> Iterator[Int[np.ndarray, " chosen"]]:
+    """Each epoch's distinct texts, shuffled. `distinct` gives equal texts one number.
+
+    A long phrase says little that its sentence does not, so a budget goes first to the longest text of each
+    group, and then mostly to short and polar ones.
+    """
+    random = np.random.default_rng(seed)
+    weights = (0.3 + np.abs(2 * mean_targets(labelled, distinct) - 1)) / lengths
+    by_length = np.argsort(-lengths[distinct], kind="stable")
+    weights[distinct[by_length[np.unique(labelled.groups[by_length], return_index=True)[1]]]] = 10
+    for _ in range(settings.epochs):
+        chosen = np.argsort(random.exponential(size=len(weights)) / weights)
+        if settings.max_tokens:
+            chosen = chosen[np.cumsum(lengths[chosen]) - lengths[chosen] < settings.max_tokens]
+        yield random.permutation(chosen)
+
+
+def mean_targets(labelled: Examples, distinct: Int[np.ndarray, " texts"]) -> Float[np.ndarray, " distinct"]:
+    return (np.bincount(distinct, labelled.targets) / np.bincount(distinct)).astype(np.float32)
+
+
+def fine_tune(
+    model: Model,
+    plans: Sequence[Any],
+    make_batch: Callable[[Any], Any],
+    loss: Callable[[Model, Any], Float[Array, ""]],
+    settings: EncoderSettings,
+    checkpoints: Checkpoints,
+    run: str,
+) -> None:
+    """Update `model` with one step for each plan, going on from the checkpoint if there is one."""
+    meta = checkpoints.meta() or {"run": run, "step": 0, "finished": False}
+    check_same_run(meta["run"], run, checkpoints.directory)
+    parts: Any = nnx.split(model, nnx.Param, ...)
+    graph, params, frozen = parts
+    if meta["finished"]:
+        nnx.update(model, _restore(checkpoints, params))
+        return
+    optimiser = _optimiser(settings, len(plans))
+
+    @jax.jit(donate_argnums=0)
+    def update(state: Any, frozen: Any, batch: Any) -> tuple[Any, Array]:
+        params, moments = state
+        value, gradients = jax.value_and_grad(lambda params: loss(nnx.merge(graph, params, frozen), batch))(
+            params
+        )
+        changes, moments = optimiser.update(gradients, moments, params)
+        return (optax.apply_updates(params, changes), moments), value
+
+    state = _restore(checkpoints, (params, optimiser.init(params)))
+    steps = range(meta["step"] + 1, len(plans) + 1)
+    with tqdm(steps, "encoder", len(plans), initial=meta["step"], unit="step", disable=None) as progress:
+        for step in progress:
+            state, value = update(state, frozen, shard(make_batch(plans[step - 1])))
+            if not np.isfinite(value):
+                raise InputError(f"the encoder diverged at step {step}; lower encoder.learning_rate")
+            progress.set_postfix(loss=f"{value:.3f}", refresh=False)
+            if step % settings.checkpoint_steps == 0 and step < len(plans):
+                checkpoints.save(step, state, {**meta, "step": step})
+                logger.info("encoder: step %d of %d", step, len(plans))
+    nnx.update(model, state[0])
+    checkpoints.save(len(plans), state[0], {**meta, "step": len(plans), "finished": True})
+
+
+def _restore(checkpoints: Checkpoints, initial: Any) -> Any:
+    restored = checkpoints.restore(initial)
+    return initial if restored is None else jax.tree.map(jnp.asarray, restored[0])
+
+
+def _optimiser(settings: EncoderSettings, steps: int) -> optax.GradientTransformation:
+    rising = max(1, round(settings.warmup * steps))
+
+    def rate(step: Any) -> Array:
+        return settings.learning_rate * jnp.minimum(
+            (step + 1) / rising, (steps - step) / (steps - rising + 1)
+        )
+
+    def matrices(params: Any) -> Any:
+        return jax.tree.map(lambda weight: weight.ndim > 1, params)
+
+    adam = optax.adamw(rate, eps=1e-6, weight_decay=settings.weight_decay, mask=matrices)
+    return optax.chain(optax.clip_by_global_norm(1.0), adam)

@@ -1,0 +1,120 @@
+"""Loading a BERT model's Hugging Face files, by name or from a folder."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+
+import jax.numpy as jnp
+import numpy as np
+
+from jaxparse.encoder.bert import Architecture, Encoder, nnx
+from jaxparse.encoder.wordpieces import WordPieces
+from jaxparse.errors import InputError
+
+_LAYER_PARTS = {
+    "query": "attention.self.query",
+    "key": "attention.self.key",
+    "value": "attention.self.value",
+    "merge": "attention.output.dense",
+    "attention_norm": "attention.output.LayerNorm",
+    "expand": "intermediate.dense",
+    "contract": "output.dense",
+    "output_norm": "output.LayerNorm",
+}
+
+
+def load_encoder(model: str) -> Encoder:
+    from safetensors.numpy import load_file
+
+    architecture = _architecture(model)
+    encoder = nnx.eval_shape(lambda: Encoder(architecture, nnx.Rngs(0)))
+    with _reading(model, "model.safetensors") as path:
+        # The original BERT checkpoints have a prefix, and older names for LayerNorm's parameters.
+        stored = {
+            name.removeprefix("bert.").replace(".gamma", ".weight").replace(".beta", ".bias"): weight
+            for name, weight in load_file(path).items()
+        }
+        for place, variable in nnx.to_flat_state(state := nnx.state(encoder)):
+            weight = _stored_weight(stored, place)
+            if weight.shape != variable.shape:
+                raise ValueError(f"{place[0]} has the shape {weight.shape}, against config.json")
+            variable.set_value(jnp.asarray(weight, jnp.float32))
+    nnx.update(encoder, state)
+    return encoder
+
+
+def load_wordpieces(model: str) -> WordPieces:
+    with _reading(model, "tokenizer.json") as path:
+        tokenizer = json.loads(path.read_bytes())
+        normaliser = tokenizer["normalizer"]
+        if normaliser["type"] != "BertNormalizer":
+            raise ValueError("it is not BERT's WordPiece tokeniser")
+        lowercase, strip_accents = normaliser["lowercase"], normaliser.get("strip_accents")
+        return WordPieces(
+            tokenizer["model"]["vocab"], lowercase, lowercase if strip_accents is None else strip_accents
+        )
+
+
+def _architecture(model: str) -> Architecture:
+    with _reading(model, "config.json") as path:
+        config = {
+            "hidden_act": "gelu",
+            "position_embedding_type": "absolute",
+            **json.loads(path.read_bytes()),
+        }
+        wanted = {"model_type": "bert", "hidden_act": "gelu", "position_embedding_type": "absolute"}
+        for name, value in wanted.items():
+            if config.get(name) != value:
+                raise ValueError(
+                    f"its {name} is {config.get(name)!r}, and only BERT's {value!r} is supported"
+                )
+        return Architecture(**{f.name: config[f.name] for f in fields(Architecture) if f.name in config})
+
+
+def _stored_weight(stored: dict[str, np.ndarray], place: tuple) -> np.ndarray:
+    if place == ("words",):
+        return stored["embeddings.word_embeddings.weight"]
+    if place == ("positions",):
+        # Every text is a first sentence, so that type's embedding is a constant to add in.
+        first_type = stored["embeddings.token_type_embeddings.weight"][0]
+        return stored["embeddings.position_embeddings.weight"].astype(np.float32) + first_type
+    module = (
+        "embeddings.LayerNorm" if place[0] == "norm" else f"encoder.layer.{place[1]}.{_LAYER_PARTS[place[2]]}"
+    )
+    return stored[f"{module}.bias"] if place[-1] == "bias" else stored[f"{module}.weight"].T
+
+
+@contextmanager
+def _reading(model: str, name: str) -> Iterator[Path]:
+    from safetensors import SafetensorError
+
+    path = _locate(model, name)
+    try:
+        yield path
+    except (OSError, ValueError, TypeError, KeyError, SafetensorError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"cannot use {name} of the encoder {model}: {cause}") from error
+
+
+def _locate(model: str, name: str) -> Path:
+    import huggingface_hub
+
+    folder = Path(model).expanduser()
+    if folder.is_dir():
+        if not (folder / name).is_file():
+            raise InputError(f"the encoder's folder {folder} has no {name}")
+        return folder / name
+    if folder.is_absolute() or model.startswith("."):
+        raise InputError(f"the encoder's folder {folder} does not exist")
+    try:
+        # The cache comes first, so that a resumed run needs no network and meets the same weights.
+        cached = huggingface_hub.try_to_load_from_cache(model, name)
+        return Path(cached if isinstance(cached, str) else huggingface_hub.hf_hub_download(model, name))
+    except Exception as error:  # The hub's exceptions differ with its version and its HTTP library.
+        cause = str(error).partition("\n")[0][:160]
+        raise InputError(
+            f"cannot download {name} of the encoder {model} ({cause}); check the name and the network, "
+            "or give a folder with config.json, tokenizer.json and model.safetensors"
+        ) from error

@@ -1,0 +1,1 @@
+"""What finds a text's best tree, behind one small interface."""

@@ -1,0 +1,1 @@
+"""The chart as compiled programs: batches, programs and devices."""

@@ -1,0 +1,126 @@
+"""Lines of CSV or TSV to rows of cells.
+
+Tab-separated files are as often written with no quoting as with it, and there a quote mark that opens a
+text must not swallow the rows after it. So each row is read strictly first, and literally if that fails.
+"""
+
+import csv
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from jaxparse.errors import InputError
+from jaxparse.files.encoding import MAX_ROW_CHARACTERS
+
+# Rarest in prose first, since the first wins a tie.
+DELIMITERS = ("\t", "|", ";", ",")
+# Stands for the delimiter of a one-column file: no line holds it.
+NO_DELIMITER = "\udfff"
+
+_DIALECTS: tuple[dict[str, Any], ...] = ({}, {"skipinitialspace": True}, {"escapechar": "\\"})
+_QUOTED = r'"(?:[^"]|"")*+"'
+
+
+def preview(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """A quick, forgiving reading, good enough to judge a delimiter by."""
+    _allow_long_cells()
+    if delimiter == "\t" and _is_unquoted(lines):
+        return [line[:-1].split(delimiter) for line in lines]
+    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+
+
+def usual_width(rows: Iterable[Sequence[str]]) -> tuple[int, float]:
+    """The commonest number of cells in rows that are not blank, and the share of those that have it."""
+    widths = Counter(len(row) for row in rows if any(map(str.strip, row)))
+    width = max(widths, key=lambda width: (widths[width], width), default=1)
+    return width, widths[width] / max(1, widths.total())
+
+
+def split_rows(
+    lines: Iterator[str], sample: Sequence[str], delimiter: str, width: int, name: str
+) -> Iterator[list[str]]:
+    """The cells of each row. `sample` is the first of `lines`, and `width` how many cells to expect."""
+    _allow_long_cells()
+    ahead = _Lookahead(lines)
+    unquoted = delimiter == "\t" and _is_unquoted(sample)
+    mark = re.escape(delimiter)
+    lenient_cell = re.compile(rf" *({_QUOTED}) *{mark}|([^{mark}]*){mark}")
+    for number, line in enumerate(ahead, 1):
+        literal = line[:-1].split(delimiter)
+        if '"' not in line:
+            yield literal
+            continue
+        cells, more = _read_strictly(line, ahead, delimiter, width)
+        if delimiter == "\t":
+            whole_rows = all(each.count("\t") + 1 >= width for each in (line, *more) if each != "\n")
+            if cells is None or (whole_rows and (more or (unquoted and len(literal) == width))):
+                cells, more = literal, []
+        elif cells is None:
+            found = lenient_cell.findall(line[:-1] + delimiter)
+            cells = [inside[1:-1].replace('""', '"') if inside else bare for inside, bare in found]
+            if len(cells) != width or any(bare.startswith('"') and bare.count('"') % 2 for _, bare in found):
+                raise InputError(
+                    f"{name}, row {number}: a quoted cell is not closed properly. "
+                    'Write a quote mark in it as ""; '
+                    "if the file is one text a line, give --input-format text"
+                )
+        ahead.skip(len(more))
+        yield cells
+
+
+class _Lookahead:
+    """Lines that can be looked at before they are taken."""
+
+    def __init__(self, lines: Iterator[str]) -> None:
+        self._lines = lines
+        self._seen: deque[str] = deque()
+
+    def __iter__(self) -> Iterator[str]:
+        while line := self._seen.popleft() if self._seen else next(self._lines, ""):
+            yield line
+
+    def peek(self) -> Iterator[str]:
+        yield from self._seen
+        # A `for` loop, because `yield from` would close the lines when this generator is dropped.
+        for line in self._lines:
+            self._seen.append(line)
+            yield line
+
+    def skip(self, count: int) -> None:
+        for _ in range(count):
+            self._seen.popleft()
+
+
+def _read_strictly(
+    line: str, ahead: _Lookahead, delimiter: str, width: int
+) -> tuple[list[str] | None, list[str]]:
+    """The cells of the row that starts at `line`, if it is well formed, and its further lines."""
+
+    def feed(more: list[str]) -> Iterator[str]:
+        yield line
+        for following in ahead.peek():
+            more.append(following)
+            yield following
+
+    fallback: tuple[list[str] | None, list[str]] = None, []
+    for dialect in _DIALECTS[:1] if delimiter == "\t" else _DIALECTS:
+        more: list[str] = []
+        try:
+            cells = next(csv.reader(feed(more), delimiter=delimiter, strict=True, **dialect))
+        except csv.Error:
+            continue
+        if len(cells) == width:
+            return cells, more
+        if not dialect:
+            fallback = cells, more
+    return fallback
+
+
+def _is_unquoted(lines: Sequence[str]) -> bool:
+    """Whether tab-separated lines hold a quote mark that a writer which quotes would not have left."""
+    return '"' in re.sub(r'(?<![^\t\n])"(?:[^"]|"")*+(?:"(?=[\t\n])|\Z)', "", "".join(lines))
+
+
+def _allow_long_cells() -> None:
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_ROW_CHARACTERS))

@@ -1,0 +1,138 @@
+"""Bytes to lines of text, in whatever encoding and with whatever line ends they were saved."""
+
+import codecs
+import logging
+import re
+from collections.abc import Iterator
+
+from jaxparse.errors import InputError
+from jaxparse.files.messages import quoted
+from jaxparse.files.streams import Source
+
+# Far above the limit for one text, since a row has other cells and JSON spends six characters on an escape.
+MAX_ROW_CHARACTERS = 32_000_000
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Not `str.splitlines`, which also breaks at form feeds, U+0085 and U+2028. CR CR LF is what a Windows
+# program writes when it translates line ends twice.
+_LINE_END = re.compile(r"(\r{0,2}\n|\r)")
+# What other code pages look like when read as Windows-1252: whole words of accented letters, or capitals
+# and symbols in the middle of a word.
+_GARBLED = re.compile(r"[^\x00-\x7f…–—\xa0]{4,}|(?<=[a-z])[À-ÖØ-ÞŽŠŒŸ‚„ƒ†‡ˆ‰]|(?<=[a-z])[³¹¿±¶](?=[a-z])")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+
+
+class _Undecodable(Exception):
+    """`before` is the text from the start of the block to the fault."""
+
+    def __init__(self, before: str, cause: str) -> None:
+        super().__init__(cause)
+        self.before = before
+
+
+def read_lines(source: Source, encoding: str | None) -> Iterator[str]:
+    """Each line, ending in one LF whatever it ended in."""
+    number, parts, length = 1, list[str](), 0
+    try:
+        for text in _whole_line_ends(_decode(source, encoding)):
+            *ended, rest = _LINE_END.split(text)[::2] if "\r" in text else text.split("\n")
+            for line in ended:
+                if parts:
+                    line, parts, length = "".join([*parts, line]), [], 0
+                # Files joined with `cat` have a byte-order mark at each seam.
+                yield line.lstrip("\ufeff") + "\n"
+                number += 1
+            parts.append(rest)
+            length += len(rest)
+            if length > MAX_ROW_CHARACTERS:
+                raise InputError(
+                    f"{source.name}, row {number} has no end after {MAX_ROW_CHARACTERS:,} characters; "
+                    "the limit is 1 MB for one text"
+                )
+    except _Undecodable as fault:
+        raise InputError(
+            f"{source.name}, line {number + len(_LINE_END.findall(fault.before))}: {fault}. Save the file as "
+            "UTF-8, or name its encoding with --encoding (such as cp1252, cp1251, gb18030 or shift_jis)"
+        ) from None
+    # DOS tools end a file with Ctrl-Z.
+    if last := "".join(parts).lstrip("\ufeff").removesuffix("\x1a"):
+        yield last + "\n"
+
+
+def _whole_line_ends(texts: Iterator[str]) -> Iterator[str]:
+    """The same text, never cut between the CR and LF of one line end."""
+    held = ""
+    for text in texts:
+        text = held + text
+        cut = max(len(text.rstrip("\r")), len(text) - 2)
+        held = text[cut:]
+        yield text[:cut]
+    yield held
+
+
+def _decode(source: Source, encoding: str | None) -> Iterator[str]:
+    marked = next((name for mark, name in _MARKS.items() if source.head.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(source)
+    undecided = encoding is None
+    encoding = encoding or "utf-8"
+    decoder = _decoder(encoding)
+    blocks = source.blocks()
+    while True:
+        block = next(blocks, b"")
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeDecodeError as error:
+            if not (undecided and _is_western(error.object)):
+                before = error.object[: error.start].decode(encoding, "replace")
+                byte = error.object[error.start]
+                raise _Undecodable(before, f"byte 0x{byte:02x} is not valid {encoding}") from None
+            logging.getLogger(__name__).warning(
+                "%s is not UTF-8, so it is read as Windows-1252; --encoding names another", source.name
+            )
+            encoding, undecided, text = "cp1252", False, error.object.decode("cp1252")
+            decoder = _decoder(encoding)
+        except UnicodeError as error:
+            raise _Undecodable("", str(error)) from None
+        # ASCII reads the same in both, so the choice can wait for the first byte beyond it.
+        undecided = undecided and text.isascii()
+        yield text
+        if not block:
+            return
+
+
+def _decoder(encoding: str) -> codecs.IncrementalDecoder:
+    try:
+        "a".encode(encoding)  # Unlike a plain look-up, this refuses codecs that are not for text.
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding {quoted(encoding)} is not a known text encoding") from None
+    return codecs.getincrementaldecoder(encoding)()
+
+
+def _unmarked_utf16(source: Source) -> str | None:
+    """UTF-16 without a byte-order mark shows in the zero half of each ASCII character."""
+    head = source.head[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if even + odd <= max(1, len(head) // 20):
+        return None
+    if min(even, odd) * 4 < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    raise InputError(f"{source.name} is not a text file; if it is, name its encoding with --encoding")
+
+
+def _is_western(block: bytes) -> bool:
+    """Whether bytes that are not UTF-8 read as plausible Windows-1252."""
+    try:
+        text = block.decode("cp1252")
+    except UnicodeDecodeError:
+        return False
+    unusual = len(_NOT_ASCII.findall(text))
+    in_utf8 = len(block.decode("utf-8", "ignore").encode()) - (len(block) - unusual)
+    garbled = sum(map(len, _GARBLED.findall(text)))
+    return 4 * max(in_utf8, garbled) < unusual

@@ -1,0 +1,94 @@
+"""A user's labelled texts, from a file or from Python."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from jaxparse.errors import InputError
+from jaxparse.files.examples import Examples
+from jaxparse.files.labels import MISSING, NEGATIVE, NEUTRAL, POSITIVE, read_polarities
+from jaxparse.files.messages import counted, quoted
+from jaxparse.files.options import DETECT, FileOptions
+from jaxparse.files.streams import FilePath
+from jaxparse.files.tables import open_table
+
+# Enough to hold some of each class out and still have both to learn from.
+MIN_ROWS = 10
+MIN_ROWS_OF_A_CLASS = 2
+
+_TARGETS = {POSITIVE: 1.0, NEGATIVE: 0.0, NEUTRAL: np.nan, MISSING: np.nan}
+
+
+def read_labelled(
+    path: FilePath, options: FileOptions = DETECT, for_training: bool = True
+) -> tuple[Examples, str]:
+    """The positive and negative rows of a file, and a note on how they were read and what was set aside.
+
+    Args:
+        for_training: Also refuse a file with one class only, or too few rows.
+    """
+    numbers, texts, labels, textless = [], [], [], 0
+    with open_table(path, options, labelled=True) as table:
+        for row in table.rows:
+            label = row.fields.get(table.label_column or "")
+            if row.text.strip():
+                numbers.append(row.number)
+                texts.append(row.text.strip())
+                labels.append(label)
+            elif label is not None and str(label).strip():
+                textless += 1
+    if not texts:
+        raise InputError(f"{table.name} has no texts")
+    if table.label_column is None:
+        raise InputError(f"{table.name} has texts but no labels; it needs a column of each")
+
+    polarities, reading = read_polarities(
+        labels, lambda index: f"{table.name}, row {numbers[index]}", options.labels, table.label_column
+    )
+    column = quoted(table.label_column)
+    note = f"Labels in {column} read as {reading}. {_tally(polarities, textless)}"
+    targets = _targets(polarities)
+    kept = np.flatnonzero(~np.isnan(targets))
+    if not kept.size:
+        raise InputError(f"{table.name} has no positive or negative rows. {note}")
+    if for_training:
+        check_trainable(targets, table.name, note)
+    return Examples.of([texts[index] for index in kept], targets[kept]), note
+
+
+def read_labels(labels: Iterable[object], mapping: Mapping[str, str] | None = None) -> tuple[np.ndarray, str]:
+    """1 for each positive label, 0 for each negative and NaN for the rest, and a note on their reading."""
+    if isinstance(labels, str | bytes) or getattr(labels, "ndim", 1) != 1:
+        raise InputError("labels must be a flat list, array or Series, with one label for each text")
+    polarities, reading = read_polarities(
+        list(labels), lambda index: f"row {index + 1} (index {index})", mapping
+    )
+    return _targets(polarities), f"Labels read as {reading}. {_tally(polarities)}"
+
+
+def check_trainable(targets: np.ndarray, name: str, note: str = "") -> None:
+    """Refuse targets with one class only, or too few of them. NaNs do not count."""
+    positive, negative = int((targets > 0.5).sum()), int((targets < 0.5).sum())
+    if bool(positive) != bool(negative):
+        fault = f"only {POSITIVE if positive else NEGATIVE} rows; training needs both positive and negative"
+    elif positive + negative < MIN_ROWS or min(positive, negative) < MIN_ROWS_OF_A_CLASS:
+        fault = (
+            f"too few rows; training needs at least {MIN_ROWS}, "
+            f"with {MIN_ROWS_OF_A_CLASS} positive and {MIN_ROWS_OF_A_CLASS} negative"
+        )
+    else:
+        return
+    raise InputError(f"{name} has {fault}. {note}".strip())
+
+
+def _targets(polarities: Sequence[str]) -> np.ndarray:
+    return np.array([_TARGETS[polarity] for polarity in polarities], np.float32)
+
+
+def _tally(polarities: Sequence[str], textless: int = 0) -> str:
+    counts = Counter(polarities)
+    aside = [counted(counts[NEUTRAL], "neutral row")]
+    aside += [f"{counted(counts[MISSING], 'row')} with no label"] if counts[MISSING] else []
+    aside += [f"{counted(textless, 'row')} with no text"] if textless else []
+    return f"{counts[POSITIVE]:,} positive and {counts[NEGATIVE]:,} negative; {', '.join(aside)} set aside."

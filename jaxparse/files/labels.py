@@ -1,0 +1,193 @@
+"""Labels as people write them: words, signs, stars and scales."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from jaxparse.errors import InputError
+from jaxparse.files.messages import listed, quoted
+
+POSITIVE, NEGATIVE, NEUTRAL, MISSING = "positive", "negative", "neutral", "missing"
+
+_POLARITY_WORDS = {
+    **dict.fromkeys(["positive", "pos", "very positive", "somewhat positive", "fresh"], POSITIVE),
+    **dict.fromkeys(["negative", "neg", "very negative", "somewhat negative", "rotten"], NEGATIVE),
+    **dict.fromkeys(["neutral", "neu", "neut", "mixed", "objective"], NEUTRAL),
+}
+_WORDS = {
+    **_POLARITY_WORDS,
+    **dict.fromkeys(["true", "yes", "good", "like", "liked", "+", "👍"], POSITIVE),
+    **dict.fromkeys(["false", "no", "bad", "dislike", "disliked", "-", "👎"], NEGATIVE),
+    **dict.fromkeys(["", "nan", "none", "null", "na", "n/a", "#n/a", "<na>", "nat"], MISSING),
+}
+_NUMBER = re.compile(r"[-+]?\d{1,9}(?:[.,]\d{1,17})?")
+_RATING = re.compile(r"(\d\d?(?:[.,]\d)?) ?(?:(?:/|out of|of) ?(5|10)(?: stars)?|-?stars?|[★⭐*])")
+_STAR_ROW = re.compile(r"([★⭐*]{1,5})☆{0,4}")
+
+
+class _Scale(NamedTuple):
+    """Numbers from `low` to `high`, neutral within `margin` of the middle.
+
+    `is_sign` picks out the numbers that tell this scale from the narrower ones before it.
+    """
+
+    name: str
+    low: int
+    high: int
+    step: float
+    margin: float
+    is_sign: Callable[[float], bool]
+
+    def holds(self, number: float) -> bool:
+        return self.low <= number <= self.high and (not self.step or number % self.step == 0)
+
+    def polarity(self, number: float) -> str:
+        lean = number - (self.low + self.high) / 2
+        return NEUTRAL if abs(lean) <= self.margin else POSITIVE if lean > 0 else NEGATIVE
+
+
+_BINARY = _Scale("0/1", 0, 1, 1, 0, lambda _: True)
+_SIGNED = _Scale("-1/0/1", -1, 1, 1, 0, lambda number: number < 0)
+_STARS = _Scale("1 to 5 stars", 1, 5, 0, 0, lambda number: number > 3)
+_FROM_ZERO = _Scale("a scale of 0 to 4", 0, 4, 1, 0, lambda number: number > 2)
+_TEN = _Scale("a scale of 1 to 10", 1, 10, 0, 0.5, lambda number: number > 5)
+
+
+def is_polarity_word(label: object) -> bool:
+    """Whether `label` can only be a sentiment, as "pos" is and "yes" is not."""
+    return _normalised(label) in _POLARITY_WORDS
+
+
+def is_label(label: object) -> bool:
+    key = _normalised(label)
+    number = _number(key)
+    return _spelt_out(key) not in (None, MISSING) if number is None else -1 <= number <= 10
+
+
+def polarity_word(word: object) -> str | None:
+    """`POSITIVE`, `NEGATIVE` or `NEUTRAL`, if `word` is a way to write one."""
+    polarity = _WORDS.get(_normalised(word))
+    return None if polarity == MISSING else polarity
+
+
+def read_polarities(
+    labels: Sequence[object],
+    where: Callable[[int], str],
+    mapping: Mapping[str, str] | None = None,
+    column: str = "",
+) -> tuple[list[str], str]:
+    """Each label as `POSITIVE`, `NEGATIVE`, `NEUTRAL` or `MISSING`, and a phrase saying how they were read.
+
+    Args:
+        where: Names the place of the label at an index, for an error.
+        mapping: The user's own reading of some labels.
+        column: The name of the labels' column, which may say that its numbers are stars.
+    """
+    written = [label.decode(errors="replace") if isinstance(label, bytes) else str(label) for label in labels]
+    key_of = {label: _normalised(label) for label in dict.fromkeys(written)}
+    keys = [key_of[label] for label in written]
+    counts = Counter(keys)
+    given = _read_mapping(mapping or {})
+    meanings = {key: given.get(key) or _spelt_out(key) for key in counts}
+    # A dash is a minus beside a plus, and otherwise how people leave a cell empty.
+    if "-" in meanings and "+" not in meanings and "-" not in given:
+        meanings["-"] = MISSING
+
+    numbers = {key: number for key in counts if (number := _number(key)) is not None and key not in given}
+    scale = None
+    # Once the user has given one number a meaning, no usual scale can be assumed for the others.
+    if numbers and all(_number(key) is None for key in given):
+        tally = {number: counts[key] for key, number in numbers.items()}
+        beside_words = any(_WORDS.get(key) in (POSITIVE, NEGATIVE) and key != "-" for key in counts)
+        scale = _find_scale(tally, beside_words, "star" in column.casefold())
+        if scale is None:
+            raise InputError(
+                f"{where(keys.index(next(iter(numbers))))}: "
+                f"the labels {listed(sorted(numbers, key=numbers.__getitem__))} fit more than one scale; "
+                "say what each means, as in --labels 1=negative,2=neutral,3=positive"
+            )
+        meanings |= {key: scale.polarity(number) for key, number in numbers.items() if scale.holds(number)}
+
+    known = {key: meaning for key, meaning in meanings.items() if meaning}
+    if unknown := [key for key in meanings if key not in known]:
+        first = keys.index(unknown[0])
+        others = f" (and {listed(unknown[1:], 5)} further down)" if unknown[1:] else ""
+        raise InputError(
+            f"{where(first)}: unknown label {quoted(written[first])}{others}. "
+            "Labels can be positive/negative, 1/0, -1/1, true/false or 1 to 5 stars; "
+            "say what others mean, as in --labels happy=positive,sad=negative"
+        )
+    return [known[key] for key in keys], _describe(known, scale)
+
+
+def _find_scale(tally: Mapping[float, int], beside_words: bool, said_stars: bool) -> _Scale | None:
+    """The scale that holds most of the numbers, or None if they are ambiguous."""
+    total = sum(tally.values())
+
+    def count(test: Callable[[float], bool]) -> int:
+        return sum(times for number, times in tally.items() if test(number))
+
+    def is_attested(scale: _Scale) -> bool:
+        # One slip, such as a 7 among stars, must be reported and not change what every other label means.
+        signs = count(lambda number: scale.holds(number) and scale.is_sign(number))
+        return signs >= 0.05 * total and (signs > 1 or total <= 4)
+
+    if tally.keys() <= {-1, 1} and -1 in tally:
+        return _SIGNED
+    if said_stars and 0 not in tally:
+        return _TEN if is_attested(_TEN) else _STARS
+    scales = [_BINARY, _SIGNED] if beside_words else [_BINARY, _SIGNED, _STARS, _FROM_ZERO, _TEN]
+    best = max(filter(is_attested, scales), key=lambda scale: count(scale.holds), default=_BINARY)
+    # 1/2, 1/2/3 and 0/1/2 are classes in no agreed order, or the low end of five stars.
+    classes = count(lambda number: number in (2, 3))
+    is_ambiguous = (
+        best is _BINARY and not beside_words and classes > 0.05 * total and (classes > 1 or total <= 4)
+    )
+    return None if is_ambiguous else best
+
+
+def _read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
+    given = {}
+    for label, word in mapping.items():
+        if not (polarity := polarity_word(word)):
+            raise InputError(
+                f"--labels: {quoted(label)} must be positive, negative or neutral, not {quoted(word)}"
+            )
+        given[_normalised(label)] = polarity
+    return given
+
+
+def _describe(meanings: Mapping[str, str], scale: _Scale | None) -> str:
+    parts = [
+        f"{listed(keys, 6)} = {polarity}"
+        for polarity in (POSITIVE, NEGATIVE, NEUTRAL)
+        if (keys := sorted(key for key, meaning in meanings.items() if meaning == polarity))
+    ]
+    reading = "; ".join(parts) or "none"
+    return reading if scale is None or scale in (_BINARY, _SIGNED) else f"{scale.name} ({reading})"
+
+
+def _normalised(label: object) -> str:
+    """One spelling for each label: `__label__1`, ` 1.0 ` and `+1` are all `1`."""
+    key = unicodedata.normalize("NFKC", str(label)).casefold().replace("−", "-").replace("\ufe0f", "")
+    key = key.strip().strip("\"'\u200b").removeprefix("__label__").removeprefix("label_")
+    key = " ".join(key.replace("_", " ").split())
+    number = _number(key)
+    return key if number is None else f"{number + 0:.15g}"
+
+
+def _number(key: str) -> float | None:
+    return float(key.replace(",", ".")) if _NUMBER.fullmatch(key) else None
+
+
+def _spelt_out(key: str) -> str | None:
+    """The meaning of a label that does not depend on the other labels."""
+    number, scale = math.nan, _STARS
+    if rating := _RATING.fullmatch(key):
+        number, scale = float(rating[1].replace(",", ".")), _TEN if rating[2] == "10" else _STARS
+    elif stars := _STAR_ROW.fullmatch(key):
+        number = len(stars[1])
+    return scale.polarity(number) if 0 <= number <= scale.high else _WORDS.get(key)

@@ -1,0 +1,99 @@
+"""Telling a text file's format and delimiter from its name and its first lines."""
+
+import json
+import re
+from collections.abc import Sequence
+
+from jaxparse.files.columns import named_header
+from jaxparse.files.delimited import DELIMITERS, NO_DELIMITER, preview, usual_width
+from jaxparse.files.options import FileOptions
+
+FASTTEXT_LABEL = re.compile(r"(?<!\S)__label__[^\s,]+")
+
+_SUFFIXES = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".tab": "tsv",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "jsonl",
+}
+
+
+def find_format(suffix: str, sample: Sequence[str], options: FileOptions, labelled: bool) -> str:
+    """One of `INPUT_FORMATS`. Unless its name or a flag says otherwise, a file is one text a line."""
+    if options.input_format:
+        return options.input_format
+    if options.delimiter:
+        return "csv"
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    lines = [line for line in sample if line.strip()]
+    if not lines:
+        return "text"
+    if _is_json_object(lines[0]):
+        return "jsonl"
+    if FASTTEXT_LABEL.search(lines[0]):
+        return "fasttext"
+    if labelled or options.text_column or options.header:
+        return "csv"
+    return "csv" if options.header is None and _has_unmistakable_header(sample, options) else "text"
+
+
+def find_delimiter(sample: Sequence[str], form: str, options: FileOptions, labelled: bool) -> tuple[str, int]:
+    """The delimiter, and the number of cells in a row."""
+    candidates = [options.delimiter] if options.delimiter else DELIMITERS
+    if options.input_format == "tsv" and not options.delimiter:
+        candidates = ["\t"]
+    headed, regular = [], []
+    for delimiter in candidates:
+        rows = preview(sample, delimiter)
+        header = None if options.header is False else named_header(rows, options)
+        if header is not None and len(rows[header]) > 1:
+            headed.append((len(rows[header]), delimiter))
+        width, share = usual_width(rows)
+        if len(candidates) == 1:
+            return delimiter, headed[0][0] if headed else width
+        plausible = (
+            delimiter == "\t" or labelled or (form == "csv" and not _is_punctuation(sample, delimiter))
+        )
+        if width > 1 and share > 0.5 and plausible:
+            regular.append((share, width, delimiter))
+    if headed:
+        width, delimiter = max(headed, key=lambda found: found[0])
+        return delimiter, width
+    lone_header = (
+        options.header is not False and named_header(preview(sample, NO_DELIMITER), options) is not None
+    )
+    if regular and (labelled or not lone_header):
+        _, width, delimiter = max(regular, key=lambda found: found[0])
+        return delimiter, width
+    return "\t" if form == "tsv" else NO_DELIMITER, 1
+
+
+def _is_json_object(line: str) -> bool:
+    try:
+        return line.lstrip().startswith("{") and isinstance(json.loads(line), dict)
+    except (ValueError, RecursionError):
+        return False
+
+
+def _is_punctuation(lines: Sequence[str], delimiter: str) -> bool:
+    """Whether these are the commas of prose, with a space after them, and not those between cells."""
+    text = "".join(lines)
+    between = len(re.findall(rf'{re.escape(delimiter)}(?:[^ ]| ")', text))
+    return 2 * between < sum(bool(line.strip()) for line in lines)
+
+
+def _has_unmistakable_header(sample: Sequence[str], options: FileOptions) -> bool:
+    """Whether a pipe or `.txt` file is plainly a table: named columns, and rows that all fit them."""
+    for delimiter in DELIMITERS:
+        rows = preview(sample, delimiter)
+        header = named_header(rows, options)
+        if header is None or len(rows[header]) < 2 or header == len(rows) - 1:
+            continue
+        width, share = usual_width(rows[header:])
+        is_prose = delimiter != "\t" and any(delimiter + " " in line for line in sample[header : header + 1])
+        if width == len(rows[header]) and share >= 0.9 and not is_prose:
+            return True
+    return False

@@ -1,1 +1,0 @@
-"""Mining rules, objectives and the training loop."""

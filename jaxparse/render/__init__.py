@@ -1,1 +1,0 @@
-"""Trees and records for terminals, pages and tables."""

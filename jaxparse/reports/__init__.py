@@ -1,0 +1,1 @@
+"""Summaries, tables and pages about many texts."""

@@ -1,0 +1,139 @@
+"""Verdicts beside their rows' other columns, as JSON Lines and CSV."""
+
+import csv
+import json
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from json.encoder import encode_basestring
+from typing import IO, Any
+
+from jaxparse.trees.drivers import drivers
+from jaxparse.trees.nodes import Node, Verdict
+from jaxparse.trees.outline import FILLER, caption, fold, pieces, probability
+from jaxparse.trees.printable import clip, one_line, printable
+
+# A longer cell spills into the next row when Excel opens the file.
+EXCEL_CELL_CHARACTERS = 32_000
+EVIDENCE_PHRASES = 5
+
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+# JSON allows these raw, but they cannot be encoded, split a line for some readers, or act on a terminal.
+_NEEDS_ESCAPE = re.compile(r"[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
+_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?%?")
+
+
+# A verdict, and the other columns of the row that its text came from.
+Record = tuple[Verdict, Mapping[str, Any]]
+# The keys that runners-up add to a JSON record.
+ALTERNATIVES = ("score", "alternatives")
+
+
+def to_json(value: object) -> str:
+    """One line of JSON that is readable in any script and safe to print."""
+    line = encode_basestring(value) if type(value) is str else _encode(value)
+    if line.isascii() and "\x7f" not in line:
+        return line
+    return _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+
+
+def cell_text(value: object) -> str:
+    return value if isinstance(value, str) else "" if value is None else to_json(value)
+
+
+def write_jsonl(records: Iterable[Record], out: IO[str], more: Sequence[str] = ()) -> None:
+    """A column is also kept clear of the keys in `more`."""
+    for verdict, fields in records:
+        out.write(to_json(other_columns(fields, more) | verdict.to_dict()) + "\n")
+
+
+def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:
+    """A row's other columns, under names that a JSON record does not use."""
+    ours = ("text", "label", "p_positive", "tree", *more)
+    return dict(zip(_clear_of(ours, tuple(fields)), fields.values(), strict=True))
+
+
+def write_csv(
+    records: Iterable[Record],
+    out: IO[str],
+    columns: Sequence[str] | None,
+    more: Sequence[str] = (),
+    more_cells: Callable[[Any], list[str]] = lambda verdict: [],
+) -> None:
+    """`columns` are the keys of every record's fields, or None if they can differ from one to the next."""
+    ours = ["text", "label", "p_positive", "evidence", "tree", *more]
+    rows: Iterable[tuple[Mapping[str, Any], list[str]]]
+    rows = ((fields, _cells(verdict) + more_cells(verdict)) for verdict, fields in records)
+    if columns is not None:
+        _write_rows(rows, out, columns, ours)
+        return
+    # The header must name a key that only the last row has, so the rows wait on disk.
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as spool:
+        seen: dict[str, None] = {}
+        for row in rows:
+            seen |= dict.fromkeys(row[0])
+            spool.write(to_json(row) + "\n")
+        spool.seek(0)
+        _write_rows(map(json.loads, spool), out, list(seen), ours)
+
+
+def _write_rows(
+    rows: Iterable[tuple[Mapping[str, Any], list[str]]], out: IO[str], columns: Sequence[str], ours: list[str]
+) -> None:
+    writer = csv.writer(out)
+    writer.writerow(map(inert, [*_clear_of(tuple(ours), tuple(columns)), *ours]))
+    for fields, cells in rows:
+        writer.writerow(map(inert, [*(cell_text(fields.get(name)) for name in columns), *cells]))
+
+
+def alternative_cells(verdict: Verdict) -> list[str]:
+    return [fit_cell("\n".join(_bracketed(tree, verdict.text) for tree in verdict.trees[1:]))]
+
+
+def fit_cell(cell: str) -> str:
+    return cell if len(cell) <= EXCEL_CELL_CHARACTERS else clip(cell, EXCEL_CELL_CHARACTERS)
+
+
+def _cells(verdict: Verdict) -> list[str]:
+    text = verdict.text
+    strongest = sorted(drivers(verdict.tree, text), key=lambda driver: -abs(driver.weight))
+    evidence = "; ".join(f"{each.phrase} ({each.weight:+.2f})" for each in strongest[:EVIDENCE_PHRASES])
+    return [
+        text,
+        verdict.label,
+        repr(verdict.p_positive),
+        evidence,
+        fit_cell(_bracketed(fold(verdict.tree), text)),
+    ]
+
+
+def _bracketed(node: Node, text: str) -> str:
+    inside = " ".join(
+        one_line(piece) if isinstance(piece, str) else _bracketed(piece, text) for piece in pieces(node, text)
+    )
+    if node.kind in (FILLER, "unknown"):
+        return inside
+    heading = f"{probability(node.p_positive)} {caption(node, '->')}".strip()
+    return f"[{heading}: {inside}]"
+
+
+def inert(cell: str) -> str:
+    """A spreadsheet takes a leading apostrophe to mean text, where it would have run a formula."""
+    cell = printable(cell, keep_lines=True)
+    return "'" + cell if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+
+
+@lru_cache(maxsize=16)
+def _clear_of(ours: tuple[str, ...], columns: tuple[str, ...]) -> list[str]:
+    """`columns`, with `input_` before any that has one of our names. Many readers ignore case."""
+    taken = {name.casefold() for name in (*ours, *columns)}
+    names = []
+    for name in columns:
+        if name.casefold() in ours:
+            while name.casefold() in taken:
+                name = f"input_{name}"
+            taken.add(name.casefold())
+        names.append(name)
+    return names

@@ -1,0 +1,1 @@
+"""The model file: named parts, versions, migrations and atomic writes."""

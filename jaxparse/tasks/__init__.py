@@ -1,0 +1,1 @@
+"""What can be learned: each task with its settings, learning and measures."""

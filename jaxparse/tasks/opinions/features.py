@@ -1,0 +1,48 @@
+"""What the encoder makes of each wordpiece. It is frozen, so training reads each text once."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float16
+
+from jaxparse.encoder.bert import Encoder, attend, nnx
+from jaxparse.encoder.packing import Batch, pack, plan_batches
+from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
+from jaxparse.encoder.reading import ROW_LENGTH
+from jaxparse.engines.jax.devices import fit_to_devices, shard
+
+# The states before the encoder's layers, half way through them, and after them.
+TAPS = 3
+_ROWS = 4
+
+
+class Features:
+    """With `remember`, no text is read twice, as the folds of one data set would have it."""
+
+    def __init__(self, model: str, remember: bool = False) -> None:
+        self.encoder, self.wordpieces = load_encoder(model), load_wordpieces(model)
+        self.model, self._remember = model, remember
+        self._known: dict[tuple[int, ...], np.ndarray] = {}
+
+    def read(self, texts: Sequence[Sequence[int]]) -> list[Float16[np.ndarray, "wordpieces taps width"]]:
+        known = self._known if self._remember else {}
+        new = sorted({tuple(ids) for ids in texts} - known.keys(), key=lambda ids: (-len(ids), ids))
+        (graph, state), rows = nnx.split(self.encoder), fit_to_devices(_ROWS)
+        for plan in plan_batches(list(map(len, new)), range(len(new)), rows, ROW_LENGTH):
+            batch, members = pack(new, plan, rows, ROW_LENGTH)
+            states = np.asarray(_taps(graph, state, shard(batch)))
+            for segment, member in enumerate(members):
+                known[new[member]] = states[batch.segments.ravel() == segment]
+        return [known[tuple(ids)] for ids in texts]
+
+
+@jax.jit(static_argnums=0)
+def _taps(graph: nnx.GraphDef[Encoder], state: Any, batch: Batch) -> Array:
+    encoder = nnx.merge(graph, state)
+    layers, states = list(encoder.layers), encoder.embed(batch)
+    middle = attend(layers[: len(layers) // 2], states, batch.segments)
+    last = attend(layers[len(layers) // 2 :], middle, batch.segments)
+    return jnp.stack([states, middle, last], axis=1).astype(jnp.float16)

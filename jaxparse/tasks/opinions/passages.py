@@ -1,0 +1,74 @@
+"""Texts as the opinion finder reads them: sentences of tokens, in packed rows.
+
+Tokens are numbered through all the texts, and a run is a first token and the one after its last.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from jaxtyping import Bool
+
+from jaxparse.encoder.packing import pack
+from jaxparse.encoder.reading import ROW_LENGTH, Plan, Reading
+from jaxparse.files.annotated import Span
+from jaxparse.parser import Parser, locate
+from jaxparse.tasks.opinions.features import Features
+from jaxparse.tasks.opinions.network import Rows
+from jaxparse.trees.parse import Parse
+
+Run = tuple[int, int]
+
+
+class Passages:
+    def __init__(self, texts: Sequence[str], parser: Parser, features: Features, batch_tokens: int) -> None:
+        self.texts, self.parser = texts, parser
+        self.pieces, self.offsets = locate(parser, texts)
+        architecture = features.encoder.architecture
+        self.reading = Reading(texts, self.pieces, architecture, features.wordpieces, batch_tokens)
+        self.piece_of = np.repeat(np.arange(len(self.pieces)), self.pieces.lengths)
+        self.text_of = self.pieces.owners[self.piece_of]
+        self._features = features.read(self.reading.ids)
+
+    @cached_property
+    def parses(self) -> list[Parse]:
+        return self.parser.parse(list(self.texts))
+
+    @cached_property
+    def is_clitic(self) -> Bool[np.ndarray, " tokens"]:
+        """Whether a token is the end of a word such as "doesn't", where no phrase should begin."""
+        places = zip(self.reading.words, self.text_of.tolist(), self.offsets[:, 0].tolist(), strict=True)
+        return np.array([word == "not" and self.texts[text][:at][-1:].isalpha() for word, text, at in places])
+
+    def run_of(self, text: int, span: Span) -> Run | None:
+        """The tokens that a span of characters touches, as far as they are in one sentence."""
+        low, high = self.text_of.searchsorted([text, text + 1])
+        starts, ends = self.offsets[low:high].T
+        first, end = low + ends.searchsorted(span[0], "right"), low + starts.searchsorted(span[1])
+        return (int(first), min(int(end), self.sentence(first)[1])) if first < end else None
+
+    def span_of(self, run: Run) -> Span:
+        start, end = self.offsets.item(run[0], 0), self.offsets.item(run[1] - 1, 1)
+        # A hyphen belongs to the token before it.
+        word = self.texts[self.text_of[run[0]]][start:end]
+        return start, end - (word.endswith("-") and word[-2:-1].isalnum())
+
+    def sentence(self, token: int) -> Run:
+        piece = self.piece_of[token]
+        return int(self.pieces.starts[piece]), int(self.pieces.starts[piece] + self.pieces.lengths[piece])
+
+    def rows(self, plan: Plan) -> tuple[Rows, dict[int, int]]:
+        """One batch, and for each of its sentences what to add to a token's number to get its slot."""
+        batch, members = pack(self.reading.ids, plan, self.reading.rows, ROW_LENGTH)
+        features = np.zeros((batch.ids.size, *self._features[0].shape[1:]), np.float16)
+        slots, shifts = np.full(batch.ids.size, -1, np.int32), {}
+        starts = np.flatnonzero((batch.positions == 0) & (batch.segments >= 0)).tolist()
+        for start, piece in zip(starts, members, strict=True):
+            sizes = self.reading.sizes[piece]
+            features[start : start + len(self._features[piece])] = self._features[piece]
+            slots[start + 1 : start + 1 + sum(sizes)] = start + 1 + np.repeat(np.arange(len(sizes)), sizes)
+            shifts[piece] = start + 1 - int(self.pieces.starts[piece])
+        shape = batch.ids.shape
+        arrays: Any = features.reshape(*shape, *features.shape[1:]), slots.reshape(shape)
+        return Rows(*arrays), shifts

@@ -1,0 +1,159 @@
+"""From a config to an opinion model, and to its figures."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxparse import __version__
+from jaxparse.config import Config, load_config
+from jaxparse.datasets import domains
+from jaxparse.datasets.opinion_sets import load_annotated, without
+from jaxparse.errors import InputError
+from jaxparse.files.annotated import TARGET, Annotated, AnnotatedSplit, Span
+from jaxparse.files.examples import text_key
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.loading import CHECKPOINTS, load_grammar
+from jaxparse.parser import Parser
+from jaxparse.tasks.opinions.drills import compose
+from jaxparse.tasks.opinions.features import Features
+from jaxparse.tasks.opinions.head import Head
+from jaxparse.tasks.opinions.scoring import measure
+from jaxparse.tasks.opinions.training import learn_opinions
+from jaxparse.tasks.sentiment.learning.learn import learn
+from jaxparse.training.checkpoints import Checkpoints
+from jaxparse.training.folders import finished_model, write_into
+
+logger = logging.getLogger(__name__)
+
+# As `opinions.grammar`, it asks for a grammar that is learned from this data set.
+_PROS_CONS = "pros-cons"
+_DETERMINER = re.compile(r"(?:the|an?|this|these|that|our|my|their|its) +(?=\S)", re.IGNORECASE)
+
+
+class Recipe:
+    """A config with what all its folds share: the grammar, the frozen encoder and the extra texts."""
+
+    def __init__(self, config: Config, data_dir: Path | None) -> None:
+        if jax.process_count() > 1:
+            raise InputError("an opinion model trains on one host, with all of its devices")
+        self.config = config
+        self.others = [load_annotated(name, data_dir)[0] for name in _others(config)]
+        self.grammar = _grammar(config, data_dir)
+        self.features = Features(config.encoder.model, remember=True)
+
+    def train(self, split: AnnotatedSplit, directory: Path | None, overwrite: bool = False) -> Grammar:
+        """Train, going on from whatever work is in `directory`, and write the model there."""
+        if directory is None:
+            with TemporaryDirectory(prefix="jaxparse-") as scratch:
+                return self._fit(split, Path(scratch))
+        return write_into(directory, lambda: self._fit(split, directory), overwrite)
+
+    def _fit(self, split: AnnotatedSplit, directory: Path) -> Grammar:
+        config, settings = self.config, self.config.opinions
+        texts = _training_texts([split, *self.others])
+        if config.data.train_size:
+            order = np.random.RandomState(config.seed).permutation(len(texts))
+            texts = [texts[number] for number in order[: config.data.train_size]]
+        if self.others:
+            texts = list(map(_without_determiners, texts))
+        texts += compose(texts, settings.drills, config.seed)
+        checkpoints = Checkpoints(directory / CHECKPOINTS)
+        model = learn_opinions(
+            texts, self.grammar, self.features, config.encoder, settings, checkpoints, config.seed
+        )
+        # The rest, such as the data, still describes the grammar.
+        about = {"version": __version__, "kind": config.kind, "config": config.record()}
+        return replace(model, about=model.about | about)
+
+
+def score(
+    model: Grammar, texts: Sequence[Annotated], name: str = "", features: Features | None = None
+) -> dict[str, Any]:
+    """A report, whose `accuracy` is the F1 of the data set's main metric."""
+    if not texts:
+        raise InputError("there are no texts to score")
+    figures = measure(Head.from_arrays(model.opinions, features), Parser(model), texts, name == "hu-liu")
+    return {"accuracy": next(iter(figures.values()))["f1"], "examples": len(texts), "metrics": figures}
+
+
+def evaluate(
+    config: Config, data_dir: Path | None, model: Grammar | None, on_dev: bool, out: Path | None
+) -> dict[str, Any]:
+    """Score `model` on the config's test text, or without one a model trained on each split."""
+    name = config.data.name
+    splits = load_annotated(name, data_dir)[: config.data.folds or None]
+    tests = [split.dev if on_dev else split.test for split in splits]
+    if model:
+        _refuse_seen(model, name, [text for test in tests for text in test], data_dir)
+        reports = [score(model, test, name) for test in tests]
+    else:
+        recipe, reports = Recipe(config, data_dir), []
+        for number, (split, test) in enumerate(zip(splits, tests, strict=True), 1):
+            directory = out and out / f"split-{number}"
+            trained = finished_model(directory, config) or recipe.train(split, directory)
+            reports.append(score(trained, test, name, recipe.features))
+            logger.info("split %d of %d: F1 %.1f%%", number, len(splits), 100 * reports[-1]["accuracy"])
+    # The mean over folds, as Yang and Cardie report it.
+    means = {
+        metric: {key: float(np.mean([each["metrics"][metric][key] for each in reports])) for key in figures}
+        for metric, figures in reports[0]["metrics"].items()
+    }
+    folds = [each["accuracy"] for each in reports]
+    report = {"accuracy": float(np.mean(folds)), "examples": sum(map(len, tests)), "metrics": means}
+    return (
+        report | {"data": name, "part": "dev" if on_dev else "test"} | ({"folds": folds} if folds[1:] else {})
+    )
+
+
+def _refuse_seen(model: Grammar, name: str, test: Sequence[Annotated], data_dir: Path | None) -> None:
+    config = load_config(None, model.about["config"])
+    sources = [source for source in (config.data.name, *_others(config)) if source]
+    splits = [load_annotated(source, data_dir)[0] for source in sources]
+    seen = {text_key(text.text) for text in _training_texts(splits)}
+    # The bundled grammar has learned from Hu and Liu's sentences.
+    through_grammar = name == "hu-liu" and model.about.get("data") == domains.REVIEWS
+    if through_grammar or not seen.isdisjoint(text_key(text.text) for text in test):
+        raise InputError(
+            f"the model has seen test sentences of {name}; leave out --model, and eval trains its own"
+        )
+
+
+def _others(config: Config) -> list[str]:
+    return [name.strip() for name in config.opinions.also.split(",") if name.strip()]
+
+
+def _training_texts(splits: Sequence[AnnotatedSplit]) -> list[Annotated]:
+    """The training parts, without the first split's development text, any split's test text, or repeats."""
+    texts: list[Annotated] = []
+    held_out = [text for split in splits for text in (*splits[0].dev, *split.test)]
+    for split in splits:
+        texts += without(split.train, held_out + texts)
+    return texts
+
+
+def _grammar(config: Config, data_dir: Path | None) -> Grammar:
+    if config.opinions.grammar == _PROS_CONS:
+        return learn(domains.pros_and_cons(data_dir), None, config.recipe)
+    grammar = load_grammar(config.opinions.grammar or None)
+    if grammar.network:
+        raise InputError("opinions.grammar must be a grammar, and this is a neural parser")
+    return grammar
+
+
+def _without_determiners(text: Annotated) -> Annotated:
+    """OpeNER marks "the room" where the other data sets mark "room", and one model needs one habit."""
+
+    def bare(spans: Sequence[Span]) -> tuple[Span, ...]:
+        found = [(_DETERMINER.match(text.text, *span), span) for span in spans]
+        return tuple((determiner.end(), span[1]) if determiner else span for determiner, span in found)
+
+    if TARGET not in text.spans:
+        return text
+    return Annotated.of(text.text, [x._replace(target=bare(x.target)) for x in text.opinions], text.spans)

@@ -1,0 +1,79 @@
+"""Training the opinion head: its CRFs, its linker and its choice of scopes, all at once."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jaxtyping import Array, Float
+
+from jaxparse.encoder.finetuning import fine_tune, run_of
+from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.errors import InputError
+from jaxparse.files.annotated import EXPRESSION, MPQA_ROLES, ROLES, Annotated
+from jaxparse.files.examples import Examples
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.parser import Parser
+from jaxparse.tasks.opinions.features import Features
+from jaxparse.tasks.opinions.head import Head
+from jaxparse.tasks.opinions.lessons import Lesson, Lessons
+from jaxparse.tasks.opinions.network import Network
+from jaxparse.tasks.opinions.passages import Passages
+from jaxparse.tasks.opinions.semicrf import log_partition, score_of
+from jaxparse.tasks.opinions.settings import OpinionSettings
+from jaxparse.training.checkpoints import Checkpoints
+
+# A short scope's logit understates how sure its sign is.
+SHARPNESS = 3.0
+
+
+def learn_opinions(
+    texts: Sequence[Annotated],
+    grammar: Grammar,
+    features: Features,
+    encoder: EncoderSettings,
+    settings: OpinionSettings,
+    checkpoints: Checkpoints,
+    seed: int,
+) -> Grammar:
+    """`grammar`, which gives the polarities and does not change, with a head that finds opinions."""
+    roles = tuple(role for role in (*ROLES, *MPQA_ROLES) if any(text.spans.get(role) for text in texts))
+    if not roles:
+        raise InputError("the training texts have no opinions marked")
+    examples = Examples.of([text.text for text in texts], np.zeros(len(texts)))
+    run = run_of(
+        examples, encoder, [text[1:] for text in texts], asdict(settings), grammar.logits.tolist(), seed
+    )
+    lone_targets = any(text.opinions and EXPRESSION not in text.spans for text in texts)
+    head = Head.untrained(features, roles, lone_targets, settings, seed)
+    passages = Passages(examples.texts, Parser(grammar), features, encoder.batch_tokens)
+    lessons, reading = Lessons(texts, passages, roles, settings.max_segment), passages.reading
+
+    random, plans = np.random.default_rng(seed), []
+    for _ in range(encoder.epochs):
+        order = random.permutation(len(passages.pieces))
+        if encoder.max_tokens:
+            order = order[: 1 + np.take(reading.lengths, order).cumsum().searchsorted(encoder.max_tokens)]
+        plans += [(plan, int(random.integers(2**31))) for plan in reading.plans(order.tolist())]
+    fine_tune(head.network, plans, lambda plan: lessons.batch(*plan), _loss, encoder, checkpoints, run)
+    return replace(grammar, opinions=head.to_arrays())
+
+
+@jax.default_matmul_precision("highest")
+def _loss(network: Network, lesson: Lesson) -> Float[Array, ""]:
+    states, _ = network(lesson.rows, jax.random.key(lesson.seeds[0]))
+    known, *tags = (jnp.moveaxis(array, 2, 0) for array in (lesson.known, *lesson.tags))
+    crf = network.segments(states, known)
+    spans = jnp.sum(log_partition(*crf) - score_of(*crf, *tags))
+
+    links = optax.sigmoid_binary_cross_entropy(network.links(states, lesson.pairs), lesson.linked * 1.0)
+
+    # No data set marks scopes, so each counts as far as the parser finds the right polarity in it.
+    choices, labels = network.scopes(states, lesson.questions), lesson.labels
+    agrees = jax.nn.log_sigmoid(SHARPNESS * (2.0 * labels[:, None] - 1) * lesson.questions.logits)
+    polar = jax.nn.logsumexp(choices[:, :-2] + agrees, axis=1)
+    verdicts = jnp.select([labels < 2, labels == 2], [polar, choices[:, -2]], choices[:, -1])
+    total = spans + links.sum(where=lesson.linked >= 0) - verdicts.sum(where=labels >= 0)
+    return total / len(lesson.seeds)

@@ -1,0 +1,1 @@
+"""Sentiment: a grammar from labelled texts, by one of several recipes."""

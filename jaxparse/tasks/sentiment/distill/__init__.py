@@ -1,0 +1,1 @@
+"""A fine-tuned encoder labels texts for a grammar to learn from."""

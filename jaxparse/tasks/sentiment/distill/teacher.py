@@ -1,0 +1,126 @@
+"""The teacher: an encoder fine-tuned to give one logit for a text, be it a word or a sentence."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jaxtyping import Array, Float
+
+from jaxparse.encoder.bert import Encoder, nnx
+from jaxparse.encoder.finetuning import choose_texts, fine_tune, mean_targets, run_of
+from jaxparse.encoder.packing import Batch, pack, plan_batches
+from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
+from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.encoder.wordpieces import PLACEHOLDERS, WordPieces
+from jaxparse.engines.jax.devices import fit_to_devices, shard
+from jaxparse.errors import InputError
+from jaxparse.files.examples import Examples
+from jaxparse.text.tokens import words
+from jaxparse.training.checkpoints import Checkpoints
+
+logger = logging.getLogger(__name__)
+
+
+class Classifier(nnx.Module):
+    def __init__(self, encoder: Encoder, rngs: nnx.Rngs) -> None:
+        self.encoder = encoder
+        self.head = nnx.Linear(encoder.architecture.hidden_size, 1, rngs=rngs)
+
+    @jax.default_matmul_precision("highest")
+    def __call__(self, batch: Batch) -> Float[Array, " pieces"]:
+        """The logit of each segment's mean state, then zeros: there cannot be more segments than pieces."""
+        segments = batch.segments.ravel()
+        scores = self.head(self.encoder(batch)).ravel()
+        sizes = jax.ops.segment_sum(jnp.ones_like(scores), segments, segments.size)
+        return jax.ops.segment_sum(scores, segments, segments.size) / jnp.maximum(sizes, 1)
+
+
+@dataclass(frozen=True)
+class Teacher:
+    classifier: Classifier
+    wordpieces: WordPieces
+    settings: EncoderSettings
+
+    @classmethod
+    def pretrained(cls, settings: EncoderSettings, seed: int) -> "Teacher":
+        """The pretrained encoder under a random head."""
+        encoder = load_encoder(settings.model)
+        limit = encoder.architecture.max_position_embeddings
+        if settings.max_length > limit:
+            raise InputError(
+                f"max_length is {settings.max_length}, but {settings.model} reads {limit} at most"
+            )
+        return cls(Classifier(encoder, nnx.Rngs(seed)), load_wordpieces(settings.model), settings)
+
+    @property
+    def batch_shape(self) -> tuple[int, int]:
+        return fit_to_devices(
+            self.settings.batch_tokens // self.settings.max_length
+        ), self.settings.max_length
+
+    def ids(self, text: str) -> list[int]:
+        """The teacher reads the grammar's tokens, so it cannot teach a difference the grammar cannot see."""
+        normal = " ".join(PLACEHOLDERS.get(word, word) for word in words(text))
+        return self.wordpieces.ids(normal, self.settings.max_length)
+
+    def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
+        """The log-odds that each text is positive."""
+        ids = [self.ids(text) for text in texts]
+        lengths = [len(text) for text in ids]
+        longest_first = sorted(range(len(ids)), key=lambda text: -lengths[text])
+        graph, state = nnx.split(self.classifier)
+        logits = np.zeros(len(ids), np.float32)
+        for plan in plan_batches(lengths, longest_first, *self.batch_shape):
+            batch, members = pack(ids, plan, *self.batch_shape)
+            logits[members] = np.asarray(_classify(graph, state, shard(batch)))[: len(members)]
+        return logits
+
+    def accuracy(self, examples: Examples) -> float | None:
+        """The share of polar examples that get the right sign, or None if all are neutral."""
+        polar = examples.take(np.flatnonzero(examples.targets != 0.5))
+        return float(np.mean((self.logits(polar.texts) > 0) == (polar.targets > 0.5))) if len(polar) else None
+
+
+def train_teacher(
+    labelled: Examples, dev: Examples | None, settings: EncoderSettings, directory: Path, seed: int
+) -> Teacher:
+    """Fine-tune on soft targets, going on from the checkpoint in `directory`. `dev` is only reported on."""
+    run = run_of(labelled, settings, seed)
+    teacher = Teacher.pretrained(settings, seed)
+    numbers: dict[tuple[int, ...], int] = {}
+    distinct = np.array(
+        [numbers.setdefault(tuple(teacher.ids(text)), len(numbers)) for text in labelled.texts]
+    )
+    ids, targets, lengths = list(numbers), mean_targets(labelled, distinct), list(map(len, numbers))
+    plans = [
+        plan
+        for chosen in choose_texts(labelled, distinct, np.array(lengths), settings, seed)
+        for plan in plan_batches(lengths, chosen.tolist(), *teacher.batch_shape)
+    ]
+    # A constant divisor gives a text the same weight whether few or many share its batch.
+    texts_a_batch = sum(len(row) for plan in plans for row in plan) / len(plans)
+
+    def make_batch(plan: list[list[int]]) -> tuple[Batch, Float[np.ndarray, " pieces"]]:
+        batch, members = pack(ids, plan, *teacher.batch_shape)
+        return batch, np.pad(targets[members], (0, batch.ids.size - len(members)))
+
+    def loss(classifier: Classifier, lesson: tuple[Batch, Float[Array, " pieces"]]) -> Float[Array, ""]:
+        batch, wanted = lesson
+        losses = optax.sigmoid_binary_cross_entropy(classifier(batch), wanted)
+        return jnp.sum(losses, where=jnp.arange(wanted.size) <= batch.segments.max()) / texts_a_batch
+
+    fine_tune(teacher.classifier, plans, make_batch, loss, settings, Checkpoints(directory), run)
+    if dev is not None and (accuracy := teacher.accuracy(dev)) is not None:
+        logger.info("teacher: development accuracy %.1f%%", 100 * accuracy)
+    return teacher
+
+
+@jax.jit(static_argnums=0)
+def _classify(graph: nnx.GraphDef[Classifier], state: Any, batch: Batch) -> Float[Array, " pieces"]:
+    return nnx.merge(graph, state)(batch)

@@ -1,0 +1,134 @@
+"""Evaluating a config or a model: folds, ablations, baselines and, on SST, the trees."""
+
+import logging
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jaxparse.config import Config
+from jaxparse.datasets import sst
+from jaxparse.datasets.benchmarks import FILES, locate
+from jaxparse.datasets.domains import REVIEWS
+from jaxparse.errors import InputError
+from jaxparse.files.examples import Examples, Split, majority
+from jaxparse.grammar.editing import longest_match
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.loading import parser_of
+from jaxparse.parser import Parser
+from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, svm
+from jaxparse.tasks.sentiment.measures.metrics import accuracy
+from jaxparse.tasks.sentiment.measures.negation import negation_error
+from jaxparse.tasks.sentiment.measures.phrases import accuracy_by_length, node_agreement
+from jaxparse.tasks.sentiment.measures.scoring import score
+from jaxparse.tasks.sentiment.pipeline import Material, fit, material_of, splits_of, train_into, with_dev
+from jaxparse.training.folders import finished_model
+
+logger = logging.getLogger(__name__)
+
+# The data sets whose test text a model has seen, by what it was trained on. PL05 holds all of SST.
+_SEEN = {"sst": {"pl05"}, "pl05": {"pl05", "sst"}, "mpqa": {"mpqa"}, REVIEWS: {"pl05"}}
+
+
+def evaluate_model(grammar: Grammar, examples: Examples) -> dict[str, Any]:
+    p_positive = parser_of(grammar).predict_proba(examples.texts)
+    commonest = np.full(len(examples), float(majority(examples.targets)))
+    return score(p_positive, {"baselines": {"majority": commonest}}, examples.targets, _tie(grammar))
+
+
+def evaluate_config(
+    config: Config,
+    data_dir: Path | None,
+    model: Grammar | None = None,
+    comparisons: bool = True,
+    on_dev: bool = False,
+    out: Path | None = None,
+) -> dict[str, Any]:
+    """Score `model` on the config's test text, or without one a model trained on each split.
+
+    Args:
+        comparisons: Also run the ablations and baselines.
+        on_dev: Score the development text, for choosing settings.
+        out: Keep each split's training here, so that an interrupted evaluation goes on where it stopped.
+    """
+    name = config.data.name
+    if model and name in _SEEN.get(model.about.get("data", ""), ()):
+        raise InputError(
+            f"the model was trained on {model.about['data']}, which holds test sentences of {name}; "
+            "leave out --model, and eval trains a model of its own"
+        )
+    splits = splits_of(config, data_dir)
+    if on_dev and splits[0].dev is None:
+        raise InputError(f"{name} is cross-validated, and has no development set")
+    predictions: defaultdict[tuple[str, str], list[np.ndarray]] = defaultdict(list)
+    tests = [split.dev if on_dev and split.dev else split.test for split in splits]
+    tie, folds = majority(splits[0].train.targets), []
+    for number, (split, test) in enumerate(zip(splits, tests, strict=True), 1):
+        grammar = model or _train(
+            material_of(config, data_dir, split), config, out and out / f"split-{number}"
+        )
+        found = {("", "parser"): parser_of(grammar).predict_proba(test.texts)}
+        folds.append(accuracy(found["", "parser"], test.targets, tie).value)
+        logger.info("split %d of %d: accuracy %.1f%%", number, len(splits), 100 * folds[-1])
+        if comparisons:
+            found |= _comparisons(grammar, config, split, test.texts)
+        for key, p_positive in found.items():
+            predictions[key].append(p_positive)
+
+    others: defaultdict[str, dict[str, np.ndarray]] = defaultdict(dict)
+    for (heading, system), parts in predictions.items():
+        others[heading][system] = np.concatenate(parts)
+    report = score(others.pop("")["parser"], others, np.concatenate([test.targets for test in tests]), tie)
+    report |= {"data": name, "part": "dev" if on_dev else "test"}
+    if len(splits) > 1:
+        report["folds"] = folds
+    if name == "sst" and comparisons:
+        report["trees"] = _tree_measures(parser_of(grammar), data_dir, on_dev)
+    return report
+
+
+def held_out_baseline(material: Material, config: Config) -> float:
+    """The accuracy of naive Bayes on the texts that training held out."""
+    train, dev = with_dev(material, config)
+    dev = dev.take(np.flatnonzero(dev.targets != 0.5))
+    return accuracy(naive_bayes(train, dev.texts), dev.targets, majority(train.targets)).value
+
+
+def _train(material: Material, config: Config, directory: Path | None) -> Grammar:
+    if directory is None:
+        return fit(material, config)
+    return finished_model(directory, config) or train_into(directory, material, config)
+
+
+def _comparisons(
+    grammar: Grammar, config: Config, split: Split, texts: list[str]
+) -> dict[tuple[str, str], np.ndarray]:
+    found = {
+        ("baselines", "naive_bayes"): naive_bayes(split.train, texts),
+        ("baselines", "svm"): svm(split.train, split.dev, texts, config.seed),
+    }
+    if not grammar.network:
+        found["ablations", "longest_match"] = Parser(longest_match(grammar)).predict_proba(texts)
+    if config.kind == grammar.about.get("kind") == "grammar":
+        # Trained afresh: a dictionary that was learned beside rules would be unfairly weak without them.
+        recipe = replace(config, rules=replace(config.rules, method="none"))
+        found["ablations", "no_combination"] = Parser(
+            fit(Material(split.train, split.dev), recipe)
+        ).predict_proba(texts)
+    return found
+
+
+def _tree_measures(parser: Parser, data_dir: Path | None, on_dev: bool) -> dict[str, Any]:
+    folder = locate("sst", data_dir)
+    train, test = (sst.read_trees(folder / FILES["sst"][part]) for part in (0, 1 if on_dev else 2))
+    return {
+        "phrases": accuracy_by_length(parser.predict_proba, test),
+        "nodes": node_agreement(parser.parse, test),
+        "negation": negation_error(parser.predict_proba, train, test),
+    }
+
+
+def _tie(grammar: Grammar) -> int:
+    return int(grammar.about.get("majority", 1))

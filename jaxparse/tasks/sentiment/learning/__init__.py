@@ -1,0 +1,1 @@
+"""Counting fragments, choosing rules, and training their weights."""

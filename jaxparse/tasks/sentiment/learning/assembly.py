@@ -1,0 +1,70 @@
+"""From a skeleton and its trained parameters to a grammar."""
+
+from dataclasses import replace
+
+import jax
+import numpy as np
+from jaxtyping import Float
+
+from jaxparse.engines.jax.devices import replicate
+from jaxparse.engines.jax.runner import best_trees
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.tensors import Weights, compile_grammar
+from jaxparse.tasks.sentiment.learning.corpus import Corpus
+from jaxparse.tasks.sentiment.learning.parameters import Parameters, dictionary, rule_weights
+from jaxparse.tasks.sentiment.learning.settings import Recipe
+from jaxparse.tasks.sentiment.learning.skeleton import Skeleton
+from jaxparse.tasks.sentiment.learning.usage import describe_rules
+from jaxparse.text.pieces import Pieces
+
+SURVEYED_TEXTS = 50_000
+
+
+def current_grammar(
+    skeleton: Skeleton, facts: Float[np.ndarray, "nodes 4"], parameters: Parameters, recipe: Recipe
+) -> Grammar:
+    is_entry, logits, scores = dictionary(skeleton, facts, parameters, recipe)
+    start = jax.tree.map(np.asarray, compile_grammar(skeleton.grammar))
+    grammar = with_rule_weights(
+        skeleton.grammar, rule_weights(start, parameters.shared, np.float32(recipe.rules.max_conceded))
+    )
+    return replace(grammar, is_entry=is_entry, logits=logits, scores=scores)
+
+
+def with_rule_weights(grammar: Grammar, weights: Weights) -> Grammar:
+    """The inverse of `compile_grammar`, for the rules."""
+    rules = []
+    for rule, place in zip(grammar.rules, grammar.rule_places, strict=True):
+        constant, *slopes = weights.rule_coefficients[place].tolist()
+        coefficients = (constant, *slopes[-len(rule.slots) :])
+        rules.append(replace(rule, coefficients=coefficients, score=float(weights.rule_scores[place])))
+    scopes = dict(zip(grammar.patterns, map(tuple, weights.scope_scores.tolist()), strict=False))
+    return replace(grammar, rules=tuple(rules), scopes=scopes)
+
+
+def final_grammar(skeleton: Skeleton, parameters: Parameters, recipe: Recipe) -> Grammar:
+    """With the held-out texts counted, the rules described, and whatever is unused left out."""
+    grammar = current_grammar(skeleton, skeleton.final_facts, parameters, recipe)
+    pieces = _survey(skeleton.corpus, recipe.seed)
+    parsed = best_trees(replicate(compile_grammar(grammar)), grammar.decoding, pieces, grammar.decoding.beam)
+    described = describe_rules(grammar, pieces, parsed, rename=recipe.rules.method == "predictive")
+    rules = [rule for rule in described if rule.support >= recipe.rules.min_support]
+    entries = np.flatnonzero(grammar.is_entry)
+    return Grammar.of(
+        grammar.vocabulary,
+        grammar.trie.sequences[entries],
+        grammar.logits[entries],
+        grammar.scores[entries],
+        rules,
+        scopes={rule.pattern: grammar.scopes[rule.pattern] for rule in rules},
+        decoding=grammar.decoding,
+    )
+
+
+def _survey(corpus: Corpus, seed: int) -> Pieces:
+    """The longest text of each group, or of a sample of groups."""
+    sizes = np.bincount(corpus.pieces.owners, corpus.pieces.lengths, len(corpus.groups))
+    order = np.argsort(-sizes, kind="stable")
+    longest = order[np.unique(corpus.groups[order], return_index=True)[1]]
+    chosen = np.random.RandomState(seed).permutation(longest)[:SURVEYED_TEXTS]
+    return corpus.pieces.take(np.flatnonzero(np.isin(corpus.pieces.owners, chosen)))

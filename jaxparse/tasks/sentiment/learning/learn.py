@@ -1,0 +1,78 @@
+"""Labelled texts in, a grammar out."""
+
+import logging
+import zlib
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from jaxparse import __version__
+from jaxparse.datasets.folds import hold_out
+from jaxparse.files.examples import Examples, majority
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.tasks.sentiment.learning.assembly import final_grammar
+from jaxparse.tasks.sentiment.learning.calibration import rescale
+from jaxparse.tasks.sentiment.learning.corpus import Corpus
+from jaxparse.tasks.sentiment.learning.names import find_names
+from jaxparse.tasks.sentiment.learning.settings import Recipe
+from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
+from jaxparse.tasks.sentiment.learning.trainer import Trainer
+from jaxparse.training.checkpoints import Checkpoints
+from jaxparse.training.fingerprint import check_same_run, fingerprint
+
+logger = logging.getLogger(__name__)
+
+# Enough to choose an epoch and a scale.
+_MOST_HELD_OUT = 5000
+
+
+def held_out_part(train: Examples, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
+    """The indices that `learn` trains on and holds out, when it is given no development set."""
+    return hold_out(train, min(recipe.training.held_out, _MOST_HELD_OUT / len(train)), recipe.seed)
+
+
+def learn(
+    train: Examples,
+    dev: Examples | None,
+    recipe: Recipe,
+    checkpoints: Checkpoints | None = None,
+    sources: Sequence[str] | None = None,
+) -> Grammar:
+    """Without `dev`, part of `train` is held out. It takes no gradient, but is counted in the end.
+
+    Args:
+        sources: The texts that `train` was cut from, if it was. Their capitals tell which words are names.
+    """
+    names = find_names(train, sources or train.texts) if recipe.dictionary.neutral_names else set()
+    counted = np.ones(len(train), bool)
+    if dev is None:
+        held = held_out_part(train, recipe)[1]
+        counted[held], dev = False, train.take(held)
+    skeleton = build_skeleton(Corpus.of(train, counted, recipe), recipe, names)
+    logger.info(
+        "%s fragments and %d patterns", f"{len(skeleton.facts) - 1:,}", len(skeleton.grammar.patterns)
+    )
+
+    record: dict[str, Any] = {"recipe": asdict(recipe)}
+    if checkpoints:
+        decisive = asdict(replace(recipe, training=replace(recipe.training, checkpoint_steps=1)))
+        layout = [zlib.crc32(skeleton.grammar.trie.lasts.tobytes()), skeleton.grammar.patterns]
+        record["run"] = fingerprint(train, fingerprint(dev), decisive, layout)
+        check_same_run((checkpoints.meta() or record)["run"], record["run"], checkpoints.directory)
+    trainer = Trainer(skeleton, dev, recipe)
+    trainer.run(checkpoints, record)
+
+    grammar, fit = final_grammar(skeleton, trainer.best, recipe), trainer.best_fit
+    if fit and recipe.training.calibrate and recipe.decoding.linear:
+        grammar = rescale(grammar, fit.factor)
+    about = {
+        "version": __version__,
+        "texts": len(train),
+        "majority": majority(train.targets),
+        "epochs": trainer.position.best_epoch,
+        "held_out": fit
+        and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},
+    }
+    return replace(grammar, about=about)

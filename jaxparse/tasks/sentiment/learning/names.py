@@ -1,0 +1,60 @@
+"""Words that must not carry sentiment: the names of people and of groups."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from jaxparse.files.examples import Examples
+from jaxparse.text.tokens import words
+
+# Names of groups that English does not capitalise, or not reliably.
+GROUPS = frozenset(
+    """man men woman women male males female females boy boys girl girls guy guys lady ladies gay gays lesbian
+    lesbians bisexual queer trans transgender homosexual homosexuals heterosexual black blacks white whites
+    asian asians latino latina latinos hispanic arab arabs jew jews jewish muslim muslims islam islamic
+    christian christians catholic catholics hindu hindus sikh sikhs buddhist buddhists atheist atheists
+    immigrant immigrants migrant migrants refugee refugees foreigner foreigners disabled deaf autistic elderly
+    feminist feminists liberals conservatives democrats republicans""".split()  # noqa: SIM905
+)
+_ENOUGH = 3
+_CAPITALISED_SHARE = 0.75
+# A rare word keeps its entry if its own label is this far from one half.
+_CLEAR = 0.3
+
+
+def find_names(examples: Examples, texts: Iterable[str]) -> set[str]:
+    """`GROUPS`, words that are capitalised inside sentences, and rare words whose own label is faint.
+
+    Many rare words are names, and they are too rare for their capitals to tell.
+
+    Args:
+        examples: Where a word's own label is looked for.
+        texts: Whole texts, as people wrote them.
+    """
+    capitalised: Counter[str] = Counter()
+    plain: Counter[str] = Counter()
+    anywhere: Counter[str] = Counter()
+    for text in texts:
+        parts = [part.strip(",;:()\"'.!?").removesuffix("'s") for part in text.split()]
+        anywhere.update(filter(str.islower, parts))
+        inner = [
+            part for part, before in zip(parts[1:], text.split(), strict=False) if before[-1] not in ".!?:"
+        ]
+        capitals = [part.casefold() for part in inner if part.istitle()]
+        # Text all in lower case says nothing, and nor does a headline.
+        if not text.islower() and 2 * len(capitals) < len(parts):
+            capitalised.update(capitals)
+            plain.update(filter(str.islower, inner))
+    names = {
+        word
+        for word, count in capitalised.items()
+        if count >= _ENOUGH and count >= _CAPITALISED_SHARE * (count + plain[word])
+    }
+    for text, target in zip(examples.texts, examples.targets.tolist(), strict=True):
+        if (
+            text.isalpha()
+            and text.isascii()
+            and anywhere[text.lower()] < _ENOUGH
+            and abs(target - 0.5) < _CLEAR
+        ):
+            names.update(words(text))
+    return (names - {"i"}) | GROUPS

@@ -1,0 +1,141 @@
+"""The training loop: epochs of steps, a check on held-out text after each, and checkpoints."""
+
+import logging
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import jax
+import numpy as np
+from tqdm import tqdm
+
+from jaxparse.engines.jax.batching import Batch, plan, share_shapes
+from jaxparse.engines.jax.devices import fit_to_devices, replicate, shard, to_host
+from jaxparse.engines.jax.runner import start_logits
+from jaxparse.engines.jax.widths import measure_widths
+from jaxparse.errors import InputError
+from jaxparse.files.examples import Examples
+from jaxparse.grammar.tensors import compile_grammar
+from jaxparse.store.format import grammar_bytes
+from jaxparse.tasks.sentiment.learning.assembly import current_grammar
+from jaxparse.tasks.sentiment.learning.calibration import Fit, measure
+from jaxparse.tasks.sentiment.learning.corpus import class_weights
+from jaxparse.tasks.sentiment.learning.parameters import Parameters
+from jaxparse.tasks.sentiment.learning.settings import Recipe
+from jaxparse.tasks.sentiment.learning.skeleton import Skeleton
+from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
+from jaxparse.text.pieces import Encoder
+from jaxparse.training.checkpoints import Checkpoints
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Position:
+    """How far a run has come. `fits` has each finished epoch's `Fit`, if there is held-out text."""
+
+    step: int = 0
+    epoch: int = 0
+    batch: int = 0
+    best_epoch: int = 0
+    fits: list[Any] = field(default_factory=list)
+
+
+class Trainer:
+    def __init__(self, skeleton: Skeleton, dev: Examples, recipe: Recipe) -> None:
+        self.skeleton, self.dev, self.recipe = skeleton, dev, recipe
+        self.fixed, self.state = replicate(begin(skeleton, recipe))
+        self.best: Parameters = self._snapshot()
+        self.position = Position()
+        corpus = skeleton.corpus
+        self._dev_pieces = Encoder(corpus.vocabulary).encode(dev.texts)
+        self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
+        self._pieces = corpus.pieces.take(self._used)
+        widths = measure_widths(self.fixed.start.structure, self._pieces, recipe.decoding.max_sites)
+        # A step of width 0 would save less than compiling it costs.
+        self._widths = np.maximum(widths, 1)
+
+    @property
+    def best_fit(self) -> Fit | None:
+        return Fit(*self.position.fits[self.position.best_epoch - 1]) if self.position.fits else None
+
+    def run(self, checkpoints: Checkpoints | None = None, record: dict[str, Any] | None = None) -> None:
+        """Train to the end, from the latest checkpoint if there is one. `record` is saved with each."""
+        settings = self.recipe.training
+        if checkpoints and (restored := checkpoints.restore((self.state[:2], self.best))):
+            (saved, self.best), meta = restored
+            self.state = self.state._make([*replicate(saved), self.state.scratch])
+            self.position = Position(**meta["position"])
+            logger.info("resuming at step %d", self.position.step)
+        position = self.position
+
+        def save() -> None:
+            if checkpoints:
+                arrays = (to_host(self.state[:2]), self.best)
+                grammar = current_grammar(self.skeleton, self.skeleton.facts, arrays[0][0], self.recipe)
+                meta = {**(record or {}), "position": asdict(position)}
+                checkpoints.save(position.step, arrays, meta, grammar_bytes(grammar))
+
+        while (
+            position.epoch < settings.epochs
+            and not 0 < settings.patience <= position.epoch - position.best_epoch
+        ):
+            batches = self._batches(position.epoch)
+            name, todo = f"epoch {position.epoch + 1}", batches[position.batch :]
+            for batch in tqdm(
+                todo, name, len(batches), False, initial=position.batch, unit="batch", disable=None
+            ):
+                form = Form(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
+                self.state, _ = train_step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
+                position.step, position.batch = position.step + 1, position.batch + 1
+                if position.step % settings.checkpoint_steps == 0 and position.batch < len(batches):
+                    save()
+            position.epoch, position.batch = position.epoch + 1, 0
+            self._check()
+            save()
+
+    def _batches(self, epoch: int) -> list[Batch]:
+        """A function of the seed and the epoch alone, which is what lets a run resume."""
+        random = np.random.RandomState([self.recipe.seed, epoch])
+        pieces, settings = self._pieces, self.recipe.training
+        bundles = random.permutation(len(self.skeleton.corpus.targets))[pieces.owners]
+        batches = plan(pieces.lengths, self._widths, fit_to_devices(settings.batch_size), bundles)
+        batches = share_shapes(
+            batches, self.recipe.decoding.max_sites, settings.epochs * settings.beam, Counter()
+        )
+        return [_renumbered(batches[number], self._used) for number in random.permutation(len(batches))]
+
+    def _check(self) -> None:
+        position, parameters = self.position, self._snapshot()
+        if not all(np.isfinite(values).all() for values in jax.tree.leaves(parameters)):
+            raise InputError("training diverged; lower training.ranker_rate and training.polarity_rate")
+        if len(self.dev):
+            tensors = replicate(
+                compile_grammar(current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe))
+            )
+            logits = start_logits(tensors, self.recipe.decoding, self._dev_pieces)()
+            weights = class_weights(
+                self.dev.targets, np.ones(len(self.dev)), self.recipe.training.max_imbalance
+            )
+            fit = measure(
+                np.bincount(self._dev_pieces.owners, logits, len(self.dev)), self.dev.targets, weights
+            )
+            logger.info(
+                "epoch %d: development accuracy %.1f%%, loss %.4f",
+                position.epoch,
+                100 * fit.accuracy,
+                fit.loss,
+            )
+            best = self.best_fit
+            position.fits.append(list(fit))
+            if self.recipe.training.patience and best and fit.loss >= best.loss:
+                return
+        self.best, position.best_epoch = parameters, position.epoch
+
+    def _snapshot(self) -> Parameters:
+        # A copy, because the next step reuses the state's memory.
+        return jax.tree.map(np.array, to_host(self.state.parameters))
+
+
+def _renumbered(batch: Batch, numbers: np.ndarray) -> Batch:
+    return batch._replace(pieces=np.where(batch.pieces < 0, -1, numbers[batch.pieces]))

@@ -1,0 +1,1 @@
+"""The neural parser: the grammar's rules over an encoder's leaves."""

@@ -1,0 +1,1 @@
+"""What every learner shares: the loop, checkpoints and the run folder."""

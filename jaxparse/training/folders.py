@@ -1,0 +1,71 @@
+"""A training folder: the model, and the work from which an interrupted run goes on."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+from jaxparse.config import Config, load_config
+from jaxparse.engines.jax.devices import is_first_host, wait_for_hosts
+from jaxparse.errors import InputError
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.loading import CHECKPOINTS, load_grammar
+from jaxparse.parser import MODEL_FILE
+from jaxparse.store.format import write_grammar
+from jaxparse.training.checkpoints import Checkpoints
+
+ENCODER = "encoder"
+_REPLACED = "replaced.npz"
+
+
+def finished_model(directory: Path | None, config: Config) -> Grammar | None:
+    """The model that `config` has already left in the folder, if any."""
+    if directory is None or not (directory / MODEL_FILE).exists():
+        return None
+    grammar = load_grammar(directory)
+    # Loading fills in the defaults of settings that are newer than the model.
+    if load_config(None, grammar.about.get("config", {})).record() != config.record():
+        raise InputError(f"{directory} holds a model with other settings; choose another folder")
+    return grammar
+
+
+def check_folder(directory: Path, resume: bool, overwrite: bool) -> bool:
+    """Refuse to lose earlier work unasked. Returns whether there is any training left to do."""
+    if directory.exists() and not directory.is_dir():
+        raise InputError(f"{directory} is a file; --out takes a folder")
+    if overwrite:
+        return True
+    if (directory / MODEL_FILE).exists():
+        if resume:
+            return False
+        raise InputError(f"{directory} holds a finished model; choose another folder, or pass --overwrite")
+    if not resume and any(any((directory / part).glob("*")) for part in (CHECKPOINTS, ENCODER)):
+        raise InputError(f"{directory} holds an unfinished run; pass --resume to go on, or --overwrite")
+    return True
+
+
+def write_into(directory: Path, train: Callable[[], Grammar], overwrite: bool) -> Grammar:
+    """Train, and write the model. An earlier one is kept aside until the new one is whole."""
+    wait_for_hosts()
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {directory}: {error.strerror}") from None
+    if overwrite and is_first_host():
+        _clear(directory)
+    wait_for_hosts()
+    grammar = train()
+    if is_first_host():
+        write_grammar(grammar, directory / MODEL_FILE)
+        (directory / _REPLACED).unlink(missing_ok=True)
+    wait_for_hosts()
+    return grammar
+
+
+def _clear(directory: Path) -> None:
+    """Remove what a run wrote, and nothing else that the user keeps in the folder."""
+    if (directory / MODEL_FILE).exists():
+        # Under its own name it would make an interrupted run look finished.
+        (directory / MODEL_FILE).replace(directory / _REPLACED)
+    for part in (CHECKPOINTS, f"{ENCODER}/{CHECKPOINTS}"):
+        Checkpoints(directory / part).clear()
+    shutil.rmtree(directory / ENCODER / "labels", ignore_errors=True)

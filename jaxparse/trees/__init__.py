@@ -1,0 +1,1 @@
+"""Nodes and verdicts, and how one tree is drawn."""

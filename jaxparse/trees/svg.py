@@ -1,0 +1,93 @@
+"""One tree as a standalone picture, laid out like the tree on a page but on a single line."""
+
+from html import escape
+from typing import NamedTuple
+
+from jaxparse.trees.nodes import RULE_KINDS, Node, Verdict
+from jaxparse.trees.outline import FILLER, caption, fold, pieces, probability
+from jaxparse.trees.printable import columns, one_line
+
+_COLORS = {"positive": "#0f8a6c", "negative": "#d6493a", "neutral": "#7d8590"}
+_INK, _FAINT = "#1d2430", "#7d8590"
+# Nothing here can measure text, so the font is fixed-width: a character is 0.6 of its size wide.
+_FONT = "ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace"
+_WORD_SIZE, _HEADING_SIZE, _CHARACTER = 15, 13, 0.602
+_GAP, _WORD_HEIGHT, _HEADING_HEIGHT, _MARGIN = 7, 26, 21, 20
+
+
+class _Box(NamedTuple):
+    """Markup whose origin is its bottom left corner."""
+
+    width: float
+    height: float
+    markup: str
+
+
+def svg(verdict: Verdict) -> str:
+    """An SVG document of the deciding tree, on its own white card so that it suits a dark page too."""
+    box = _node(fold(verdict.tree), verdict.text, f"{verdict.label} ")
+    width, height = round(box.width + 2 * _MARGIN), round(box.height + 2 * _MARGIN)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="{_FONT}" text-anchor="middle" role="img">\n'
+        f"<title>{verdict.label}: {escape(one_line(verdict.text))}</title>\n"
+        f'<rect x=".5" y=".5" width="{width - 1}" height="{height - 1}" rx="12" '
+        'fill="#fff" stroke="#e2e5ea"/>\n'
+        f"{_moved(box, _MARGIN, height - _MARGIN)}</svg>\n"
+    )
+
+
+def _node(node: Node, text: str, prefix: str = "") -> _Box:
+    color = _COLORS[node.label]
+    if node.kind in (FILLER, "unknown"):
+        below = _word(text[node.start : node.end])
+        if not prefix:
+            return below
+    elif not node.children:
+        below = _word(text[node.start : node.end], f'fill="{color}" fill-opacity=".17"')
+    else:
+        outline = f'fill="none" stroke="{color}"' if node.kind in RULE_KINDS else None
+        below = _row(
+            [_word(p, outline) if isinstance(p, str) else _node(p, text) for p in pieces(node, text)]
+        )
+
+    number, rule = prefix + probability(node.p_positive), one_line(caption(node))
+    width = max(below.width, columns(f"{number} {rule}".strip()) * _HEADING_SIZE * _CHARACTER)
+    height, markup = below.height, _moved(below, (width - below.width) / 2, 0)
+    if node.children:
+        height += _GAP
+        markup += (
+            f'<path d="M1 {8 - height}q0-8 8-8H{width - 9:.1f}q8 0 8 8" '
+            f'fill="none" stroke="{color}" stroke-width="1.6"/>\n'
+        )
+    markup += (
+        f'<text x="{width / 2:.1f}" y="{-height - 6}" font-size="{_HEADING_SIZE}" fill="{color}">'
+        f'<tspan font-weight="bold">{number}</tspan> {escape(rule)}</text>\n'
+    )
+    return _Box(width, height + _HEADING_HEIGHT, markup)
+
+
+def _word(words: str, chip: str | None = None) -> _Box:
+    """`chip` styles the box behind words that count. Filler has none."""
+    words = one_line(words)
+    width = columns(words) * _WORD_SIZE * _CHARACTER + (2 * _GAP if chip else 2)
+    style = f'fill="{_INK}" font-weight="bold"' if chip else f'fill="{_FAINT}"'
+    behind = (
+        f'<rect y="{-_WORD_HEIGHT}" width="{width:.1f}" height="{_WORD_HEIGHT}" rx="6" {chip}/>'
+        if chip
+        else ""
+    )
+    label = f'<text x="{width / 2:.1f}" y="-8" font-size="{_WORD_SIZE}" {style}>{escape(words)}</text>\n'
+    return _Box(width, _WORD_HEIGHT, behind + label)
+
+
+def _row(boxes: list[_Box]) -> _Box:
+    position, parts = float(_GAP), []
+    for box in boxes:
+        parts.append(_moved(box, position, 0))
+        position += box.width + _GAP
+    return _Box(position, max(box.height for box in boxes), "".join(parts))
+
+
+def _moved(box: _Box, right: float, down: float) -> str:
+    return f'<g transform="translate({right:.1f} {down:.1f})">\n{box.markup}</g>\n'

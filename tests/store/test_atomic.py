@@ -1,0 +1,44 @@
+import os
+import stat
+
+import pytest
+
+from jaxparse.errors import InputError
+from jaxparse.store.atomic import atomic_write
+
+
+def test_an_interruption_leaves_the_old_file_and_nothing_else(tmp_path):
+    (tmp_path / "a").write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_write(tmp_path / "a") as file:
+        file.write("new")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_new_file_has_the_usual_permissions(tmp_path):
+    (tmp_path / "usual").touch()
+    with atomic_write(tmp_path / "a", "wb") as file:
+        file.write(b"new")
+    assert (tmp_path / "a").stat().st_mode == (tmp_path / "usual").stat().st_mode
+
+
+def test_links_and_permissions_are_kept(tmp_path):
+    (tmp_path / "a").touch(0o600)
+    (tmp_path / "link").symlink_to("a")
+    with atomic_write(tmp_path / "link") as file:
+        file.write("new")
+    assert (tmp_path / "link").is_symlink() and (tmp_path / "a").read_text() == "new"
+    assert stat.S_IMODE((tmp_path / "a").stat().st_mode) == 0o600
+
+
+def test_standard_output_is_written_in_place(capfd):
+    os.write(1, b"old ")
+    with atomic_write("/dev/stdout") as file:
+        file.write("new")
+    assert capfd.readouterr().out == "old new"
+
+
+@pytest.mark.parametrize(("name", "message"), [("no/a", "folder does not exist"), ("", "directory")])
+def test_a_bad_path_fails_before_the_work(tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        atomic_write(tmp_path / name).__enter__()
