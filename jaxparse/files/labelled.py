@@ -17,16 +17,15 @@ from jaxparse.files.tables import open_table
 MIN_ROWS = 10
 MIN_ROWS_OF_A_CLASS = 2
 
-_TARGETS = {POSITIVE: 1.0, NEGATIVE: 0.0, NEUTRAL: np.nan, MISSING: np.nan}
-
 
 def read_labelled(
-    path: FilePath, options: FileOptions = DETECT, for_training: bool = True
+    path: FilePath, options: FileOptions = DETECT, for_training: bool = True, *, keep_neutral: bool = False
 ) -> tuple[Examples, str]:
     """The positive and negative rows of a file, and a note on how they were read and what was set aside.
 
     Args:
         for_training: Also refuse a file with one class only, or too few rows.
+        keep_neutral: Also give the neutral rows, with the target 0.5.
     """
     numbers, texts, labels, textless = [], [], [], 0
     with open_table(path, options, labelled=True) as table:
@@ -47,8 +46,8 @@ def read_labelled(
         labels, lambda index: f"{table.name}, row {numbers[index]}", options.labels, table.label_column
     )
     column = quoted(table.label_column)
-    note = f"Labels in {column} read as {reading}. {_tally(polarities, textless)}"
-    targets = _targets(polarities)
+    note = f"Labels in {column} read as {reading}. {_tally(polarities, keep_neutral, textless)}"
+    targets = _targets(polarities, keep_neutral)
     kept = np.flatnonzero(~np.isnan(targets))
     if not kept.size:
         raise InputError(f"{table.name} has no positive or negative rows. {note}")
@@ -57,18 +56,24 @@ def read_labelled(
     return Examples.of([texts[index] for index in kept], targets[kept]), note
 
 
-def read_labels(labels: Iterable[object], mapping: Mapping[str, str] | None = None) -> tuple[np.ndarray, str]:
-    """1 for each positive label, 0 for each negative and NaN for the rest, and a note on their reading."""
+def read_labels(
+    labels: Iterable[object], mapping: Mapping[str, str] | None = None, *, keep_neutral: bool = False
+) -> tuple[np.ndarray, str]:
+    """1 for each positive label, 0 for each negative and NaN for the rest, and a note on their reading.
+
+    Args:
+        keep_neutral: Give 0.5 for a neutral label, so that only a missing one is NaN.
+    """
     if isinstance(labels, str | bytes) or getattr(labels, "ndim", 1) != 1:
         raise InputError("labels must be a flat list, array or Series, with one label for each text")
     polarities, reading = read_polarities(
         list(labels), lambda index: f"row {index + 1} (index {index})", mapping
     )
-    return _targets(polarities), f"Labels read as {reading}. {_tally(polarities)}"
+    return _targets(polarities, keep_neutral), f"Labels read as {reading}. {_tally(polarities, keep_neutral)}"
 
 
 def check_trainable(targets: np.ndarray, name: str, note: str = "") -> None:
-    """Refuse targets with one class only, or too few of them. NaNs do not count."""
+    """Refuse targets with one class only, or too few of them. Neither NaN nor the neutral 0.5 counts."""
     positive, negative = int((targets > 0.5).sum()), int((targets < 0.5).sum())
     if bool(positive) != bool(negative):
         fault = f"only {POSITIVE if positive else NEGATIVE} rows; training needs both positive and negative"
@@ -82,13 +87,19 @@ def check_trainable(targets: np.ndarray, name: str, note: str = "") -> None:
     raise InputError(f"{name} has {fault}. {note}".strip())
 
 
-def _targets(polarities: Sequence[str]) -> np.ndarray:
-    return np.array([_TARGETS[polarity] for polarity in polarities], np.float32)
+def _targets(polarities: Sequence[str], keep_neutral: bool) -> np.ndarray:
+    targets = {POSITIVE: 1.0, NEGATIVE: 0.0, NEUTRAL: 0.5 if keep_neutral else np.nan, MISSING: np.nan}
+    return np.array([targets[polarity] for polarity in polarities], np.float32)
 
 
-def _tally(polarities: Sequence[str], textless: int = 0) -> str:
+def _tally(polarities: Sequence[str], keep_neutral: bool, textless: int = 0) -> str:
     counts = Counter(polarities)
-    aside = [counted(counts[NEUTRAL], "neutral row")]
+    positive, negative = f"{counts[POSITIVE]:,} positive", f"{counts[NEGATIVE]:,} negative"
+    if keep_neutral and counts[NEUTRAL]:
+        kept = f"{positive}, {negative} and {counts[NEUTRAL]:,} neutral"
+    else:
+        kept = f"{positive} and {negative}"
+    aside = [] if keep_neutral else [counted(counts[NEUTRAL], "neutral row")]
     aside += [f"{counted(counts[MISSING], 'row')} with no label"] if counts[MISSING] else []
     aside += [f"{counted(textless, 'row')} with no text"] if textless else []
-    return f"{counts[POSITIVE]:,} positive and {counts[NEGATIVE]:,} negative; {', '.join(aside)} set aside."
+    return f"{kept}; {', '.join(aside)} set aside." if aside else f"{kept}."

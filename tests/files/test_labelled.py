@@ -110,3 +110,20 @@ def test_what_cannot_be_trained_on(read, content, message):
 
 def test_one_row_can_be_evaluated(read):
     assert len(read("text,label\na,pos\n")[0]) == 1
+
+
+def test_neutral_rows_can_be_kept(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("text,stars\na,5\nb,3\nc,1\nd,\ne,meh\n")
+    examples, note = read_labelled(path, FileOptions(labels={"meh": "neutral"}), False, keep_neutral=True)
+    assert (examples.texts, examples.targets.tolist()) == (["a", "b", "c", "e"], [1, 0.5, 0, 0.5])
+    assert note.endswith("1 positive, 1 negative and 2 neutral; 1 row with no label set aside.")
+    targets, _ = read_labels(["pos", "neutral", None, "neg"], keep_neutral=True)
+    np.testing.assert_array_equal(targets, [1, 0.5, NAN, 0])
+
+
+def test_neutral_rows_are_no_class_to_train_on(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("text,label\n" + "a,pos\nb,neutral\n" * 12)
+    with pytest.raises(InputError, match="only positive rows"):
+        read_labelled(path, keep_neutral=True)
