@@ -36,7 +36,7 @@ class Reading:
         if architecture.max_position_embeddings < ROW_LENGTH:
             raise InputError(f"this model needs an encoder that reads {ROW_LENGTH} wordpieces")
         self.pieces, self.rows = pieces, fit_to_devices(max(1, batch_tokens // ROW_LENGTH))
-        self.words = [word for text in texts for word in words(text)]
+        self.words = [word for text in texts for word in words(text, pieces.vocabulary)]
         first, last = wordpieces.ids("", 2)
         spellings = {
             word: wordpieces.ids(PLACEHOLDERS.get(word, word), 10)[1:-1] or [wordpieces.vocabulary["[UNK]"]]

@@ -14,7 +14,7 @@ _CONTROL = regex.compile(r"[\p{Cc}\p{Cf}\p{Co}\p{Cs}\ufffd]")
 _ACCENT = regex.compile(r"\p{Mn}")
 _LONGEST_WORD = 100
 # What the encoder reads for the grammar's tokens for user names and links.
-PLACEHOLDERS = {"<user>": "@", "<url>": "http"}
+PLACEHOLDERS = {"<user>": "@", "<url>": "http", "<address>": "http"}
 
 
 class Piece(NamedTuple):

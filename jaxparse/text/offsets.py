@@ -22,7 +22,7 @@ class Locator(dict[str, bytes]):
 
     def __missing__(self, chunk: str) -> bytes:
         values: list[int] = []
-        for word, start, end in split_chunk(chunk):
+        for word, start, end in split_chunk(chunk, self.vocabulary):
             values += code_of(word, self.vocabulary), start, end
         packed = array("i", [*values, -1, -1, -1]).tobytes()
         if len(self) >= CACHED_CHUNKS:
@@ -44,4 +44,4 @@ class Locator(dict[str, bytes]):
         text_starts = np.cumsum([0, *(len(text) + 1 for text in texts)])
         firsts, rows = origins.searchsorted(text_starts), rows.take(at, axis=0)
         origins -= text_starts[:-1].repeat(np.diff(firsts))
-        return pieces_from(rows[:, 0], firsts[1:]), rows[:, 1:] + origins[:, None]
+        return pieces_from(rows[:, 0], firsts[1:], self.vocabulary), rows[:, 1:] + origins[:, None]

@@ -4,7 +4,7 @@ A piece is a sentence, or a run of clauses from a sentence that is too long.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from jaxtyping import Int, Shaped
@@ -31,25 +31,30 @@ _ROLES = {
 
 @dataclass(frozen=True)
 class Pieces:
-    """Piece `p` is `tokens[starts[p]:starts[p] + lengths[p]]`, of text `owners[p]`. Blank texts have none."""
+    """Piece `p` is `tokens[starts[p]:starts[p] + lengths[p]]`, of text `owners[p]`. Blank texts have none.
+
+    The tokens of a text line up with `words(text, vocabulary)`.
+    """
 
     tokens: Int[np.ndarray, " tokens"]
     starts: Int[np.ndarray, " pieces"]
     lengths: Int[np.ndarray, " pieces"]
     owners: Int[np.ndarray, " pieces"]
+    vocabulary: Vocabulary | None = None
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def take(self, chosen: Int[np.ndarray, " chosen"]) -> "Pieces":
-        return Pieces(self.tokens, self.starts[chosen], self.lengths[chosen], self.owners[chosen])
+        return replace(
+            self, starts=self.starts[chosen], lengths=self.lengths[chosen], owners=self.owners[chosen]
+        )
 
     def cut(self, runs: Int[np.ndarray, "runs 2"]) -> "Pieces":
         """Other pieces of the same tokens, each from a first token up to an end."""
         starts, ends = runs.T
-        return Pieces(
-            self.tokens, starts, ends - starts, self.owners[self.starts.searchsorted(starts, "right") - 1]
-        )
+        owners = self.owners[self.starts.searchsorted(starts, "right") - 1]
+        return replace(self, starts=starts, lengths=ends - starts, owners=owners)
 
     def padded(self, chosen: Int[np.ndarray, " batch"], length: int) -> Int[np.ndarray, "batch length"]:
         """The tokens of the chosen pieces, one a row. Choosing -1 gives a row of padding."""
@@ -70,9 +75,8 @@ class Encoder(dict[str, bytes]):
         self.vocabulary = vocabulary
 
     def __missing__(self, chunk: str) -> bytes:
-        codes = b"".join(
-            [code_of(word, self.vocabulary).to_bytes(4, "little") for word, _, _ in split_chunk(chunk)]
-        )
+        tokens = split_chunk(chunk, self.vocabulary)
+        codes = b"".join([code_of(word, self.vocabulary).to_bytes(4, "little") for word, _, _ in tokens])
         if len(self) >= CACHED_CHUNKS:
             self.clear()
         if len(chunk) <= CACHED_CHUNK_LENGTH:
@@ -84,18 +88,21 @@ class Encoder(dict[str, bytes]):
         packed = [b"".join(map(codes_of, chunks(text))) for text in texts]
         codes = np.frombuffer(b"".join(packed), "<i4")
         ends = np.cumsum(np.fromiter(map(len, packed), np.int64, len(packed)) // 4)
-        return pieces_from(codes, ends)
+        return pieces_from(codes, ends, self.vocabulary)
 
 
 def code_of(word: str, vocabulary: Vocabulary) -> int:
     return vocabulary.number(word) << _ROLE_BITS | _ROLES.get(word, _WORD)
 
 
-def pieces_from(codes: Int[np.ndarray, " tokens"], text_ends: Int[np.ndarray, " texts"]) -> Pieces:
+def pieces_from(
+    codes: Int[np.ndarray, " tokens"], text_ends: Int[np.ndarray, " texts"], vocabulary: Vocabulary
+) -> Pieces:
     roles = (codes & (1 << _ROLE_BITS) - 1).astype(np.int8)
     cuts = _cut_long_sentences(_sentence_cuts(roles, text_ends), roles)
     starts = cuts[:-1]
-    return Pieces(codes >> _ROLE_BITS, starts, np.diff(cuts), np.searchsorted(text_ends, starts, "right"))
+    owners = np.searchsorted(text_ends, starts, "right")
+    return Pieces(codes >> _ROLE_BITS, starts, np.diff(cuts), owners, vocabulary)
 
 
 def _sentence_cuts(

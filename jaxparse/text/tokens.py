@@ -7,11 +7,14 @@ lets callers cache by chunk, and what makes tokenised text (`ca n't`) agree with
 import html
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import regex
+
+from jaxparse.text.hashtags import split_run
+from jaxparse.text.markup import MARKUP_SIGNS, blank_markup
 
 
 class Token(NamedTuple):
@@ -25,11 +28,24 @@ class Token(NamedTuple):
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}"
 _LETTER = rf"[[\p{{L}}\p{{M}}\p{{N}}]--[{_UNSPACED}\uFE0F]]"
 _NEGATABLE = "is|are|was|were|do|does|did|has|have|had|ca|wo|ai|could|should|would|must|need|might"
+# Stands for an email address or a bare domain. No vocabulary holds it, so it never has a polarity.
+ADDRESS = "<address>"
+_LABEL = "[a-z0-9]++(?:-[a-z0-9]++){0,8}+"
+# A full stop with no space after it is common, so an ending that is also a word needs a path that is none.
+_WORDLIKE = "a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fhknrz]|u[ps]|ft|lb"
+_ADDRESS = rf"""
+      [a-z0-9]++(?:[._+-][a-z0-9]++){{0,8}}+@(?:{_LABEL}\.){{1,5}}[a-z]{{2,}}+
+    | (?:{_LABEL}\.){{1,5}}
+      (?: (?:com|org|net|edu|gov|io|co\.uk|com\.au)(?![a-z0-9])(?:(?:/|\?\w+=)[!-~]*[a-z0-9/]|/)?
+        | (?:info|biz|app|dev|shop|blog|xyz|(?!{_WORDLIKE})[a-z]{{2}}|[a-z]{{2}}(?=/[a-z]*+(?:\d|[/_-]\w)))
+          /[!-~]*[a-z0-9/]
+      )"""
 
 
 def _token_pattern(letter: str, character: str) -> str:
     return rf"""
       (?P<url>(?:https?://|www\.)[!-~]*[A-Za-z0-9/])
+    | (?P<address>(?<!{letter})(?:{_ADDRESS})(?!{letter}))
     | (?P<user>(?<!{letter})@\w+)
     | (?P<bracket>-[lr][rsc]b-)
     | (?P<emoticon>(?:[:;=]['^o-]?(?:\)+|\(+)|(?<!\d)[:;]-?[dp/|\]\[](?![\w/])|</?3+(?!\d)|\^_*\^|-_+-))
@@ -58,7 +74,6 @@ _INVISIBLE = regex.compile(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifie
 _STRETCH = regex.compile(r"(\p{L})\1{3,}")
 _FOUR_ALIKE = re.compile(r"(.)\1\1\1")
 _SPACED_DOTS = regex.compile(r"\.(?: \.){2,}")
-_LINE_BREAK_TAG = regex.compile(r"<br ?/?>", regex.IGNORECASE)
 _LOOKALIKES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
 _SPELLINGS = {
     **{"n't": "not", "nt": "not", "ca": "can", "wo": "will"},
@@ -69,6 +84,8 @@ _RUNS = {"!": "!", "?": "?", "..": "...", "--": "--"}
 # Longer chunks, such as a paragraph of Chinese, do not recur and would only fill a cache.
 CACHED_CHUNK_LENGTH = 40
 CACHED_CHUNKS = 200_000
+# `rewrite_across_spaces` changes no text that holds none of these.
+REWRITE_SIGNS = (". . .", *MARKUP_SIGNS)
 
 
 def chunks(text: str) -> list[str]:
@@ -103,35 +120,35 @@ def tokenize(text: str) -> list[Token]:
     ]
 
 
-def words(text: str) -> list[str]:
-    """The tokens of `text` without their offsets."""
+def words(text: str, known: Container[str] | None = None) -> list[str]:
+    """The tokens of `text` without their offsets. Run-together hashtags are split into `known` words."""
+    if known is not None:
+        return [word for chunk in chunks(text) for word, _, _ in split_chunk(chunk, known)]
     return [token.text for chunk in chunks(text) for token in chunk_tokens(chunk)]
 
 
 def rewrite_across_spaces(text: str) -> str:
-    """Deal with the two forms that hold a space, keeping the length and so the offsets."""
+    """Deal with the forms that may hold a space, keeping the length and so the offsets."""
     if ". . ." in text:
         text = _SPACED_DOTS.sub(lambda match: "." * len(match[0]), text)
-    if "<" in text:
-        text = _LINE_BREAK_TAG.sub(lambda match: " " * len(match[0]), text)
-    return text
+    return blank_markup(text)
 
 
-def split_chunk(chunk: str) -> Sequence[tuple[str, int, int]]:
+def split_chunk(chunk: str, known: Container[str] | None = None) -> Sequence[tuple[str, int, int]]:
     """`chunk_tokens` as plain tuples, which are quicker to make, for a caller with a cache of its own."""
     if plain := _PLAIN.fullmatch(chunk):
         word, mark = plain[2].lower(), plain[3]
         token = (_SPELLINGS.get(word, word), 0, len(word))
         return (token, (mark, len(word), len(chunk))) if mark else (token,)
     if chunk.isascii() and "&" not in chunk and "\\" not in chunk:
-        return tuple(_scan(chunk, _ASCII_TOKEN))
+        return tuple(_scan(chunk, _ASCII_TOKEN, known))
     pieces: list[str] = []
     origins: list[tuple[int, int]] = []
     for match in _CHARACTER.finditer(chunk):
         pieces.append(_normalise(match[0]))
         origins += [match.span()] * len(pieces[-1])
     tokens: list[Token] = []
-    for word, start, end in _scan("".join(pieces)):
+    for word, start, end in _scan("".join(pieces), _TOKEN, known):
         token = Token(word, origins[start][0], origins[end - 1][1])
         if tokens and token.start < tokens[-1].end:
             # One character became several tokens, as ½ does. Tokens must not overlap.
@@ -159,21 +176,30 @@ def _normalise(character: str) -> str:
 
 
 def _scan(
-    chunk: str, pattern: re.Pattern[str] | regex.Pattern[str] = _TOKEN
+    chunk: str, pattern: re.Pattern[str] | regex.Pattern[str] = _TOKEN, known: Container[str] | None = None
 ) -> Iterator[tuple[str, int, int]]:
     for match in pattern.finditer(chunk):
         kind, found = match.lastgroup, match[0]
         if kind == "hashtag":
             start = match.start()
             for part in _HASHTAG_WORD.finditer(chunk, *match.span(kind)):
-                for word, _, end in _scan(part[0]):
-                    yield word, start, part.start() + end
-                    start = part.start() + end
+                origin = part.start()
+                for run in _hashtag_words(part[0], known):
+                    for word, _, end in _scan(run):
+                        yield word, start, origin + end
+                        start = origin + end
+                    origin += len(run)
         elif kind == "word":
             # A hyphen inside a compound falls in the first word's span, so "well-made" reads as "well made".
             yield _spell_word(match[kind].casefold()), match.start(), match.end()
         elif not found.isspace():
             yield _spell_other(kind, found.casefold()), match.start(), match.end()
+
+
+def _hashtag_words(run: str, known: Container[str] | None) -> list[str]:
+    if known is None:
+        return [run]
+    return split_run(run, lambda part: all(word in known for word, _, _ in split_chunk(part)))
 
 
 def _spell_word(word: str) -> str:
@@ -183,7 +209,7 @@ def _spell_word(word: str) -> str:
 
 
 def _spell_other(kind: str | None, token: str) -> str:
-    if kind in ("url", "user"):
+    if kind in ("url", "user", "address"):
         return f"<{kind}>"
     if kind == "emoticon":
         return ":" + token[-1] if token[-1] in "()" else token.replace(":-", ":")

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from jaxparse.text.tokens import chunk_tokens, chunks
+from jaxparse.text.tokens import ADDRESS, chunk_tokens, chunks, split_chunk
 
 UNKNOWN = 0
 STEM_LENGTHS = (4, 5, 7)
@@ -29,9 +29,19 @@ class Vocabulary:
     @classmethod
     def of(cls, texts: Sequence[str], min_count: int = 1, stems: bool = False) -> "Vocabulary":
         counts: Counter[str] = Counter()
+        hashtags = {}
         for chunk, count in Counter(itertools.chain.from_iterable(map(chunks, texts))).items():
+            if "#" in chunk:
+                hashtags[chunk] = count
+                continue
             for token in chunk_tokens(chunk):
                 counts[token.text] += count
+        # A hashtag that the other words spell is read as those words, and does not become one itself.
+        known = {word for word, count in counts.items() if count >= min_count}
+        for chunk, count in hashtags.items():
+            for word, _, _ in split_chunk(chunk, known):
+                counts[word] += count
+        del counts[ADDRESS]
         words = [
             word
             for word, count in sorted(counts.items())
@@ -42,6 +52,9 @@ class Vocabulary:
 
     def __len__(self) -> int:
         return len(self.entries)
+
+    def __contains__(self, word: object) -> bool:
+        return word in self.numbers
 
     def stems(self) -> list[int]:
         """The numbers of the entries that are stems."""

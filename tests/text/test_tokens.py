@@ -46,6 +46,8 @@ def test_every_path_agrees_on_random_text():
         "n't",
         ". . .",
         "<br>",
+        "<b>",
+        "\x1b[0m",
         "&amp;",
         "Mr.",
     ]
@@ -87,6 +89,9 @@ def test_ascii_is_read_as_by_the_pattern_for_every_script():
         "not",
         "www.",
         "lrb",
+        ".com",
+        ".it/",
+        "a@b.",
         "oooo",
     ]
     for _ in range(20_000):
@@ -101,3 +106,25 @@ def test_the_short_cut_for_plain_words_changes_no_token():
     assert sum(bool(tokens._PLAIN.fullmatch(chunk)) for chunk in chunks) > 1000
     for chunk in chunks:
         assert tokens.chunk_tokens(chunk) == tuple(tokens._scan(chunk))
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "example.com/worst-deals",
+        "worst-deals.co.uk",
+        "bit.ly/bad",
+        "amzn.to/3bad",
+        "sad.sam+x@awful.example.de",
+    ],
+)
+def test_an_address_is_one_token_that_no_vocabulary_learns(address):
+    assert words(f"see ({address}).") == ["see", "(", "<address>", ")", "."]
+    assert Vocabulary.of([address]).entries == [""]
+
+
+@pytest.mark.parametrize(
+    "text", ["good.really", "great.it", "fine.he/she", "nice.comfy", "good/bad", "me@home"]
+)
+def test_words_run_together_are_no_address(text):
+    assert " ".join(words(text)).replace(" ", "") == text
