@@ -1,5 +1,6 @@
 """The sentiment classifier that shows its work."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -7,9 +8,9 @@ from jaxparse.errors import InputError
 from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
-    from jaxparse.api import train
-    from jaxparse.estimator import SentimentClassifier
-    from jaxparse.loading import load, load_opinions
+    from jaxparse.api.estimator import SentimentClassifier
+    from jaxparse.api.loading import load, load_opinions
+    from jaxparse.api.training import train
     from jaxparse.parser import Parser
     from jaxparse.trees.parse import Parse
 
@@ -20,14 +21,19 @@ __all__ = ["InputError", "Node", "Parse", "Parser", "SentimentClassifier", "load
 _MODULES = {
     "Parse": "trees.parse",
     "Parser": "parser",
-    "SentimentClassifier": "estimator",
-    "load": "loading",
-    "load_opinions": "loading",
-    "train": "api",
+    "SentimentClassifier": "api.estimator",
+    "load": "api.loading",
+    "load_opinions": "api.loading",
+    "train": "api.training",
 }
+
+# Pickles from version 0.1.0 look for the public classes in these modules.
+for _module in ("tree", "result", "estimator", "neural", "neural.parser"):
+    sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:
+    name = "Parser" if name == "NeuralParser" else name
     if name not in _MODULES:
         raise AttributeError(f"module 'jaxparse' has no attribute {name!r}")
     return getattr(import_module(f"jaxparse.{_MODULES[name]}"), name)

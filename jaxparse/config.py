@@ -9,9 +9,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from jaxparse.checks import at_least, one_of
 from jaxparse.encoder.settings import DistillSettings, EncoderSettings, SpanSettings
-from jaxparse.errors import InputError
+from jaxparse.errors import InputError, at_least, one_of
 from jaxparse.tasks.opinions.settings import OpinionSettings
 from jaxparse.tasks.sentiment.learning.settings import Recipe
 

@@ -10,9 +10,8 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 import jaxparse
-from jaxparse.parser import verdicts_as
-from jaxparse.reports.json_trees import JsonBuilder, json_line
-from jaxparse.reports.records import to_json
+from jaxparse.reports.records import json_line
+from jaxparse.trees.json import to_json
 
 
 def test_a_trained_parser_is_saved_and_pickled_whole(trained, sample, tmp_path):
@@ -60,12 +59,12 @@ def test_every_tree_replays_to_its_probability(bundled, sample):
 
 def test_direct_json_is_the_json_of_the_trees(bundled, sample):
     texts = [*sample[0], "", 'not "good" \\ \x1b[0m 好 \ud800. But fine!', " ".join(sample[0][:9])]
-    lines = list(verdicts_as(bundled, JsonBuilder)(texts))
+    lines = list(bundled.parse_to_json(texts))
     for text, line, parse in zip(texts, lines, bundled.parse(texts), strict=True):
         assert json_line(text, {"Label": 1}, *line) == to_json({"input_Label": 1} | parse.to_dict()) + "\n"
     assert json.loads(json_line("", {}, *lines[-3]))["label"] == "neutral"
     for few in ([], ["", " "], ["good"]):
-        written = [json.loads(tree) for _, _, tree in verdicts_as(bundled, JsonBuilder)(few)]
+        written = [json.loads(tree) for _, _, tree in bundled.parse_to_json(few)]
         assert written == [parse.tree.to_dict() for parse in bundled.parse(few)]
 
 

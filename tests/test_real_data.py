@@ -61,4 +61,4 @@ def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name,
     small += ["distill.words=3000", "distill.sentences=100", "decoding.max_sites=1", "training.epochs=1"]
     code, _, messages = command("train", name, "--out", tmp_path, *(f"--set={setting}" for setting in small))
     assert code == 0, messages
-    assert jaxparse.load(tmp_path)._grammar.about["held_out"]["accuracy"] > floor
+    assert jaxparse.load(tmp_path).model.about["held_out"]["accuracy"] > floor

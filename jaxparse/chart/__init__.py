@@ -1,4 +1,4 @@
-"""The jitted kernel: spans, beams, back-pointers and batching."""
+"""Pure JAX functions: the recurrence, beams and back-pointers."""
 
 from jaxparse.chart.derivations import Trees
 from jaxparse.chart.search import parse

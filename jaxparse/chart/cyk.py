@@ -21,7 +21,7 @@ from jaxtyping import Array, Int
 
 from jaxparse.chart.beams import Beams, best, over_pairs
 from jaxparse.chart.lattice import Lattice
-from jaxparse.grammar.polarity import strength
+from jaxparse.chart.polarity import strength
 
 
 class Chart(NamedTuple):

@@ -10,7 +10,7 @@ from jaxtyping import Array, Float, Int
 from jaxparse.chart.beams import rank_pairs
 from jaxparse.chart.cyk import Chart
 from jaxparse.chart.lattice import Lattice
-from jaxparse.grammar.polarity import MAX_STRENGTH, strength
+from jaxparse.chart.polarity import MAX_STRENGTH, strength
 
 LEAF = -1
 

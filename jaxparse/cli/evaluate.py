@@ -40,8 +40,8 @@ def run(args: argparse.Namespace) -> None:
     reports = join_hosts(args)
     cache_compilations()
     from jaxparse.files.labelled import read_labelled
-    from jaxparse.loading import load_grammar
     from jaxparse.reports.tables import evaluation, opinion_evaluation
+    from jaxparse.store.opening import load_model
     from jaxparse.tasks.sentiment.experiments import evaluate_config, evaluate_model
 
     if config.kind == "opinions":
@@ -49,9 +49,9 @@ def run(args: argparse.Namespace) -> None:
     elif args.data is not None:
         examples, note = read_labelled(args.data, file_options(args), for_training=False)
         logging.getLogger(__name__).info("%s", note)
-        report = evaluate_model(load_grammar(args.model), examples)
+        report = evaluate_model(load_model(args.model), examples)
     else:
-        model = None if args.model is None else load_grammar(args.model)
+        model = None if args.model is None else load_model(args.model)
         report = evaluate_config(config, args.data_dir, model, not args.quick, args.dev, args.out)
     if reports:
         show = opinion_evaluation if config.kind == "opinions" else evaluation
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _opinion_report(args: argparse.Namespace, config: "Config") -> dict[str, Any]:
     from jaxparse.files.annotations import read_annotated
-    from jaxparse.loading import load_opinion_model
+    from jaxparse.store.opening import load_opinion_model
     from jaxparse.tasks.opinions.recipes import evaluate, score
 
     if args.data is not None:

@@ -31,18 +31,18 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{out} is a folder; --out takes the name of a file")
     if out.is_file() and out.stat().st_size and not args.overwrite:
         raise InputError(f"{out} exists; choose another name, or pass --overwrite")
-    from jaxparse.loading import load_grammar
-    from jaxparse.store.format import write_grammar
+    from jaxparse.store.format import write_model
+    from jaxparse.store.opening import load_model
 
-    grammar = load_grammar(args.model)
+    model = load_model(args.model)
     out.parent.mkdir(parents=True, exist_ok=True)
     if args.stablehlo:
         from jaxparse.engines.jax.stablehlo import vocabulary_path, write_stablehlo
 
-        write_stablehlo(grammar, out, args.platforms or PLATFORMS)
+        write_stablehlo(model, out, args.platforms or PLATFORMS)
         logging.getLogger(__name__).info("wrote %s and %s", out, vocabulary_path(out))
     else:
-        write_grammar(grammar, out)
+        write_model(model, out)
         logging.getLogger(__name__).info("wrote %s", out)
 
 

@@ -4,7 +4,8 @@ import argparse
 
 import jaxparse
 from jaxparse.cli.streams import add_stream_options, open_job
-from jaxparse.reports.records import to_json, write_csv, write_jsonl
+from jaxparse.reports.records import write_csv, write_jsonl
+from jaxparse.trees.json import to_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.overrides import read_overrides
 from jaxparse.files.tables import Row
 from jaxparse.reports.page import write_page
-from jaxparse.reports.records import ALTERNATIVES, alternative_cells, write_csv, write_jsonl
+from jaxparse.reports.records import ALTERNATIVES, alternative_cells, json_line, write_csv, write_jsonl
 from jaxparse.trees.terminal import draw
 
 
@@ -49,10 +49,6 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
-    from jaxparse.parser import verdicts_as
-    from jaxparse.reports.json_trees import JsonBuilder, json_line
-
-    parse = verdicts_as(parser, JsonBuilder)
     waiting: deque[Iterator[tuple[Row, tuple[str, float, str]]]] = deque()
 
     def write(keep: int) -> None:
@@ -62,7 +58,7 @@ def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
 
     try:
         for rows in job.chunks:
-            waiting.append(zip(rows, parse([row.text for row in rows]), strict=True))
+            waiting.append(zip(rows, parser.parse_to_json([row.text for row in rows]), strict=True))
             # The devices parse some chunks ahead of the writing. A typed line cannot wait for that.
             write(keep=3 if len(rows) > 1 else 0)
     except InputError:

@@ -20,10 +20,10 @@ def run(args: argparse.Namespace) -> None:
     if args.search is not None and not args.search.strip():
         raise argparse.ArgumentError(None, "--search needs a word")
     from jaxparse.grammar.listing import list_rules, search_dictionary
-    from jaxparse.loading import load_grammar
     from jaxparse.reports.tables import entry_table, rule_table
+    from jaxparse.store.opening import load_model
 
-    grammar = load_grammar(args.model)
+    grammar = load_model(args.model).grammar
     rules = list_rules(grammar, args.search)
     entries = [] if args.search is None else search_dictionary(grammar, args.search)
     if args.json:

@@ -12,7 +12,7 @@ from jaxparse.trees.printable import printable
 
 if TYPE_CHECKING:
     from jaxparse.config import Config
-    from jaxparse.grammar.grammar import Grammar
+    from jaxparse.store.model import Model
     from jaxparse.tasks.sentiment.pipeline import Material
 
 logger = logging.getLogger(__name__)
@@ -54,9 +54,9 @@ def run(args: argparse.Namespace) -> None:
     if args.unlabelled is not None:
         more = filter(str.strip, read_texts(args.unlabelled, FileOptions(encoding=args.encoding)))
         material = material._replace(unlabelled=[*material.unlabelled, *more])
-    grammar = train_into(out, material, config, args.overwrite)
+    model = train_into(out, material, config, args.overwrite)
     if reports:
-        print(_summary(grammar, material, config, out))
+        print(_summary(model, material, config, out))
 
 
 def _train_opinions(args: argparse.Namespace, config: "Config", out: Path) -> str:
@@ -87,20 +87,20 @@ def _next_step(command: str, out: Path) -> str:
     return f'Saved in {model}. Next:\n  jaxparse {command} --model {model} "a sentence of your own"'
 
 
-def _summary(grammar: "Grammar", material: "Material", config: "Config", out: Path) -> str:
+def _summary(model: "Model", material: "Material", config: "Config", out: Path) -> str:
     from jaxparse.grammar.listing import strongest_rules
     from jaxparse.reports.tables import rule_table
     from jaxparse.tasks.sentiment.experiments import held_out_baseline
 
     parts = []
-    if held_out := grammar.about["held_out"]:
+    if held_out := model.about["held_out"]:
         baseline = held_out_baseline(material, config)
         parts.append(
             f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} texts "
             f"(baseline, bigram naive Bayes: {100 * baseline:.1f}%). These texts also chose the epoch."
         )
-    if grammar.rules:
-        parts.append("The strongest rules:\n" + rule_table(strongest_rules(grammar, 8)))
+    if model.grammar.rules:
+        parts.append("The strongest rules:\n" + rule_table(strongest_rules(model.grammar, 8)))
     else:
         parts.append("No combination rules: none predicted clearly better than the sum of its words.")
     return "\n\n".join([*parts, _next_step("parse", out)])

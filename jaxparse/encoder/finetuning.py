@@ -17,7 +17,7 @@ from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.jax.devices import shard
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
-from jaxparse.training.checkpoints import Checkpoints
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.training.fingerprint import check_same_run, fingerprint
 
 logger = logging.getLogger(__name__)

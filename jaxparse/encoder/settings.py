@@ -5,7 +5,7 @@ Reading them needs none of the `neural` extra.
 
 from dataclasses import dataclass
 
-from jaxparse.checks import at_least, below, positive
+from jaxparse.errors import at_least, below, positive
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Rules, the polarity model, and their form as tensors and as a file."""
+"""Rules and the dictionary, and their form as dense arrays. It needs NumPy alone."""

@@ -48,8 +48,6 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
         grammar.rules,
         scopes=grammar.scopes,
         decoding=grammar.decoding,
-        about=grammar.about,
-        network=grammar.network,
     )
     return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
-from jaxparse.checks import at_least, below, one_of
+from jaxparse.errors import at_least, below, one_of
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
@@ -51,9 +51,6 @@ class Grammar:
         scores: What the ranker adds for each use of a fragment, or of a word that has no entry.
         scopes: Each pattern's weights for the features of `jaxparse.grammar.scopes`. Zeros if absent.
         overridden: The nodes whose polarity a user has set.
-        about: How it was made, as JSON.
-        network: For a neural parser, the arrays of the encoder that gives its leaves.
-        opinions: For an opinion finder, the arrays of its head.
     """
 
     vocabulary: Vocabulary
@@ -65,9 +62,6 @@ class Grammar:
     scopes: Mapping[Pattern, tuple[float, ...]] = field(default_factory=dict)
     decoding: Decoding = Decoding()
     overridden: frozenset[int] = frozenset()
-    about: dict[str, Any] = field(default_factory=dict)
-    network: Mapping[str, np.ndarray] = field(default_factory=dict)
-    opinions: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(

@@ -1,16 +1,20 @@
 """A grammar compiled to a pytree of dense arrays, which is all that the chart sees."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from __future__ import annotations
 
-import jax
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
 import numpy as np
-from jaxtyping import Array, Bool, Float, Int, UInt32
+from jaxtyping import Bool, Float, Int, UInt32
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import VARIANTS
 from jaxparse.text import classes
+
+if TYPE_CHECKING:
+    from jaxtyping import Array
 
 PREFIX, MIDDLE, SUFFIX = range(3)
 
@@ -62,7 +66,10 @@ class GrammarTensors(NamedTuple):
 
 
 def compile_grammar(grammar: Grammar) -> GrammarTensors:
-    """Sizes are rounded up, so that similar grammars, such as those of ten folds, share compiled code."""
+    """As NumPy arrays, which `jax.device_put` makes ready for the chart.
+
+    Sizes are rounded up, so that similar grammars, such as those of ten folds, share compiled code.
+    """
     patterns, padded = 1 << (max(len(grammar.patterns), 32) - 1).bit_length(), grammar.trie.padded
     triggers, trigger_lengths = np.zeros((2, 3, patterns), np.int32)
     begins_trigger = np.zeros(grammar.trie.capacity, bool)
@@ -88,7 +95,7 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         "clause": token_classes == scopes.MARK,
         "sentence": np.zeros_like(token_classes, bool),
     }[grammar.decoding.open_slots]
-    structure = (
+    structure: Any = (
         grammar.trie.table,
         np.arange(1, grammar.trie.depth + 1, dtype=np.int32),
         padded(grammar.is_entry),
@@ -102,8 +109,8 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         np.bool(grammar.decoding.linear),
         np.float32(grammar.decoding.slot_threshold),
     )
-    values = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
-    return GrammarTensors(Structure(*jax.device_put(structure)), Weights(*jax.device_put(values)))
+    values: Any = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
+    return GrammarTensors(Structure(*structure), Weights(*values))
 
 
 def _trigger_roles(

@@ -9,9 +9,10 @@ from string import Template
 from typing import IO
 
 from jaxparse.reports.opinions import describe, totals
-from jaxparse.reports.page import TONES, asset, inline, tree_html
+from jaxparse.reports.page import asset
 from jaxparse.tasks.opinions.records import Opinions
 from jaxparse.tasks.opinions.summary import SIDES, Summary, Topic
+from jaxparse.trees.html import TONES, inline, tree_html, tree_style
 from jaxparse.trees.outline import probability
 from jaxparse.trees.printable import one_line, printable
 
@@ -29,7 +30,7 @@ def write_opinion_page(records: Iterable[Opinions], out: IO[str], title: str, wi
         before, after = asset("opinions.html").split("<!-- texts -->\n")
         values = {
             "title": escape(one_line(title)),
-            "style": asset("tree.css") + asset("page.css") + asset("opinions.css"),
+            "style": tree_style() + asset("page.css") + asset("opinions.css"),
             "totals": totals(summary),
             "topics": "\n".join(_topic(topic, max(most, 1), with_texts) for topic in topics),
             "hidden": "" if with_texts else " hidden",

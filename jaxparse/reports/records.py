@@ -6,10 +6,10 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from json.encoder import encode_basestring
 from typing import IO, Any
 
 from jaxparse.trees.drivers import drivers
+from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import Node, Verdict
 from jaxparse.trees.outline import FILLER, caption, fold, pieces, probability
 from jaxparse.trees.printable import clip, one_line, printable
@@ -18,9 +18,6 @@ from jaxparse.trees.printable import clip, one_line, printable
 EXCEL_CELL_CHARACTERS = 32_000
 EVIDENCE_PHRASES = 5
 
-_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
-# JSON allows these raw, but they cannot be encoded, split a line for some readers, or act on a terminal.
-_NEEDS_ESCAPE = re.compile(r"[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?%?")
 
@@ -31,14 +28,6 @@ Record = tuple[Verdict, Mapping[str, Any]]
 ALTERNATIVES = ("score", "alternatives")
 
 
-def to_json(value: object) -> str:
-    """One line of JSON that is readable in any script and safe to print."""
-    line = encode_basestring(value) if type(value) is str else _encode(value)
-    if line.isascii() and "\x7f" not in line:
-        return line
-    return _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
-
-
 def cell_text(value: object) -> str:
     return value if isinstance(value, str) else "" if value is None else to_json(value)
 
@@ -47,6 +36,12 @@ def write_jsonl(records: Iterable[Record], out: IO[str], more: Sequence[str] = (
     """A column is also kept clear of the keys in `more`."""
     for verdict, fields in records:
         out.write(to_json(other_columns(fields, more) | verdict.to_dict()) + "\n")
+
+
+def json_line(text: str, fields: Mapping[str, Any], label: str, p_positive: float, tree: str) -> str:
+    others = to_json(other_columns(fields))[1:-1] + ", " if fields else ""
+    verdict = f'"label": "{label}", "p_positive": {p_positive!r}'
+    return f'{{{others}"text": {to_json(text)}, {verdict}, "tree": {tree}}}\n'
 
 
 def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""The model file: named parts, versions, migrations and atomic writes."""
+"""What is kept on disk: the model file with its versioned parts, and checkpoints."""

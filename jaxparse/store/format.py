@@ -1,6 +1,9 @@
-"""The model file: a NumPy `.npz` archive of arrays and a JSON header, with no pickle."""
+"""The model file: a NumPy `.npz` archive with no pickle.
 
-import dataclasses
+Its `header` is JSON: `{"format": 2, "about": {...}, "parts": {PART: {"version": 1, "fields": {...}}}}`.
+The other arrays are named `PART/NAME`.
+"""
+
 import io
 import json
 import zipfile
@@ -11,91 +14,82 @@ from typing import IO, Any
 import numpy as np
 
 from jaxparse.errors import InputError
-from jaxparse.grammar.grammar import Decoding, Grammar
-from jaxparse.grammar.rules import Pattern, Rule
-from jaxparse.grammar.trie import Trie
 from jaxparse.store.atomic import atomic_write
-from jaxparse.text.vocabulary import Vocabulary
+from jaxparse.store.model import Model
+from jaxparse.store.parts import PARTS, Stored
 
-MODEL_FORMAT = 1
-# The grammar's fields that hold named arrays.
-_FOLDERS = ("network", "opinions")
+MODEL_FORMAT = 2
 # What zipfile, NumPy and json raise for bytes that are not what they expect.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, OSError, RuntimeError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    AttributeError,
+    TypeError,
+    ValueError,
+    OSError,
+    RuntimeError,
+)
 
 
-def write_grammar(grammar: Grammar, path: Path) -> None:
+def write_model(model: Model, path: Path) -> None:
     with atomic_write(path, "wb") as file:
-        file.write(grammar_bytes(grammar))
+        file.write(model_bytes(model))
 
 
-def grammar_bytes(grammar: Grammar) -> bytes:
-    header = {
-        "format": MODEL_FORMAT,
-        "vocabulary": grammar.vocabulary.entries,
-        "rules": [dataclasses.asdict(rule) for rule in grammar.rules],
-        "scopes": list(grammar.scopes.items()),
-        "decoding": dataclasses.asdict(grammar.decoding),
-        "overridden": sorted(grammar.overridden),
-        "about": grammar.about,
-    }
+def model_bytes(model: Model) -> bytes:
+    parts = {}
+    arrays: dict[str, np.ndarray] = {}
+    for name, part in PARTS.items():
+        if value := getattr(model, name):
+            stored = part.write(value)
+            parts[name] = {"version": part.version, "fields": stored.fields}
+            arrays |= {f"{name}/{key}": array for key, array in stored.arrays.items()}
+    header = json.dumps({"format": MODEL_FORMAT, "about": model.about, "parts": parts}).encode()
     file = io.BytesIO()
-    np.savez_compressed(
-        file,
-        header=np.frombuffer(json.dumps(header).encode(), np.uint8),
-        parents=grammar.trie.parents,
-        lasts=grammar.trie.lasts,
-        is_entry=grammar.is_entry,
-        logits=grammar.logits,
-        scores=grammar.scores,
-        allow_pickle=False,
-        **{f"{part}/{name}": array for part in _FOLDERS for name, array in getattr(grammar, part).items()},
-    )
+    np.savez_compressed(file, header=np.frombuffer(header, np.uint8), allow_pickle=False, **arrays)
     return file.getvalue()
 
 
-def read_grammar(file: IO[bytes], path: Path) -> Grammar:
+def read_model(file: IO[bytes], path: Path) -> Model:
     """`path` names the file in messages."""
     try:
-        with np.lib.npyio.NpzFile(file) as arrays:
-            header = json.loads(arrays["header"].tobytes())
-            if header["format"] <= MODEL_FORMAT:
-                return _grammar(header, arrays)
+        with np.lib.npyio.NpzFile(file) as archive:
+            header = json.loads(archive["header"].tobytes())
+            if not (newer := _too_new(header)):
+                arrays = {name: archive[name] for name in archive if name != "header"}
+                if header["format"] == 1:
+                    header, arrays = _from_format_1(header, arrays)
+                parts = {name: _read_part(name, entry, arrays) for name, entry in header["parts"].items()}
+                return Model(about=header["about"], **parts)
     except _DAMAGE as error:
         raise InputError(f"{path} is damaged, or is not a jaxparse model ({error})") from error
-    raise InputError(
-        f"{path} has model format {header['format']}, newer than this jaxparse reads ({MODEL_FORMAT}); "
-        "upgrade jaxparse"
-    )
+    raise InputError(f"{path} has {newer}; upgrade jaxparse")
 
 
-def _grammar(header: dict[str, Any], arrays: Any) -> Grammar:
-    def pattern(parts: list[list[str]]) -> Pattern:
-        return Pattern(*map(tuple, parts))
+def _too_new(header: dict[str, Any]) -> str | None:
+    if header["format"] > MODEL_FORMAT:
+        return f"model format {header['format']}, newer than this jaxparse reads ({MODEL_FORMAT})"
+    for name, entry in header.get("parts", {}).items():
+        if name not in PARTS or entry["version"] > PARTS[name].version:
+            return f"version {entry['version']} of the part {name!r}, which this jaxparse cannot read"
+    return None
 
-    trie = Trie(arrays["parents"], arrays["lasts"])
-    values = [arrays[name] for name in ("is_entry", "logits", "scores")]
-    if any(array.shape != (len(trie),) for array in (trie.lasts, *values)):
-        raise ValueError("its arrays differ in length")
-    if (trie.parents < 0).any() or (trie.parents[1:] >= np.arange(1, len(trie))).any() or trie.parents[0]:
-        raise ValueError("its dictionary is not a trie")
-    rules = tuple(
-        Rule(**{**rule, "pattern": pattern(rule["pattern"]), "coefficients": tuple(rule["coefficients"])})
-        for rule in header["rules"]
-    )
-    return Grammar(
-        Vocabulary(header["vocabulary"]),
-        trie,
-        values[0],
-        values[1],
-        values[2],
-        rules,
-        {pattern(parts): tuple(weights) for parts, weights in header["scopes"]},
-        Decoding(**header["decoding"]),
-        frozenset(header["overridden"]),
-        header["about"],
-        *(
-            {name.partition("/")[2]: arrays[name] for name in arrays if name.startswith(f"{part}/")}
-            for part in _FOLDERS
-        ),
-    )
+
+def _read_part(name: str, entry: dict[str, Any], arrays: dict[str, np.ndarray]) -> Any:
+    own = {key.partition("/")[2]: array for key, array in arrays.items() if key.startswith(f"{name}/")}
+    stored = Stored(entry["fields"], own)
+    for migrate in PARTS[name].migrations[entry["version"] - 1 :]:
+        stored = migrate(stored)
+    return PARTS[name].read(stored)
+
+
+def _from_format_1(
+    header: dict[str, Any], arrays: dict[str, np.ndarray]
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Format 1 held version 1 of each part, with the grammar's fields and arrays at the top level."""
+    arrays = {name if "/" in name else f"grammar/{name}": array for name, array in arrays.items()}
+    parts: dict[str, Any] = {name.partition("/")[0]: {"version": 1, "fields": {}} for name in arrays}
+    parts["grammar"]["fields"] = {key: header[key] for key in header.keys() - {"format", "about"}}
+    return {"about": header["about"], "parts": parts}, arrays

@@ -1,1 +1,1 @@
-"""What every learner shares: the loop, checkpoints and the run folder."""
+"""What every learner shares: the loop, fine-tuning and the run folder."""

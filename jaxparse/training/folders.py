@@ -7,25 +7,24 @@ from pathlib import Path
 from jaxparse.config import Config, load_config
 from jaxparse.engines.jax.devices import is_first_host, wait_for_hosts
 from jaxparse.errors import InputError
-from jaxparse.grammar.grammar import Grammar
-from jaxparse.loading import CHECKPOINTS, load_grammar
-from jaxparse.parser import MODEL_FILE
-from jaxparse.store.format import write_grammar
-from jaxparse.training.checkpoints import Checkpoints
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.format import write_model
+from jaxparse.store.model import Model
+from jaxparse.store.opening import CHECKPOINTS, MODEL_FILE, load_model
 
 ENCODER = "encoder"
 _REPLACED = "replaced.npz"
 
 
-def finished_model(directory: Path | None, config: Config) -> Grammar | None:
+def finished_model(directory: Path | None, config: Config) -> Model | None:
     """The model that `config` has already left in the folder, if any."""
     if directory is None or not (directory / MODEL_FILE).exists():
         return None
-    grammar = load_grammar(directory)
+    model = load_model(directory)
     # Loading fills in the defaults of settings that are newer than the model.
-    if load_config(None, grammar.about.get("config", {})).record() != config.record():
+    if load_config(None, model.about.get("config", {})).record() != config.record():
         raise InputError(f"{directory} holds a model with other settings; choose another folder")
-    return grammar
+    return model
 
 
 def check_folder(directory: Path, resume: bool, overwrite: bool) -> bool:
@@ -43,7 +42,7 @@ def check_folder(directory: Path, resume: bool, overwrite: bool) -> bool:
     return True
 
 
-def write_into(directory: Path, train: Callable[[], Grammar], overwrite: bool) -> Grammar:
+def write_into(directory: Path, train: Callable[[], Model], overwrite: bool) -> Model:
     """Train, and write the model. An earlier one is kept aside until the new one is whole."""
     wait_for_hosts()
     try:
@@ -53,12 +52,12 @@ def write_into(directory: Path, train: Callable[[], Grammar], overwrite: bool) -
     if overwrite and is_first_host():
         _clear(directory)
     wait_for_hosts()
-    grammar = train()
+    model = train()
     if is_first_host():
-        write_grammar(grammar, directory / MODEL_FILE)
+        write_model(model, directory / MODEL_FILE)
         (directory / _REPLACED).unlink(missing_ok=True)
     wait_for_hosts()
-    return grammar
+    return model
 
 
 def _clear(directory: Path) -> None:

@@ -12,7 +12,7 @@ class Parse(Verdict):
         return draw(self, color=False).rstrip("\n")
 
     def _repr_html_(self) -> str:
-        from jaxparse.reports.page import notebook
+        from jaxparse.trees.html import notebook
 
         return notebook(self)
 

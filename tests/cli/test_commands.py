@@ -7,7 +7,7 @@ import pytest
 from places import REVIEWS, ROOT
 
 import jaxparse
-from jaxparse.training.checkpoints import Checkpoints
+from jaxparse.store.checkpoints import Checkpoints
 
 
 def test_train_then_every_other_command(command, tmp_path, sample, trained):

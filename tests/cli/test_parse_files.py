@@ -24,14 +24,11 @@ def model(monkeypatch, tmp_path):
 
     def load(path, **options):
         seen.loads.append((path, options))
-        return SimpleNamespace(parse=parse_texts)
+        return SimpleNamespace(parse=parse_texts, parse_to_json=parse_to_json)
 
-    def verdicts_as(parser, writer):
-        return lambda texts: [
-            (v.label, v.p_positive, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)
-        ]
+    def parse_to_json(texts):
+        return [(v.label, v.p_positive, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)]
 
-    monkeypatch.setattr("jaxparse.parser.verdicts_as", verdicts_as)
     monkeypatch.setattr("jaxparse.load", load, raising=False)
     monkeypatch.chdir(tmp_path)
     Path("in.csv").write_text("id,Review,label\n1,a good café,pos\n\n3,not good,neg\n", encoding="utf-8")

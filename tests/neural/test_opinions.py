@@ -13,8 +13,8 @@ pytest.importorskip("flax", reason="needs the neural extra")
 
 import jaxparse
 from jaxparse.files.annotated import ROLES, Annotated, Marked
-from jaxparse.loading import load_grammar
-from jaxparse.store.format import write_grammar
+from jaxparse.store.format import write_model
+from jaxparse.store.opening import load_model
 from jaxparse.tasks.opinions import head
 from jaxparse.tasks.opinions.drills import compose
 
@@ -159,11 +159,11 @@ def test_every_format_opens_and_gives_what_it_gave():
 
 def test_models_that_cannot_serve_are_refused(command, tiny_bert, tmp_path):
     assert "finds no opinions" in command("opinions", "good", "--model", FIXTURES / "model-1.npz")[2]
-    model = load_grammar(FIXTURES / "opinions-1.npz")
+    model = load_model(FIXTURES / "opinions-1.npz")
     other = shutil.copytree(tiny_bert, tmp_path / "other")
     for change, message in (({"format": 99}, "upgrade jaxparse"), ({"encoder": str(other)}, "other weights")):
         header = json.dumps(json.loads(model.opinions["header"].tobytes()) | change).encode()
-        write_grammar(
+        write_model(
             replace(model, opinions={**model.opinions, "header": bytearray(header)}), tmp_path / "model"
         )
         with pytest.raises(jaxparse.InputError, match=message):
@@ -172,11 +172,11 @@ def test_models_that_cannot_serve_are_refused(command, tiny_bert, tmp_path):
 
 @pytest.mark.parametrize("config", ["hu-liu", "mpqa-expressions"])
 def test_a_model_is_not_measured_on_what_it_has_seen(command, real_data, config):
-    code, _, message = command("eval", config, "--model", jaxparse.loading.BUNDLED_OPINIONS)
+    code, _, message = command("eval", config, "--model", jaxparse.store.opening.BUNDLED_OPINIONS)
     assert code == 1 and ("has seen" if config == "hu-liu" else "has not learned") in message
 
 
 @pytest.mark.parametrize(("config", "least"), [("aste-v2", 0.5), ("semeval14", 0.75)])
 def test_the_bundled_model_on_real_text(command, real_data, config, least):
-    code, out, _ = command("eval", config, "--model", jaxparse.loading.BUNDLED_OPINIONS, "--json")
+    code, out, _ = command("eval", config, "--model", jaxparse.store.opening.BUNDLED_OPINIONS, "--json")
     assert code == 0 and json.loads(out)["accuracy"] > least

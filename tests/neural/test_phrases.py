@@ -7,7 +7,7 @@ pytest.importorskip("flax", reason="needs the neural extra")
 from flax import nnx
 
 from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
-from jaxparse.encoder.reading import Reading
+from jaxparse.engines.neural.reading import Reading
 from jaxparse.tasks.sentiment.neural.phrases import PhraseHead, bracket_loss, find_phrases
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.vocabulary import Vocabulary

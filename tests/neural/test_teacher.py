@@ -7,8 +7,8 @@ pytest.importorskip("flax", reason="needs the neural extra")
 
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.tasks.sentiment.distill.teacher import train_teacher
-from jaxparse.training.checkpoints import Checkpoints
 
 
 @pytest.fixture(scope="module")

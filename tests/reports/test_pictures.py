@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 from toy import verdict
 
-from jaxparse.reports.page import notebook
+from jaxparse.trees.html import notebook
 from jaxparse.trees.svg import svg
 
 

@@ -1,7 +1,9 @@
 """What a release has stored must open in every later one. `fixtures/` has a sample of each format."""
 
 import json
+import pickle
 import shutil
+from dataclasses import replace
 
 import jax
 import numpy as np
@@ -9,11 +11,13 @@ import pytest
 from places import FIXTURES, ROOT
 
 import jaxparse
-from jaxparse.store.format import MODEL_FORMAT
-from jaxparse.training.checkpoints import CHECKPOINT_FORMAT, Checkpoints
+from jaxparse.store.checkpoints import CHECKPOINT_FORMAT, Checkpoints
+from jaxparse.store.format import MODEL_FORMAT, model_bytes, write_model
+from jaxparse.store.opening import load_model
+from jaxparse.store.parts import PARTS
 
 STORED = [
-    *(f"model-{version}.npz" for version in range(1, MODEL_FORMAT + 1)),
+    *(path.name for path in sorted(FIXTURES.glob("model-*.npz"))),
     *(f"run-{version}" for version in range(1, CHECKPOINT_FORMAT + 1)),
 ]
 
@@ -24,6 +28,49 @@ def test_every_format_opens_and_gives_what_it_gave(name):
     assert jaxparse.load(FIXTURES / name).predict_proba(list(expected)) == pytest.approx(
         list(expected.values()), abs=1e-6
     )
+
+
+@pytest.mark.parametrize("name", ["model-1.npz", "opinions-1.npz"])
+def test_format_1_is_written_again_with_nothing_lost(name, tmp_path):
+    write_model(load_model(FIXTURES / name), tmp_path / "new.npz")
+    with np.load(FIXTURES / name) as old, np.load(tmp_path / "new.npz") as new:
+        before, after = (json.loads(arrays["header"].tobytes()) for arrays in (old, new))
+        assert after["format"] == MODEL_FORMAT and after["about"] == before["about"]
+        for key in ("vocabulary", "scopes", "overridden"):
+            assert after["parts"]["grammar"]["fields"][key] == before[key]
+        for key in set(old) - {"header"}:
+            np.testing.assert_array_equal(new[key if "/" in key else f"grammar/{key}"], old[key])
+    assert model_bytes(load_model(tmp_path / "new.npz")) == model_bytes(load_model(FIXTURES / name))
+
+
+def test_an_older_part_is_migrated_and_a_newer_or_unknown_one_refused(tmp_path, monkeypatch):
+    model = replace(load_model(FIXTURES / "model-1.npz"), network={"weights": np.ones(2)})
+    write_model(model, tmp_path / "older")
+    with monkeypatch.context() as patch:
+        doubling = [lambda old: old._replace(arrays={"weights": 2 * old.arrays["weights"]})]
+        part = PARTS["network"]
+        patch.setitem(PARTS, "network", part._replace(migrations=(*part.migrations, *doubling)))
+        write_model(model, tmp_path / "newer")
+        assert [load_model(tmp_path / name).network["weights"][0] for name in ("older", "newer")] == [2, 1]
+    with pytest.raises(jaxparse.InputError, match=r"part 'network'.*upgrade jaxparse"):
+        load_model(tmp_path / "newer")
+    monkeypatch.delitem(PARTS, "network")
+    with pytest.raises(jaxparse.InputError, match=r"part 'network'.*upgrade jaxparse"):
+        load_model(tmp_path / "older")
+
+
+def test_what_version_0_1_0_pickled_is_unpickled():
+    parser, parse = pickle.loads((FIXTURES / "parser-0.1.0.pickle").read_bytes())
+    assert parser.model.about == load_model(FIXTURES / "model-1.npz").about
+    assert parser.parse(parse.text).p_positive == pytest.approx(parse.p_positive, abs=1e-6)
+    for module, name in [("estimator", "SentimentClassifier"), ("neural.parser", "NeuralParser")]:
+        found = pickle.loads(f"cjaxparse.{module}\n{name}\n.".encode())
+        assert found in (jaxparse.SentimentClassifier, jaxparse.Parser)
+
+
+def test_a_model_opens_without_jax(python):
+    code = "import sys, jaxparse; jaxparse.load(overrides={'sick': 0.9}).encode(['good']); "
+    assert python("-c", code + "print('jax' in sys.modules)") == "False\n"
 
 
 def test_a_damaged_model_is_refused_wherever_the_damage_is(tmp_path):
@@ -38,7 +85,7 @@ def test_a_damaged_model_is_refused_wherever_the_damage_is(tmp_path):
 def test_newer_formats_are_refused(tmp_path, trained, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("jaxparse.store.format.MODEL_FORMAT", MODEL_FORMAT + 1)
-        patch.setattr("jaxparse.training.checkpoints.CHECKPOINT_FORMAT", CHECKPOINT_FORMAT + 1)
+        patch.setattr("jaxparse.store.checkpoints.CHECKPOINT_FORMAT", CHECKPOINT_FORMAT + 1)
         trained.save(tmp_path / "model")
         Checkpoints(tmp_path / "run" / "checkpoints").save(1, [np.ones(2)], {})
     for name in ("model", "run"):

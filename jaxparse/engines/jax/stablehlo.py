@@ -10,9 +10,9 @@ from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.search import parse
 from jaxparse.errors import InputError
-from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.atomic import atomic_write
+from jaxparse.store.model import Model
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, PADDING
 from jaxparse.text.vocabulary import GUESSING_LENGTHS, UNKNOWN
 
@@ -23,13 +23,14 @@ def vocabulary_path(program: Path) -> Path:
     return program.with_name(program.name + ".vocab.json")
 
 
-def write_stablehlo(grammar: Grammar, path: Path, platforms: Sequence[str]) -> None:
+def write_stablehlo(model: Model, path: Path, platforms: Sequence[str]) -> None:
     """The program maps int32 tokens of shape (any batch, 64) to each row's logit."""
-    if grammar.network:
+    if model.network:
         raise InputError(
             "--stablehlo takes a grammar, and this is a neural parser; export it without the flag"
         )
-    tensors, decoding = jax.tree.map(np.asarray, compile_grammar(grammar)), grammar.decoding
+    grammar = model.grammar
+    tensors, decoding = compile_grammar(grammar), grammar.decoding
 
     def logits(tokens: Int[Array, "batch length"]) -> Float[Array, " batch"]:
         return parse(

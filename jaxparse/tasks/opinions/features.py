@@ -11,8 +11,8 @@ from jaxtyping import Array, Float16
 from jaxparse.encoder.bert import Encoder, attend, nnx
 from jaxparse.encoder.packing import Batch, pack, plan_batches
 from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
-from jaxparse.encoder.reading import ROW_LENGTH
 from jaxparse.engines.jax.devices import fit_to_devices, shard
+from jaxparse.engines.neural.reading import ROW_LENGTH
 
 # The states before the encoder's layers, half way through them, and after them.
 TAPS = 3

@@ -5,8 +5,8 @@ from typing import overload
 
 import numpy as np
 
-from jaxparse.grammar.grammar import Grammar
-from jaxparse.parser import Parser, run_trees
+from jaxparse.engines.jax.engine import JaxEngine
+from jaxparse.store.model import Model
 from jaxparse.tasks.opinions.extraction import BATCH_TOKENS, Extraction
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.passages import Passages, Run
@@ -21,8 +21,8 @@ _PART_CHARACTERS = 200_000
 class OpinionFinder:
     """Finds opinions with their targets and holders. Get one from `jaxparse.load_opinions`."""
 
-    def __init__(self, grammar: Grammar) -> None:
-        self._parser, self._head = Parser(grammar), Head.from_arrays(grammar.opinions)
+    def __init__(self, model: Model) -> None:
+        self._engine, self._head = JaxEngine(model.grammar), Head.from_arrays(model.opinions)
 
     @overload
     def find(self, texts: str) -> Opinions: ...  # type: ignore[overload-overlap]
@@ -40,10 +40,10 @@ class OpinionFinder:
         return found[0] if isinstance(texts, str) else found
 
     def _find(self, texts: Sequence[str]) -> list[Opinions]:
-        passages = Passages(texts, self._parser, self._head.features, BATCH_TOKENS)
+        passages = Passages(texts, self._engine, self._head.features, BATCH_TOKENS)
         found = Extraction(self._head, passages).opinions()
         scopes = np.array([opinion.scope for opinion in found if opinion.scope], int).reshape(-1, 2)
-        trees = iter(run_trees(self._parser, texts, scopes))
+        trees = iter(self._engine.run_trees(texts, scopes))
 
         def mention(run: Run) -> Mention:
             start, end = passages.span_of(run)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Array, Bool, Int
 
-from jaxparse.encoder.reading import ROW_LENGTH, Plan
+from jaxparse.engines.neural.reading import ROW_LENGTH, Plan
 from jaxparse.files.annotated import EXPRESSION, HOLDER, LABELS, TARGET, Annotated, Span
 from jaxparse.tasks.opinions.network import Questions, Rows
 from jaxparse.tasks.opinions.passages import Passages, Run

@@ -11,9 +11,10 @@ import numpy as np
 from jaxtyping import Bool
 
 from jaxparse.encoder.packing import pack
-from jaxparse.encoder.reading import ROW_LENGTH, Plan, Reading
+from jaxparse.engines.jax.engine import JaxEngine
+from jaxparse.engines.neural.reading import ROW_LENGTH, Plan, Reading
 from jaxparse.files.annotated import Span
-from jaxparse.parser import Parser, locate
+from jaxparse.parser import Parser
 from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.network import Rows
 from jaxparse.trees.parse import Parse
@@ -22,9 +23,11 @@ Run = tuple[int, int]
 
 
 class Passages:
-    def __init__(self, texts: Sequence[str], parser: Parser, features: Features, batch_tokens: int) -> None:
-        self.texts, self.parser = texts, parser
-        self.pieces, self.offsets = locate(parser, texts)
+    def __init__(
+        self, texts: Sequence[str], engine: JaxEngine, features: Features, batch_tokens: int
+    ) -> None:
+        self.texts, self.engine = texts, engine
+        self.pieces, self.offsets = engine.locator.locate(texts)
         architecture = features.encoder.architecture
         self.reading = Reading(texts, self.pieces, architecture, features.wordpieces, batch_tokens)
         self.piece_of = np.repeat(np.arange(len(self.pieces)), self.pieces.lengths)
@@ -33,7 +36,7 @@ class Passages:
 
     @cached_property
     def parses(self) -> list[Parse]:
-        return self.parser.parse(list(self.texts))
+        return Parser(self.engine.grammar, self.engine).parse(list(self.texts))
 
     @cached_property
     def is_clitic(self) -> Bool[np.ndarray, " tokens"]:

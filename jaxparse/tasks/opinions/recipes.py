@@ -15,19 +15,19 @@ from jaxparse import __version__
 from jaxparse.config import Config, load_config
 from jaxparse.datasets import domains
 from jaxparse.datasets.opinion_sets import load_annotated, without
+from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import TARGET, Annotated, AnnotatedSplit, Span
 from jaxparse.files.examples import text_key
-from jaxparse.grammar.grammar import Grammar
-from jaxparse.loading import CHECKPOINTS, load_grammar
-from jaxparse.parser import Parser
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.model import Model
+from jaxparse.store.opening import CHECKPOINTS, load_model
 from jaxparse.tasks.opinions.drills import compose
 from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.scoring import measure
 from jaxparse.tasks.opinions.training import learn_opinions
 from jaxparse.tasks.sentiment.learning.learn import learn
-from jaxparse.training.checkpoints import Checkpoints
 from jaxparse.training.folders import finished_model, write_into
 
 logger = logging.getLogger(__name__)
@@ -45,17 +45,17 @@ class Recipe:
             raise InputError("an opinion model trains on one host, with all of its devices")
         self.config = config
         self.others = [load_annotated(name, data_dir)[0] for name in _others(config)]
-        self.grammar = _grammar(config, data_dir)
+        self.base = _base(config, data_dir)
         self.features = Features(config.encoder.model, remember=True)
 
-    def train(self, split: AnnotatedSplit, directory: Path | None, overwrite: bool = False) -> Grammar:
+    def train(self, split: AnnotatedSplit, directory: Path | None, overwrite: bool = False) -> Model:
         """Train, going on from whatever work is in `directory`, and write the model there."""
         if directory is None:
             with TemporaryDirectory(prefix="jaxparse-") as scratch:
                 return self._fit(split, Path(scratch))
         return write_into(directory, lambda: self._fit(split, directory), overwrite)
 
-    def _fit(self, split: AnnotatedSplit, directory: Path) -> Grammar:
+    def _fit(self, split: AnnotatedSplit, directory: Path) -> Model:
         config, settings = self.config, self.config.opinions
         texts = _training_texts([split, *self.others])
         if config.data.train_size:
@@ -66,7 +66,7 @@ class Recipe:
         texts += compose(texts, settings.drills, config.seed)
         checkpoints = Checkpoints(directory / CHECKPOINTS)
         model = learn_opinions(
-            texts, self.grammar, self.features, config.encoder, settings, checkpoints, config.seed
+            texts, self.base, self.features, config.encoder, settings, checkpoints, config.seed
         )
         # The rest, such as the data, still describes the grammar.
         about = {"version": __version__, "kind": config.kind, "config": config.record()}
@@ -74,17 +74,19 @@ class Recipe:
 
 
 def score(
-    model: Grammar, texts: Sequence[Annotated], name: str = "", features: Features | None = None
+    model: Model, texts: Sequence[Annotated], name: str = "", features: Features | None = None
 ) -> dict[str, Any]:
     """A report, whose `accuracy` is the F1 of the data set's main metric."""
     if not texts:
         raise InputError("there are no texts to score")
-    figures = measure(Head.from_arrays(model.opinions, features), Parser(model), texts, name == "hu-liu")
+    figures = measure(
+        Head.from_arrays(model.opinions, features), JaxEngine(model.grammar), texts, name == "hu-liu"
+    )
     return {"accuracy": next(iter(figures.values()))["f1"], "examples": len(texts), "metrics": figures}
 
 
 def evaluate(
-    config: Config, data_dir: Path | None, model: Grammar | None, on_dev: bool, out: Path | None
+    config: Config, data_dir: Path | None, model: Model | None, on_dev: bool, out: Path | None
 ) -> dict[str, Any]:
     """Score `model` on the config's test text, or without one a model trained on each split."""
     name = config.data.name
@@ -112,7 +114,7 @@ def evaluate(
     )
 
 
-def _refuse_seen(model: Grammar, name: str, test: Sequence[Annotated], data_dir: Path | None) -> None:
+def _refuse_seen(model: Model, name: str, test: Sequence[Annotated], data_dir: Path | None) -> None:
     config = load_config(None, model.about["config"])
     sources = [source for source in (config.data.name, *_others(config)) if source]
     splits = [load_annotated(source, data_dir)[0] for source in sources]
@@ -138,13 +140,13 @@ def _training_texts(splits: Sequence[AnnotatedSplit]) -> list[Annotated]:
     return texts
 
 
-def _grammar(config: Config, data_dir: Path | None) -> Grammar:
+def _base(config: Config, data_dir: Path | None) -> Model:
     if config.opinions.grammar == _PROS_CONS:
         return learn(domains.pros_and_cons(data_dir), None, config.recipe)
-    grammar = load_grammar(config.opinions.grammar or None)
-    if grammar.network:
+    model = load_model(config.opinions.grammar or None)
+    if model.network:
         raise InputError("opinions.grammar must be a grammar, and this is a neural parser")
-    return grammar
+    return model
 
 
 def _without_determiners(text: Annotated) -> Annotated:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import EXPRESSION, HOLDER, MPQA_ROLES, TARGET, Annotated, Marked
-from jaxparse.parser import Parser
 from jaxparse.tasks.opinions import metrics
 from jaxparse.tasks.opinions.extraction import BATCH_TOKENS, Extraction, Found
 from jaxparse.tasks.opinions.head import Head
@@ -13,7 +13,7 @@ from jaxparse.tasks.opinions.passages import Passages
 from jaxparse.trees.nodes import label_of, sigmoid
 
 
-def measure(head: Head, parser: Parser, gold: Sequence[Annotated], by_feature: bool) -> dict[str, Any]:
+def measure(head: Head, engine: JaxEngine, gold: Sequence[Annotated], by_feature: bool) -> dict[str, Any]:
     """Each metric's figures, the data set's main one first.
 
     Args:
@@ -22,7 +22,7 @@ def measure(head: Head, parser: Parser, gold: Sequence[Annotated], by_feature: b
     marked = gold[0].spans.keys()
     if missing := [role for role in marked if role not in head.roles and role != HOLDER]:
         raise InputError(f"the texts are marked for {', '.join(missing)}, which the model has not learned")
-    passages = Passages([text.text for text in gold], parser, head.features, BATCH_TOKENS)
+    passages = Passages([text.text for text in gold], engine, head.features, BATCH_TOKENS)
     extraction = Extraction(head, passages)
 
     def pairs(opinions: Iterable[Found]) -> metrics.Pairs:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from jaxparse.checks import at_least, below
+from jaxparse.errors import at_least, below
 
 
 @dataclass(frozen=True)

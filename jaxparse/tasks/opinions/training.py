@@ -11,11 +11,12 @@ from jaxtyping import Array, Float
 
 from jaxparse.encoder.finetuning import fine_tune, run_of
 from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import EXPRESSION, MPQA_ROLES, ROLES, Annotated
 from jaxparse.files.examples import Examples
-from jaxparse.grammar.grammar import Grammar
-from jaxparse.parser import Parser
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.model import Model
 from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.lessons import Lesson, Lessons
@@ -23,7 +24,6 @@ from jaxparse.tasks.opinions.network import Network
 from jaxparse.tasks.opinions.passages import Passages
 from jaxparse.tasks.opinions.semicrf import log_partition, score_of
 from jaxparse.tasks.opinions.settings import OpinionSettings
-from jaxparse.training.checkpoints import Checkpoints
 
 # A short scope's logit understates how sure its sign is.
 SHARPNESS = 3.0
@@ -31,24 +31,24 @@ SHARPNESS = 3.0
 
 def learn_opinions(
     texts: Sequence[Annotated],
-    grammar: Grammar,
+    base: Model,
     features: Features,
     encoder: EncoderSettings,
     settings: OpinionSettings,
     checkpoints: Checkpoints,
     seed: int,
-) -> Grammar:
-    """`grammar`, which gives the polarities and does not change, with a head that finds opinions."""
+) -> Model:
+    """`base`, whose grammar gives the polarities and does not change, with a head that finds opinions."""
     roles = tuple(role for role in (*ROLES, *MPQA_ROLES) if any(text.spans.get(role) for text in texts))
     if not roles:
         raise InputError("the training texts have no opinions marked")
     examples = Examples.of([text.text for text in texts], np.zeros(len(texts)))
     run = run_of(
-        examples, encoder, [text[1:] for text in texts], asdict(settings), grammar.logits.tolist(), seed
+        examples, encoder, [text[1:] for text in texts], asdict(settings), base.grammar.logits.tolist(), seed
     )
     lone_targets = any(text.opinions and EXPRESSION not in text.spans for text in texts)
     head = Head.untrained(features, roles, lone_targets, settings, seed)
-    passages = Passages(examples.texts, Parser(grammar), features, encoder.batch_tokens)
+    passages = Passages(examples.texts, JaxEngine(base.grammar), features, encoder.batch_tokens)
     lessons, reading = Lessons(texts, passages, roles, settings.max_segment), passages.reading
 
     random, plans = np.random.default_rng(seed), []
@@ -58,7 +58,7 @@ def learn_opinions(
             order = order[: 1 + np.take(reading.lengths, order).cumsum().searchsorted(encoder.max_tokens)]
         plans += [(plan, int(random.integers(2**31))) for plan in reading.plans(order.tolist())]
     fine_tune(head.network, plans, lambda plan: lessons.batch(*plan), _loss, encoder, checkpoints, run)
-    return replace(grammar, opinions=head.to_arrays())
+    return replace(base, opinions=head.to_arrays())
 
 
 @jax.default_matmul_precision("highest")

@@ -15,9 +15,8 @@ from jaxparse.datasets.domains import REVIEWS
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split, majority
 from jaxparse.grammar.editing import longest_match
-from jaxparse.grammar.grammar import Grammar
-from jaxparse.loading import parser_of
 from jaxparse.parser import Parser
+from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, svm
 from jaxparse.tasks.sentiment.measures.metrics import accuracy
 from jaxparse.tasks.sentiment.measures.negation import negation_error
@@ -32,16 +31,16 @@ logger = logging.getLogger(__name__)
 _SEEN = {"sst": {"pl05"}, "pl05": {"pl05", "sst"}, "mpqa": {"mpqa"}, REVIEWS: {"pl05"}}
 
 
-def evaluate_model(grammar: Grammar, examples: Examples) -> dict[str, Any]:
-    p_positive = parser_of(grammar).predict_proba(examples.texts)
+def evaluate_model(model: Model, examples: Examples) -> dict[str, Any]:
+    p_positive = Parser(model).predict_proba(examples.texts)
     commonest = np.full(len(examples), float(majority(examples.targets)))
-    return score(p_positive, {"baselines": {"majority": commonest}}, examples.targets, _tie(grammar))
+    return score(p_positive, {"baselines": {"majority": commonest}}, examples.targets, _tie(model))
 
 
 def evaluate_config(
     config: Config,
     data_dir: Path | None,
-    model: Grammar | None = None,
+    model: Model | None = None,
     comparisons: bool = True,
     on_dev: bool = False,
     out: Path | None = None,
@@ -66,14 +65,14 @@ def evaluate_config(
     tests = [split.dev if on_dev and split.dev else split.test for split in splits]
     tie, folds = majority(splits[0].train.targets), []
     for number, (split, test) in enumerate(zip(splits, tests, strict=True), 1):
-        grammar = model or _train(
+        trained = model or _train(
             material_of(config, data_dir, split), config, out and out / f"split-{number}"
         )
-        found = {("", "parser"): parser_of(grammar).predict_proba(test.texts)}
+        found = {("", "parser"): Parser(trained).predict_proba(test.texts)}
         folds.append(accuracy(found["", "parser"], test.targets, tie).value)
         logger.info("split %d of %d: accuracy %.1f%%", number, len(splits), 100 * folds[-1])
         if comparisons:
-            found |= _comparisons(grammar, config, split, test.texts)
+            found |= _comparisons(trained, config, split, test.texts)
         for key, p_positive in found.items():
             predictions[key].append(p_positive)
 
@@ -85,7 +84,7 @@ def evaluate_config(
     if len(splits) > 1:
         report["folds"] = folds
     if name == "sst" and comparisons:
-        report["trees"] = _tree_measures(parser_of(grammar), data_dir, on_dev)
+        report["trees"] = _tree_measures(Parser(trained), data_dir, on_dev)
     return report
 
 
@@ -96,22 +95,22 @@ def held_out_baseline(material: Material, config: Config) -> float:
     return accuracy(naive_bayes(train, dev.texts), dev.targets, majority(train.targets)).value
 
 
-def _train(material: Material, config: Config, directory: Path | None) -> Grammar:
+def _train(material: Material, config: Config, directory: Path | None) -> Model:
     if directory is None:
         return fit(material, config)
     return finished_model(directory, config) or train_into(directory, material, config)
 
 
 def _comparisons(
-    grammar: Grammar, config: Config, split: Split, texts: list[str]
+    model: Model, config: Config, split: Split, texts: list[str]
 ) -> dict[tuple[str, str], np.ndarray]:
     found = {
         ("baselines", "naive_bayes"): naive_bayes(split.train, texts),
         ("baselines", "svm"): svm(split.train, split.dev, texts, config.seed),
     }
-    if not grammar.network:
-        found["ablations", "longest_match"] = Parser(longest_match(grammar)).predict_proba(texts)
-    if config.kind == grammar.about.get("kind") == "grammar":
+    if not model.network:
+        found["ablations", "longest_match"] = Parser(longest_match(model.grammar)).predict_proba(texts)
+    if config.kind == model.about.get("kind") == "grammar":
         # Trained afresh: a dictionary that was learned beside rules would be unfairly weak without them.
         recipe = replace(config, rules=replace(config.rules, method="none"))
         found["ablations", "no_combination"] = Parser(
@@ -130,5 +129,5 @@ def _tree_measures(parser: Parser, data_dir: Path | None, on_dev: bool) -> dict[
     }
 
 
-def _tie(grammar: Grammar) -> int:
-    return int(grammar.about.get("majority", 1))
+def _tie(model: Model) -> int:
+    return int(model.about.get("majority", 1))

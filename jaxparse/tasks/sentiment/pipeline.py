@@ -15,11 +15,12 @@ from jaxparse.datasets.benchmarks import load_splits, locate
 from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split
-from jaxparse.grammar.grammar import Grammar
-from jaxparse.loading import CHECKPOINTS, parser_of
+from jaxparse.parser import Parser
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.model import Model
+from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.learning.calibration import neutral_band
 from jaxparse.tasks.sentiment.learning.learn import held_out_part, learn
-from jaxparse.training.checkpoints import Checkpoints
 from jaxparse.training.folders import ENCODER, write_into
 
 
@@ -60,7 +61,7 @@ def material_of(config: Config, data_dir: Path | None, split: Split | None = Non
     return Material(split.train, split.dev)
 
 
-def fit(material: Material, config: Config, directory: Path | None = None) -> Grammar:
+def fit(material: Material, config: Config, directory: Path | None = None) -> Model:
     """Train, going on from whatever work is in `directory`."""
     if config.kind == "opinions":
         raise InputError("an opinion model learns from marked spans; train it with `jaxparse train`")
@@ -68,20 +69,21 @@ def fit(material: Material, config: Config, directory: Path | None = None) -> Gr
         raise InputError("unlabelled text is used only in distillation; choose the config 'distilled'")
     if config.kind == "grammar":
         checkpoints = None if directory is None else Checkpoints(directory / CHECKPOINTS)
-        grammar = learn(material.train, material.dev, config.recipe, checkpoints)
+        model = learn(material.train, material.dev, config.recipe, checkpoints)
     elif directory is None:
         with TemporaryDirectory(prefix="jaxparse-") as scratch:
-            grammar = _fit_with_encoder(material, config, Path(scratch))
+            model = _fit_with_encoder(material, config, Path(scratch))
     else:
-        grammar = _fit_with_encoder(material, config, directory)
+        model = _fit_with_encoder(material, config, directory)
     if material.neutral:
-        band = neutral_band(*map(parser_of(grammar).predict_proba, material.neutral))
-        grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=band))
-    about = {**grammar.about, "data": config.data.name, "kind": config.kind, "config": config.record()}
-    return replace(grammar, about=about)
+        band = neutral_band(*map(Parser(model).predict_proba, material.neutral))
+        decoding = replace(model.grammar.decoding, neutral_band=band)
+        model = replace(model, grammar=replace(model.grammar, decoding=decoding))
+    about = {**model.about, "data": config.data.name, "kind": config.kind, "config": config.record()}
+    return replace(model, about=about)
 
 
-def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Grammar:
+def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Model:
     require_extra()
     if jax.process_count() > 1:
         raise InputError(f"a {config.kind} model trains on one host, with all of its devices")
@@ -108,7 +110,7 @@ def _fit_with_encoder(material: Material, config: Config, directory: Path) -> Gr
     return learn_neural(plain, train, dev, config.recipe, config.encoder, config.spans, tuning)
 
 
-def train_into(directory: Path, material: Material, config: Config, overwrite: bool = False) -> Grammar:
+def train_into(directory: Path, material: Material, config: Config, overwrite: bool = False) -> Model:
     return write_into(directory, lambda: fit(material, config, directory), overwrite)
 
 

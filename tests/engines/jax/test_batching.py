@@ -86,7 +86,7 @@ def test_the_measured_width_loses_no_site(open_slots):
 
 def test_a_long_list_is_predicted_in_parts_and_in_order(bundled, sample, monkeypatch):
     expected = bundled.predict_proba(sample[0][:100])
-    monkeypatch.setattr("jaxparse.parser._PART", 25)
+    monkeypatch.setattr("jaxparse.engines.jax.engine._PART", 25)
     np.testing.assert_array_equal(bundled.predict_proba(sample[0][:100]), expected)
 
 

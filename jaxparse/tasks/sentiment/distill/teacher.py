@@ -21,8 +21,8 @@ from jaxparse.encoder.wordpieces import PLACEHOLDERS, WordPieces
 from jaxparse.engines.jax.devices import fit_to_devices, shard
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.text.tokens import words
-from jaxparse.training.checkpoints import Checkpoints
 
 logger = logging.getLogger(__name__)
 

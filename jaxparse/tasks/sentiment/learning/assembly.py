@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import jax
 import numpy as np
 from jaxtyping import Float
 
@@ -24,7 +23,7 @@ def current_grammar(
     skeleton: Skeleton, facts: Float[np.ndarray, "nodes 4"], parameters: Parameters, recipe: Recipe
 ) -> Grammar:
     is_entry, logits, scores = dictionary(skeleton, facts, parameters, recipe)
-    start = jax.tree.map(np.asarray, compile_grammar(skeleton.grammar))
+    start = compile_grammar(skeleton.grammar)
     grammar = with_rule_weights(
         skeleton.grammar, rule_weights(start, parameters.shared, np.float32(recipe.rules.max_conceded))
     )

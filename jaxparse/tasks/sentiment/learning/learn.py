@@ -11,7 +11,8 @@ import numpy as np
 from jaxparse import __version__
 from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples, majority
-from jaxparse.grammar.grammar import Grammar
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.learning.assembly import final_grammar
 from jaxparse.tasks.sentiment.learning.calibration import rescale
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
@@ -19,7 +20,6 @@ from jaxparse.tasks.sentiment.learning.names import find_names
 from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
 from jaxparse.tasks.sentiment.learning.trainer import Trainer
-from jaxparse.training.checkpoints import Checkpoints
 from jaxparse.training.fingerprint import check_same_run, fingerprint
 
 logger = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ def learn(
     recipe: Recipe,
     checkpoints: Checkpoints | None = None,
     sources: Sequence[str] | None = None,
-) -> Grammar:
+) -> Model:
     """Without `dev`, part of `train` is held out. It takes no gradient, but is counted in the end.
 
     Args:
@@ -75,4 +75,4 @@ def learn(
         "held_out": fit
         and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},
     }
-    return replace(grammar, about=about)
+    return Model(grammar, about=about)

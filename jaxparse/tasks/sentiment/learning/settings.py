@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from jaxparse.checks import at_least, below, one_of, positive
+from jaxparse.errors import at_least, below, one_of, positive
 from jaxparse.grammar.grammar import Decoding
 
 

@@ -78,7 +78,7 @@ class Form(NamedTuple):
 
 def begin(skeleton: Skeleton, recipe: Recipe) -> tuple[Fixed, State]:
     settings, corpus = recipe.training, skeleton.corpus
-    start = compile_grammar(skeleton.grammar)
+    start = jax.device_put(compile_grammar(skeleton.grammar))
     parameters = initial_parameters(skeleton, len(start.weights.rule_scores), recipe)
     pieces = np.count_nonzero(corpus.weights[corpus.pieces.owners])
     l2 = [settings.polarity_l2, settings.ranker_l2]

@@ -16,7 +16,9 @@ from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.grammar.tensors import compile_grammar
-from jaxparse.store.format import grammar_bytes
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.format import model_bytes
+from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.learning.assembly import current_grammar
 from jaxparse.tasks.sentiment.learning.calibration import Fit, measure
 from jaxparse.tasks.sentiment.learning.corpus import class_weights
@@ -25,7 +27,6 @@ from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.learning.skeleton import Skeleton
 from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
 from jaxparse.text.pieces import Encoder
-from jaxparse.training.checkpoints import Checkpoints
 
 logger = logging.getLogger(__name__)
 
@@ -74,7 +75,7 @@ class Trainer:
                 arrays = (to_host(self.state[:2]), self.best)
                 grammar = current_grammar(self.skeleton, self.skeleton.facts, arrays[0][0], self.recipe)
                 meta = {**(record or {}), "position": asdict(position)}
-                checkpoints.save(position.step, arrays, meta, grammar_bytes(grammar))
+                checkpoints.save(position.step, arrays, meta, model_bytes(Model(grammar)))
 
         while (
             position.epoch < settings.epochs

@@ -10,7 +10,7 @@ import optax
 from jaxtyping import Array, Float, Int
 
 from jaxparse.encoder.bert import nnx
-from jaxparse.encoder.reading import ROW_LENGTH, Reading
+from jaxparse.engines.neural.reading import ROW_LENGTH, Reading
 from jaxparse.text.pieces import MAX_PIECE_LENGTH
 
 _HIDDEN = 96

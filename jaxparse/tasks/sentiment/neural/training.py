@@ -14,22 +14,23 @@ from scipy.special import expit, logit
 from jaxparse.encoder.bert import nnx
 from jaxparse.encoder.finetuning import choose_texts, fine_tune, mean_targets, run_of
 from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
-from jaxparse.encoder.reading import Plan, Reading
 from jaxparse.encoder.settings import EncoderSettings, SpanSettings
+from jaxparse.engines.neural.network import Network, Sentences, to_arrays
+from jaxparse.engines.neural.reading import Plan, Reading
 from jaxparse.files.examples import Examples
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import GrammarTensors, Weights, compile_grammar
+from jaxparse.parser import Parser
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.learning.assembly import with_rule_weights
 from jaxparse.tasks.sentiment.learning.calibration import measure, rescale
 from jaxparse.tasks.sentiment.learning.corpus import class_weights
 from jaxparse.tasks.sentiment.learning.objectives import beam_losses
 from jaxparse.tasks.sentiment.learning.settings import Recipe
-from jaxparse.tasks.sentiment.neural.network import Network, Sentences, to_arrays
-from jaxparse.tasks.sentiment.neural.parser import NeuralParser
 from jaxparse.tasks.sentiment.neural.phrases import PhraseHead, Phrases, bracket_loss, find_phrases
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import words
-from jaxparse.training.checkpoints import Checkpoints
 
 logger = logging.getLogger(__name__)
 
@@ -63,19 +64,19 @@ class _Model(nnx.Module):
 
 
 def learn_neural(
-    plain: Grammar,
+    ordinary: Model,
     train: Examples,
     dev: Examples,
     recipe: Recipe,
     encoder: EncoderSettings,
     spans: SpanSettings,
     checkpoints: Checkpoints,
-) -> Grammar:
-    """`plain` is the ordinary grammar of the same texts. It supplies the rules and the leaves' anchors."""
+) -> Model:
+    """`ordinary` is the plain grammar of the same texts. It supplies the rules and the leaves' anchors."""
     # A loss that is switched off is no part of the fingerprint, so checkpoints from before it still resume.
     decisive = {name: x for name, x in asdict(spans).items() if x or name not in ("phrases", "brackets")}
     run = run_of(train, encoder, decisive, asdict(recipe.decoding), recipe.training.beam, recipe.seed)
-    none = np.zeros(0, np.float32)
+    plain, none = ordinary.grammar, np.zeros(0, np.float32)
     grammar = Grammar.of(
         plain.vocabulary,
         np.zeros((0, 1), np.int32),
@@ -85,7 +86,7 @@ def learn_neural(
         scopes=plain.scopes,
         decoding=plain.decoding,
     )
-    start, wordpieces = compile_grammar(grammar), load_wordpieces(encoder.model)
+    start, wordpieces = jax.device_put(compile_grammar(grammar)), load_wordpieces(encoder.model)
     rngs = nnx.Rngs(recipe.seed)
     model = _Model(Network(load_encoder(encoder.model), spans, rngs), start.weights, rngs)
 
@@ -133,10 +134,10 @@ def learn_neural(
 
     fine_tune(model, plans, make_batch, loss, encoder, checkpoints, run)
     grammar = with_rule_weights(grammar, jax.tree.map(np.asarray, model.weights(start.weights)))
-    grammar = replace(grammar, network=to_arrays(model.network, wordpieces, 1.0), about=plain.about)
+    learned = Model(grammar, to_arrays(model.network, wordpieces, 1.0), about=ordinary.about)
     if not len(dev):
-        return grammar
-    p_positive = np.clip(NeuralParser(grammar).predict_proba(dev.texts), 1e-12, 1 - 1e-12)
+        return learned
+    p_positive = np.clip(Parser(learned).predict_proba(dev.texts), 1e-12, 1 - 1e-12)
     fit = measure(
         logit(p_positive),
         dev.targets,
@@ -144,11 +145,9 @@ def learn_neural(
     )
     logger.info("neural parser: development accuracy %.1f%%", 100 * fit.accuracy)
     if recipe.training.calibrate and recipe.decoding.linear:
-        grammar = replace(
-            rescale(grammar, fit.factor), network=to_arrays(model.network, wordpieces, fit.factor)
-        )
-    held_out = {**plain.about["held_out"], "accuracy": fit.accuracy, "loss": fit.loss}
-    return replace(grammar, about={**plain.about, "held_out": held_out})
+        learned = Model(rescale(grammar, fit.factor), to_arrays(model.network, wordpieces, fit.factor))
+    held_out = {**ordinary.about["held_out"], "accuracy": fit.accuracy, "loss": fit.loss}
+    return replace(learned, about={**ordinary.about, "held_out": held_out})
 
 
 def _anchors(

@@ -48,11 +48,11 @@ def invented_language(count, seed):
 def test_rules_of_every_kind_are_recovered_from_sentence_labels():
     texts, logits = invented_language(8000, 0)
     parser = jaxparse.train(texts, np.random.default_rng(0).random(len(texts)) < expit(logits))
-    rules = {str(rule): rule.kind for rule in parser._grammar.rules}
+    rules = {str(rule): rule.kind for rule in parser.model.grammar.rules}
     assert rules["N -> nix P"] == rules["P -> nix N"] == "negation"
     assert (rules["P -> mega P"], rules["N -> meh N"]) == ("strengthen", "weaken")
     assert rules["P -> N doch P"] == rules["N -> zwar P , N"] == "contrast"
-    assert len(parser._grammar.patterns) <= 8
+    assert len(parser.model.grammar.patterns) <= 8
     texts, logits = invented_language(250, 1)
     assert np.abs(parser.predict_proba(texts) - expit(logits)).mean() < 0.07
 
@@ -70,7 +70,7 @@ def test_the_saved_dictionary_is_the_one_that_was_trained(sample, name):
     moved = jax.tree.map(lambda x: np.float32(x + rng.normal(size=x.shape)), state.parameters)
     if name:
         moved = moved._replace(shared=moved.shared._replace(evidence_score=np.float32(0)))
-    tensors = compile_grammar(current_grammar(skeleton, skeleton.facts, moved, config))
+    tensors = jax.device_put(compile_grammar(current_grammar(skeleton, skeleton.facts, moved, config)))
     batch = lesson(skeleton, Batch(np.arange(100), 32, 1))
 
     def both(own, facts, shares, tokens):
@@ -125,7 +125,9 @@ def test_calibration_finds_the_factor_that_made_the_labels():
 
 
 def test_rescaling_keeps_every_tree(bundled, sample):
-    grammar = replace(bundled._grammar, decoding=replace(bundled._grammar.decoding, slot_threshold=0.3))
+    grammar = replace(
+        bundled.model.grammar, decoding=replace(bundled.model.grammar.decoding, slot_threshold=0.3)
+    )
     for old, new in zip(
         Parser(grammar).parse(sample[0]), Parser(rescale(grammar, 0.5)).parse(sample[0]), strict=True
     ):

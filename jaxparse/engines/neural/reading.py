@@ -10,8 +10,8 @@ from jaxparse.encoder.bert import Architecture
 from jaxparse.encoder.packing import pack, plan_batches
 from jaxparse.encoder.wordpieces import PLACEHOLDERS, WordPieces
 from jaxparse.engines.jax.devices import fit_to_devices
+from jaxparse.engines.neural.network import Sentences
 from jaxparse.errors import InputError
-from jaxparse.tasks.sentiment.neural.network import Sentences
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Pieces
 from jaxparse.text.tokens import words
 

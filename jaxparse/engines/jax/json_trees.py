@@ -1,9 +1,8 @@
 """JSON Lines written straight from the chart, with no `Node` objects between. The text is `write_jsonl`'s."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise, repeat
-from typing import Any
 
 import numpy as np
 from jaxtyping import Bool, Float, Int, Shaped
@@ -12,7 +11,7 @@ from jaxparse.chart.derivations import LEAF
 from jaxparse.engines.jax.nodes import Leaves, characters
 from jaxparse.engines.jax.tables import Forest
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.reports.records import other_columns, to_json
+from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import label_of, sigmoid
 
 # By the sign of the probability's lead over one half.
@@ -70,12 +69,6 @@ class JsonBuilder:
         openers = self._openers[rules, np.sign(p_positive - 0.5).astype(int)].tolist()
         numbers = map(repr, p_positive.tolist()), repeat(', "logit": '), map(repr, listed)
         return map("".join, zip(openers, *numbers, self._middles[rules].tolist(), strict=False))
-
-
-def json_line(text: str, fields: Mapping[str, Any], label: str, p_positive: float, tree: str) -> str:
-    others = to_json(other_columns(fields))[1:-1] + ", " if fields else ""
-    verdict = f'"label": "{label}", "p_positive": {p_positive!r}'
-    return f'{{{others}"text": {to_json(text)}, {verdict}, "tree": {tree}}}\n'
 
 
 def _spans(

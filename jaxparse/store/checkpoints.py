@@ -10,7 +10,6 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxparse.engines.jax.devices import is_first_host
 from jaxparse.errors import InputError
 
 CHECKPOINT_FORMAT = 1
@@ -42,7 +41,7 @@ class Checkpoints:
         self.directory.mkdir(parents=True, exist_ok=True)
         with ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
             checkpointer.save(self.directory / str(step), items, force=True)
-        if is_first_host():
+        if jax.process_index() == 0:
             self.clear(keep=str(step))
 
     def clear(self, keep: str = "") -> None:

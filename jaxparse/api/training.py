@@ -10,7 +10,6 @@ from jaxparse.config import load_config
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.files.labelled import check_trainable, read_labels
-from jaxparse.loading import parser_of
 from jaxparse.parser import Parser
 from jaxparse.tasks.sentiment.pipeline import Material, fit
 from jaxparse.text.inputs import as_texts
@@ -40,4 +39,4 @@ def train(
     kept = np.flatnonzero(~np.isnan(targets) & np.array([bool(text.strip()) for text in listed], bool))
     check_trainable(targets[kept], "the training data", note)
     examples = Examples.of([listed[index] for index in kept], targets[kept])
-    return parser_of(fit(Material(examples, None, as_texts(unlabelled)), chosen))
+    return Parser(fit(Material(examples, None, as_texts(unlabelled)), chosen))

@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
-from jaxparse.api import train
+from jaxparse.api.training import train
 from jaxparse.errors import InputError
 from jaxparse.files.labelled import read_labels
 from jaxparse.files.messages import listed

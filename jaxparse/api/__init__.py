@@ -1,0 +1,1 @@
+"""What Python users call: loading, training and the scikit-learn estimator."""

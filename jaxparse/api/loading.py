@@ -1,0 +1,44 @@
+"""Opening a model, ready to use."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from jaxparse.encoder.extra import require_extra
+from jaxparse.grammar.editing import with_overrides
+from jaxparse.parser import Parser
+from jaxparse.store.opening import load_model, load_opinion_model
+
+if TYPE_CHECKING:
+    from jaxparse.tasks.opinions.finder import OpinionFinder
+
+
+def load(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    neutral_band: float | None = None,
+    overrides: Mapping[str, float] | None = None,
+) -> Parser:
+    """The parser in a training folder or an exported file, or without `path` the bundled English one.
+
+    Args:
+        neutral_band: Call a text neutral if its probability is this close to one half.
+        overrides: Phrases, each with the probability of being positive that replaces the dictionary's.
+    """
+    model = load_model(path)
+    grammar = model.grammar
+    if neutral_band is not None:
+        grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band))
+    return Parser(replace(model, grammar=with_overrides(grammar, overrides) if overrides else grammar))
+
+
+def load_opinions(path: str | os.PathLike[str] | None = None) -> "OpinionFinder":
+    """The opinion model in a training folder or an exported file, or without `path` the bundled English one.
+
+    It needs the `neural` extra, and downloads its encoder on first use.
+    """
+    require_extra()
+    from jaxparse.tasks.opinions.finder import OpinionFinder
+
+    return OpinionFinder(load_opinion_model(path))

@@ -1,0 +1,29 @@
+"""What `Parser` asks of an engine."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from jaxtyping import Float
+
+from jaxparse.trees.nodes import Node
+
+
+class Scored(NamedTuple):
+    """A tree, and the ranker's score of it."""
+
+    score: float
+    tree: Node
+
+
+class Engine(Protocol):
+    """Parses raw texts with one model. Each method gives one result for each text, blank ones included."""
+
+    def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
+        """The log-odds that each text is positive."""
+
+    def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
+        """The deciding tree, and then up to `top_k - 1` runners-up. Offsets count characters."""
+
+    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, str]]:
+        """The deciding tree's logit, and `to_json(tree.to_dict())`. Work may go on until they are read."""

@@ -1,0 +1,110 @@
+"""The engine that runs a grammar on JAX's devices."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from jaxparse.chart.derivations import Trees
+from jaxparse.engines.engine import Scored
+from jaxparse.engines.jax.devices import replicate
+from jaxparse.engines.jax.json_trees import JsonBuilder
+from jaxparse.engines.jax.nodes import Builder
+from jaxparse.engines.jax.runner import best_trees, start_logits
+from jaxparse.engines.jax.tables import tabulate
+from jaxparse.engines.joining import text_trees, with_runners_up
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
+from jaxparse.text.offsets import Locator
+from jaxparse.text.pieces import Encoder, Pieces
+from jaxparse.trees.nodes import Node
+
+_PART = 6_000
+
+
+class JaxEngine:
+    """An `Engine` that can also parse runs of tokens, each from its first up to its end, on their own."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self.encoder, self.locator = Encoder(grammar.vocabulary), Locator(grammar.vocabulary)
+
+    @cached_property
+    def tensors(self) -> GrammarTensors:
+        return replicate(compile_grammar(self.grammar))
+
+    def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
+        logits = np.zeros(len(texts))
+        waiting: list[tuple[int, Pieces, Callable[[], np.ndarray]]] = []
+        # One part is tokenised while the devices parse the one before.
+        for start in range(0, len(texts) + _PART, _PART):
+            part = texts[start : start + _PART]
+            pieces = self.encoder.encode(part)
+            for first, earlier, finish in waiting:
+                np.add.at(logits, first + earlier.owners, finish())
+            waiting = [(start, pieces, self._start_logits(part, pieces))] if part else []
+        return logits
+
+    def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
+        pieces, offsets = self.locator.locate(texts)
+        found = self._search(texts, pieces, offsets, self.grammar.decoding.beam, keep=1)
+        if top_k > 1:
+            beam = max(self.grammar.decoding.beam, 8, 1 << (top_k - 1).bit_length())
+            wider = self._search(texts, pieces, offsets, beam, top_k)
+            found = [with_runners_up(own[0], others) for own, others in zip(found, wider, strict=True)]
+        bounds = pairwise(pieces.owners.searchsorted(np.arange(len(texts) + 1)).tolist())
+        return [text_trees(text, found[a:b], top_k) for text, (a, b) in zip(texts, bounds, strict=True)]
+
+    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, str]]:
+        pieces, offsets = self.locator.locate(texts)
+        batches = self._start_trees(texts, pieces, self.grammar.decoding.beam)
+
+        def collect() -> Iterator[tuple[float, str]]:
+            forest = tabulate(self.grammar, pieces, batches, whole_texts=True)
+            trees = self._json.build(forest, pieces.tokens, offsets)
+            for text, count in zip(
+                texts, np.bincount(pieces.owners, minlength=len(texts)).tolist(), strict=True
+            ):
+                yield next(trees) if count else (0.0, self._json.blank(text))
+
+        return collect()
+
+    def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
+        return start_logits(self.tensors, self.grammar.decoding, pieces.cut(runs))()
+
+    def run_trees(self, texts: Sequence[str], runs: Int[np.ndarray, "runs 2"]) -> list[Node]:
+        """The trees behind `run_logits`, with offsets into the whole texts."""
+        pieces, offsets = self.locator.locate(texts)
+        found = self._search(texts, pieces.cut(runs), offsets, self.grammar.decoding.beam, keep=1)
+        return [trees[0].tree for trees in found]
+
+    def _search(
+        self, texts: Sequence[str], pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"], beam: int, keep: int
+    ) -> list[list[Scored]]:
+        """The best `keep` trees of each piece."""
+        forest = tabulate(self.grammar, pieces, self._start_trees(texts, pieces, beam), keep)
+        trees = self._nodes.build(forest, pieces.tokens, offsets)
+        found: list[list[Scored]] = [[] for _ in range(len(pieces))]
+        for piece, score, tree in zip(forest.piece.tolist(), forest.score.tolist(), trees, strict=True):
+            found[piece].append(Scored(score, tree))
+        return found
+
+    def _start_logits(
+        self, texts: Sequence[str], pieces: Pieces
+    ) -> Callable[[], Float[np.ndarray, " pieces"]]:
+        return start_logits(self.tensors, self.grammar.decoding, pieces)
+
+    def _start_trees(
+        self, texts: Sequence[str], pieces: Pieces, beam: int
+    ) -> Iterator[tuple[np.ndarray, Trees]]:
+        return best_trees(self.tensors, self.grammar.decoding, pieces, beam)
+
+    @cached_property
+    def _nodes(self) -> Builder:
+        return Builder(self.grammar)
+
+    @cached_property
+    def _json(self) -> JsonBuilder:
+        return JsonBuilder(self.grammar)

@@ -1,0 +1,33 @@
+"""A model: the named parts that are stored together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from jaxparse.grammar.grammar import Grammar
+
+
+@dataclass(frozen=True)
+class Model:
+    """Every field but `about` is a part, with an entry in `store.parts.PARTS`. An absent one is empty.
+
+    Attributes:
+        network: For a neural parser, the arrays of the encoder that gives its leaves.
+        opinions: For an opinion finder, the arrays of its head.
+        about: How it was made, as JSON.
+    """
+
+    grammar: Grammar
+    network: Mapping[str, np.ndarray] = field(default_factory=dict)
+    opinions: Mapping[str, np.ndarray] = field(default_factory=dict)
+    about: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, grammar: Grammar) -> "Model":
+        """A grammar that version 0.1.0 pickled carries the rest of its model."""
+        carried = vars(grammar)
+        return cls(
+            grammar, **{name: carried[name] for name in ("network", "opinions", "about") if name in carried}
+        )

@@ -1,0 +1,41 @@
+"""Finding a model: the bundled one, a file, or a training folder."""
+
+import io
+import logging
+import os
+from pathlib import Path
+
+from jaxparse.errors import InputError
+from jaxparse.store.format import read_model
+from jaxparse.store.model import Model
+
+BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
+BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
+# What a training folder holds.
+MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
+
+
+def load_model(path: str | os.PathLike[str] | None) -> Model:
+    place = BUNDLED if path is None else Path(path).expanduser()
+    file = place / MODEL_FILE if place.is_dir() else place
+    if not file.exists() and (place / CHECKPOINTS).is_dir():
+        from jaxparse.store.checkpoints import Checkpoints
+
+        if model := Checkpoints(place / CHECKPOINTS).model():
+            logging.getLogger(__name__).warning(
+                "training in %s has not finished; using its latest checkpoint (train --resume goes on)", place
+            )
+            return read_model(io.BytesIO(model), place)
+    try:
+        with file.open("rb") as stream:
+            return read_model(stream, file)
+    except OSError as error:
+        cause = f"the folder has no {MODEL_FILE}" if place.is_dir() and not file.exists() else error.strerror
+        raise InputError(f"cannot open the model {str(place)!r}: {cause}") from None
+
+
+def load_opinion_model(path: str | os.PathLike[str] | None) -> Model:
+    model = load_model(BUNDLED_OPINIONS if path is None else path)
+    if not model.opinions:
+        raise InputError(f"{path} is a sentiment grammar alone, and finds no opinions; see docs/opinions.md")
+    return model
