@@ -9,9 +9,11 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from jaxparse.encoder.settings import DistillSettings, EncoderSettings, SpanSettings
+from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.engines.neural.settings import SpanSettings
 from jaxparse.errors import InputError, at_least, one_of
 from jaxparse.tasks.opinions.settings import OpinionSettings
+from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 from jaxparse.tasks.sentiment.learning.settings import Recipe
 
 _KINDS: dict[type, tuple[type, str]] = {

@@ -40,9 +40,10 @@ def run(args: argparse.Namespace) -> None:
     reports = join_hosts(args)
     cache_compilations()
     from jaxparse.files.labelled import read_labelled
-    from jaxparse.reports.tables import evaluation, opinion_evaluation
     from jaxparse.store.opening import load_model
+    from jaxparse.tasks.opinions.report import opinion_evaluation
     from jaxparse.tasks.sentiment.experiments import evaluate_config, evaluate_model
+    from jaxparse.tasks.sentiment.report import evaluation
 
     if config.kind == "opinions":
         report = _opinion_report(args, config)

@@ -19,8 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.search is not None and not args.search.strip():
         raise argparse.ArgumentError(None, "--search needs a word")
-    from jaxparse.grammar.listing import list_rules, search_dictionary
-    from jaxparse.reports.tables import entry_table, rule_table
+    from jaxparse.grammar.listing import entry_table, list_rules, rule_table, search_dictionary
     from jaxparse.store.opening import load_model
 
     grammar = load_model(args.model).grammar

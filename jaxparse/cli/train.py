@@ -65,8 +65,8 @@ def _train_opinions(args: argparse.Namespace, config: "Config", out: Path) -> st
     from jaxparse.datasets.opinion_sets import divide, load_annotated
     from jaxparse.files.annotated import AnnotatedSplit
     from jaxparse.files.annotations import read_annotated
-    from jaxparse.reports.tables import opinion_evaluation
     from jaxparse.tasks.opinions.recipes import Recipe, score
+    from jaxparse.tasks.opinions.report import opinion_evaluation
 
     if args.data is None:
         split = load_annotated(config.data.name, args.data_dir)[0]
@@ -88,8 +88,7 @@ def _next_step(command: str, out: Path) -> str:
 
 
 def _summary(model: "Model", material: "Material", config: "Config", out: Path) -> str:
-    from jaxparse.grammar.listing import strongest_rules
-    from jaxparse.reports.tables import rule_table
+    from jaxparse.grammar.listing import rule_table, strongest_rules
     from jaxparse.tasks.sentiment.experiments import held_out_baseline
 
     parts = []

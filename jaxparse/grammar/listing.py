@@ -1,5 +1,6 @@
-"""A grammar's rules and dictionary as records, for people to read."""
+"""A grammar's rules and dictionary as records and tables, for people to read."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
 from jaxparse.text.tokens import words
 from jaxparse.trees.nodes import label_of, sigmoid
+from jaxparse.trees.printable import table
 
 # The strengths at which a rule's effect is shown, in order of preference: a rule may hold only for some.
 _FILLERS = (0.8, 0.9, 0.6, 0.97, 0.52, 0.999)
@@ -55,6 +57,27 @@ def search_dictionary(grammar: Grammar, search: str) -> list[dict[str, Any]]:
             {"fragment": grammar.spell(node), "label": label_of(p_positive), "p_positive": p_positive}
         )
     return entries
+
+
+def rule_table(rules: Sequence[Mapping[str, Any]]) -> str:
+    if not rules:
+        return "No combination rules."
+    rows = (
+        (
+            rule["rule"],
+            rule["kind"],
+            f"{rule['support']:,}",
+            rule["example"],
+            f"{', '.join(f'{p:.2f}' for p in rule['effect']['slots'])} -> {rule['effect']['p_positive']:.2f}",
+        )
+        for rule in rules
+    )
+    return table(("rule", "kind", "support", "example", "effect on P(positive)"), rows)
+
+
+def entry_table(entries: Sequence[Mapping[str, Any]]) -> str:
+    rows = ((entry["fragment"], entry["label"], f"{entry['p_positive']:.2f}") for entry in entries)
+    return table(("fragment", "label", "P(positive)"), rows) if entries else "No dictionary entries."
 
 
 def _effect(rule: Rule, linear: bool) -> dict[str, Any]:

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import IO
 
 from jaxparse.reports.records import fit_cell, inert
-from jaxparse.reports.tables import table
 from jaxparse.tasks.opinions.records import Opinion, Opinions
 from jaxparse.tasks.opinions.summary import SIDES, Summary
 from jaxparse.trees.outline import fold, probability
-from jaxparse.trees.printable import clip, one_line
+from jaxparse.trees.printable import clip, one_line, table
 from jaxparse.trees.terminal import Pen
 
 # A terminal shows this many targets. The other formats have them all.

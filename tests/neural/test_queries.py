@@ -2,12 +2,13 @@ from itertools import islice
 
 import pytest
 
-from jaxparse.encoder.settings import DistillSettings, EncoderSettings
+from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import InputError
 from jaxparse.tasks.sentiment.distill import spans
 from jaxparse.tasks.sentiment.distill.fillers import find_fillers
 from jaxparse.tasks.sentiment.distill.frames import compose
 from jaxparse.tasks.sentiment.distill.queries import Queries
+from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 from jaxparse.text.tokens import words
 
 

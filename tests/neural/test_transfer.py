@@ -6,8 +6,8 @@ import pytest
 
 pytest.importorskip("flax", reason="needs the neural extra")
 
-from jaxparse.encoder.settings import DistillSettings
 from jaxparse.errors import InputError
+from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 from jaxparse.tasks.sentiment.distill.shards import Shards
 from jaxparse.tasks.sentiment.distill.transfer import distill
 from jaxparse.text.tokens import words

@@ -17,8 +17,8 @@ from jaxparse.chart.matching import find_nodes
 from jaxparse.chart.search import search
 from jaxparse.encoder.bert import Architecture, Encoder, nnx
 from jaxparse.encoder.packing import Batch
-from jaxparse.encoder.settings import SpanSettings
 from jaxparse.encoder.wordpieces import WordPieces
+from jaxparse.engines.neural.settings import SpanSettings
 from jaxparse.grammar.tensors import GrammarTensors
 
 _HIDDEN = 96

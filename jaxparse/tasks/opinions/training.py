@@ -9,7 +9,6 @@ import numpy as np
 import optax
 from jaxtyping import Array, Float
 
-from jaxparse.encoder.finetuning import fine_tune, run_of
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
@@ -24,6 +23,7 @@ from jaxparse.tasks.opinions.network import Network
 from jaxparse.tasks.opinions.passages import Passages
 from jaxparse.tasks.opinions.semicrf import log_partition, score_of
 from jaxparse.tasks.opinions.settings import OpinionSettings
+from jaxparse.training.finetuning import fine_tune, run_of
 
 # A short scope's logit understates how sure its sign is.
 SHARPNESS = 3.0

@@ -7,11 +7,11 @@ from random import Random
 import numpy as np
 from scipy.special import expit, logit
 
-from jaxparse.encoder.settings import DistillSettings
 from jaxparse.files.examples import Examples
 from jaxparse.tasks.sentiment.distill import spans
 from jaxparse.tasks.sentiment.distill.fillers import find_fillers
 from jaxparse.tasks.sentiment.distill.frames import compose
+from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 from jaxparse.tasks.sentiment.distill.shards import Query
 from jaxparse.text.tokens import words
 

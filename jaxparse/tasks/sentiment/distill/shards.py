@@ -10,9 +10,9 @@ import numpy as np
 from jaxtyping import Float, Int, Shaped
 from scipy.special import expit
 
-from jaxparse.encoder.settings import DistillSettings
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
+from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 
 
 class Query(NamedTuple):

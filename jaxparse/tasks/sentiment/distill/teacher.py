@@ -13,7 +13,6 @@ import optax
 from jaxtyping import Array, Float
 
 from jaxparse.encoder.bert import Encoder, nnx
-from jaxparse.encoder.finetuning import choose_texts, fine_tune, mean_targets, run_of
 from jaxparse.encoder.packing import Batch, pack, plan_batches
 from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
 from jaxparse.encoder.settings import EncoderSettings
@@ -23,6 +22,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.text.tokens import words
+from jaxparse.training.finetuning import choose_texts, fine_tune, mean_targets, run_of
 
 logger = logging.getLogger(__name__)
 

@@ -10,9 +10,10 @@ from jaxtyping import Float
 from scipy.special import expit
 from tqdm import tqdm
 
-from jaxparse.encoder.settings import DistillSettings, EncoderSettings
+from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.files.examples import Examples
 from jaxparse.tasks.sentiment.distill.queries import Queries
+from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 from jaxparse.tasks.sentiment.distill.shards import Query, Shards
 from jaxparse.training.fingerprint import check_same_run, fingerprint
 

@@ -12,11 +12,11 @@ from jaxtyping import Array, Float, Int
 from scipy.special import expit, logit
 
 from jaxparse.encoder.bert import nnx
-from jaxparse.encoder.finetuning import choose_texts, fine_tune, mean_targets, run_of
 from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
-from jaxparse.encoder.settings import EncoderSettings, SpanSettings
+from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.neural.network import Network, Sentences, to_arrays
 from jaxparse.engines.neural.reading import Plan, Reading
+from jaxparse.engines.neural.settings import SpanSettings
 from jaxparse.files.examples import Examples
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import GrammarTensors, Weights, compile_grammar
@@ -31,6 +31,7 @@ from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.neural.phrases import PhraseHead, Phrases, bracket_loss, find_phrases
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import words
+from jaxparse.training.finetuning import choose_texts, fine_tune, mean_targets, run_of
 
 logger = logging.getLogger(__name__)
 
