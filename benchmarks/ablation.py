@@ -2,7 +2,7 @@
 
 from common import arguments, report
 
-from jaxparse.config import load_config
+from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.experiments import evaluate_config
 
 SMALL = {"data.train_size": 10_000}

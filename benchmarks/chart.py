@@ -13,10 +13,10 @@ from jaxtyping import Array, Float
 
 import jaxparse
 from jaxparse.chart import parse
-from jaxparse.config import load_config
 from jaxparse.engines.jax.batching import plan
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.files.examples import Examples
+from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
 from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
 from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jaxparse.datasets import domains
-from jaxparse.datasets.benchmarks import locate
+from jaxparse.datasets.catalogue import locate
 from jaxparse.files.examples import Examples
 
 

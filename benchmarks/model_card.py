@@ -9,7 +9,7 @@ from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 import jaxparse
 from jaxparse.datasets import domains
-from jaxparse.datasets.benchmarks import locate
+from jaxparse.datasets.catalogue import locate
 from jaxparse.tasks.sentiment.measures.metrics import accuracy
 from jaxparse.text.tokens import words
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from places import REVIEWS
+from tiny_encoder import reviews, tiny_bert, tiny_settings  # noqa: F401
 
 # The tests and the processes that they start share compiled code, and leave the user's cache alone.
 _cache = tempfile.TemporaryDirectory()

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from jaxparse.config import load_config
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.files.labelled import check_trainable, read_labels
 from jaxparse.parser import Parser
-from jaxparse.tasks.sentiment.pipeline import Material, fit
+from jaxparse.tasks.registry import load_config
+from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.pipeline import fit
+from jaxparse.tasks.sentiment.recipes import SentimentConfig
 from jaxparse.text.inputs import as_texts
 
 
@@ -32,6 +34,10 @@ def train(
         unlabelled: More texts for the teacher to label, if the recipe distils.
     """
     chosen = load_config(None if config is None else os.fspath(config), settings)
+    if not isinstance(chosen, SentimentConfig):
+        raise InputError(
+            f"a model of kind {chosen.kind!r} needs more than labels; train it with `jaxparse train`"
+        )
     listed, (targets, note) = as_texts(texts), read_labels(labels)
     if len(listed) != len(targets):
         raise InputError(f"there are {len(listed):,} texts and {len(targets):,} labels")

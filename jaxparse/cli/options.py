@@ -9,7 +9,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.options import DETECT, INPUT_FORMATS, FileOptions
 
 if TYPE_CHECKING:
-    from jaxparse.config import Config
+    from jaxparse.training.config import Config
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -28,7 +28,8 @@ def config_of(args: argparse.Namespace) -> "Config":
         raise argparse.ArgumentError(None, "give a CONFIG, such as sst, or --data FILE")
     if args.data is None and file_options(args) != DETECT:
         raise argparse.ArgumentError(None, "the options for reading a file need --data FILE")
-    from jaxparse.config import DataSettings, load_config, read_value
+    from jaxparse.tasks.registry import load_config
+    from jaxparse.training.config import DataSettings, read_value
 
     config = load_config(args.config, {key: read_value(text) for key, text in args.set})
     if args.data is not None:

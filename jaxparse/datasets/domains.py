@@ -18,7 +18,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from jaxparse.datasets import sst
-from jaxparse.datasets.benchmarks import locate
+from jaxparse.datasets.catalogue import locate
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split, text_key
 
@@ -146,7 +146,7 @@ def _held_out(folder: Path, domains: Iterable[Domain]) -> set[str]:
 
 def pros_and_cons(data_dir: Path | None) -> Examples:
     """Text about products that shares no source with Hu and Liu's reviews."""
-    folder = locate("pros-cons", data_dir, ["IntegratedPros.txt", "IntegratedCons.txt"]).parent
+    folder = locate("pros-cons", data_dir).parent
     return _examples(
         [row for row in _distinct(_pros_and_cons(folder)).values() if not _needs_its_heading(row[0])]
     )

@@ -10,7 +10,6 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 from jaxtyping import Array, Float, Int
-from tqdm import tqdm
 
 from jaxparse.encoder.bert import nnx
 from jaxparse.encoder.settings import EncoderSettings
@@ -19,6 +18,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.training.fingerprint import check_same_run, fingerprint
+from jaxparse.training.loop import Position, run_epochs
 
 logger = logging.getLogger(__name__)
 
@@ -90,18 +90,25 @@ def fine_tune(
         return (optax.apply_updates(params, changes), moments), value
 
     state = _restore(checkpoints, (params, optimiser.init(params)))
-    steps = range(meta["step"] + 1, len(plans) + 1)
-    with tqdm(steps, "encoder", len(plans), initial=meta["step"], unit="step", disable=None) as progress:
-        for step in progress:
-            state, value = update(state, frozen, shard(make_batch(plans[step - 1])))
-            if not np.isfinite(value):
-                raise InputError(f"the encoder diverged at step {step}; lower encoder.learning_rate")
-            progress.set_postfix(loss=f"{value:.3f}", refresh=False)
-            if step % settings.checkpoint_steps == 0 and step < len(plans):
-                checkpoints.save(step, state, {**meta, "step": step})
-                logger.info("encoder: step %d of %d", step, len(plans))
+    position = Position(step=meta["step"], batch=meta["step"])
+
+    def step(plan: Any) -> float:
+        nonlocal state
+        state, value = update(state, frozen, shard(make_batch(plan)))
+        if not np.isfinite(value):
+            raise InputError(f"the encoder diverged at step {position.step + 1}; lower encoder.learning_rate")
+        return float(value)
+
+    def save() -> None:
+        if position.epoch:
+            checkpoints.save(position.step, state[0], {**meta, "step": position.step, "finished": True})
+        else:
+            checkpoints.save(position.step, state, {**meta, "step": position.step})
+            logger.info("encoder: step %d of %d", position.step, len(plans))
+
+    # The plans hold every pass over the texts, so to the loop they are one epoch.
+    run_epochs(position, lambda epoch: plans, step, save, settings.checkpoint_steps, name="encoder")
     nnx.update(model, state[0])
-    checkpoints.save(len(plans), state[0], {**meta, "step": len(plans), "finished": True})
 
 
 def _restore(checkpoints: Checkpoints, initial: Any) -> Any:

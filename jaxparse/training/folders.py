@@ -1,30 +1,52 @@
 """A training folder: the model, and the work from which an interrupted run goes on."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from jaxparse.config import Config, load_config
+import jax
+
 from jaxparse.engines.jax.devices import is_first_host, wait_for_hosts
 from jaxparse.errors import InputError
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.format import write_model
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS, MODEL_FILE, load_model
+from jaxparse.training.config import Config, with_settings
 
 ENCODER = "encoder"
 _REPLACED = "replaced.npz"
 
 
-def finished_model(directory: Path | None, config: Config) -> Model | None:
-    """The model that `config` has already left in the folder, if any."""
-    if directory is None or not (directory / MODEL_FILE).exists():
-        return None
+def kept_model(directory: Path | None, config: Config, train: Callable[[Path | None], Model]) -> Model:
+    """The model that `config` has already left in the folder, or else one trained now and left there."""
+    if directory is None:
+        return train(None)
+    if not (directory / MODEL_FILE).exists():
+        return write_into(directory, train)
     model = load_model(directory)
-    # Loading fills in the defaults of settings that are newer than the model.
-    if load_config(None, model.about.get("config", {})).record() != config.record():
+    # Reading fills in the defaults of settings that are newer than the model.
+    stored = with_settings(type(config)(), {"kind": Config.kind, **model.about.get("config", {})})
+    if stored.kind != config.kind or stored.record() != config.record():
         raise InputError(f"{directory} holds a model with other settings; choose another folder")
     return model
+
+
+def check_one_host(config: Config) -> None:
+    if jax.process_count() > 1:
+        raise InputError(f"a model of kind {config.kind!r} trains on one host, with all of its devices")
+
+
+@contextmanager
+def or_scratch(directory: Path | None) -> Iterator[Path]:
+    """A folder for a learner that cannot do without one."""
+    if directory is not None:
+        yield directory
+    else:
+        with TemporaryDirectory(prefix="jaxparse-") as scratch:
+            yield Path(scratch)
 
 
 def check_folder(directory: Path, resume: bool, overwrite: bool) -> bool:
@@ -42,8 +64,11 @@ def check_folder(directory: Path, resume: bool, overwrite: bool) -> bool:
     return True
 
 
-def write_into(directory: Path, train: Callable[[], Model], overwrite: bool) -> Model:
-    """Train, and write the model. An earlier one is kept aside until the new one is whole."""
+def write_into(directory: Path, train: Callable[[Path], Model], overwrite: bool = False) -> Model:
+    """Train, going on from the work in the folder, and write the model.
+
+    An earlier one is kept aside until the new one is whole.
+    """
     wait_for_hosts()
     try:
         directory.mkdir(parents=True, exist_ok=True)
@@ -52,7 +77,7 @@ def write_into(directory: Path, train: Callable[[], Model], overwrite: bool) -> 
     if overwrite and is_first_host():
         _clear(directory)
     wait_for_hosts()
-    model = train()
+    model = train(directory)
     if is_first_host():
         write_model(model, directory / MODEL_FILE)
         (directory / _REPLACED).unlink(missing_ok=True)

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from jaxparse.datasets import benchmarks
+from jaxparse.datasets import catalogue
 from jaxparse.datasets.download import Archive, download
 from jaxparse.errors import InputError
 
@@ -68,7 +68,7 @@ def server(monkeypatch):
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.delenv("JAXPARSE_DATA", raising=False)
-    monkeypatch.setattr(benchmarks.platformdirs, "user_cache_path", lambda *_, **__: tmp_path)
+    monkeypatch.setattr(catalogue.platformdirs, "user_cache_path", lambda *_, **__: tmp_path)
     return tmp_path / "data" / "pl05"
 
 
@@ -122,11 +122,15 @@ def test_a_folder_that_cannot_be_made_is_named(server, tmp_path):
         download(publish(server, zipped(MEMBERS), "good"), tmp_path / "file" / "set")
 
 
+def serve_pl05(monkeypatch, archive):
+    monkeypatch.setitem(catalogue.DATA_SETS, "pl05", catalogue.DATA_SETS["pl05"]._replace(archive=archive))
+
+
 def test_locate_completes_the_cache_and_then_uses_it(server, cache, monkeypatch, capsys):
-    monkeypatch.setattr(benchmarks, "ARCHIVES", {"pl05": publish(server, tarred(MEMBERS), "good")})
+    serve_pl05(monkeypatch, publish(server, tarred(MEMBERS), "good"))
     cache.mkdir(parents=True)
     (cache / "rt-polarity.neg").write_text("left by an interrupted run")
-    assert benchmarks.locate("pl05") == benchmarks.locate("pl05") == cache
+    assert catalogue.locate("pl05") == catalogue.locate("pl05") == cache
     assert server.requests == ["/good"]
     assert files_under(cache) == UNPACKED
     assert capsys.readouterr().out == ""
@@ -137,9 +141,9 @@ def test_offline_the_error_says_which_files_to_put_where(server, cache, monkeypa
         not_listening.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{not_listening.getsockname()[1]}/set.tar.gz"
         archive = replace(publish(server, tarred(MEMBERS)), urls=(url,))
-        monkeypatch.setattr(benchmarks, "ARCHIVES", {"pl05": archive})
+        serve_pl05(monkeypatch, archive)
         monkeypatch.setattr("jaxparse.datasets.download.TIMEOUT_SECONDS", 1.0)
         with pytest.raises(InputError) as caught:
-            benchmarks.locate("pl05")
+            catalogue.locate("pl05")
     assert url in str(caught.value)
     assert f"Put rt-polarity.neg, rt-polarity.pos in {cache}" in str(caught.value)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from jaxparse.datasets.opinion_sets import NAMES, load_annotated
+from jaxparse.datasets.catalogue import load_annotated, names
 from jaxparse.errors import InputError
 from jaxparse.files.annotations import read_annotated, read_tagged
 from jaxparse.files.examples import text_key
@@ -106,7 +106,7 @@ PUBLISHED = {
 }
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", names("opinions"))
 def test_the_real_data_sets(real_data, name):
     splits = load_annotated(name, real_data)
     assert len(splits) == {"hu-liu": 2, "mpqa-expressions": 10}.get(name, 1)

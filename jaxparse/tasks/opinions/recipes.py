@@ -4,17 +4,16 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-import jax
 import numpy as np
 
 from jaxparse import __version__
-from jaxparse.config import Config, load_config
 from jaxparse.datasets import domains
-from jaxparse.datasets.opinion_sets import load_annotated, without
+from jaxparse.datasets.catalogue import load_annotated
+from jaxparse.datasets.opinion_sets import without
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import TARGET, Annotated, AnnotatedSplit, Span
@@ -26,9 +25,11 @@ from jaxparse.tasks.opinions.drills import compose
 from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.scoring import measure
+from jaxparse.tasks.opinions.settings import OpinionConfig
 from jaxparse.tasks.opinions.training import learn_opinions
 from jaxparse.tasks.sentiment.learning.learn import learn
-from jaxparse.training.folders import finished_model, write_into
+from jaxparse.training.config import with_settings
+from jaxparse.training.folders import check_one_host, kept_model, or_scratch
 
 logger = logging.getLogger(__name__)
 
@@ -40,22 +41,15 @@ _DETERMINER = re.compile(r"(?:the|an?|this|these|that|our|my|their|its) +(?=\S)"
 class Recipe:
     """A config with what all its folds share: the grammar, the frozen encoder and the extra texts."""
 
-    def __init__(self, config: Config, data_dir: Path | None) -> None:
-        if jax.process_count() > 1:
-            raise InputError("an opinion model trains on one host, with all of its devices")
+    def __init__(self, config: OpinionConfig, data_dir: Path | None) -> None:
+        check_one_host(config)
         self.config = config
         self.others = [load_annotated(name, data_dir)[0] for name in _others(config)]
         self.base = _base(config, data_dir)
         self.features = Features(config.encoder.model, remember=True)
 
-    def train(self, split: AnnotatedSplit, directory: Path | None, overwrite: bool = False) -> Model:
-        """Train, going on from whatever work is in `directory`, and write the model there."""
-        if directory is None:
-            with TemporaryDirectory(prefix="jaxparse-") as scratch:
-                return self._fit(split, Path(scratch))
-        return write_into(directory, lambda: self._fit(split, directory), overwrite)
-
-    def _fit(self, split: AnnotatedSplit, directory: Path) -> Model:
+    def fit(self, split: AnnotatedSplit, directory: Path | None) -> Model:
+        """Train, going on from whatever work is in `directory`."""
         config, settings = self.config, self.config.opinions
         texts = _training_texts([split, *self.others])
         if config.data.train_size:
@@ -64,10 +58,11 @@ class Recipe:
         if self.others:
             texts = list(map(_without_determiners, texts))
         texts += compose(texts, settings.drills, config.seed)
-        checkpoints = Checkpoints(directory / CHECKPOINTS)
-        model = learn_opinions(
-            texts, self.base, self.features, config.encoder, settings, checkpoints, config.seed
-        )
+        with or_scratch(directory) as folder:
+            checkpoints = Checkpoints(folder / CHECKPOINTS)
+            model = learn_opinions(
+                texts, self.base, self.features, config.encoder, settings, checkpoints, config.seed
+            )
         # The rest, such as the data, still describes the grammar.
         about = {"version": __version__, "kind": config.kind, "config": config.record()}
         return replace(model, about=model.about | about)
@@ -85,8 +80,8 @@ def score(
     return {"accuracy": next(iter(figures.values()))["f1"], "examples": len(texts), "metrics": figures}
 
 
-def evaluate(
-    config: Config, data_dir: Path | None, model: Model | None, on_dev: bool, out: Path | None
+def evaluate_config(
+    config: OpinionConfig, data_dir: Path | None, model: Model | None, on_dev: bool, out: Path | None
 ) -> dict[str, Any]:
     """Score `model` on the config's test text, or without one a model trained on each split."""
     name = config.data.name
@@ -98,8 +93,7 @@ def evaluate(
     else:
         recipe, reports = Recipe(config, data_dir), []
         for number, (split, test) in enumerate(zip(splits, tests, strict=True), 1):
-            directory = out and out / f"split-{number}"
-            trained = finished_model(directory, config) or recipe.train(split, directory)
+            trained = kept_model(out and out / f"split-{number}", config, partial(recipe.fit, split))
             reports.append(score(trained, test, name, recipe.features))
             logger.info("split %d of %d: F1 %.1f%%", number, len(splits), 100 * reports[-1]["accuracy"])
     # The mean over folds, as Yang and Cardie report it.
@@ -115,7 +109,7 @@ def evaluate(
 
 
 def _refuse_seen(model: Model, name: str, test: Sequence[Annotated], data_dir: Path | None) -> None:
-    config = load_config(None, model.about["config"])
+    config = with_settings(OpinionConfig(), model.about["config"])
     sources = [source for source in (config.data.name, *_others(config)) if source]
     splits = [load_annotated(source, data_dir)[0] for source in sources]
     seen = {text_key(text.text) for text in _training_texts(splits)}
@@ -127,7 +121,7 @@ def _refuse_seen(model: Model, name: str, test: Sequence[Annotated], data_dir: P
         )
 
 
-def _others(config: Config) -> list[str]:
+def _others(config: OpinionConfig) -> list[str]:
     return [name.strip() for name in config.opinions.also.split(",") if name.strip()]
 
 
@@ -140,7 +134,7 @@ def _training_texts(splits: Sequence[AnnotatedSplit]) -> list[Annotated]:
     return texts
 
 
-def _base(config: Config, data_dir: Path | None) -> Model:
+def _base(config: OpinionConfig, data_dir: Path | None) -> Model:
     if config.opinions.grammar == _PROS_CONS:
         return learn(domains.pros_and_cons(data_dir), None, config.recipe)
     model = load_model(config.opinions.grammar or None)

@@ -6,7 +6,7 @@ from typing import Any
 from jaxparse.trees.printable import percent, table
 
 
-def opinion_evaluation(report: Mapping[str, Any]) -> str:
+def describe(report: Mapping[str, Any]) -> str:
     keys = ("precision", "recall", "f1", "accuracy")
     rows = (
         (name.replace("_", " "), *(percent(x.get(key)) for key in keys))

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import at_least, below
+from jaxparse.tasks.sentiment.learning.settings import GrammarConfig
 
 
 @dataclass(frozen=True)
@@ -18,3 +20,10 @@ class OpinionSettings:
     def __post_init__(self) -> None:
         at_least(self, max_segment=1, hidden=1, dropout=0, drills=0)
         below(self, max_segment=33, dropout=1)
+
+
+@dataclass(frozen=True)
+class OpinionConfig(GrammarConfig):
+    kind: str = "opinions"
+    encoder: EncoderSettings = EncoderSettings()
+    opinions: OpinionSettings = OpinionSettings()

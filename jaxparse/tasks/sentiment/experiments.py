@@ -3,27 +3,29 @@
 import logging
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from jaxparse.config import Config
 from jaxparse.datasets import sst
-from jaxparse.datasets.benchmarks import FILES, locate
+from jaxparse.datasets.catalogue import DATA_SETS, locate
 from jaxparse.datasets.domains import REVIEWS
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split, majority
 from jaxparse.grammar.editing import longest_match
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
+from jaxparse.tasks.sentiment.material import Material
 from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, svm
 from jaxparse.tasks.sentiment.measures.metrics import accuracy
 from jaxparse.tasks.sentiment.measures.negation import negation_error
 from jaxparse.tasks.sentiment.measures.phrases import accuracy_by_length, node_agreement
 from jaxparse.tasks.sentiment.measures.scoring import score
-from jaxparse.tasks.sentiment.pipeline import Material, fit, material_of, splits_of, train_into, with_dev
-from jaxparse.training.folders import finished_model
+from jaxparse.tasks.sentiment.pipeline import fit, material_of, splits_of
+from jaxparse.tasks.sentiment.recipes import SentimentConfig
+from jaxparse.training.folders import kept_model
 
 logger = logging.getLogger(__name__)
 
@@ -38,7 +40,7 @@ def evaluate_model(model: Model, examples: Examples) -> dict[str, Any]:
 
 
 def evaluate_config(
-    config: Config,
+    config: SentimentConfig,
     data_dir: Path | None,
     model: Model | None = None,
     comparisons: bool = True,
@@ -65,8 +67,10 @@ def evaluate_config(
     tests = [split.dev if on_dev and split.dev else split.test for split in splits]
     tie, folds = majority(splits[0].train.targets), []
     for number, (split, test) in enumerate(zip(splits, tests, strict=True), 1):
-        trained = model or _train(
-            material_of(config, data_dir, split), config, out and out / f"split-{number}"
+        trained = model or kept_model(
+            out and out / f"split-{number}",
+            config,
+            partial(fit, material_of(config, data_dir, split), config),
         )
         found = {("", "parser"): Parser(trained).predict_proba(test.texts)}
         folds.append(accuracy(found["", "parser"], test.targets, tie).value)
@@ -88,21 +92,15 @@ def evaluate_config(
     return report
 
 
-def held_out_baseline(material: Material, config: Config) -> float:
+def held_out_baseline(material: Material, config: SentimentConfig) -> float:
     """The accuracy of naive Bayes on the texts that training held out."""
-    train, dev = with_dev(material, config)
+    train, dev = material.with_dev(config)
     dev = dev.take(np.flatnonzero(dev.targets != 0.5))
     return accuracy(naive_bayes(train, dev.texts), dev.targets, majority(train.targets)).value
 
 
-def _train(material: Material, config: Config, directory: Path | None) -> Model:
-    if directory is None:
-        return fit(material, config)
-    return finished_model(directory, config) or train_into(directory, material, config)
-
-
 def _comparisons(
-    model: Model, config: Config, split: Split, texts: list[str]
+    model: Model, config: SentimentConfig, split: Split, texts: list[str]
 ) -> dict[tuple[str, str], np.ndarray]:
     found = {
         ("baselines", "naive_bayes"): naive_bayes(split.train, texts),
@@ -121,7 +119,7 @@ def _comparisons(
 
 def _tree_measures(parser: Parser, data_dir: Path | None, on_dev: bool) -> dict[str, Any]:
     folder = locate("sst", data_dir)
-    train, test = (sst.read_trees(folder / FILES["sst"][part]) for part in (0, 1 if on_dev else 2))
+    train, test = (sst.read_trees(folder / DATA_SETS["sst"].files[part]) for part in (0, 1 if on_dev else 2))
     return {
         "phrases": accuracy_by_length(parser.predict_proba, test),
         "nodes": node_agreement(parser.parse, test),

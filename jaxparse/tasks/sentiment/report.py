@@ -14,7 +14,7 @@ _NAMES = {
 }
 
 
-def evaluation(report: Mapping[str, Any]) -> str:
+def describe(report: Mapping[str, Any]) -> str:
     return "\n\n".join(_sections(report))
 
 

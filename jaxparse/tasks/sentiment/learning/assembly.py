@@ -23,9 +23,9 @@ def current_grammar(
     skeleton: Skeleton, facts: Float[np.ndarray, "nodes 4"], parameters: Parameters, recipe: Recipe
 ) -> Grammar:
     is_entry, logits, scores = dictionary(skeleton, facts, parameters, recipe)
-    start = compile_grammar(skeleton.grammar)
     grammar = with_rule_weights(
-        skeleton.grammar, rule_weights(start, parameters.shared, np.float32(recipe.rules.max_conceded))
+        skeleton.grammar,
+        rule_weights(skeleton.tensors, parameters.shared, np.float32(recipe.rules.max_conceded)),
     )
     return replace(grammar, is_entry=is_entry, logits=logits, scores=scores)
 

@@ -110,6 +110,11 @@ def count(
     return Counts(positive, total, shares)
 
 
+def count_floors(trie: Trie, settings: DictionarySettings) -> Float[np.ndarray, " nodes"]:
+    """The count that each node needs to be an entry."""
+    return np.where(trie.lengths > 1, settings.min_count, settings.min_word_count).astype(np.float32)
+
+
 def only_stop_words(corpus: Corpus, fragments: Fragments) -> Bool[np.ndarray, " nodes"]:
     """Which nodes are made of stop words and punctuation alone."""
     plain = classes.STOP_WORDS | classes.PUNCTUATION

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from jaxparse import __version__
-from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples, majority
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
@@ -20,17 +19,10 @@ from jaxparse.tasks.sentiment.learning.names import find_names
 from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
 from jaxparse.tasks.sentiment.learning.trainer import Trainer
+from jaxparse.tasks.sentiment.material import held_out_part
 from jaxparse.training.fingerprint import check_same_run, fingerprint
 
 logger = logging.getLogger(__name__)
-
-# Enough to choose an epoch and a scale.
-_MOST_HELD_OUT = 5000
-
-
-def held_out_part(train: Examples, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
-    """The indices that `learn` trains on and holds out, when it is given no development set."""
-    return hold_out(train, min(recipe.training.held_out, _MOST_HELD_OUT / len(train)), recipe.seed)
 
 
 def learn(

@@ -12,7 +12,7 @@ from jaxparse.grammar.grammar import numbered
 from jaxparse.grammar.rules import LABELS, Pattern, Rule
 from jaxparse.grammar.trie import Trie
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
-from jaxparse.tasks.sentiment.learning.counts import Fragments, count, only_stop_words
+from jaxparse.tasks.sentiment.learning.counts import Counts, Fragments, count, count_floors, only_stop_words
 from jaxparse.tasks.sentiment.learning.settings import Recipe, RuleSettings
 from jaxparse.trees.nodes import RULE_KINDS
 
@@ -23,11 +23,9 @@ _NEGATION, _STRENGTHEN, _WEAKEN, _CONTRAST, _NO_KIND = range(5)
 
 def mine_grammar(
     corpus: Corpus, fragments: Fragments, recipe: Recipe
-) -> tuple[list[Rule], Int[np.ndarray, " tokens"] | None]:
-    """Algorithm 6. Returns the rules, and the cover under which their dictionary was counted."""
-    floors = np.where(
-        fragments.trie.lengths > 1, recipe.dictionary.min_count, recipe.dictionary.min_word_count
-    )
+) -> tuple[list[Rule], Counts, Int[np.ndarray, " tokens"] | None]:
+    """Algorithm 6. Returns the rules, their dictionary's counts, and the cover under which it was counted."""
+    floors = count_floors(fragments.trie, recipe.dictionary)
     meaningful = ~only_stop_words(corpus, fragments)
     covered = None
     for iteration in range(1, recipe.rules.iterations + 1):
@@ -37,7 +35,7 @@ def mine_grammar(
         rules = mine_rules(corpus.vocabulary.entries, fragments.trie, p_positive, recipe.rules)
         if iteration < recipe.rules.iterations:
             covered = negated(corpus, fragments, rules, p_positive, recipe.rules.polar_probability)
-    return rules, covered
+    return rules, counts, covered
 
 
 def mine_rules(

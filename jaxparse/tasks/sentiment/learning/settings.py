@@ -1,9 +1,10 @@
 """A recipe: every choice that learning a grammar involves. `docs/configuration.md` explains each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from jaxparse.errors import at_least, below, one_of, positive
 from jaxparse.grammar.grammar import Decoding
+from jaxparse.training.config import Config
 
 
 @dataclass(frozen=True)
@@ -95,3 +96,12 @@ class Recipe:
     def __post_init__(self) -> None:
         at_least(self, seed=0)
         below(self, seed=2**32)
+
+
+@dataclass(frozen=True)
+class GrammarConfig(Config, Recipe):
+    """The config of a task that learns a grammar."""
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(**{field.name: getattr(self, field.name) for field in fields(Recipe)})

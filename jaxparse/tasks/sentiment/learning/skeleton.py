@@ -2,12 +2,14 @@
 
 from collections.abc import Set
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from jaxtyping import Float, Int
 
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.tasks.sentiment.learning.candidates import candidates
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
 from jaxparse.tasks.sentiment.learning.counts import (
@@ -15,6 +17,7 @@ from jaxparse.tasks.sentiment.learning.counts import (
     Counts,
     Fragments,
     count,
+    count_floors,
     find_fragments,
     only_stop_words,
 )
@@ -54,6 +57,10 @@ class Skeleton:
     shares: Float[np.ndarray, "tokens columns"]
     prior: float
 
+    @cached_property
+    def tensors(self) -> GrammarTensors:
+        return compile_grammar(self.grammar)
+
 
 def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()) -> Skeleton:
     """No fragment will hold a word of `muted`."""
@@ -62,8 +69,9 @@ def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()
     scopes: dict[Pattern, tuple[float, ...]] = {}
     covered = None
     if recipe.rules.method == "paper":
-        rules, covered = mine_grammar(corpus, fragments, recipe)
-    counts = count(corpus, fragments, corpus.counted, covered)
+        rules, counts, covered = mine_grammar(corpus, fragments, recipe)
+    else:
+        counts = count(corpus, fragments, corpus.counted, covered)
     words = slice(len(corpus.vocabulary))
     prior = float((counts.positive[words].sum() + 1) / (counts.total[words].sum() + 2))
     if recipe.rules.method == "predictive":
@@ -123,7 +131,7 @@ def _floors(
 ) -> Float[np.ndarray, " nodes"]:
     """The count that makes each node an entry: infinite for those that may not be one."""
     settings, trie = recipe.dictionary, fragments.trie
-    floors = np.where(trie.lengths > 1, settings.min_count, settings.min_word_count).astype(np.float32)
+    floors = count_floors(trie, settings)
     floors[0] = np.inf
     if not settings.stop_word_fragments:
         floors[only_stop_words(corpus, fragments)] = np.inf

@@ -12,7 +12,7 @@ from jaxtyping import Array, Float, Int
 from jaxparse.chart.lattice import Lattice, lattice_over
 from jaxparse.chart.search import search
 from jaxparse.engines.jax.batching import Batch
-from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
+from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.tasks.sentiment.learning.counts import NO_VOTE
 from jaxparse.tasks.sentiment.learning.evidence import OCCURRENCES
 from jaxparse.tasks.sentiment.learning.objectives import beam_losses
@@ -78,7 +78,7 @@ class Form(NamedTuple):
 
 def begin(skeleton: Skeleton, recipe: Recipe) -> tuple[Fixed, State]:
     settings, corpus = recipe.training, skeleton.corpus
-    start = jax.device_put(compile_grammar(skeleton.grammar))
+    start = jax.device_put(skeleton.tensors)
     parameters = initial_parameters(skeleton, len(start.weights.rule_scores), recipe)
     pieces = np.count_nonzero(corpus.weights[corpus.pieces.owners])
     l2 = [settings.polarity_l2, settings.ranker_l2]

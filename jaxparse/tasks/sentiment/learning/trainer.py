@@ -1,13 +1,12 @@
-"""The training loop: epochs of steps, a check on held-out text after each, and checkpoints."""
+"""A grammar's part in the training loop: its batches, its step, and its check on held-out text."""
 
 import logging
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from typing import Any
 
 import jax
 import numpy as np
-from tqdm import tqdm
 
 from jaxparse.engines.jax.batching import Batch, plan, share_shapes
 from jaxparse.engines.jax.devices import fit_to_devices, replicate, shard, to_host
@@ -27,19 +26,9 @@ from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.learning.skeleton import Skeleton
 from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
 from jaxparse.text.pieces import Encoder
+from jaxparse.training.loop import Position, run_epochs
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass
-class Position:
-    """How far a run has come. `fits` has each finished epoch's `Fit`, if there is held-out text."""
-
-    step: int = 0
-    epoch: int = 0
-    batch: int = 0
-    best_epoch: int = 0
-    fits: list[Any] = field(default_factory=list)
 
 
 class Trainer:
@@ -77,23 +66,20 @@ class Trainer:
                 meta = {**(record or {}), "position": asdict(position)}
                 checkpoints.save(position.step, arrays, meta, model_bytes(Model(grammar)))
 
-        while (
-            position.epoch < settings.epochs
-            and not 0 < settings.patience <= position.epoch - position.best_epoch
-        ):
-            batches = self._batches(position.epoch)
-            name, todo = f"epoch {position.epoch + 1}", batches[position.batch :]
-            for batch in tqdm(
-                todo, name, len(batches), False, initial=position.batch, unit="batch", disable=None
-            ):
-                form = Form(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
-                self.state, _ = train_step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
-                position.step, position.batch = position.step + 1, position.batch + 1
-                if position.step % settings.checkpoint_steps == 0 and position.batch < len(batches):
-                    save()
-            position.epoch, position.batch = position.epoch + 1, 0
-            self._check()
-            save()
+        def update(batch: Batch) -> None:
+            form = Form(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
+            self.state, _ = train_step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
+
+        run_epochs(
+            position,
+            self._batches,
+            update,
+            save,
+            settings.checkpoint_steps,
+            epochs=settings.epochs,
+            patience=settings.patience,
+            is_best=self._keep_if_best,
+        )
 
     def _batches(self, epoch: int) -> list[Batch]:
         """A function of the seed and the epoch alone, which is what lets a run resume."""
@@ -106,7 +92,7 @@ class Trainer:
         )
         return [_renumbered(batches[number], self._used) for number in random.permutation(len(batches))]
 
-    def _check(self) -> None:
+    def _keep_if_best(self) -> bool:
         position, parameters = self.position, self._snapshot()
         if not all(np.isfinite(values).all() for values in jax.tree.leaves(parameters)):
             raise InputError("training diverged; lower training.ranker_rate and training.polarity_rate")
@@ -130,8 +116,9 @@ class Trainer:
             best = self.best_fit
             position.fits.append(list(fit))
             if self.recipe.training.patience and best and fit.loss >= best.loss:
-                return
-        self.best, position.best_epoch = parameters, position.epoch
+                return False
+        self.best = parameters
+        return True
 
     def _snapshot(self) -> Parameters:
         # A copy, because the next step reuses the state's memory.

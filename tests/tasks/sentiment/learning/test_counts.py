@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from jaxparse.config import load_config
 from jaxparse.files.examples import Examples
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.learning.corpus import Corpus, class_weights
 from jaxparse.tasks.sentiment.learning.counts import count, find_fragments
 from jaxparse.tasks.sentiment.learning.mining import fit_polarity_model, mine_rules, negated

@@ -9,11 +9,11 @@ from scipy.special import expit
 
 import jaxparse
 from jaxparse.chart.lattice import build_lattice
-from jaxparse.config import load_config
 from jaxparse.engines.jax.batching import Batch
 from jaxparse.files.examples import Examples
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.parser import Parser
+from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.learning.assembly import current_grammar
 from jaxparse.tasks.sentiment.learning.calibration import measure, neutral_band, rescale
 from jaxparse.tasks.sentiment.learning.corpus import Corpus

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from jaxparse.datasets.benchmarks import FILES, load_splits
+from jaxparse.datasets.catalogue import DATA_SETS, load_splits
 from jaxparse.datasets.folds import cross_validation
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
@@ -60,7 +60,7 @@ def test_the_sample_reviews_can_be_learned():
 
 def test_naive_bayes_on_the_real_treebank():
     root = os.environ.get("JAXPARSE_DATA")
-    if not root or not all(Path(root, "sst", file).is_file() for file in FILES["sst"]):
+    if not root or not all(Path(root, "sst", file).is_file() for file in DATA_SETS["sst"].files):
         pytest.skip("needs JAXPARSE_DATA set to a folder with sst/ in it")
     [split] = load_splits("sst")
     hits = (naive_bayes(split.train, split.test.texts) > 0.5) == split.test.targets

@@ -3,13 +3,14 @@ import re
 import pytest
 from places import ROOT
 
-from jaxparse.config import CONFIGS, Config, keys, load_config, read_value
 from jaxparse.errors import InputError
+from jaxparse.tasks.registry import every_key, load_config
+from jaxparse.training.config import CONFIGS, read_value
 
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.toml")), ids=lambda path: path.stem)
 def test_a_packaged_config_loads_by_name_and_by_path(path):
-    assert load_config(path.stem) == load_config(path) != Config()
+    assert load_config(path.stem) == load_config(path) != load_config()
 
 
 def test_changes_beat_the_file():
@@ -33,6 +34,8 @@ def test_changes_beat_the_file():
         ({"training.beam": True}, "training.beam must be a whole number"),
         ({"training.calibrate": 1}, "true or false"),
         ({"training.ranker_rate": float("nan")}, "finite"),
+        ({"kind": "best"}, "kind must be one of grammar, .*opinions"),
+        ({"opinions.hidden": 0}, "opinions.hidden must be at least 1"),
         ({"rules.method": "best"}, "rules.method must be one of"),
     ],
 )
@@ -45,6 +48,23 @@ def test_a_bad_setting_is_named(changes, message):
 def test_a_file_is_read_however_it_was_saved(tmp_path, encoding):
     (tmp_path / "own.toml").write_bytes("# café\r\n[training]\r\nepochs = 9\r\n".encode(encoding))
     assert load_config(tmp_path / "own.toml").training.epochs == 9
+
+
+@pytest.mark.parametrize(
+    ("kind", "sections"),
+    [
+        ("grammar", ""),
+        ("distilled", "encoder distill"),
+        ("neural", "encoder spans"),
+        ("opinions", "encoder opinions"),
+    ],
+)
+def test_a_model_records_only_the_sections_of_its_kind(kind, sections):
+    config = load_config(None, {"kind": kind, "spans.anchor": 2, "opinions.hidden": 3})
+    assert set(config.record()) == set(
+        f"kind data seed dictionary rules training decoding {sections}".split()
+    )
+    assert load_config(None, config.record()).record() == config.record()
 
 
 def test_values_from_the_command_line():
@@ -61,4 +81,4 @@ def test_values_from_the_command_line():
 
 def test_the_manual_has_every_setting_and_no_other():
     manual = (ROOT / "docs" / "configuration.md").read_text("utf-8")
-    assert set(re.findall(r"^\| `([\w.]+)` \| `", manual, re.MULTILINE)) == set(keys(Config()))
+    assert set(re.findall(r"^\| `([\w.]+)` \| `", manual, re.MULTILINE)) == set(every_key())

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from jaxparse.datasets import benchmarks
-from jaxparse.datasets.benchmarks import load_splits, locate
+from jaxparse.datasets import catalogue
+from jaxparse.datasets.catalogue import load_splits, locate
 from jaxparse.errors import InputError
 
 REAL_DATA = os.environ.get("JAXPARSE_DATA")
@@ -13,13 +13,14 @@ REAL_DATA = os.environ.get("JAXPARSE_DATA")
 @pytest.fixture(autouse=True)
 def no_downloads(tmp_path, monkeypatch):
     monkeypatch.delenv("JAXPARSE_DATA", raising=False)
-    monkeypatch.setattr(benchmarks, "ARCHIVES", {})
-    monkeypatch.setattr(benchmarks.platformdirs, "user_cache_path", lambda *_, **__: tmp_path / "cache")
+    for name, entry in catalogue.DATA_SETS.items():
+        monkeypatch.setitem(catalogue.DATA_SETS, name, entry._replace(archive=None))
+    monkeypatch.setattr(catalogue.platformdirs, "user_cache_path", lambda *_, **__: tmp_path / "cache")
 
 
 def write(root, name, *contents):
     (root / name).mkdir(parents=True)
-    for file, content in zip(benchmarks.FILES[name], contents, strict=False):
+    for file, content in zip(catalogue.DATA_SETS[name].files, contents, strict=False):
         (root / name / file).write_bytes(content)
     return root / name
 

@@ -1,4 +1,4 @@
-"""Configs: TOML files that name a data set and a recipe."""
+"""Configs: TOML files that name a data set and a recipe, read into dataclasses."""
 
 import difflib
 import math
@@ -7,29 +7,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from jaxparse.encoder.settings import EncoderSettings
-from jaxparse.engines.neural.settings import SpanSettings
-from jaxparse.errors import InputError, at_least, one_of
-from jaxparse.tasks.opinions.settings import OpinionSettings
-from jaxparse.tasks.sentiment.distill.settings import DistillSettings
-from jaxparse.tasks.sentiment.learning.settings import Recipe
+from jaxparse.errors import InputError, at_least
 
-_KINDS: dict[type, tuple[type, str]] = {
+Settings = TypeVar("Settings", bound="Config")
+_TYPES: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),
     int: (Integral, "a whole number"),
     float: (Real, "a number"),
     str: (str, "text"),
 }
-# The sections that each kind of model reads, beside the recipe and the data.
-_SECTIONS = {
-    "grammar": set(),
-    "distilled": {"encoder", "distill"},
-    "neural": {"encoder", "spans"},
-    "opinions": {"encoder", "opinions"},
-}
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel has the configs inside the package, and a checkout beside it.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
 
@@ -46,36 +35,25 @@ class DataSettings:
 
 
 @dataclass(frozen=True)
-class Config(Recipe):
-    """A recipe, with its data and the encoder's part in it."""
+class Config:
+    """What every task's config has. `kind` chooses the task, whose subclass adds its own sections."""
 
     kind: str = "grammar"
     data: DataSettings = DataSettings()
-    encoder: EncoderSettings = EncoderSettings()
-    distill: DistillSettings = DistillSettings()
-    spans: SpanSettings = SpanSettings()
-    opinions: OpinionSettings = OpinionSettings()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        one_of(self, kind=tuple(_SECTIONS))
-
-    @property
-    def recipe(self) -> Recipe:
-        return Recipe(**{field.name: getattr(self, field.name) for field in fields(Recipe)})
 
     def record(self) -> dict[str, Any]:
         """The settings that bear on a model of this kind, to keep with it."""
-        unused = {"encoder", "distill", "spans", "opinions"} - _SECTIONS[self.kind]
-        return {name: value for name, value in asdict(self).items() if name not in unused}
+        return asdict(self)
 
 
-def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:
-    """A config file, a packaged config by name or else the defaults, with `changes` by dotted key."""
-    values = {} if name is None else dict(_flatten(_read(name)))
-    values.update(_flatten(changes or {}))
-    _refuse_unknown(values, list(keys(Config())))
-    return _changed(Config(), values, "")
+def read_settings(name: str | Path | None, changes: Mapping[str, object]) -> dict[str, Any]:
+    """By dotted key, what a config file or a packaged config sets, and then what `changes` does."""
+    return dict([*_flatten({} if name is None else _read(name)), *_flatten(changes)])
+
+
+def with_settings(config: Settings, values: Mapping[str, Any]) -> Settings:
+    """`config` with those of `values`, nested or by dotted key, that it has a setting for."""
+    return _changed(config, dict(_flatten(values)), "")
 
 
 def read_value(text: str) -> object:
@@ -139,7 +117,7 @@ def _changed(settings: Any, values: Mapping[str, Any], prefix: str) -> Any:
         raise InputError(f"{prefix}{error}") from None
 
 
-def _refuse_unknown(given: Iterable[str], known: list[str]) -> None:
+def refuse_unknown(given: Iterable[str], known: list[str]) -> None:
     for key in given:
         if key not in known:
 
@@ -152,7 +130,7 @@ def _refuse_unknown(given: Iterable[str], known: list[str]) -> None:
 
 
 def _converted(key: str, value: Any, kind: Any) -> Any:
-    accepted, wanted = _KINDS[kind]
+    accepted, wanted = _TYPES[kind]
     if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool):
         raise InputError(f"{key} must be {wanted}, not {value!r}")
     converted = kind(value)

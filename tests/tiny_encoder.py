@@ -1,3 +1,5 @@
+"""Fixtures for the tests that need an encoder."""
+
 import json
 import string
 from itertools import product

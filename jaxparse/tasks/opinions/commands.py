@@ -1,0 +1,37 @@
+"""What `train` and `eval` do for an opinion model."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jaxparse.datasets.catalogue import load_annotated
+from jaxparse.datasets.opinion_sets import divide
+from jaxparse.files.annotated import AnnotatedSplit
+from jaxparse.files.annotations import read_annotated
+from jaxparse.store.opening import load_opinion_model
+from jaxparse.tasks.opinions.recipes import Recipe, evaluate_config, score
+from jaxparse.tasks.opinions.report import describe
+from jaxparse.tasks.opinions.settings import OpinionConfig
+from jaxparse.tasks.task import Source, Trial
+from jaxparse.training.folders import write_into
+
+
+def train(config: OpinionConfig, source: Source, out: Path, overwrite: bool) -> list[str]:
+    if source.file is None:
+        split = load_annotated(config.data.name, source.data_dir)[0]
+    else:
+        texts = read_annotated(source.file, source.options.encoding)
+        split = AnnotatedSplit(*divide(texts, config.training.held_out), [])
+    recipe = Recipe(config, source.data_dir)
+    model = write_into(out, partial(recipe.fit, split), overwrite)
+    if not split.dev:
+        return []
+    report = score(model, split.dev, config.data.name, recipe.features)
+    return [f"On held-out development text:\n{describe(report)}"]
+
+
+def evaluate(config: OpinionConfig, source: Source, trial: Trial) -> dict[str, Any]:
+    if source.file is not None:
+        return score(load_opinion_model(trial.model), read_annotated(source.file, source.options.encoding))
+    model = None if trial.model is None else load_opinion_model(trial.model)
+    return evaluate_config(config, source.data_dir, model, trial.on_dev, trial.out)

@@ -1,0 +1,37 @@
+"""Every task, and the config that chooses one."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from jaxparse.errors import one_of
+from jaxparse.tasks.opinions.settings import OpinionConfig
+from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
+from jaxparse.tasks.task import Task
+from jaxparse.training.config import Config, keys, read_settings, refuse_unknown, with_settings
+
+TASKS = {
+    "sentiment": Task(
+        tuple(RECIPES), SentimentConfig(), "jaxparse.tasks.sentiment.commands", "parse", takes_unlabelled=True
+    ),
+    "opinions": Task(("opinions",), OpinionConfig(), "jaxparse.tasks.opinions.commands", "opinions"),
+}
+
+
+def task_of(config: Config) -> Task:
+    by_kind = {kind: task for task in TASKS.values() for kind in task.kinds}
+    one_of(config, kind=tuple(by_kind))
+    return by_kind[config.kind]
+
+
+def every_key() -> list[str]:
+    return list(dict.fromkeys(key for task in TASKS.values() for key in keys(task.config)))
+
+
+def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:
+    """A config file, a packaged config by name or else the defaults, with `changes` by dotted key."""
+    values = read_settings(name, changes or {})
+    refuse_unknown(values, every_key())
+    # Another task's sections are checked and then left out, so that one file can serve several kinds.
+    for task in TASKS.values():
+        with_settings(task.config, values)
+    return with_settings(task_of(with_settings(Config(), values)).config, values)

@@ -1,0 +1,56 @@
+"""What `train` and `eval` do for a sentiment model."""
+
+import logging
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jaxparse.files.labelled import read_labelled
+from jaxparse.files.options import FileOptions
+from jaxparse.files.tables import read_texts
+from jaxparse.grammar.listing import rule_table, strongest_rules
+from jaxparse.store.opening import load_model
+from jaxparse.tasks.sentiment.experiments import evaluate_config, evaluate_model, held_out_baseline
+from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.pipeline import fit, material_of
+from jaxparse.tasks.sentiment.recipes import SentimentConfig
+from jaxparse.tasks.sentiment.report import describe as describe
+from jaxparse.tasks.task import Source, Trial
+from jaxparse.training.folders import write_into
+
+logger = logging.getLogger(__name__)
+
+
+def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -> list[str]:
+    if source.file is None:
+        material = material_of(config, source.data_dir)
+    else:
+        examples, note = read_labelled(source.file, source.options)
+        logger.info("%s", note)
+        material = Material(examples)
+    if source.unlabelled is not None:
+        more = filter(str.strip, read_texts(source.unlabelled, FileOptions(encoding=source.options.encoding)))
+        material = material._replace(unlabelled=[*material.unlabelled, *more])
+    model = write_into(out, partial(fit, material, config), overwrite)
+
+    parts = []
+    if held_out := model.about["held_out"]:
+        baseline = held_out_baseline(material, config)
+        parts.append(
+            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} texts "
+            f"(baseline, bigram naive Bayes: {100 * baseline:.1f}%). These texts also chose the epoch."
+        )
+    if model.grammar.rules:
+        parts.append("The strongest rules:\n" + rule_table(strongest_rules(model.grammar, 8)))
+    else:
+        parts.append("No combination rules: none predicted clearly better than the sum of its words.")
+    return parts
+
+
+def evaluate(config: SentimentConfig, source: Source, trial: Trial) -> dict[str, Any]:
+    if source.file is not None:
+        examples, note = read_labelled(source.file, source.options, for_training=False)
+        logger.info("%s", note)
+        return evaluate_model(load_model(trial.model), examples)
+    model = None if trial.model is None else load_model(trial.model)
+    return evaluate_config(config, source.data_dir, model, not trial.quick, trial.on_dev, trial.out)
