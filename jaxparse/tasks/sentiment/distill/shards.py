@@ -38,7 +38,7 @@ class TransferSet:
     kinds: Shaped[np.ndarray, " texts"]
     groups: Int[np.ndarray, " texts"]
     expected: Float[np.ndarray, " texts"]
-    logits: Float[np.ndarray, " texts"]
+    logits: Float[np.ndarray, "texts *outputs"]
 
     def examples(self, settings: DistillSettings) -> Examples:
         """The teacher tells "slightly dull" from "dull" only faintly, so a frame may have a say too."""
@@ -72,8 +72,11 @@ class Shards:
     def has(self, number: int) -> bool:
         return self._path(number).exists()
 
-    def write(self, number: int, queries: Sequence[Query], logits: Float[np.ndarray, " texts"]) -> None:
-        rows = [(*query, round(logit, 4)) for query, logit in zip(queries, logits.tolist(), strict=True)]
+    def write(
+        self, number: int, queries: Sequence[Query], logits: Float[np.ndarray, "texts *outputs"]
+    ) -> None:
+        rounded = logits.astype(float).round(4).tolist()
+        rows = [(*query, logit) for query, logit in zip(queries, rounded, strict=True)]
         _write(self._path(number), rows)
 
     def read(self, count: int) -> TransferSet:

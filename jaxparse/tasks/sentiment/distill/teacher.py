@@ -1,7 +1,7 @@
-"""The teacher: an encoder fine-tuned to give one logit for a text, be it a word or a sentence."""
+"""The teacher: an encoder fine-tuned to judge a text, be it a word or a sentence."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
-from jaxtyping import Array, Float
+from jaxtyping import Array, Float, Int
 
 from jaxparse.encoder.bert import Encoder, nnx
 from jaxparse.encoder.packing import Batch, pack, plan_batches
@@ -28,15 +28,15 @@ logger = logging.getLogger(__name__)
 
 
 class Classifier(nnx.Module):
-    def __init__(self, encoder: Encoder, rngs: nnx.Rngs) -> None:
+    def __init__(self, encoder: Encoder, outputs: int, rngs: nnx.Rngs) -> None:
         self.encoder = encoder
-        self.head = nnx.Linear(encoder.architecture.hidden_size, 1, rngs=rngs)
+        self.head = nnx.Linear(encoder.architecture.hidden_size, outputs, rngs=rngs)
 
     @jax.default_matmul_precision("highest")
-    def __call__(self, batch: Batch) -> Float[Array, " pieces"]:
-        """The logit of each segment's mean state, then zeros: there cannot be more segments than pieces."""
+    def __call__(self, batch: Batch) -> Float[Array, "pieces outputs"]:
+        """The logits of each segment's mean state, then zeros: there cannot be more segments than pieces."""
         segments = batch.segments.ravel()
-        scores = self.head(self.encoder(batch)).ravel()
+        scores = self.head(self.encoder(batch)).reshape(segments.size, -1)
         sizes = jax.ops.segment_sum(jnp.ones_like(scores), segments, segments.size)
         return jax.ops.segment_sum(scores, segments, segments.size) / jnp.maximum(sizes, 1)
 
@@ -48,15 +48,15 @@ class Teacher:
     settings: EncoderSettings
 
     @classmethod
-    def pretrained(cls, settings: EncoderSettings, seed: int) -> "Teacher":
-        """The pretrained encoder under a random head."""
+    def pretrained(cls, settings: EncoderSettings, seed: int, outputs: int = 1) -> "Teacher":
+        """The pretrained encoder under a random head. Its first output is the polarity."""
         encoder = load_encoder(settings.model)
         limit = encoder.architecture.max_position_embeddings
         if settings.max_length > limit:
             raise InputError(
                 f"max_length is {settings.max_length}, but {settings.model} reads {limit} at most"
             )
-        return cls(Classifier(encoder, nnx.Rngs(seed)), load_wordpieces(settings.model), settings)
+        return cls(Classifier(encoder, outputs, nnx.Rngs(seed)), load_wordpieces(settings.model), settings)
 
     @property
     def batch_shape(self) -> tuple[int, int]:
@@ -71,15 +71,46 @@ class Teacher:
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         """The log-odds that each text is positive."""
+        return self.outputs(texts)[:, 0]
+
+    def outputs(self, texts: Sequence[str]) -> Float[np.ndarray, "texts outputs"]:
         ids = [self.ids(text) for text in texts]
         lengths = [len(text) for text in ids]
         longest_first = sorted(range(len(ids)), key=lambda text: -lengths[text])
         graph, state = nnx.split(self.classifier)
-        logits = np.zeros(len(ids), np.float32)
+        logits = np.zeros((len(ids), self.classifier.head.out_features), np.float32)
         for plan in plan_batches(lengths, longest_first, *self.batch_shape):
             batch, members = pack(ids, plan, *self.batch_shape)
             logits[members] = np.asarray(_classify(graph, state, shard(batch)))[: len(members)]
         return logits
+
+    def tune(
+        self,
+        ids: Sequence[Sequence[int]],
+        targets: Float[np.ndarray, "texts outputs"],
+        weights: Float[np.ndarray, "texts outputs"],
+        epochs: Iterable[Int[np.ndarray, " chosen"]],
+        directory: Path,
+        run: str,
+    ) -> None:
+        """Fine-tune on each epoch's texts in their order, going on from the checkpoint in `directory`."""
+        lengths, table = list(map(len, ids)), np.stack([targets, weights], axis=2, dtype=np.float32)
+        plans = [
+            plan for chosen in epochs for plan in plan_batches(lengths, chosen.tolist(), *self.batch_shape)
+        ]
+        # A constant divisor gives a text the same weight whether few or many share its batch.
+        texts_a_batch = sum(len(row) for plan in plans for row in plan) / len(plans)
+
+        def make_batch(plan: list[list[int]]) -> tuple[Batch, Float[np.ndarray, "pieces outputs 2"]]:
+            batch, members = pack(ids, plan, *self.batch_shape)
+            return batch, np.pad(table[members], ((0, batch.ids.size - len(members)), (0, 0), (0, 0)))
+
+        def loss(classifier: Classifier, lesson: tuple[Batch, Array]) -> Float[Array, ""]:
+            batch, wanted = lesson
+            losses = optax.sigmoid_binary_cross_entropy(classifier(batch), wanted[..., 0])
+            return jnp.sum(wanted[..., 1] * losses) / texts_a_batch
+
+        fine_tune(self.classifier, plans, make_batch, loss, self.settings, Checkpoints(directory), run)
 
     def accuracy(self, examples: Examples) -> float | None:
         """The share of polar examples that get the right sign, or None if all are neutral."""
@@ -98,29 +129,13 @@ def train_teacher(
         [numbers.setdefault(tuple(teacher.ids(text)), len(numbers)) for text in labelled.texts]
     )
     ids, targets, lengths = list(numbers), mean_targets(labelled, distinct), list(map(len, numbers))
-    plans = [
-        plan
-        for chosen in choose_texts(labelled, distinct, np.array(lengths), settings, seed)
-        for plan in plan_batches(lengths, chosen.tolist(), *teacher.batch_shape)
-    ]
-    # A constant divisor gives a text the same weight whether few or many share its batch.
-    texts_a_batch = sum(len(row) for plan in plans for row in plan) / len(plans)
-
-    def make_batch(plan: list[list[int]]) -> tuple[Batch, Float[np.ndarray, " pieces"]]:
-        batch, members = pack(ids, plan, *teacher.batch_shape)
-        return batch, np.pad(targets[members], (0, batch.ids.size - len(members)))
-
-    def loss(classifier: Classifier, lesson: tuple[Batch, Float[Array, " pieces"]]) -> Float[Array, ""]:
-        batch, wanted = lesson
-        losses = optax.sigmoid_binary_cross_entropy(classifier(batch), wanted)
-        return jnp.sum(losses, where=jnp.arange(wanted.size) <= batch.segments.max()) / texts_a_batch
-
-    fine_tune(teacher.classifier, plans, make_batch, loss, settings, Checkpoints(directory), run)
+    epochs = choose_texts(labelled, distinct, np.array(lengths), settings, seed)
+    teacher.tune(ids, targets[:, None], np.ones((len(ids), 1)), epochs, directory, run)
     if dev is not None and (accuracy := teacher.accuracy(dev)) is not None:
         logger.info("teacher: development accuracy %.1f%%", 100 * accuracy)
     return teacher
 
 
 @jax.jit(static_argnums=0)
-def _classify(graph: nnx.GraphDef[Classifier], state: Any, batch: Batch) -> Float[Array, " pieces"]:
+def _classify(graph: nnx.GraphDef[Classifier], state: Any, batch: Batch) -> Float[Array, "pieces outputs"]:
     return nnx.merge(graph, state)(batch)

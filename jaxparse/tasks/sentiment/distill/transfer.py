@@ -55,10 +55,10 @@ def distill(
 
     shards.write_manifest(run, None)
     first = queries.first_round(teacher.wordpieces.whole_words())
-    count = _label(teacher.logits, first, shards, 0, settings.shard_size)
+    count = label_shards(teacher.logits, first, shards, 0, settings.shard_size)
     known = shards.read(count)
     second = queries.second_round(dict(zip(known.texts, known.logits.tolist(), strict=True)))
-    count = _label(teacher.logits, second, shards, count, settings.shard_size)
+    count = label_shards(teacher.logits, second, shards, count, settings.shard_size)
     shards.write_manifest(run, count)
     return shards.read(count).examples(settings)
 
@@ -72,8 +72,8 @@ def with_labelled(taught: Examples, labelled: Examples, saturation: float) -> Ex
     )
 
 
-def _label(
-    logits: Callable[[Sequence[str]], Float[np.ndarray, " texts"]],
+def label_shards(
+    logits: Callable[[Sequence[str]], Float[np.ndarray, "texts *outputs"]],
     queries: Sequence[Query],
     shards: Shards,
     first_shard: int,
