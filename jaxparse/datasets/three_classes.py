@@ -5,6 +5,7 @@ Every reader takes the folder that holds the data sets. A target of one half mea
 
 import csv
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from xml.etree import ElementTree
@@ -156,6 +157,13 @@ def web_sentences(folder: Path) -> dict[str, list[str]]:
         elif name == "# text":
             genres.setdefault(genre, []).append(value)
     return genres
+
+
+def word_classes(folder: Path) -> dict[str, str]:
+    """The commonest part of speech of each word in the same sentences, in lower case."""
+    rows = (line.split("\t") for line in _lines(folder / "ud" / "en_ewt-ud-train.conllu"))
+    counts = Counter((row[1].lower(), row[3]) for row in rows if row[0].isdecimal())
+    return dict(pair for pair, _ in reversed(counts.most_common()))
 
 
 def app_sentences(folder: Path) -> list[str]:
