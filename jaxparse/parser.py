@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import overload
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Float, Int, Shaped
 
 from jaxparse.engines.choice import engine_for
 from jaxparse.engines.engine import Engine
@@ -19,7 +19,8 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import MODEL_FILE
 from jaxparse.text.inputs import as_texts
 from jaxparse.text.pieces import Encoder
-from jaxparse.trees.nodes import label_of, sigmoid
+from jaxparse.trees.arrays import LABELS, label_numbers, sigmoids
+from jaxparse.trees.nodes import decide, neutrality, sigmoid
 from jaxparse.trees.parse import Parse
 
 MAX_TOP_K = 256
@@ -54,16 +55,19 @@ class Parser:
     ) -> tuple[Int[np.ndarray, "sentences length"], Int[np.ndarray, " sentences"]]:
         """The token batch for `jaxparse.chart.parse`, one sentence a row, and the number of each row's text.
 
-        A text's logit is the sum of its sentences' logits.
+        A text's logit is the sum of its sentences' logits, weighted if the model has sentence weights.
         """
         pieces = self._encoder.encode(as_texts(texts))
         return pieces.padded(np.arange(len(pieces)), int(pieces.lengths.max(initial=1))), pieces.owners
 
     def predict_proba(self, texts: str | Iterable[str]) -> Float[np.ndarray, " texts"]:
         """The probability that each text is positive. No trees are built."""
-        logits = self._engine.logits(as_texts(texts))
-        small = np.exp(-np.abs(logits))
-        return np.where(logits >= 0, 1.0, small) / (1 + small)
+        return sigmoids(self._engine.logits(as_texts(texts)))
+
+    def predict(self, texts: str | Iterable[str]) -> Shaped[np.ndarray, " texts"]:
+        """Each text's label: `positive`, `negative` or `neutral`. No trees are built."""
+        logits, subjectivity = self._engine.verdicts(as_texts(texts))
+        return LABELS[label_numbers(logits, subjectivity, self.model.grammar.band)]
 
     @overload
     def parse(self, texts: str, top_k: int = 1) -> Parse: ...  # type: ignore[overload-overlap]
@@ -76,19 +80,16 @@ class Parser:
         """
         if not (isinstance(top_k, int | np.integer) and 1 <= top_k <= MAX_TOP_K):
             raise InputError(f"top_k must be a whole number from 1 to {MAX_TOP_K}, not {top_k!r}")
-        listed, band, parses = as_texts(texts), self.model.grammar.decoding.neutral_band, []
+        listed, band, parses = as_texts(texts), self.model.grammar.band, []
         for text, found in zip(listed, self._engine.trees(listed, int(top_k)), strict=True):
             scores, trees = zip(*found, strict=True)
-            parses.append(Parse(text, label_of(trees[0].p_positive, band), trees, scores))
+            parses.append(Parse(text, decide(trees[0].logit, trees[0].subjectivity, band), trees, scores))
         return parses[0] if isinstance(texts, str) else parses
 
-    def parse_to_json(self, texts: Iterable[str]) -> Iterator[tuple[str, float, str]]:
-        """Each text's label, probability, and tree as JSON. Faster than `parse`, as it makes no `Node`.
-
-        A call may set the engine to work, and only reading its result waits for it.
-        """
-        band, found = self.model.grammar.decoding.neutral_band, self._engine.json_trees(as_texts(texts))
-        return ((label_of(p := sigmoid(logit), band), p, tree) for logit, tree in found)
+    def parse_to_json(self, texts: Iterable[str]) -> Iterator[tuple[str, float, float, str]]:
+        """Each text's label, `p_positive`, `p_neutral`, and tree as JSON. It need make no `Node`."""
+        band, found = self.model.grammar.band, self._engine.json_trees(as_texts(texts))
+        return ((decide(x, s, band), sigmoid(x), neutrality(x, s), tree) for x, s, tree in found)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as one file, which `jaxparse.load` reads. A folder gets the file inside it."""

@@ -3,6 +3,7 @@
 It works in probabilities, brackets glue in every way, and shares no code with the chart.
 """
 
+import dataclasses
 import itertools
 import math
 import random
@@ -12,6 +13,7 @@ import numpy as np
 
 from jaxparse.grammar.grammar import Decoding, Grammar, numbered
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.text.vocabulary import Vocabulary
 
 
@@ -128,7 +130,48 @@ def replay(node, linear=True):
         return node["p_positive"]
     if node["kind"] == "glue":
         return math.prod(ps) / (math.prod(ps) + math.prod(1 - p for p in ps))
-    label, _, *body = node["rule"].split()
-    slots = "".join(word for word in body if word in ("N", "P"))
-    own = apply_rule(Rule(label, Pattern(), slots, node["kind"], node["coefficients"]), ps, linear)
-    return own if label == "P" else 1 - own
+    constant, *weights = node["coefficients"]
+    sizes = [abs(logit(p)) if linear else max(p, 1 - p) for p in ps]
+    own = logistic(constant + sum(weight * size for weight, size in zip(weights, sizes, strict=True)))
+    return own if node["rule"][0] == "P" else 1 - own
+
+
+def replay_subjectivity(node):
+    """The second number of a record's tree, from its leaves and its rules' coefficients alone."""
+    below = [replay_subjectivity(child) for child in node["children"]]
+    if not below:
+        return node["subjectivity"]
+    if node["kind"] in ("glue", "sentences"):
+        return sum(below) if node["kind"] == "glue" else max(below)
+    inputs = [1, abs(node["logit"]), *below]
+    return sum(c * x for c, x in zip(node["subjectivity_coefficients"], inputs, strict=True))
+
+
+def three_class_grammar(seed):
+    """A grammar over the words a to d with all that three classes bring, and every kind of filler."""
+    rng = random.Random(seed)
+    dictionary, rules, decoding = random_grammar(seed, ties=False)
+    rules = [
+        Rule(
+            label,
+            pattern,
+            "".join(slots),
+            "negation",
+            (rng.uniform(-0.5, 1), *(rng.uniform(-0.5, 1) for _ in slots)),
+            rng.gauss(0, 1),
+            subjectivity=tuple(rng.gauss(0, 1) for _ in range(2 + len(slots))),
+            denies=rng.random() < 0.5,
+        )
+        for pattern in dict.fromkeys(rule.pattern for rule in rules)
+        for label, *slots in itertools.product("NP", *["NPE"] * (2 if pattern.middle else 1))
+        if rng.random() < 0.5
+    ]
+    grammar = make_grammar(dictionary, rules, **{**decoding, "linear": True, "slot_threshold": 0.6})
+    normal, words = np.random.default_rng(seed).standard_normal, len(grammar.vocabulary)
+    return dataclasses.replace(
+        grammar,
+        subjectivity=normal(len(grammar.trie), np.float32) * grammar.is_entry,
+        denials=normal(words, np.float32),
+        boundaries=normal((words, 2), np.float32),
+        sentences=SentenceWeights(*normal(4) / 2),
+    )

@@ -23,13 +23,13 @@ def load(
     """The parser in a training folder or an exported file, or without `path` the bundled English one.
 
     Args:
-        neutral_band: Call a text neutral if its probability is this close to one half.
+        neutral_band: Call a text neutral if its probability is this close to one half, and only then.
         overrides: Phrases, each with the probability of being positive that replaces the dictionary's.
     """
     model = load_model(path)
     grammar = model.grammar
     if neutral_band is not None:
-        grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band))
+        grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band), banded=True)
     return Parser(replace(model, grammar=with_overrides(grammar, overrides) if overrides else grammar))
 
 

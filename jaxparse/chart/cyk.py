@@ -21,7 +21,7 @@ from jaxtyping import Array, Int
 
 from jaxparse.chart.beams import Beams, best, over_pairs
 from jaxparse.chart.lattice import Lattice
-from jaxparse.chart.polarity import strength
+from jaxparse.chart.polarity import fillers_of, strength
 
 
 class Chart(NamedTuple):
@@ -55,13 +55,16 @@ def _apply_rules(lattice: Lattice, sequences: Beams, length: Int[Array, ""], bea
     fillers_score = over_pairs(jnp.add, first_scores, last_scores)
     first, last = over_pairs(lambda a, _: a, firsts, lasts), over_pairs(lambda _, b: b, firsts, lasts)
     end_score = jnp.take_along_axis(lattice.end_scores, end[:, None], 1, mode="fill", fill_value=-jnp.inf)
-    # The second constraint: fillers are clearly polar.
-    one_slot = (sites.first_length == 0)[:, None]
-    polar = (one_slot | (abs(first) > lattice.slot_threshold)) & (abs(last) > lattice.slot_threshold)
+    fillers = fillers_of(first, last, (sites.first_length == 0)[:, None], lattice.slot_threshold)
+    kinds = lattice.rule_scores.shape[1] // 2
+    # The second constraint: fillers are clearly polar, unless the grammar has rules for faint ones.
+    allowed = fillers < kinds
 
     def of_rule(table: Array, label: int) -> Array:
-        nn, np_, pn, pp = (table[:, 2 * fillers + label, None] for fillers in range(4))
-        return jnp.where(first > 0, jnp.where(last > 0, pp, pn), jnp.where(last > 0, np_, nn))
+        chosen = table[:, label, None]
+        for kind in range(1, kinds):
+            chosen = jnp.where(fillers == kind, table[:, 2 * kind + label, None], chosen)
+        return chosen
 
     scores, logits = [], []
     for label, sign in enumerate((-1, 1)):
@@ -69,7 +72,7 @@ def _apply_rules(lattice: Lattice, sequences: Beams, length: Int[Array, ""], bea
         own = strength((c0, c1, c2), first, last, lattice.linear)
         score = fillers_score + of_rule(lattice.rule_scores, label) + end_score
         # The first constraint: the polarity agrees with the rule's label.
-        scores.append(jnp.where(polar & (own > 0), score, -jnp.inf))
+        scores.append(jnp.where(allowed & (own > 0), score, -jnp.inf))
         logits.append(sign * jnp.maximum(own, 0))
     return best(jnp.concatenate(scores, axis=1), jnp.concatenate(logits, axis=1), beam)
 

@@ -10,7 +10,7 @@ from jaxtyping import Array, Float, Int
 from jaxparse.chart.beams import rank_pairs
 from jaxparse.chart.cyk import Chart
 from jaxparse.chart.lattice import Lattice
-from jaxparse.chart.polarity import MAX_STRENGTH, strength
+from jaxparse.chart.polarity import MAX_STRENGTH, fillers_of, strength
 
 LEAF = -1
 
@@ -129,23 +129,22 @@ def _last_unit(
     leaf_depth, rank = _divmod(back, beam)
     start = jnp.where(is_rule, sites.head[site], end - leaf_depth - 1)
     entry = (end - start, site, right[pair])
-    label, fillers = _divmod(chart.units.back[entry], len(left))
+    label, ranks = _divmod(chart.units.back[entry], len(left))
 
     def name(exists: Array, length: Array, row: Array, rank: Array) -> Array:
         return jnp.where(exists & (length > 0), (length * rows + row) * beam + rank, 0)
 
     rest = name(item > 0, length - (end - start), row, jnp.where(is_rule, left[pair], rank))
-    first = name(is_rule, sites.first_length[site], sites.first_row[site], left[fillers])
-    last = name(
-        is_rule, end - sites.tail[site] - sites.last_start[site], sites.last_row[site], right[fillers]
-    )
+    first = name(is_rule, sites.first_length[site], sites.first_row[site], left[ranks])
+    last = name(is_rule, end - sites.tail[site] - sites.last_start[site], sites.last_row[site], right[ranks])
     first_logit, last_logit = (chart.sequences.logit.ravel()[slot] for slot in (first, last))
+    fillers = fillers_of(first_logit, last_logit, sites.first_length[site] == 0, lattice.slot_threshold)
     unit = Units(
         start=jnp.where(item > 0, start, 0),
         end=jnp.where(item > 0, end, 0),
         site=jnp.where(is_rule, site, LEAF),
         pattern=sites.pattern[site],
-        variant=4 * (first_logit > 0) + 2 * (last_logit > 0) + label,
+        variant=jnp.where(is_rule, 2 * fillers + label, 0),
         last_start=sites.last_start[site],
         logit=jnp.where(is_rule, chart.units.logit[entry], lattice.leaves.logits[start, end - start - 1]),
         first=first_logit,

@@ -61,11 +61,19 @@ def lattice_over(
     sites = find_sites(structure, tokens, nodes, width)
     rule_scores = jnp.where(structure.is_rule, weights.rule_scores, -jnp.inf)
     end_scores = _scope_scores(structure, weights.scope_scores[sites.pattern], tokens, sites)
+    coefficients, words = weights.rule_coefficients[sites.pattern], jnp.maximum(tokens, 0)
+    if structure.denials is not None:
+        signs, denials = structure.denials
+        denied = denials[words.at[sites.last_start].get(mode="clip")]
+        coefficients = coefficients.at[..., 0].add(signs[sites.pattern] * denied[:, None])
+    if structure.boundaries is not None:
+        closing, opening = jnp.where((tokens >= 0)[:, None], structure.boundaries[words], 0.0).T
+        end_scores += (jnp.pad(closing, (1, 0)) + jnp.pad(opening, (0, 1)))[None]
     return Lattice(
         (tokens >= 0).sum(),
         leaves,
         sites,
-        weights.rule_coefficients[sites.pattern],
+        coefficients,
         rule_scores[sites.pattern],
         jnp.where(sites.may_end, end_scores, -jnp.inf),
         structure.linear,

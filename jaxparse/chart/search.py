@@ -9,6 +9,7 @@ from jaxtyping import Array, Int
 from jaxparse.chart.cyk import fill_chart
 from jaxparse.chart.derivations import Trees, differentiable, trace
 from jaxparse.chart.lattice import Lattice, build_lattice
+from jaxparse.grammar.sentences import levelled
 from jaxparse.grammar.tensors import GrammarTensors
 
 
@@ -23,6 +24,12 @@ def parse(
         beam: Trees kept for each span. Static under `jit`.
         width: Places for rules in each sentence. Any more are ignored. Static under `jit`.
     """
+    trees = best_of(grammar, tokens, beam, width)
+    return trees if grammar.structure.levels_off is None else trees._replace(logit=levelled(trees.logit))
+
+
+def best_of(grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int, width: int) -> Trees:
+    """`parse`, with each logit as its tree's units add up, before it levels off."""
     return search(jax.vmap(partial(build_lattice, grammar, width=width))(tokens), beam)
 
 

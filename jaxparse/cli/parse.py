@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
-    waiting: deque[Iterator[tuple[Row, tuple[str, float, str]]]] = deque()
+    waiting: deque[Iterator[tuple[Row, tuple[str, float, float, str]]]] = deque()
 
     def write(keep: int) -> None:
         while len(waiting) > keep:

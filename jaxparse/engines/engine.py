@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from jaxtyping import Float
 
+from jaxparse.engines.derivations import Derivations
 from jaxparse.trees.nodes import Node
 
 
@@ -22,8 +23,16 @@ class Engine(Protocol):
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         """The log-odds that each text is positive."""
 
+    def verdicts(
+        self, texts: Sequence[str]
+    ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"] | None]:
+        """`logits`, and each text's subjectivity if the model has three classes."""
+
+    def derivations(self, texts: Sequence[str]) -> Derivations:
+        """The deciding tree of each piece, in one table."""
+
     def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
         """The deciding tree, and then up to `top_k - 1` runners-up. Offsets count characters."""
 
-    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, str]]:
-        """The deciding tree's logit, and `to_json(tree.to_dict())`. Work may go on until they are read."""
+    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
+        """The deciding tree's logit and subjectivity, and `to_json(tree.to_dict())`."""

@@ -3,15 +3,19 @@
 import heapq
 from collections.abc import Sequence
 
+import numpy as np
+
 from jaxparse.engines.engine import Scored
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.sentences import KNEE, weigh
 from jaxparse.trees.nodes import Node
 
 
-def text_trees(text: str, pieces: Sequence[Sequence[Scored]], top_k: int) -> list[Scored]:
-    """Each glues one tree of each piece. The first of them has every piece's first tree."""
+def text_trees(grammar: Grammar, text: str, pieces: Sequence[Sequence[Scored]], top_k: int) -> list[Scored]:
+    """Each joins one tree of each piece. The first of them has every piece's first tree."""
     scores = [[found.score for found in trees] for trees in pieces]
     return [
-        _glued(text, [trees[ranks.get(index, 0)] for index, trees in enumerate(pieces)])
+        _joined(grammar, text, [trees[ranks.get(index, 0)] for index, trees in enumerate(pieces)])
         for ranks in [{}, *_runners_up(scores, top_k - 1)]
     ]
 
@@ -21,12 +25,25 @@ def with_runners_up(deciding: Scored, found: Sequence[Scored]) -> list[Scored]:
     return [deciding, *(other for other in found if _shape(other.tree) != _shape(deciding.tree))]
 
 
-def _glued(text: str, parts: list[Scored]) -> Scored:
-    if len(parts) < 2:
-        return parts[0] if parts else Scored(0.0, Node(0, len(text), "unknown", 0.0))
+def _joined(grammar: Grammar, text: str, parts: list[Scored]) -> Scored:
+    if not parts:
+        blank = None if grammar.subjectivity is None else 0.0
+        return Scored(0.0, Node(0, len(text), "unknown", 0.0, subjectivity=blank))
+    if len(parts) == 1 and (grammar.sentences is None or abs(parts[0].tree.logit) <= KNEE):
+        return parts[0]
     scores, trees = zip(*parts, strict=True)
-    logit = sum(tree.logit for tree in trees)
-    return Scored(sum(scores), Node(trees[0].start, trees[-1].end, "glue", logit, None, trees))
+    subjectivity = None if grammar.subjectivity is None else max(tree.subjectivity for tree in trees)
+    logits, span = [tree.logit for tree in trees], (trees[0].start, trees[-1].end)
+    if grammar.sentences is None and subjectivity is None:
+        return Scored(sum(scores), Node(*span, "glue", sum(logits), None, trees))
+
+    owners, threshold = np.zeros(len(trees), int), grammar.decoding.slot_threshold
+    weights = weigh(grammar.sentences, np.array(logits), owners, threshold).tolist()
+    logit = sum(weight * own for weight, own in zip(weights, logits, strict=True))
+    # As in any rule, a coefficient multiplies the size of a logit, and is negative on the losing side.
+    signed = (w if (own > 0) == (logit > 0) else -w for w, own in zip(weights, logits, strict=True))
+    rule = f"{'P' if logit > 0 else 'N'} -> sentences"
+    return Scored(sum(scores), Node(*span, "sentences", logit, rule, trees, (0.0, *signed), subjectivity))
 
 
 def _shape(tree: Node) -> list[tuple[int, int, str | None]]:

@@ -15,6 +15,8 @@ MAX_OVERRIDE_LENGTH = 12
 # More than any learned choice can make up for. Squared in the length, so a longer override beats its parts.
 _OVERRIDE_SCORE = 50.0
 _SUREST = 1e-4
+# With three classes, an override that is not faint is an opinion, subjective enough to decide a label.
+_FAINT, _SUBJECTIVE = 0.25, 2.0
 
 
 def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
@@ -31,7 +33,8 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
         p_positive = min(max(p_positive, _SUREST), 1 - _SUREST)
         logits[tuple(words(phrase))] = np.log(p_positive / (1 - p_positive))
 
-    new_words = [word for phrase in logits for word in phrase if word not in grammar.vocabulary.numbers]
+    known = grammar.vocabulary.numbers
+    new_words = list(dict.fromkeys(word for phrase in logits for word in phrase if word not in known))
     vocabulary = Vocabulary([*grammar.vocabulary.entries, *new_words])
     entries = np.flatnonzero(grammar.is_entry)
     # Outside its override, a new word keeps the polarity that was guessed for it.
@@ -40,12 +43,22 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
     copies = numbered(vocabulary, [[word] for word in new_words])[guessed]
     sources = np.concatenate([entries, guesses[guessed]])
     phrases = numbered(vocabulary, logits)
+    words_from = np.append(np.arange(len(grammar.vocabulary)), guesses)
+    subjectivity = grammar.subjectivity
+    if subjectivity is not None:
+        polar = [_SUBJECTIVE * (abs(logit) > _FAINT) for logit in logits.values()]
+        subjectivity = np.concatenate([subjectivity[sources], polar])
     edited = Grammar.of(
         vocabulary,
         stack(grammar.trie.sequences[entries], copies, phrases),
         np.concatenate([grammar.logits[sources], list(logits.values())]),
         np.concatenate([grammar.scores[sources], [_OVERRIDE_SCORE * len(phrase) ** 2 for phrase in logits]]),
         grammar.rules,
+        subjectivity,
+        denials=None if grammar.denials is None else grammar.denials[words_from],
+        boundaries=None if grammar.boundaries is None else grammar.boundaries[words_from],
+        sentences=grammar.sentences,
+        banded=grammar.banded,
         scopes=grammar.scopes,
         decoding=grammar.decoding,
     )
@@ -58,4 +71,4 @@ def longest_match(grammar: Grammar) -> Grammar:
     Every unit costs itself and the glue before it, and every slot begins a sequence that needs no glue.
     """
     rules = tuple(replace(rule, score=len(rule.slots) - 2 - 1 / 128) for rule in grammar.rules)
-    return replace(grammar, scores=np.full_like(grammar.scores, -2), rules=rules, scopes={})
+    return replace(grammar, scores=np.full_like(grammar.scores, -2), rules=rules, scopes={}, boundaries=None)

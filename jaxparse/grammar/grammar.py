@@ -10,6 +10,7 @@ from jaxtyping import Bool, Float, Int
 
 from jaxparse.errors import at_least, below, one_of
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
 
@@ -51,6 +52,12 @@ class Grammar:
         scores: What the ranker adds for each use of a fragment, or of a word that has no entry.
         scopes: Each pattern's weights for the features of `jaxparse.grammar.scopes`. Zeros if absent.
         overridden: The nodes whose polarity a user has set.
+        subjectivity: How much of an opinion each fragment is. None in a grammar of two classes.
+        denials: What each word adds to the logit of a negation that it follows, as "work" does in "does not
+            work". None is all zeros.
+        boundaries: What the ranker adds to a rule that ends with each word, and to one that ends before it.
+        sentences: How the sentences of a text are weighed. None adds them up.
+        banded: Whether the neutral band decides the label although there are three classes.
     """
 
     vocabulary: Vocabulary
@@ -62,6 +69,11 @@ class Grammar:
     scopes: Mapping[Pattern, tuple[float, ...]] = field(default_factory=dict)
     decoding: Decoding = Decoding()
     overridden: frozenset[int] = frozenset()
+    subjectivity: Float[np.ndarray, " nodes"] | None = None
+    denials: Float[np.ndarray, " words"] | None = None
+    boundaries: Float[np.ndarray, "words 2"] | None = None
+    sentences: SentenceWeights | None = None
+    banded: bool = False
 
     @classmethod
     def of(
@@ -71,14 +83,17 @@ class Grammar:
         logits: Float[np.ndarray, " fragments"],
         scores: Float[np.ndarray, " fragments"],
         rules: Sequence[Rule] = (),
+        subjectivity: Float[np.ndarray, " fragments"] | None = None,
         **rest: Any,
     ) -> "Grammar":
         """A grammar with the smallest trie that holds `fragments` (padded with 0) and the rules' words."""
         triggers = [part for rule in rules for part in rule.pattern]
         trie = Trie.of(stack(fragments, numbered(vocabulary, triggers)), len(vocabulary))
         nodes = trie.find(fragments)
-        is_entry, values = np.zeros(len(trie), bool), np.zeros((2, len(trie)), np.float32)
-        is_entry[nodes], values[:, nodes] = True, (logits, scores)
+        is_entry, values = np.zeros(len(trie), bool), np.zeros((3, len(trie)), np.float32)
+        is_entry[nodes], values[:2, nodes] = True, (logits, scores)
+        if subjectivity is not None:
+            values[2, nodes], rest["subjectivity"] = subjectivity, values[2]
         return cls(vocabulary, trie, is_entry, values[0], values[1], tuple(rules), **rest)
 
     @cached_property
@@ -90,6 +105,29 @@ class Grammar:
         """Each rule's pattern number and variant: where its parameters are in the tensors."""
         numbers = {pattern: number for number, pattern in enumerate(self.patterns)}
         return [(numbers[rule.pattern], rule.variant) for rule in self.rules]
+
+    @property
+    def band(self) -> float | None:
+        """The neutral band, or None if subjectivity says what is neutral."""
+        band = self.decoding.neutral_band
+        return band if self.subjectivity is None or self.banded or band else None
+
+    def coefficients(self, rule: Rule, word: int) -> tuple[float, ...]:
+        """Those of `rule` where its last slot begins with `word`."""
+        if not rule.denies or self.denials is None:
+            return rule.coefficients
+        constant, *weights = rule.coefficients
+        return (constant + float(self.denials[word]) * (1 if rule.label == "P" else -1), *weights)
+
+    def leaf(self, node: int, logit: float, phrase: str) -> tuple[str, str | None]:
+        """The kind and the rule of a leaf."""
+        if node not in self.overridden and not (
+            logit or (self.subjectivity is not None and self.subjectivity[node])
+        ):
+            return "unknown", None
+        faint = 0 if self.subjectivity is None else np.float32(self.decoding.slot_threshold)
+        label = "E" if abs(logit) <= faint else "P" if logit > 0 else "N"
+        return "override" if node in self.overridden else "dictionary", f"{label} -> {phrase}"
 
     def spell(self, node: int) -> str:
         words = []

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 LABELS = "NP"
-# A pattern's rules differ in three labels: the first slot's, the last slot's and their own.
-VARIANTS = 8
+# The labels of a pattern's first and last slot. `E` is a filler that is not polar.
+FILLERS = ("NN", "NP", "PN", "PP", "NE", "PE", "EN", "EP", "EE")
+# A pattern's rules differ in their fillers and in their own label. Most grammars have no use for `E`.
+POLAR_VARIANTS, VARIANTS = 8, 2 * len(FILLERS)
 
 
 class Pattern(NamedTuple):
@@ -26,12 +28,15 @@ class Rule:
 
     Attributes:
         label: The left-hand side, `N` or `P`.
-        slots: The label that each slot demands, such as `"P"` or `"NP"`.
-        kind: negation, strengthen, weaken or contrast.
+        slots: The label that each slot demands, such as `"P"`, `"NP"` or `"E"`.
+        kind: One of `trees.nodes.RULE_KINDS`.
         coefficients: The polarity model's constant, then one weight for each slot.
         score: What the ranker adds for each use.
         support: How often the best trees of the training text use it.
         example: The rule with fillers that it often had.
+        subjectivity: With three classes: a constant, then the weights of the size of the rule's own logit
+            and of each slot's subjectivity.
+        denies: Whether the first word of the last slot adds its denial to the rule's logit.
     """
 
     label: str
@@ -42,6 +47,8 @@ class Rule:
     score: float = 0.0
     support: int = 0
     example: str = ""
+    subjectivity: tuple[float, ...] = ()
+    denies: bool = False
 
     def __str__(self) -> str:
         return f"{self.label} -> {self.pattern.spell(list(self.slots))}"
@@ -49,4 +56,4 @@ class Rule:
     @property
     def variant(self) -> int:
         """Its place among the pattern's rules. A single slot is the last slot, after an empty first one."""
-        return 4 * (self.slots[:-1] == "P") + 2 * (self.slots[-1] == "P") + (self.label == "P")
+        return 2 * FILLERS.index(("N" + self.slots)[-2:]) + (self.label == "P")

@@ -10,7 +10,7 @@ from jaxtyping import Bool, Float, Int, UInt32
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
-from jaxparse.grammar.rules import VARIANTS
+from jaxparse.grammar.rules import POLAR_VARIANTS, VARIANTS
 from jaxparse.text import classes
 
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ class Structure(NamedTuple):
         trigger_numbers: For each node, its row of `roles`. 0 if it is no trigger.
         roles: For each trigger and part, a bit for each pattern that has it there.
         is_rule: Which of a pattern's variants exist.
+        denials: The sign with which each rule takes a denial, and each word's. This and what follows are
+            None in a grammar that lacks them, so they cost it nothing.
     """
 
     table: Int[Array, "slots 3"]
@@ -48,6 +50,9 @@ class Structure(NamedTuple):
     is_rule: Bool[Array, "patterns variants"]
     linear: Bool[Array, ""]
     slot_threshold: Float[Array, ""]
+    denials: tuple[Float[Array, "patterns variants"], Float[Array, " words"]] | None = None
+    boundaries: Float[Array, "words 2"] | None = None
+    levels_off: Bool[Array, ""] | None = None
 
 
 class Weights(NamedTuple):
@@ -79,12 +84,15 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         begins_trigger[words[:, 0]] = words[:, 0] > 0
         trigger_lengths[part, : len(words)] = (words > 0).sum(axis=1)
 
-    is_rule = np.zeros((patterns, VARIANTS), bool)
-    coefficients = np.zeros((patterns, VARIANTS, 3), np.float32)
-    rule_scores = np.zeros((patterns, VARIANTS), np.float32)
+    variants = VARIANTS if any("E" in rule.slots for rule in grammar.rules) else POLAR_VARIANTS
+    denies = np.zeros((patterns, variants), np.float32)
+    is_rule = np.zeros((patterns, variants), bool)
+    coefficients = np.zeros((patterns, variants, 3), np.float32)
+    rule_scores = np.zeros((patterns, variants), np.float32)
     scope_scores = np.zeros((patterns, scopes.FEATURES), np.float32)
     for rule, place in zip(grammar.rules, grammar.rule_places, strict=True):
         is_rule[place], rule_scores[place] = True, rule.score
+        denies[place] = rule.denies * (1 if rule.label == "P" else -1)
         constant, *weights = rule.coefficients
         coefficients[place] = (constant, *[0.0, *weights][-2:])
         scope_scores[place[0]] = grammar.scopes.get(rule.pattern, 0.0)
@@ -108,6 +116,9 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         is_rule,
         np.bool(grammar.decoding.linear),
         np.float32(grammar.decoding.slot_threshold),
+        None if grammar.denials is None else (denies, padded(grammar.denials)),
+        None if grammar.boundaries is None else padded(grammar.boundaries),
+        None if grammar.sentences is None else np.bool(True),
     )
     values: Any = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
     return GrammarTensors(Structure(*structure), Weights(*values))

@@ -38,15 +38,17 @@ def write_jsonl(records: Iterable[Record], out: IO[str], more: Sequence[str] = (
         out.write(to_json(other_columns(fields, more) | verdict.to_dict()) + "\n")
 
 
-def json_line(text: str, fields: Mapping[str, Any], label: str, p_positive: float, tree: str) -> str:
+def json_line(
+    text: str, fields: Mapping[str, Any], label: str, p_positive: float, p_neutral: float, tree: str
+) -> str:
     others = to_json(other_columns(fields))[1:-1] + ", " if fields else ""
-    verdict = f'"label": "{label}", "p_positive": {p_positive!r}'
+    verdict = f'"label": "{label}", "p_positive": {p_positive!r}, "p_neutral": {p_neutral!r}'
     return f'{{{others}"text": {to_json(text)}, {verdict}, "tree": {tree}}}\n'
 
 
 def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:
     """A row's other columns, under names that a JSON record does not use."""
-    ours = ("text", "label", "p_positive", "tree", *more)
+    ours = ("text", "label", "p_positive", "p_neutral", "tree", *more)
     return dict(zip(_clear_of(ours, tuple(fields)), fields.values(), strict=True))
 
 
@@ -58,9 +60,12 @@ def write_csv(
     more_cells: Callable[[Any], list[str]] = lambda verdict: [],
 ) -> None:
     """`columns` are the keys of every record's fields, or None if they can differ from one to the next."""
-    ours = ["text", "label", "p_positive", "evidence", "tree", *more]
+    ours = ["text", "label", "p_positive", "evidence", "tree", *more, "p_neutral"]
     rows: Iterable[tuple[Mapping[str, Any], list[str]]]
-    rows = ((fields, _cells(verdict) + more_cells(verdict)) for verdict, fields in records)
+    rows = (
+        (fields, [*_cells(verdict), *more_cells(verdict), repr(verdict.p_neutral)])
+        for verdict, fields in records
+    )
     if columns is not None:
         _write_rows(rows, out, columns, ours)
         return

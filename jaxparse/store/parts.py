@@ -8,11 +8,14 @@ import numpy as np
 
 from jaxparse.grammar.grammar import Decoding, Grammar
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
 
 # The grammar's fields that have a value for each node of its trie.
 _NODE_VALUES = ("is_entry", "logits", "scores")
+# Its arrays that may be absent.
+_OPTIONAL = ("subjectivity", "denials", "boundaries")
 
 
 class Stored(NamedTuple):
@@ -39,8 +42,10 @@ def _write_grammar(grammar: Grammar) -> Stored:
         "scopes": list(grammar.scopes.items()),
         "decoding": asdict(grammar.decoding),
         "overridden": sorted(grammar.overridden),
+        "sentences": grammar.sentences,
+        "banded": grammar.banded,
     }
-    values = {name: getattr(grammar, name) for name in _NODE_VALUES}
+    values = {name: x for name in (*_NODE_VALUES, *_OPTIONAL) if (x := getattr(grammar, name)) is not None}
     return Stored(fields, {"parents": grammar.trie.parents, "lasts": grammar.trie.lasts, **values})
 
 
@@ -54,13 +59,30 @@ def _read_grammar(stored: Stored) -> Grammar:
         raise ValueError("its arrays differ in length")
     if (trie.parents < 0).any() or (trie.parents[1:] >= np.arange(1, len(trie))).any() or trie.parents[0]:
         raise ValueError("its dictionary is not a trie")
+    vocabulary = Vocabulary(fields["vocabulary"])
+    for name, shape in zip(_OPTIONAL, [(len(trie),), (len(vocabulary),), (len(vocabulary), 2)], strict=True):
+        if name in arrays:
+            values[name] = arrays[name]
+            if values[name].shape != shape:
+                raise ValueError("its arrays differ in length")
+    rules = tuple(
+        Rule(
+            **{
+                **rule,
+                "pattern": pattern(rule["pattern"]),
+                **{name: tuple(rule[name]) for name in ("coefficients", "subjectivity")},
+            }
+        )
+        for rule in fields["rules"]
+    )
+    if any(len(rule.subjectivity) != (2 + len(rule.slots)) * ("subjectivity" in arrays) for rule in rules):
+        raise ValueError("its rules and its dictionary differ in their classes")
     return Grammar(
-        Vocabulary(fields["vocabulary"]),
+        vocabulary,
         trie,
-        rules=tuple(
-            Rule(**{**rule, "pattern": pattern(rule["pattern"]), "coefficients": tuple(rule["coefficients"])})
-            for rule in fields["rules"]
-        ),
+        rules=rules,
+        sentences=fields["sentences"] and SentenceWeights(*map(float, fields["sentences"])),
+        banded=fields["banded"],
         scopes={pattern(parts): tuple(weights) for parts, weights in fields["scopes"]},
         decoding=Decoding(**fields["decoding"]),
         overridden=frozenset(fields["overridden"]),
@@ -68,7 +90,17 @@ def _read_grammar(stored: Stored) -> Grammar:
     )
 
 
+def _with_two_classes(stored: Stored) -> Stored:
+    """Version 1 of the grammar knew neither subjectivity nor the weights of sentences."""
+    rules = [{**rule, "subjectivity": ()} for rule in stored.fields["rules"]]
+    return Stored({**stored.fields, "rules": rules, "sentences": None, "banded": False}, stored.arrays)
+
+
 # A network stays as its arrays until it is used, so that opening a model needs NumPy alone.
 _ARRAYS = Part(lambda arrays: Stored({}, arrays), lambda stored: stored.arrays)
 
-PARTS = {"grammar": Part(_write_grammar, _read_grammar), "network": _ARRAYS, "opinions": _ARRAYS}
+PARTS = {
+    "grammar": Part(_write_grammar, _read_grammar, (_with_two_classes,)),
+    "network": _ARRAYS,
+    "opinions": _ARRAYS,
+}

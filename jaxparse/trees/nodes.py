@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-RULE_KINDS = ("negation", "strengthen", "weaken", "contrast")
+RULE_KINDS = ("negation", "strengthen", "weaken", "contrast", "unreal", "excess", "comparison", "question")
+# A text is neutral until its subjectivity and half the size of its logit add up to this.
+OPINION = 2.0
 
 
 def sigmoid(logit: float) -> float:
@@ -21,6 +23,23 @@ def label_of(p_positive: float, band: float = 0.0) -> str:
     return "positive" if p_positive > 0.5 else "negative"
 
 
+def neutrality(logit: float, subjectivity: float | None) -> float:
+    """The probability of no opinion: the last of the softmax of logit / 2, -logit / 2 and 2 - subjectivity.
+
+    It is 1 with no evidence at all. A model of two classes, which has no subjectivity, otherwise gives 0.
+    """
+    if subjectivity is None or not (logit or subjectivity):
+        return float(not logit)
+    return sigmoid(OPINION - subjectivity - abs(logit) / 2 - math.log1p(math.exp(-abs(logit))))
+
+
+def decide(logit: float, subjectivity: float | None, band: float | None = None) -> str:
+    """The likeliest of the three classes, unless a `band` says what is neutral."""
+    if band is None and subjectivity is not None and subjectivity + abs(logit) / 2 < OPINION:
+        return "neutral"
+    return label_of(sigmoid(logit), band or 0.0)
+
+
 @dataclass(frozen=True, slots=True)
 class Node:
     """One step of a derivation, over `text[start:end]`.
@@ -28,11 +47,15 @@ class Node:
     Attributes:
         kind: How `logit` arises. A `dictionary` or `override` leaf looks it up, an `unknown` leaf has 0,
             `glue` adds up its children, and each of `RULE_KINDS` applies a combination rule to them.
+            `sentences` weighs the sentences of a text.
         logit: The log-odds that the span is positive.
         rule: Such as `P -> good` or `N -> not P`. None for glue and unknown words.
         children: In text order. Those of a combination rule are its slots; the text around them is the
             rule's own words.
         coefficients: A combination rule's constant, then one weight for each child.
+        subjectivity: How much of an opinion the span is, in a model of three classes.
+        subjectivity_coefficients: How a combination rule gets that: a constant, the weight of the size of
+            its own logit, then one weight for each child's subjectivity.
     """
 
     start: int
@@ -42,14 +65,20 @@ class Node:
     rule: str | None = None
     children: tuple["Node", ...] = ()
     coefficients: tuple[float, ...] = ()
+    subjectivity: float | None = None
+    subjectivity_coefficients: tuple[float, ...] = ()
 
     @property
     def p_positive(self) -> float:
         return sigmoid(self.logit)
 
     @property
+    def p_neutral(self) -> float:
+        return neutrality(self.logit, self.subjectivity)
+
+    @property
     def label(self) -> str:
-        return label_of(self.p_positive)
+        return decide(self.logit, self.subjectivity)
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, parents first, in text order."""
@@ -58,19 +87,22 @@ class Node:
             yield from child.walk()
 
     def to_dict(self) -> dict[str, Any]:
-        p_positive = self.p_positive
-        record = {
+        three = self.subjectivity is not None
+        record: dict[str, Any] = {
             "start": self.start,
             "end": self.end,
             "kind": self.kind,
-            "label": label_of(p_positive),
-            "p_positive": p_positive,
+            "label": self.label,
+            "p_positive": self.p_positive,
             "logit": self.logit,
+            **({"p_neutral": self.p_neutral, "subjectivity": self.subjectivity} if three else {}),
             "rule": self.rule,
             "children": [child.to_dict() for child in self.children],
         }
         if self.coefficients:
             record["coefficients"] = list(self.coefficients)
+        if self.subjectivity_coefficients:
+            record["subjectivity_coefficients"] = list(self.subjectivity_coefficients)
         return record
 
 
@@ -97,12 +129,18 @@ class Verdict:
     def p_positive(self) -> float:
         return self.tree.p_positive
 
+    @property
+    def p_neutral(self) -> float:
+        """The probability that the text holds no opinion."""
+        return self.tree.p_neutral
+
     def to_dict(self) -> dict[str, Any]:
         """The record that `--format jsonl` writes."""
         record = {
             "text": self.text,
             "label": self.label,
             "p_positive": self.p_positive,
+            "p_neutral": self.p_neutral,
             "tree": self.tree.to_dict(),
         }
         if len(self.trees) > 1:

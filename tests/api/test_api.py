@@ -64,7 +64,7 @@ def test_direct_json_is_the_json_of_the_trees(bundled, sample):
         assert json_line(text, {"Label": 1}, *line) == to_json({"input_Label": 1} | parse.to_dict()) + "\n"
     assert json.loads(json_line("", {}, *lines[-3]))["label"] == "neutral"
     for few in ([], ["", " "], ["good"]):
-        written = [json.loads(tree) for _, _, tree in bundled.parse_to_json(few)]
+        written = [json.loads(tree) for *_, tree in bundled.parse_to_json(few)]
         assert written == [parse.tree.to_dict() for parse in bundled.parse(few)]
 
 

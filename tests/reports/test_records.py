@@ -52,6 +52,7 @@ def test_csv_has_the_evidence_and_the_tree():
         "p_positive": repr(verdict("not good").p_positive),
         "evidence": "not good (-1.20)",
         "tree": '[0.23 sum: a, "b" [0.23 N -> not P: not [0.82: good]]]',
+        "p_neutral": "0.0",
     }
 
 

@@ -8,17 +8,18 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxparse.chart.derivations import Trees
+from jaxparse.engines.derivations import Derivations, subjectivities, text_logits, text_subjectivities
 from jaxparse.engines.engine import Scored
 from jaxparse.engines.jax.devices import replicate
-from jaxparse.engines.jax.json_trees import JsonBuilder
 from jaxparse.engines.jax.nodes import Builder
 from jaxparse.engines.jax.runner import best_trees, start_logits
-from jaxparse.engines.jax.tables import tabulate
+from jaxparse.engines.jax.tables import derivations_of, tabulate
 from jaxparse.engines.joining import text_trees, with_runners_up
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Encoder, Pieces
+from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import Node
 
 _PART = 6_000
@@ -43,9 +44,28 @@ class JaxEngine:
             part = texts[start : start + _PART]
             pieces = self.encoder.encode(part)
             for first, earlier, finish in waiting:
-                np.add.at(logits, first + earlier.owners, finish())
+                own = logits[first : first + _PART]
+                own[:] = text_logits(self.grammar, finish(), earlier.owners, len(own))
             waiting = [(start, pieces, self._start_logits(part, pieces))] if part else []
         return logits
+
+    def verdicts(
+        self, texts: Sequence[str]
+    ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"] | None]:
+        if self.grammar.subjectivity is None:
+            return self.logits(texts), None
+        numbers = np.zeros((2, len(texts)))
+        for start in range(0, len(texts), _PART):
+            table, own = self.derivations(texts[start : start + _PART]), numbers[:, start : start + _PART]
+            roots, size = table.parent < 0, own.shape[1]
+            own[0] = text_logits(self.grammar, table.logit[roots], table.owners, size)
+            own[1] = text_subjectivities(subjectivities(self.grammar, table)[roots], table.owners, size)
+        return numbers[0], numbers[1]
+
+    def derivations(self, texts: Sequence[str]) -> Derivations:
+        pieces = self.encoder.encode(texts)
+        forest = tabulate(self.grammar, pieces, self._start_trees(texts, pieces, self.grammar.decoding.beam))
+        return derivations_of(self.grammar, forest, pieces)
 
     def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
         pieces, offsets = self.locator.locate(texts)
@@ -55,21 +75,14 @@ class JaxEngine:
             wider = self._search(texts, pieces, offsets, beam, top_k)
             found = [with_runners_up(own[0], others) for own, others in zip(found, wider, strict=True)]
         bounds = pairwise(pieces.owners.searchsorted(np.arange(len(texts) + 1)).tolist())
-        return [text_trees(text, found[a:b], top_k) for text, (a, b) in zip(texts, bounds, strict=True)]
+        return [
+            text_trees(self.grammar, text, found[a:b], top_k)
+            for text, (a, b) in zip(texts, bounds, strict=True)
+        ]
 
-    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, str]]:
-        pieces, offsets = self.locator.locate(texts)
-        batches = self._start_trees(texts, pieces, self.grammar.decoding.beam)
-
-        def collect() -> Iterator[tuple[float, str]]:
-            forest = tabulate(self.grammar, pieces, batches, whole_texts=True)
-            trees = self._json.build(forest, pieces.tokens, offsets)
-            for text, count in zip(
-                texts, np.bincount(pieces.owners, minlength=len(texts)).tolist(), strict=True
-            ):
-                yield next(trees) if count else (0.0, self._json.blank(text))
-
-        return collect()
+    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
+        for [(_, tree)] in self.trees(texts, 1):
+            yield tree.logit, tree.subjectivity, to_json(tree.to_dict())
 
     def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
         return start_logits(self.tensors, self.grammar.decoding, pieces.cut(runs))()
@@ -85,7 +98,7 @@ class JaxEngine:
     ) -> list[list[Scored]]:
         """The best `keep` trees of each piece."""
         forest = tabulate(self.grammar, pieces, self._start_trees(texts, pieces, beam), keep)
-        trees = self._nodes.build(forest, pieces.tokens, offsets)
+        trees = self._nodes.build(forest, pieces, offsets)
         found: list[list[Scored]] = [[] for _ in range(len(pieces))]
         for piece, score, tree in zip(forest.piece.tolist(), forest.score.tolist(), trees, strict=True):
             found[piece].append(Scored(score, tree))
@@ -104,7 +117,3 @@ class JaxEngine:
     @cached_property
     def _nodes(self) -> Builder:
         return Builder(self.grammar)
-
-    @cached_property
-    def _json(self) -> JsonBuilder:
-        return JsonBuilder(self.grammar)

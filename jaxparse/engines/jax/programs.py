@@ -15,7 +15,7 @@ from typing import Any
 import jax
 from jaxtyping import Array, Int
 
-from jaxparse.chart.search import parse
+from jaxparse.chart.search import best_of
 from jaxparse.errors import InputError
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.store.atomic import atomic_write
@@ -35,7 +35,7 @@ def program(layout: Any, shapes: tuple[Any, ...], beam: int, width: int, whole: 
     @jax.jit
     def run(leaves: list[Array], tokens: Int[Array, "batch length"]) -> list[Array]:
         grammar: GrammarTensors = jax.tree.unflatten(layout, leaves)
-        trees = parse(grammar, tokens, beam, width)
+        trees = best_of(grammar, tokens, beam, width)
         # For logits alone the compiler drops the back-pointers, which nothing then reads.
         return jax.tree.leaves(trees) if whole else [trees.logit[:, 0]]
 

@@ -47,6 +47,8 @@ def write_stablehlo(model: Model, path: Path, platforms: Sequence[str]) -> None:
         "length": MAX_PIECE_LENGTH,
         "stem_lengths": GUESSING_LENGTHS,
         "neutral_band": decoding.neutral_band,
+        "sentence_weights": grammar.sentences and grammar.sentences._asdict(),
+        "slot_threshold": decoding.slot_threshold,
     }
     with atomic_write(path, "wb") as file, atomic_write(vocabulary_path(path)) as words:
         file.write(program.serialize())

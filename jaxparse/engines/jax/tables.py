@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxparse.chart.derivations import LEAF, Trees, Units
+from jaxparse.chart.derivations import Trees, Units
+from jaxparse.engines.derivations import GLUE, LEAF, Derivations
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.trie import child
 from jaxparse.text.pieces import Pieces
-
-GLUE = -2
 
 
 class NodeTable(NamedTuple):
@@ -39,9 +39,8 @@ def tabulate(
     pieces: Pieces,
     batches: Iterable[tuple[Int[np.ndarray, " batch"], Trees]],
     keep: int = 1,
-    whole_texts: bool = False,
 ) -> Forest:
-    """The best `keep` trees of each piece. With `whole_texts`, the pieces of a text are glued together."""
+    """The best `keep` trees of each piece."""
     found, listed = [], []
     for chosen, trees in batches:
         real = np.nonzero((chosen >= 0)[:, None] & (trees.score[:, :keep] > -np.inf))
@@ -63,12 +62,29 @@ def tabulate(
     fields: Any = map(np.concatenate, zip(*listed, strict=True))
     parts = _units_and_slots(grammar, Units(*fields), starts[np.argsort(order)].repeat(counts))
     parts.append(_glue(starts, ends, logit))
-    if whole_texts:
-        firsts = np.flatnonzero(np.diff(pieces.owners[piece], prepend=-1))
-        logits = np.add.reduceat(logit.astype(float), firsts)
-        parts.append(_glue(starts[firsts], np.maximum.reduceat(ends, firsts), logits))
     nodes = _ordered(NodeTable(*map(np.concatenate, zip(*parts, strict=True))))
     return Forest(nodes, (pieces.starts[piece] - starts).repeat(lengths) + np.arange(ends[-1]), piece, score)
+
+
+def derivations_of(grammar: Grammar, forest: Forest, pieces: Pieces) -> Derivations:
+    start, end, logit, rule = forest.nodes
+    rows = np.arange(len(start))
+    # The nodes above one are those before it that have not ended.
+    depths, parent = rows - np.sort(end).searchsorted(start, "right"), np.full(len(rows), -1)
+    for depth in range(1, depths.max(initial=0) + 1):
+        parent = np.where(
+            depths == depth, np.maximum.accumulate(np.where(depths == depth - 1, rows, 0)), parent
+        )
+    table = Derivations(parent, rule, np.zeros_like(rows), logit.astype(float), pieces.owners[forest.piece])
+
+    tokens, at = pieces.tokens[forest.token], np.flatnonzero(rule >= 0)
+    table.entry[at] = tokens[start[table.last_children()[at]]]
+    at, length = np.flatnonzero(rule == LEAF), 1
+    table.entry[at] = tokens[start[at]]
+    while len(at := at[end[at] - start[at] > length]):
+        table.entry[at] = child(grammar.trie.table, table.entry[at], tokens[start[at] + length])
+        length += 1
+    return table
 
 
 def _units_and_slots(grammar: Grammar, units: Units, shifts: Int[np.ndarray, " units"]) -> list[NodeTable]:

@@ -33,7 +33,7 @@ _REVIEWS = ("meals", "edited films")
 
 
 def questions(texts: Mapping[str, Sequence[str]], held_out: set[str], seed: int) -> list[Query]:
-    """Single words, and then sentences and their parts, so evenly mixed that any beginning is a fair sample."""
+    """Single words, then sentences and their parts, so evenly mixed that any beginning is a fair sample."""
     random, asked = Random(seed), {""}
     counts = Counter(word for text in chain(*texts.values()) for word in set(words(text)) if word.isalpha())
 

@@ -64,10 +64,11 @@ class Syntax:
         counts = Counter(word for sentence in self.sentences for word in sentence.words)
         columns: defaultdict[tuple[object, ...], int] = defaultdict(lambda: len(columns))
 
-        def sides(word: str, side: int) -> list[tuple[object, ...]]:
+        def sides(word: str, side: int) -> list[tuple[str, str, int]]:
             return [("class", self.tag(word), side)] + [("word", word, side)] * (counts[word] >= _OWN_WEIGHTS)
 
-        rows, sizes, right = [], [], []
+        rows: list[list[int]] = []
+        sizes, right = [], []
         for kind, sentence, start, end in self._uses(kinds):
             text = sentence.words
             right.append(len(rows) + end - start - 1)
@@ -126,7 +127,7 @@ def _features(text: Sequence[str], start: int, end: int) -> list[int]:
 def _softmax_regression(
     rows: list[list[int]], sizes: list[int], right: list[int], width: int
 ) -> Float[np.ndarray, " width"]:
-    """`rows` lists each choice's features. Choices come in groups of `sizes`, each with one that is `right`."""
+    """`rows` lists each choice's features. They come in groups of `sizes`, each with one that is `right`."""
     flat = [column for row in rows for column in row]
     design = sparse.csr_array((np.ones(len(flat)), flat, np.cumsum([0, *map(len, rows)])), (len(rows), width))
     firsts, wanted = np.cumsum([0, *sizes[:-1]]), np.bincount(right, minlength=len(rows))

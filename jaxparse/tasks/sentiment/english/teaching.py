@@ -58,8 +58,8 @@ def train_teacher(
     for name, (polar, neutral, repeats) in _QUOTAS.items():
         clear = [x for x in _rows(sources[name].train) if name != "products" or not _needs_its_heading(x[0])]
         add(repeats * _balanced(clear, polar, neutral, random), 0.25 if name in WEAK else 1)
-    for lengths, quotas in _PHRASE_QUOTAS.items():
-        add(_balanced([row for row in phrases if row[0].count(" ") + 1 in lengths], *quotas, random), 0.7)
+    for sizes, quotas in _PHRASE_QUOTAS.items():
+        add(_balanced([row for row in phrases if row[0].count(" ") + 1 in sizes], *quotas, random), 0.7)
     add(_sample([(text, NEUTRAL) for text in emails], _EMAILS, random), 0.5)
 
     examples, teacher = _examples(rows), Teacher.pretrained(settings, seed, outputs=2)

@@ -15,7 +15,7 @@ from jaxtyping import Array, Float
 
 from jaxparse.chart.lattice import Leaves, make_leaves
 from jaxparse.grammar import scopes
-from jaxparse.grammar.rules import VARIANTS
+from jaxparse.grammar.rules import POLAR_VARIANTS
 from jaxparse.grammar.tensors import MIDDLE, GrammarTensors, Weights
 from jaxparse.tasks.sentiment.learning.counts import NO_VOTE
 from jaxparse.tasks.sentiment.learning.evidence import FEATURES, count_features
@@ -67,7 +67,7 @@ def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Par
         -0.3 * np.arange(depth) * additive,
         4 * additive,
         0,
-        np.zeros((patterns, VARIANTS)),
+        np.zeros((patterns, POLAR_VARIANTS)),
         np.zeros((patterns, 4, 3)),
         np.zeros((patterns, scopes.FEATURES)),
         np.zeros((2, scopes.FEATURES)),
@@ -91,7 +91,7 @@ def _parameters(own: Any, shared: Iterable[Any]) -> Parameters:
 def rule_weights(start: GrammarTensors, shared: Shared, max_conceded: Float[Any, ""]) -> Weights:
     """The starting weights with the rules' changes."""
     # Variants that differ only in their own label move together, so a rule's logit can cross zero.
-    signs = np.tile(np.array([-1, 1], np.float32), VARIANTS // 2)[None, :, None]
+    signs = np.tile(np.array([-1, 1], np.float32), POLAR_VARIANTS // 2)[None, :, None]
     two_slots = (start.structure.trigger_lengths[MIDDLE] > 0).astype(np.int32)
     coefficients = start.weights.rule_coefficients + signs * shared.rule_changes.repeat(2, axis=1)
     # The slot of a contrast that began as the lesser is the conceded one, and its weight is bounded.

@@ -25,6 +25,7 @@ LENGTHS = {
     "17+": (17, np.inf),
 }
 _FAMILIES = {"dictionary": "leaves", "override": "leaves", "unknown": "unknown", "glue": "glue"}
+_FAMILIES["sentences"] = "glue"
 _FAMILIES |= dict.fromkeys(RULE_KINDS, "rules")
 
 
@@ -88,7 +89,7 @@ def node_agreement(parse: Parse, trees: Sequence[SentimentTree]) -> dict[str, di
         labels = _labels_by_offsets(gold)
         root = verdict.tree
         for node in root.walk():
-            if node.kind == "glue" and len(node.children) == 1:
+            if node.kind in ("glue", "sentences") and len(node.children) == 1:
                 continue
             outcome = _outcome(node, labels.get((node.start, node.end)))
             at_root = (node.start, node.end) == (root.start, root.end)

@@ -1,0 +1,70 @@
+"""Many trees as one flat table, which any engine can give, and from which their numbers follow."""
+
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.sentences import weigh
+
+LEAF, GLUE = -1, -2
+
+
+class Derivations(NamedTuple):
+    """The nodes of each piece's tree, parents first, in text order.
+
+    Attributes:
+        parent: The parent's row, or -1 for the root of a piece.
+        rule: `LEAF`, `GLUE`, or the number of one of the grammar's rules.
+        entry: A leaf's node of the trie, or the first word of a rule's last slot. 0 for glue.
+        owners: The text of each root.
+    """
+
+    parent: Int[np.ndarray, " nodes"]
+    rule: Int[np.ndarray, " nodes"]
+    entry: Int[np.ndarray, " nodes"]
+    logit: Float[np.ndarray, " nodes"]
+    owners: Int[np.ndarray, " pieces"]
+
+    def last_children(self) -> Int[np.ndarray, " nodes"]:
+        last = np.full(len(self.parent) + 1, -1)
+        np.maximum.at(last, self.parent, np.arange(len(self.parent)))
+        return last[:-1]
+
+
+def subjectivities(grammar: Grammar, table: Derivations) -> Float[np.ndarray, " nodes"]:
+    """The second number of each node. The grammar must have three classes."""
+    assert grammar.subjectivity is not None
+    # `GLUE` and `LEAF` count from the end. A single slot is the last slot.
+    rows = [(*rule.subjectivity[:2], *(0.0, *rule.subjectivity[2:])[-2:]) for rule in grammar.rules]
+    constant, own, first, last = np.array([*rows, (0, 0, 1, 1), (0, 0, 0, 0)]).T
+    values = constant[table.rule] + own[table.rule] * abs(table.logit)
+    values += np.where(table.rule == LEAF, grammar.subjectivity[table.entry], 0)
+    above, at = table.rule[table.parent], np.arange(len(values))
+    weights = np.where(table.last_children()[table.parent] == at, last[above], first[above])
+
+    levels = [np.flatnonzero(table.parent < 0)]
+    while len(levels[-1]):
+        is_parent = np.zeros(len(values) + 1, bool)
+        is_parent[levels[-1]] = True
+        levels.append(np.flatnonzero(is_parent[table.parent]))
+    for level in levels[:0:-1]:
+        np.add.at(values, table.parent[level], weights[level] * values[level])
+    return values
+
+
+def text_logits(
+    grammar: Grammar, logits: Float[np.ndarray, " pieces"], owners: Int[np.ndarray, " pieces"], texts: int
+) -> Float[np.ndarray, " texts"]:
+    weights = weigh(grammar.sentences, logits, owners, grammar.decoding.slot_threshold)
+    return np.bincount(owners, weights * logits, texts).astype(float)
+
+
+def text_subjectivities(
+    values: Float[np.ndarray, " pieces"], owners: Int[np.ndarray, " pieces"], texts: int
+) -> Float[np.ndarray, " texts"]:
+    """That of each text's most subjective piece, so that length alone is no evidence of an opinion."""
+    most = np.full(texts, -np.inf)
+    np.maximum.at(most, owners, values)
+    return np.where(most > -np.inf, most, 0.0)
