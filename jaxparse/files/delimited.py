@@ -12,6 +12,7 @@ from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.files.encoding import MAX_ROW_CHARACTERS
+from jaxparse.files.messages import quoted
 
 # Rarest in prose first, since the first wins a tie.
 DELIMITERS = ("\t", "|", ";", ",")
@@ -20,6 +21,11 @@ NO_DELIMITER = "\udfff"
 
 _DIALECTS: tuple[dict[str, Any], ...] = ({}, {"skipinitialspace": True}, {"escapechar": "\\"})
 _QUOTED = r'"(?:[^"]|"")*+"'
+
+
+def check_delimiter(delimiter: str) -> None:
+    if len(delimiter) != 1 or delimiter in '"\r\n ':
+        raise InputError(f"--delimiter {quoted(delimiter)} cannot separate cells; give one other character")
 
 
 def preview(lines: Sequence[str], delimiter: str) -> list[list[str]]:
@@ -46,11 +52,24 @@ def split_rows(
     unquoted = delimiter == "\t" and _is_unquoted(sample)
     mark = re.escape(delimiter)
     lenient_cell = re.compile(rf" *({_QUOTED}) *{mark}|([^{mark}]*){mark}")
+    # One reader serves every well-formed row of one line. It fails on asking for a second line.
+    slot: list[str] = []
+    one_line = csv.reader(iter(slot.pop, None), delimiter=delimiter, strict=True)
+    cells: list[str] | None
     for number, line in enumerate(ahead, 1):
-        literal = line[:-1].split(delimiter)
         if '"' not in line:
-            yield literal
+            yield line[:-1].split(delimiter)
             continue
+        if not unquoted:
+            slot.append(line)
+            try:
+                cells = next(one_line)
+            except (csv.Error, IndexError):
+                cells = []
+            if len(cells) == width:
+                yield cells
+                continue
+        literal = line[:-1].split(delimiter)
         cells, more = _read_strictly(line, ahead, delimiter, width)
         if delimiter == "\t":
             whole_rows = all(each.count("\t") + 1 >= width for each in (line, *more) if each != "\n")
@@ -77,8 +96,11 @@ class _Lookahead:
         self._seen: deque[str] = deque()
 
     def __iter__(self) -> Iterator[str]:
-        while line := self._seen.popleft() if self._seen else next(self._lines, ""):
+        seen = self._seen
+        for line in self._lines:
             yield line
+            while seen:
+                yield seen.popleft()
 
     def peek(self) -> Iterator[str]:
         yield from self._seen
@@ -104,7 +126,7 @@ def _read_strictly(
             yield following
 
     fallback: tuple[list[str] | None, list[str]] = None, []
-    for dialect in _DIALECTS[:1] if delimiter == "\t" else _DIALECTS:
+    for dialect in _DIALECTS[:1] if delimiter in "\t\\" else _DIALECTS:
         more: list[str] = []
         try:
             cells = next(csv.reader(feed(more), delimiter=delimiter, strict=True, **dialect))

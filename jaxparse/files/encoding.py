@@ -3,7 +3,8 @@
 import codecs
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 from jaxparse.errors import InputError
 from jaxparse.files.messages import quoted
@@ -39,31 +40,61 @@ class _Undecodable(Exception):
 
 def read_lines(source: Source, encoding: str | None) -> Iterator[str]:
     """Each line, ending in one LF whatever it ended in."""
-    number, parts, length = 1, list[str](), 0
+    return split_lines(read_text(source, encoding), source.name)
+
+
+def warn_of_guess(name: str) -> None:
+    logging.getLogger(__name__).warning(
+        "%s is not UTF-8, so it is read as Windows-1252; --encoding names another", name
+    )
+
+
+def read_text(
+    source: Source, encoding: str | None, on_guess: Callable[[str], None] = warn_of_guess
+) -> Iterator[str]:
+    """The text in pieces as it arrives, with LF for every line end."""
+    if form := source.binary_format:
+        raise InputError(f"{source.name} is not a text file: its format is {form}")
+    number = 1
     try:
-        for text in _whole_line_ends(_decode(source, encoding)):
-            *ended, rest = _LINE_END.split(text)[::2] if "\r" in text else text.split("\n")
-            for line in ended:
-                if parts:
-                    line, parts, length = "".join([*parts, line]), [], 0
-                # Files joined with `cat` have a byte-order mark at each seam.
-                yield line.lstrip("\ufeff") + "\n"
-                number += 1
-            parts.append(rest)
-            length += len(rest)
-            if length > MAX_ROW_CHARACTERS:
-                raise InputError(
-                    f"{source.name}, row {number} has no end after {MAX_ROW_CHARACTERS:,} characters; "
-                    "the limit is 1 MB for one text"
-                )
+        for text in _whole_line_ends(_decode(source, encoding, on_guess)):
+            if "\r" in text:
+                text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            number += text.count("\n")
+            yield text
     except _Undecodable as fault:
         raise InputError(
             f"{source.name}, line {number + len(_LINE_END.findall(fault.before))}: {fault}. Save the file as "
             "UTF-8, or name its encoding with --encoding (such as cp1252, cp1251, gb18030 or shift_jis)"
         ) from None
+
+
+def split_lines(texts: Iterator[str], name: str) -> Iterator[str]:
+    """The lines of what `read_text` gives."""
+    return chain.from_iterable(_line_batches(texts, name))
+
+
+def _line_batches(texts: Iterator[str], name: str) -> Iterator[list[str]]:
+    number, parts, length = 1, list[str](), 0
+    for text in texts:
+        *ended, rest = text.split("\n")
+        if ended:
+            ended[0], parts, length = "".join([*parts, ended[0]]), [], 0
+            # Files joined with `cat` have a byte-order mark at each seam.
+            if "\ufeff" in text or "\ufeff" in ended[0]:
+                ended = [line.lstrip("\ufeff") for line in ended]
+            yield [line + "\n" for line in ended]
+            number += len(ended)
+        parts.append(rest)
+        length += len(rest)
+        if length > MAX_ROW_CHARACTERS:
+            raise InputError(
+                f"{name}, row {number} has no end after {MAX_ROW_CHARACTERS:,} characters; "
+                "the limit is 1 MB for one text"
+            )
     # DOS tools end a file with Ctrl-Z.
     if last := "".join(parts).lstrip("\ufeff").removesuffix("\x1a"):
-        yield last + "\n"
+        yield [last + "\n"]
 
 
 def _whole_line_ends(texts: Iterator[str]) -> Iterator[str]:
@@ -77,7 +108,7 @@ def _whole_line_ends(texts: Iterator[str]) -> Iterator[str]:
     yield held
 
 
-def _decode(source: Source, encoding: str | None) -> Iterator[str]:
+def _decode(source: Source, encoding: str | None, on_guess: Callable[[str], None]) -> Iterator[str]:
     marked = next((name for mark, name in _MARKS.items() if source.head.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(source)
     undecided = encoding is None
@@ -93,9 +124,7 @@ def _decode(source: Source, encoding: str | None) -> Iterator[str]:
                 before = error.object[: error.start].decode(encoding, "replace")
                 byte = error.object[error.start]
                 raise _Undecodable(before, f"byte 0x{byte:02x} is not valid {encoding}") from None
-            logging.getLogger(__name__).warning(
-                "%s is not UTF-8, so it is read as Windows-1252; --encoding names another", source.name
-            )
+            on_guess(source.name)
             encoding, undecided, text = "cp1252", False, error.object.decode("cp1252")
             decoder = _decoder(encoding)
         except UnicodeError as error:

@@ -6,25 +6,47 @@ from typing import Any
 
 from jaxparse.errors import InputError
 
+# Well within what Python's own reader and writer can recurse through.
+MAX_DEPTH = 200
+TOO_DEEP = f"it is nested more than {MAX_DEPTH} deep"
+
 # Python writes NaN for a missing number, but it is not JSON and must not reach our output.
-_decode = json.JSONDecoder(parse_constant=lambda _: None, strict=False).decode
+DECODER = json.JSONDecoder(parse_constant=lambda _: None, strict=False)
 
 
 def read_objects(lines: Iterator[str], name: str) -> Iterator[dict[str, Any] | str]:
     """Each line's object, or its text if it is a bare string. A blank line or `null` is an empty text."""
     for number, line in enumerate(lines, 1):
         try:
-            value = _decode(line) if line.strip() else None
-            if isinstance(value, dict | str | None):
+            value = DECODER.decode(line) if line.strip() else None
+            if not isinstance(value, dict | str | None):
+                cause = "it is not an object"
+            elif (
+                len(line) > 2 * MAX_DEPTH
+                and line.count("{") + line.count("[") > MAX_DEPTH
+                and is_too_deep(value)
+            ):
+                cause = TOO_DEEP
+            else:
                 yield "" if value is None else value
                 continue
-            cause = "it is not an object"
         except json.JSONDecodeError as error:
             cause = f"{error.msg} at character {error.pos + 1}"
-        except (ValueError, RecursionError):
-            cause = "it is nested too deeply or holds too long a number"
-        if line.lstrip().startswith("["):
-            fix = "For a JSON array, jq -c '.[]' writes one object a line"
-        else:
-            fix = "Each line must be one whole object; --input-format names another format"
-        raise InputError(f"{name}, row {number} is not JSON Lines: {cause}. {fix}")
+        except RecursionError:
+            cause = TOO_DEEP
+        except ValueError:
+            cause = "it holds too long a number"
+        raise InputError(
+            f"{name}, row {number} is not JSON Lines: {cause}. "
+            "Each line must be one whole object; --input-format names another format"
+        )
+
+
+def is_too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        level = [each for each in level if isinstance(each, dict | list)]
+        if not level:
+            return False
+        level = [child for each in level for child in (each.values() if isinstance(each, dict) else each)]
+    return True

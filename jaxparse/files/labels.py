@@ -67,6 +67,10 @@ def is_label(label: object) -> bool:
     return _spelt_out(key) not in (None, MISSING) if number is None else -1 <= number <= 10
 
 
+def is_missing(label: object) -> bool:
+    return _WORDS.get(_normalised(label)) == MISSING
+
+
 def polarity_word(word: object) -> str | None:
     """`POSITIVE`, `NEGATIVE` or `NEUTRAL`, if `word` is a way to write one."""
     polarity = _WORDS.get(_normalised(word))
@@ -104,10 +108,10 @@ def read_polarities(
         beside_words = any(_WORDS.get(key) in (POSITIVE, NEGATIVE) and key != "-" for key in counts)
         scale = _find_scale(tally, beside_words, "star" in column.casefold())
         if scale is None:
+            rising = sorted(numbers, key=numbers.__getitem__)
             raise InputError(
-                f"{where(keys.index(next(iter(numbers))))}: "
-                f"the labels {listed(sorted(numbers, key=numbers.__getitem__))} fit more than one scale; "
-                "say what each means, as in --labels 1=negative,2=neutral,3=positive"
+                f"{where(keys.index(next(iter(numbers))))}: the labels {listed(rising)} fit more than one "
+                f"scale; say what each means, as in --labels {_rising_mapping(rising)}"
             )
         meanings |= {key: scale.polarity(number) for key, number in numbers.items() if scale.holds(number)}
 
@@ -115,10 +119,12 @@ def read_polarities(
     if unknown := [key for key in meanings if key not in known]:
         first = keys.index(unknown[0])
         others = f" (and {listed(unknown[1:], 5)} further down)" if unknown[1:] else ""
+        blanks = ",".join(f"{key[:30]}=?" for key in unknown[:6])
         raise InputError(
             f"{where(first)}: unknown label {quoted(written[first])}{others}. "
             "Labels can be positive/negative, 1/0, -1/1, true/false or 1 to 5 stars; "
-            "say what others mean, as in --labels happy=positive,sad=negative"
+            f"say what others mean with --labels {quoted(blanks, 200)}, "
+            "where each ? is positive, negative or neutral"
         )
     return [known[key] for key in keys], _describe(known, scale)
 
@@ -147,6 +153,13 @@ def _find_scale(tally: Mapping[float, int], beside_words: bool, said_stars: bool
         best is _BINARY and not beside_words and classes > 0.05 * total and (classes > 1 or total <= 4)
     )
     return None if is_ambiguous else best
+
+
+def _rising_mapping(rising: Sequence[str]) -> str:
+    """The likeliest meaning of numbered classes: the lower half negative, and the upper half positive."""
+    half, odd = divmod(len(rising), 2)
+    meanings = [NEGATIVE] * half + [NEUTRAL] * odd + [POSITIVE] * half
+    return ",".join([f"{key}={meaning}" for key, meaning in zip(rising, meanings, strict=True)][:12])
 
 
 def _read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:

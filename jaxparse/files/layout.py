@@ -1,11 +1,12 @@
 """Telling a text file's format and delimiter from its name and its first lines."""
 
-import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
-from jaxparse.files.columns import named_header
 from jaxparse.files.delimited import DELIMITERS, NO_DELIMITER, preview, usual_width
+from jaxparse.files.headers import import_ids_row, named_header
+from jaxparse.files.jsonlines import DECODER
 from jaxparse.files.options import FileOptions
 
 FASTTEXT_LABEL = re.compile(r"(?<!\S)__label__[^\s,]+")
@@ -19,11 +20,38 @@ _SUFFIXES = {
     ".json": "jsonl",
 }
 
+_STRING = r'"(?:[^"\\\n]|\\.)*+"'
+# A key and its colon, or the first string of a list, or the first cell of a list of rows.
+_JSON_START = re.compile(
+    rf"(?:\[\s*)*+\{{\s*{_STRING}\s*:|\[\s*{_STRING}\s*(?:,|\]\s*\Z)|\[\s*\[\s*(?:{_STRING}|[-\d.]+)\s*,"
+)
+_SNIFFED_CHARACTERS = 1_000_000
+
+
+def is_json_document(texts: Iterator[str], suffix: str, options: FileOptions) -> tuple[bool, Iterator[str]]:
+    """Whether the text is JSON other than one record a line, and all of the text again."""
+    form = options.input_format or ("csv" if options.delimiter else _SUFFIXES.get(suffix))
+    if form not in (None, "json", "jsonl"):
+        return False, texts
+    head = start = ""
+    for text in texts:
+        head += text
+        start = head.lstrip("\ufeff \t\n")
+        if start[:1] not in "[{" or len(head) > _SNIFFED_CHARACTERS:
+            break
+    texts = chain([head], texts)
+    if not start.startswith(("[", "{")) or not (form or _JSON_START.match(start)):
+        return False, texts
+    first, _, rest = start.partition("\n")
+    # Two objects that each start a line are JSON Lines even if the first is broken.
+    is_lines = bool(rest.strip()) and (_is_json_object(first) or first[:2] == rest[:2] == '{"')
+    return not is_lines, texts
+
 
 def find_format(suffix: str, sample: Sequence[str], options: FileOptions, labelled: bool) -> str:
     """One of `INPUT_FORMATS`. Unless its name or a flag says otherwise, a file is one text a line."""
     if options.input_format:
-        return options.input_format
+        return "jsonl" if options.input_format == "json" else options.input_format
     if options.delimiter:
         return "csv"
     if suffix in _SUFFIXES:
@@ -73,7 +101,7 @@ def find_delimiter(sample: Sequence[str], form: str, options: FileOptions, label
 
 def _is_json_object(line: str) -> bool:
     try:
-        return line.lstrip().startswith("{") and isinstance(json.loads(line), dict)
+        return line.lstrip().startswith("{") and isinstance(DECODER.decode(line), dict)
     except (ValueError, RecursionError):
         return False
 
@@ -89,6 +117,8 @@ def _has_unmistakable_header(sample: Sequence[str], options: FileOptions) -> boo
     """Whether a pipe or `.txt` file is plainly a table: named columns, and rows that all fit them."""
     for delimiter in DELIMITERS:
         rows = preview(sample, delimiter)
+        if import_ids_row(rows) is not None:
+            return True
         header = named_header(rows, options)
         if header is None or len(rows[header]) < 2 or header == len(rows) - 1:
             continue

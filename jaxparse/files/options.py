@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-INPUT_FORMATS = ("text", "csv", "tsv", "jsonl", "xlsx", "fasttext")
+INPUT_FORMATS = ("text", "csv", "tsv", "jsonl", "json", "xlsx", "xls", "ods", "parquet", "arrow", "fasttext")
 
 
 @dataclass(frozen=True)
@@ -11,7 +11,8 @@ class FileOptions:
     """Each field is the command-line flag of the same name. None means: detect it.
 
     Attributes:
-        text_column: A name, or a number from 1. So are `label_column` and `sheet`.
+        text_column: A name, or a number from 1. So are `label_column` and `sheet`. Dots lead into
+            nested records, as in `data.text`.
         labels: Maps a label as written to `positive`, `negative` or `neutral`.
     """
 

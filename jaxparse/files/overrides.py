@@ -8,7 +8,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.encoding import read_lines
 from jaxparse.files.labels import NEGATIVE, NEUTRAL, POSITIVE, polarity_word
 from jaxparse.files.messages import quoted
-from jaxparse.files.streams import FilePath, open_source
+from jaxparse.files.streams import FilePath, on_disk, open_source
 from jaxparse.files.workbook import read_sheet
 
 WORD_PROBABILITIES = {POSITIVE: 0.95, NEGATIVE: 0.05, NEUTRAL: 0.5}
@@ -25,8 +25,9 @@ _LAST_WORD = re.compile(r"(.*?\S)(?:\s*[,:=]\s*|\s+)([^\s,:=]+)")
 def read_overrides(path: FilePath) -> dict[str, float]:
     """Each phrase in the file, with the probability that it is positive."""
     with open_source(path) as source:
-        if source.is_zip:
-            rows = [_filled(row) for row in read_sheet(source, None, lambda _: True)]
+        if source.binary_format in ("zip", "xls"):
+            with on_disk(source) as book:
+                rows = [_filled(row) for row in read_sheet(book, source.name, None, lambda _: True)]
         else:
             rows = [_split(line.strip()) for line in read_lines(source, None)]
 

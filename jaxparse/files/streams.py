@@ -1,30 +1,41 @@
-"""A path or standard input as a stream of bytes, unpacked if it is gzipped."""
+"""A path or standard input as a stream of bytes, unpacked if it is compressed."""
 
-import gzip
 import io
 import os
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from jaxparse.errors import InputError
+from jaxparse.files.messages import quoted
 
 FilePath = str | os.PathLike[str]
 STANDARD_INPUT = "-"
 BLOCK_BYTES = 1 << 16
+# A format that is read from its end, or twice, is first copied out of a pipe or a compressed file.
+MAX_COPY_BYTES = 4_000_000_000
 
-_ZIP = b"PK\x03\x04"
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ": "lzma"}
+_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+_BINARY_FORMATS = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"PAR1\x15": "parquet",
+    b"ARROW1\0": "arrow",
+    b"\xff\xff\xff\xff": "arrow",
+}
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV",
     b"%PDF-": "a PDF; save its text as a text file",
-    b"PAR1\x15": "a Parquet file; save it as CSV or JSON Lines",
     b"{\\rtf": "rich text; save it as plain text",
-    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it",
+    b"Rar!\x1a": "a RAR archive; unpack it",
+    b"FEA1\0": "in the first Feather format; save it again as Feather or Parquet",
+    b"SQLite format 3\0": "an SQLite database; export the table as CSV",
 }
 
 
@@ -33,31 +44,34 @@ class Source(NamedTuple):
 
     Attributes:
         name: What messages call it.
-        suffix: In lower case, without `.gz`.
+        suffix: In lower case, without that of its compression.
         head: Its first bytes, which `stream` has still to give.
+        path: Where the same bytes lie on disk, if they do.
     """
 
     name: str
     suffix: str
     head: bytes
     stream: io.BufferedIOBase
+    path: str | None = None
 
     @property
-    def is_zip(self) -> bool:
-        return self.head.startswith(_ZIP)
+    def binary_format(self) -> str | None:
+        """`zip`, `xls`, `parquet` or `arrow`, by the first bytes. Newer workbooks are zip archives."""
+        return next((form for magic, form in _BINARY_FORMATS.items() if self.head.startswith(magic)), None)
 
     def blocks(self) -> Iterator[bytes]:
         """The bytes as they arrive, without waiting for a pipe or terminal to fill a block."""
-        with _unpacking(self.name):
+        with _reading(self.name):
             while self.head and (block := self.stream.read1(BLOCK_BYTES)):
                 yield block
 
 
 @contextmanager
 def open_source(path: FilePath) -> Iterator[Source]:
-    """Open `path`, or standard input for `-`. Compression is told by the contents, not the name."""
+    """Open `path`, or standard input for `-`."""
     path = os.fspath(path)
-    name = "standard input" if path == STANDARD_INPUT else path if path.isprintable() else repr(path)
+    name = "standard input" if path == STANDARD_INPUT else shown(path)
     with ExitStack() as stack:
         stream: Any
         if path != STANDARD_INPUT:
@@ -71,20 +85,74 @@ def open_source(path: FilePath) -> Iterator[Source]:
             stream = sys.stdin.buffer
             if not hasattr(stream, "peek"):
                 stream = io.BufferedReader(stream)
-        head = stream.peek(BLOCK_BYTES)
-        if head.startswith(b"\x1f\x8b"):
-            stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
-            with _unpacking(name):
+        source = stack.enter_context(unpacked(stream, name, path))
+        is_plain = source.stream is stream and path != STANDARD_INPUT and os.path.isfile(path)
+        yield source._replace(path=path) if is_plain else source
+
+
+@contextmanager
+def unpacked(stream: Any, name: str, file_name: str) -> Iterator[Source]:
+    """A buffered stream as a source. Compression is told by the contents, not the name."""
+    with ExitStack() as stack:
+        with _reading(name):
+            head = stream.peek(BLOCK_BYTES)
+            if module := next((each for magic, each in _COMPRESSIONS.items() if head.startswith(magic)), ""):
+                stream = stack.enter_context(import_module(module).open(stream))
                 head = stream.peek(BLOCK_BYTES)
         for magic, what in _UNREADABLE.items():
             if head.startswith(magic):
                 raise InputError(f"{name} is {what}")
-        yield Source(name, PurePath(path.lower().removesuffix(".gz")).suffix, head, stream)
+        if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257]:
+            raise InputError(f"{name} is a tar archive; unpack it, and give the file or folder")
+        yield Source(name, suffix_of(file_name), head, stream)
 
 
 @contextmanager
-def _unpacking(name: str) -> Iterator[None]:
+def on_disk(source: Source) -> Iterator[str]:
+    """The path of a file that holds the source's bytes."""
+    if source.path is not None:
+        yield source.path
+    else:
+        with copied(source.blocks(), source.name) as path:
+            yield path
+
+
+@contextmanager
+def copied(blocks: Iterator[bytes], name: str) -> Iterator[str]:
+    """The path of a temporary file that holds `blocks`."""
+    import tempfile
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "copy")
+        try:
+            with open(path, "wb") as copy:
+                for block in blocks:
+                    if copy.tell() + copy.write(block) > MAX_COPY_BYTES:
+                        raise InputError(
+                            f"{name} needs a temporary copy, and is over the limit of "
+                            f"{MAX_COPY_BYTES / 1e9:g} GB for one; split it, or save it as CSV or JSON Lines"
+                        )
+        except OSError as error:
+            raise InputError(
+                f"cannot make a temporary copy of {name}: {error.strerror}; TMPDIR names another folder"
+            ) from error
+        yield path
+
+
+def suffix_of(file_name: str) -> str:
+    path = PurePath(file_name.lower())
+    return PurePath(path.stem).suffix if path.suffix in _COMPRESSED_SUFFIXES else path.suffix
+
+
+def shown(path: str) -> str:
+    return path if path.isprintable() else repr(path)
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{name} is a damaged or incomplete gzip file: {error}") from error
+    except Exception as error:  # Each compression has errors of its own.
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"cannot read {name}: {error.strerror}") from error
+        raise InputError(f"{name} is a damaged or incomplete compressed file: {quoted(error)}") from error

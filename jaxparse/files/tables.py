@@ -1,70 +1,49 @@
-"""A user's file, in any format, as a stream of rows that each have a text."""
+"""A user's file or folder, in any format, as a stream of rows that each have a text.
 
-import json
+The reader of each format is imported when that format appears, so that plain text and CSV start quickly.
+"""
+
+import logging
+import os
 import re
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
-from itertools import chain, islice
-from typing import Any, NamedTuple, TypeVar
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from itertools import islice
 
 from jaxparse.errors import InputError
-from jaxparse.files import columns
-from jaxparse.files.delimited import split_rows
-from jaxparse.files.encoding import read_lines
+from jaxparse.files.delimited import check_delimiter, split_rows
+from jaxparse.files.encoding import read_text, split_lines
+from jaxparse.files.grids import from_grid
+from jaxparse.files.headers import named_header
 from jaxparse.files.jsonlines import read_objects
-from jaxparse.files.layout import FASTTEXT_LABEL, find_delimiter, find_format
-from jaxparse.files.messages import quoted
+from jaxparse.files.layout import FASTTEXT_LABEL, find_delimiter, find_format, is_json_document
 from jaxparse.files.options import DETECT, FileOptions
-from jaxparse.files.streams import FilePath, Source, open_source
-from jaxparse.files.workbook import read_sheet
-from jaxparse.text.limits import check_size
+from jaxparse.files.rows import Row, Table, as_texts, sample
+from jaxparse.files.streams import STANDARD_INPUT, FilePath, Source, on_disk, open_source
+from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
 
-# A file's layout is judged from this much of its start.
-SAMPLE_ROWS = 1000
-SAMPLE_CHARACTERS = 1_000_000
+__all__ = ["Row", "Table", "open_table", "read_texts"]
 
+_WORKBOOKS = ("xlsx", "xls", "ods")
 _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\n])"?\W*')
-_Item = TypeVar("_Item")
-
-
-class Row(NamedTuple):
-    """`number` counts from the top of the file, as a spreadsheet does. `fields` are the other columns."""
-
-    number: int
-    text: str
-    fields: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Table:
-    """A file being read.
-
-    Attributes:
-        columns: The keys of each row's `fields`. None if they can differ from row to row.
-        label_column: The key that holds the label, if labels were asked for.
-    """
-
-    name: str
-    rows: Iterator[Row]
-    columns: list[str] | None
-    label_column: str | None = None
+_MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta|head|style)", re.IGNORECASE)
 
 
 @contextmanager
 def open_table(path: FilePath, options: FileOptions = DETECT, labelled: bool = False) -> Iterator[Table]:
     """Open `path`, or standard input for `-`. Every row below the header is given, blank ones too."""
-    with open_source(path) as source:
-        if source.is_zip or options.input_format == "xlsx":
-            sheet = read_sheet(
-                source, options.sheet, lambda head: columns.named_header(_strings(head), options) is not None
-            )
-            with closing(sheet):
-                yield _checked(_from_grid(source.name, sheet, options, labelled))
-        elif options.sheet is not None:
-            raise InputError(f"{source.name} is not an .xlsx workbook, so --sheet does not apply")
-        else:
-            yield _checked(_from_text(source, options, labelled))
+    path = os.fspath(path)
+    if options.delimiter:
+        check_delimiter(options.delimiter)
+    with ExitStack() as stack:
+        reader = _Reader(stack, options, labelled)
+        with _within_memory(path):
+            if path != STANDARD_INPUT and os.path.isdir(path):
+                table = reader.folder(path)
+            else:
+                table = reader.file(stack.enter_context(open_source(path)))
+        yield table._replace(rows=_checked(table, labelled))
 
 
 def read_texts(path: FilePath, options: FileOptions = DETECT) -> Generator[str, None, None]:
@@ -73,100 +52,122 @@ def read_texts(path: FilePath, options: FileOptions = DETECT) -> Generator[str, 
         yield from (row.text for row in table.rows)
 
 
-def _checked(table: Table) -> Table:
-    def rows() -> Iterator[Row]:
+class _Reader:
+    """Chooses the reader for each format. What it opens stays open until `stack` closes."""
+
+    def __init__(self, stack: ExitStack, options: FileOptions, labelled: bool) -> None:
+        self.keep, self.options, self.labelled = stack.enter_context, options, labelled
+
+    def file(self, source: Source, in_archive: bool = False) -> Table:
+        form = source.binary_format or (self.options.input_format if source.head else None)
+        if form == "zip":
+            return self.archive(source, in_archive)
+        if form in _WORKBOOKS:
+            return self.workbook(self.keep(on_disk(source)), source.name)
+        self.refuse_sheet(source.name)
+        if form in ("parquet", "arrow"):
+            from jaxparse.files.arrow import read_file
+            from jaxparse.files.nested import from_records
+
+            records = self.keep(closing(read_file(source, form, self.labelled and not self.options.labels)))
+            return from_records(source.name, records, self.options, self.labelled, is_uniform=True)
+        if source.suffix == ".xls" and form is None and _MARKUP.match(source.head):
+            raise InputError(
+                f"{source.name} is a web page or XML under a workbook's name; "
+                "open it in a spreadsheet, and save it as .xlsx or CSV"
+            )
+        texts = read_text(source, self.options.encoding)
+        is_document, texts = is_json_document(texts, source.suffix, self.options)
+        if is_document:
+            from jaxparse.files.json_documents import open_document
+
+            return self.keep(open_document(texts, source.name, self.options, self.labelled))
+        return _from_lines(source, split_lines(texts, source.name), self.options, self.labelled)
+
+    def workbook(self, path: str, name: str) -> Table:
+        from jaxparse.files.workbook import read_sheet
+
+        options = self.options
+        rows = read_sheet(
+            path, name, options.sheet, lambda head: named_header(as_texts(head), options) is not None
+        )
+        return from_grid(name, self.keep(closing(rows)), options, self.labelled)
+
+    def archive(self, source: Source, in_archive: bool) -> Table:
+        from jaxparse.files import folders
+
+        path = self.keep(on_disk(source))
+        if (folder := self.keep(folders.open_archive(path, source.name))) is None:
+            return self.workbook(path, source.name)
+        if in_archive:
+            raise InputError(f"{source.name} is an archive within an archive; unpack it")
+        if file := folders.only_table(folder, is_archive=True):
+            return self.file(self.keep(folder.open(file)), in_archive=True)
+        self.refuse_sheet(folder.name)
+        return folders.from_texts(folder, self.options)
+
+    def folder(self, path: str) -> Table:
+        from jaxparse.files import folders
+
+        folder = folders.list_folder(path)
+        if folders.are_parts(folder):
+            from jaxparse.files.arrow import read_parts
+            from jaxparse.files.nested import from_records
+
+            records = self.keep(closing(read_parts(os.path.abspath(path), folder.name)))
+            return from_records(folder.name, records, self.options, self.labelled)
+        if file := folders.only_table(folder, is_archive=False):
+            return self.file(self.keep(folder.open(file)))
+        self.refuse_sheet(folder.name)
+        return folders.from_texts(folder, self.options)
+
+    def refuse_sheet(self, name: str) -> None:
+        if self.options.sheet is not None:
+            raise InputError(f"{name} is not a workbook, so --sheet does not apply")
+
+
+def _checked(table: Table, labelled: bool) -> Iterator[Row]:
+    row, surely_fits = None, MAX_TEXT_BYTES // 4
+    with _within_memory(table.name):
         for row in table.rows:
-            check_size(row.text, f"{table.name}, row {row.number}")
+            if len(row[1]) > surely_fits:
+                check_size(row.text, f"{table.name}, row {row.number}")
             yield row
+    # Whoever asks for labels refuses a file without any.
+    if row is None and not labelled:
+        logging.getLogger(__name__).warning("%s is empty: it has no texts", table.name)
 
-    return replace(table, rows=rows())
+
+@contextmanager
+def _within_memory(name: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"there is not enough memory to read {name}; split it, or save it as CSV or JSON Lines"
+        ) from None
 
 
-def _from_text(source: Source, options: FileOptions, labelled: bool) -> Table:
-    name, lines = source.name, read_lines(source, options.encoding)
+def _from_lines(source: Source, lines: Iterator[str], options: FileOptions, labelled: bool) -> Table:
+    name = source.name
     # Nothing is read ahead for plain text, so a line typed at a terminal is answered at once.
-    sample, lines = ([], lines) if options.input_format == "text" else _sample(lines)
-    form = find_format(source.suffix, sample, options, labelled)
+    head, lines = ([], lines) if options.input_format == "text" else sample(lines)
+    form = find_format(source.suffix, head, options, labelled)
     if form == "jsonl":
-        return _from_objects(name, read_objects(lines, name), options, labelled)
+        from jaxparse.files.nested import from_records
+
+        return from_records(name, read_objects(lines, name), options, labelled)
     if form == "fasttext":
         return Table(name, _fasttext_rows(lines, name), ["label"], "label")
     if form == "text":
         rows = (Row(number, line[:-1], {}) for number, line in enumerate(lines, 1))
-        return Table(name, islice(rows, 1 if options.header else 0, None), [])
-    if sample and (declared := _EXCEL_DELIMITER.fullmatch(sample[0])):
+        return Table(name, islice(rows, 1, None) if options.header else rows, [])
+    if head and (declared := _EXCEL_DELIMITER.fullmatch(head[0])):
         options = replace(options, delimiter=options.delimiter or declared[1])
-        sample, lines = sample[1:], islice(lines, 1, None)
-    delimiter, width = find_delimiter(sample, form, options, labelled)
-    return _from_grid(name, split_rows(lines, sample, delimiter, width, name), options, labelled, width)
-
-
-def _from_grid(
-    name: str, grid: Iterator[list[Any]], options: FileOptions, labelled: bool, width: int | None = None
-) -> Table:
-    """`width` is the usual number of cells where a stray delimiter can make more, and None in a workbook."""
-    head, grid = _sample(grid)
-    sample = _strings(head)
-    if not any(cell.strip() for row in sample for cell in row) and len(head) < SAMPLE_ROWS:
-        return Table(name, (Row(number, "", {}) for number in range(1, len(head) + 1)), [])
-    at = columns.find_header(sample, options, name)
-    header, first = ([], 0) if at is None else (sample[at], at + 1)
-    body = sample[first:]
-    reach = max(map(_reach, [header, *body]))
-    names = columns.column_names(
-        header, max(1, reach if width is None else min(reach, max(width, len(header))))
-    )
-    text = columns.text_column(names, header, body, options.text_column, name)
-    label = names[columns.label_column(names, header, body, text, options, name)] if labelled else None
-    limit = None if width is None else max(width, len(header))
-
-    def rows() -> Iterator[Row]:
-        for number, cells in enumerate(islice(grid, first, None), first + 1):
-            keys = names
-            if len(cells) > len(names) and (used := _reach(cells)) > len(names):
-                if limit is not None and used > limit:
-                    raise InputError(
-                        f"{name}, row {number} has {used} cells where {limit} are expected; the first extra "
-                        f"is {quoted(cells[limit])}. Put a text that holds the delimiter in double quotes, "
-                        "or give --delimiter, or --input-format text for one text a line"
-                    )
-                keys = columns.column_names(names, used)
-            fields = dict(zip(keys, chain(cells, [""] * (len(keys) - len(cells))), strict=False))
-            yield Row(number, _string(fields.pop(names[text])), fields)
-
-    # A column with no name and nothing in the sample may still hold something further down.
-    settled = limit == len(names)
-    return Table(name, rows(), [*names[:text], *names[text + 1 :]] if settled else None, label)
-
-
-def _from_objects(
-    name: str, objects: Iterator[dict[str, Any] | str], options: FileOptions, labelled: bool
-) -> Table:
-    head, objects = _sample(objects)
-    records = [record for record in head if isinstance(record, dict)]
-    keys = list(dict.fromkeys(key for record in records for key in record)) or ["text"]
-    body = [
-        ["" if isinstance(v := record.get(key), dict | list) else _string(v) for key in keys]
-        for record in records
-    ]
-    text = columns.text_column(keys, keys, body, options.text_column, name) if records else 0
-    label = (
-        keys[columns.label_column(keys, keys, body, text, options, name)] if labelled and records else None
-    )
-
-    def rows() -> Iterator[Row]:
-        for number, record in enumerate(objects, 1):
-            value, fields = (
-                (record, {}) if isinstance(record, str) else (record.pop(keys[text], None), record)
-            )
-            if isinstance(value, dict | list):
-                raise InputError(
-                    f"{name}, row {number}: {quoted(keys[text])} is not a string; "
-                    "name the key that holds the texts with --text-column"
-                )
-            yield Row(number, _string(value), fields)
-
-    return Table(name, rows(), None, label)
+        check_delimiter(options.delimiter or "")
+        head, lines = head[1:], islice(lines, 1, None)
+    delimiter, width = find_delimiter(head, form, options, labelled)
+    return from_grid(name, split_rows(lines, head, delimiter, width, name), options, labelled, width)
 
 
 def _fasttext_rows(lines: Iterator[str], name: str) -> Iterator[Row]:
@@ -179,27 +180,3 @@ def _fasttext_rows(lines: Iterator[str], name: str) -> Iterator[Row]:
             )
         text = FASTTEXT_LABEL.sub("", line).strip().removeprefix(",").lstrip()
         yield Row(number, text, {"label": "".join(labels)})
-
-
-def _sample(items: Iterator[_Item]) -> tuple[list[_Item], Iterator[_Item]]:
-    """The first items, and all of them again."""
-    head, size = [], 0
-    for item in items:
-        head.append(item)
-        size += len(str(item))
-        if len(head) == SAMPLE_ROWS or size > SAMPLE_CHARACTERS:
-            break
-    return head, chain(head, items)
-
-
-def _reach(cells: list[Any]) -> int:
-    """The number of cells up to the last that is not blank."""
-    return next((index for index in range(len(cells), 0, -1) if _string(cells[index - 1]).strip()), 0)
-
-
-def _strings(rows: list[list[Any]]) -> list[list[str]]:
-    return [[_string(cell) for cell in row] for row in rows]
-
-
-def _string(value: Any) -> str:
-    return value if isinstance(value, str) else "" if value is None else json.dumps(value)

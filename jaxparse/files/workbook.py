@@ -1,125 +1,146 @@
-"""The rows of an Excel workbook."""
+"""The rows of a workbook: .xlsx, .xlsb, .xls or .ods."""
 
-import datetime
-import tempfile
-import warnings
+import json
+import os
+import sys
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing
 from itertools import islice
 from typing import Any
 
 from jaxparse.errors import InputError
+from jaxparse.files import workbook_process
 from jaxparse.files.messages import listed, quoted
-from jaxparse.files.streams import Source
+from jaxparse.files.rows import Uncalculated
 
 Cells = list[Any]
 
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_MEMORY_BYTES = 2_000_000_000
+MAX_SECONDS = 600
+MAX_ROWS = 1 << 20
+
 
 def read_sheet(
-    source: Source, sheet: str | None, is_wanted: Callable[[list[Cells]], bool]
+    path: str, name: str, sheet: str | None, is_wanted: Callable[[list[Cells]], bool]
 ) -> Generator[Cells, None, None]:
     """The rows of the sheet named, or else of the only one with data, up to the last row with any.
 
     `is_wanted` sees the first rows of each sheet, and tells the data from a cover sheet or notes.
     """
-    import openpyxl
+    import tempfile
 
-    with ExitStack() as stack:
-        # A zip archive is read from its end, which a pipe cannot do.
-        copy = stack.enter_context(tempfile.TemporaryFile())
-        copy.writelines(source.blocks())
+    with tempfile.TemporaryDirectory() as folder:
+        titles, saved = _save_sheets(path, name, sheet, folder)
 
-        def load(values: bool) -> Any:
-            with _reading(source.name):
-                book = openpyxl.load_workbook(copy, read_only=True, data_only=values)
-            return stack.enter_context(closing(book))
+        def rows(at: int, name: str | None) -> Generator[Cells, None, None]:
+            with open(os.path.join(folder, str(at))) as lines:
+                yield from _trimmed(_corrected(map(json.loads, lines), path, titles[at], name))
 
-        chosen = _choose(load(values=True).worksheets, sheet, is_wanted, source.name)
-
-        def formulas() -> Iterator[Cells]:
-            yield from _rows(load(values=False)[chosen.title], source.name)
-
-        # A formula that no spreadsheet has calculated has no value. It is a text such as "=) loved it"
-        # that a script wrote, so the formulas are read too, but only as far as there are empty cells.
-        written = enumerate(formulas())
-        blanks = 0
-        for index, row in enumerate(_rows(chosen, source.name)):
-            if None in row:
-                formula_row = next(cells for at, cells in written if at == index)
-                row = [
-                    (text or "") if cell is None else cell
-                    for cell, text in zip(row, formula_row, strict=True)
-                ]
-            if all(cell == "" for cell in row):
-                blanks += 1
-                continue
-            yield from ([] for _ in range(blanks))
-            blanks = 0
-            yield row
+        if sheet is not None and not saved:
+            raise InputError(f"{name} has no sheet {quoted(sheet)}; --sheet takes one of {listed(titles)}")
+        try:
+            if len(saved) > 1:
+                heads = {}
+                for at in saved:
+                    with closing(rows(at, None)) as each:
+                        heads[at] = list(islice(each, 100))
+                filled = [at for at in saved if any(heads[at])]
+                saved = [at for at in filled if is_wanted(heads[at])] or filled or saved[:1]
+            if len(saved) > 1:
+                raise InputError(f"{name} has the sheets {listed(titles)}; choose one with --sheet")
+            for at in saved:
+                yield from rows(at, name)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # A damaged workbook raises whatever its zip or XML parser does.
+            raise _unreadable(name, error) from error
 
 
-def _choose(
-    sheets: list[Any], wanted: str | None, is_wanted: Callable[[list[Cells]], bool], name: str
-) -> Any:
-    titles = [sheet.title for sheet in sheets]
-    if wanted is not None:
-        for keys in (
-            [title.strip().casefold() for title in titles],
-            [str(n + 1) for n in range(len(titles))],
-        ):
-            if wanted.strip().casefold() in keys:
-                return sheets[keys.index(wanted.strip().casefold())]
-        raise InputError(f"{name} has no sheet {quoted(wanted)}; --sheet takes one of {listed(titles)}")
-    heads = {
-        sheet: [["" if cell is None else cell for cell in row] for row in islice(_rows(sheet, name), 100)]
-        for sheet in sheets
-        if sheet.sheet_state == "visible"
-    }
-    filled = [sheet for sheet, head in heads.items() if any(cell != "" for row in head for cell in row)]
-    likely = [sheet for sheet in filled if is_wanted(heads[sheet])] or filled or sheets[:1]
-    if len(likely) != 1:
-        raise InputError(f"{name} has the sheets {listed(titles)}; choose one with --sheet")
-    return likely[0]
+def _save_sheets(path: str, name: str, sheet: str | None, folder: str) -> tuple[list[str], list[int]]:
+    """The titles of the sheets, and the indices of those whose rows are now in `folder`."""
+    import subprocess
 
-
-def _rows(sheet: Any, name: str) -> Iterator[Cells]:
-    """A cell that is absent is an empty string. One that is there but has no value is None."""
-    from openpyxl.cell.read_only import EMPTY_CELL
-
-    # Some programs record a wrong size for the sheet, and rows beyond it would be dropped.
-    sheet.reset_dimensions()
-    rows = sheet.iter_rows()
-    while True:
-        with _reading(name):
-            batch = [
-                ["" if cell is EMPTY_CELL else _plain(cell.value) for cell in row]
-                for row in islice(rows, 100)
-            ]
-        if not batch:
-            return
-        yield from batch
-
-
-def _plain(value: Any) -> Any:
-    """A cell's value as something JSON can hold."""
-    if isinstance(value, str):
-        return value.replace("_x000D_\n", "\n").replace("_x000D_", "\n")
-    if value is None or isinstance(value, int | float):
-        return value
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return str(value.date())
-    return str(value)
-
-
-@contextmanager
-def _reading(name: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it would lose on saving.
-            warnings.simplefilter("ignore")
-            yield
-    except Exception as error:  # A damaged workbook raises whatever its zip, XML or cell parser does.
+    too_large = "save the sheet as CSV, which may be of any size"
+    if _unpacked_bytes(path, name) > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name} is not a readable .xlsx workbook ({quoted(error, 100)}); "
-            "save it as .xlsx or CSV, or unpack it if it is an archive"
-        ) from error
+            f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB for a workbook; "
+            + too_large
+        )
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", workbook_process.__file__],
+            input=json.dumps([os.path.realpath(path), folder, MAX_MEMORY_BYTES, sheet]).encode(),
+            capture_output=True,
+            timeout=MAX_SECONDS,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{name} was not read in {MAX_SECONDS} seconds; {too_large}") from None
+    if done.returncode:
+        said = done.stderr.decode(errors="replace").strip()
+        if not said or any(sign in said for sign in ("memory allocation", "MemoryError", "limit exceeded")):
+            raise InputError(
+                f"{name} needs more memory than a workbook may have (at most {MAX_MEMORY_BYTES / 1e9:g} GB). "
+                f"It may be damaged, or have a stray cell far from its table; {too_large}"
+            )
+        raise _unreadable(name, said.splitlines()[-1].split(": ", 1)[-1])
+    with open(os.path.join(folder, workbook_process.INDEX)) as index:
+        titles, saved = json.load(index)
+    return titles, saved
+
+
+def _unpacked_bytes(path: str, name: str) -> int:
+    from zipfile import ZipFile
+
+    if not _is_zip(path):
+        return os.path.getsize(path)
+    try:
+        with ZipFile(path) as book:
+            return sum(each.file_size for each in book.infolist() if each.filename.endswith((".xml", ".bin")))
+    except Exception as error:
+        raise _unreadable(name, error) from error
+
+
+def _is_zip(path: str) -> bool:
+    with open(path, "rb") as file:
+        return file.read(2) == b"PK"
+
+
+def _corrected(rows: Iterator[Cells], path: str, title: str, name: str | None) -> Iterator[Cells]:
+    """`name` is for a warning, and None if there should be none."""
+    from zipfile import ZipFile
+
+    from jaxparse.files.formulas import corrections
+
+    if _is_zip(path):
+        with ZipFile(path) as book:
+            given = 0
+            for index, cells in corrections(book, title, name):
+                if not given <= index < MAX_ROWS:
+                    continue
+                yield from (next(rows, []) for _ in range(index - given))
+                row = next(rows, [])
+                row += [""] * (max(cells) + 1 - len(row))
+                yield [cells.get(column, cell) for column, cell in enumerate(row)]
+                given = index + 1
+    yield from rows
+
+
+def _trimmed(rows: Iterator[Cells]) -> Iterator[Cells]:
+    """Without the blank rows at the end."""
+    blanks = 0
+    for row in rows:
+        if row.count("") == len(row) and not any(isinstance(cell, Uncalculated) for cell in row):
+            blanks += 1
+            continue
+        yield from ([] for _ in range(blanks))
+        blanks = 0
+        yield row
+
+
+def _unreadable(name: str, cause: object) -> InputError:
+    return InputError(
+        f"{name} is not a readable .xlsx, .xls or .ods workbook ({quoted(cause, 100)}). "
+        "It may be damaged, or need a password; save it again, or as CSV"
+    )

@@ -48,8 +48,9 @@ def test_labels_as_people_write_them(labels, targets):
         ([0, 1] * 5 + [2], "row 11 .*unknown label '2'"),
         ([0, 1] * 5 + [-1], "row 11 .*unknown label '-1'"),
         ([1, 2, 4, 5] * 3 + [7], "row 13 .*unknown label '7'"),
-        ([1, 2] * 5, "more than one scale.*--labels"),
-        ([0, 1, 2] * 5, "more than one scale"),
+        (["__label__1", "__label__2"] * 5, "more than one scale.*--labels 1=negative,2=positive$"),
+        ([0, 1, 2] * 5, "more than one scale.*--labels 0=negative,1=neutral,2=positive$"),
+        (["joy", "anger"], r"--labels 'joy=\?,anger=\?'"),
         (np.zeros((3, 2)), "flat"),
     ],
 )

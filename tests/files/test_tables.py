@@ -1,15 +1,18 @@
+import bz2
 import csv
 import datetime
 import gzip
 import io
 import json
+import lzma
+import subprocess
+import sys
 import tracemalloc
 
-import openpyxl
 import pytest
+from saving import workbook
 
 from jaxparse.errors import InputError
-from jaxparse.files.options import FileOptions
 from jaxparse.files.tables import open_table, read_texts
 
 TEXTS = ["A café worth the trip", 'Slow, and the "special" was cold', "It’s fine;\nnothing more"]
@@ -22,34 +25,6 @@ def delimited(delimiter=",", header=("id", "text")):
 
 
 CSV = delimited()
-
-
-@pytest.fixture
-def save(tmp_path, monkeypatch):
-    def save(name, content):
-        content = content.encode() if isinstance(content, str) else content
-        if name == "-":
-            monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(content)))
-            return name
-        (tmp_path / name).write_bytes(content)
-        return tmp_path / name
-
-    return save
-
-
-@pytest.fixture
-def texts(save):
-    return lambda name, content, **options: list(read_texts(save(name, content), FileOptions(**options)))
-
-
-def workbook(**sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(out)
-    return out.getvalue()
 
 
 SAVED = {
@@ -71,6 +46,11 @@ SAVED = {
     "other-names.csv": delimited(header=("Nr", "Kommentar")),
     "headerless.csv": CSV.partition("\n")[2],
     "packed.CSV.gz": gzip.compress(CSV.encode()),
+    "packed.csv.bz2": bz2.compress(CSV.encode()),
+    "packed.csv.xz": lzma.compress(CSV.encode()),
+    "notes.csv": "Report,\nExported on,Monday\n,\n" + CSV,
+    "titled-other-names.csv": "Reviews,\n" + delimited(header=("Nr", "Kommentar")),
+    "joined.csv": CSV.replace("2,", "id,text\n2,"),
     "records.jsonl": "".join(json.dumps({"id": 1, "Text": text}) + "\n" for text in TEXTS),
     "book.xlsx": workbook(
         Notes=[["Made on Monday"]], Data=[["Reviews"], [], ["id", "text"], *enumerate(TEXTS)]
@@ -184,10 +164,10 @@ FAULTS = {
     "mixed.txt": ("café très\n".encode() + b"caf\xe9\n", "line 2: byte 0xe9"),
     "cut.csv.gz": (gzip.compress(CSV.encode())[:-12], "damaged"),
     "cut.xlsx": (SAVED["book.xlsx"][:500], "not a readable .xlsx"),
-    "old.xls": (b"\xd0\xcf\x11\xe0\0\0", "save it as .xlsx"),
+    "old.xls": (b"\xd0\xcf\x11\xe0\0\0", "damaged, or need a password"),
     "binary": (bytes(500), "not a text file"),
     "broken.jsonl": ('{"text": "a"}\n{"text": \n', "row 2 is not JSON Lines"),
-    "array.json": ('[{"text": "a"}]', "JSON array"),
+    "page.xls": ("<html><table><tr><td>good", "web page"),
     "long.csv": ("id,text\n1,a\n2," + "é" * 500_001, "row 3 is longer than the limit"),
 }
 
@@ -228,3 +208,27 @@ def test_memory_is_flat(save):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert count == 20_000 and peak < path.stat().st_size / 2
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("a.txt", ""), ("a.csv", "id,text\n"), ("a.json", "[]"), ("a.json", '{"data": []}'), ("-", "")],
+)
+def test_an_empty_file_is_warned_of(texts, caplog, name, content):
+    assert texts(name, content) == []
+    assert "is empty" in caplog.text
+
+
+def test_odd_delimiters(texts):
+    assert texts("a.csv", 'sep=\\\nid\\text\n1\\"Title" is fun\n') == ['"Title" is fun']
+    with pytest.raises(InputError, match="cannot separate"):
+        texts("a.csv", CSV, delimiter='"')
+
+
+def test_text_and_csv_import_no_other_format_s_library(save):
+    code = (
+        "import sys; from jaxparse.files.tables import read_texts\n"
+        "assert all(list(read_texts(path)) for path in sys.argv[1:])\n"
+        "assert not {'pyarrow', 'ijson', 'python_calamine', 'numpy'} & sys.modules.keys()"
+    )
+    subprocess.run([sys.executable, "-c", code, save("a.csv", CSV), save("a.txt", "good\n")], check=True)

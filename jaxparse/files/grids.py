@@ -1,0 +1,75 @@
+"""Rows of cells, from CSV or a workbook, to a table."""
+
+import logging
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from jaxparse.errors import InputError
+from jaxparse.files import columns
+from jaxparse.files.headers import find_header, merged
+from jaxparse.files.messages import quoted
+from jaxparse.files.options import FileOptions
+from jaxparse.files.rows import SAMPLE_ROWS, Row, Table, Uncalculated, as_text, as_texts, sample
+from jaxparse.files.shortened import made_whole, whole_columns
+
+
+def from_grid(
+    name: str, grid: Iterator[list[Any]], options: FileOptions, labelled: bool, width: int | None = None
+) -> Table:
+    """`width` is the usual number of cells where a stray delimiter can make more, and None in a workbook."""
+    head, grid = sample(grid)
+    top = as_texts(head)
+    if not any(cell.strip() for row in top for cell in row) and len(head) < SAMPLE_ROWS:
+        return Table(name, (Row(number, "", {}) for number in range(1, len(head) + 1)), [])
+    at = find_header(top, options, name)
+    if len(at) > 1:
+        logging.getLogger(__name__).warning(
+            "%s: rows %d to %d are read as the header", name, at.start + 1, at.stop
+        )
+    headers, body = top[at.start : at.stop], top[at.stop :]
+    header = merged(headers)
+    reach = max(map(_reach, [header, *body]))
+    limit = None if width is None else max(width, len(header))
+    names = columns.column_names(header, max(1, min(reach, limit or reach)))
+    text = columns.text_column(names, headers, body, options.text_column, name)
+    label = names[columns.label_column(names, headers, body, text, options, name)] if labelled else None
+    # Files joined with `cat` repeat their header.
+    repeated = {row[text]: row for row in headers if text < len(row) and _reach(row) > 1}
+
+    def fitted(cells: list[Any], number: int) -> dict[str, Any]:
+        keys = names
+        if len(cells) > len(names) and (used := _reach(cells)) > len(names):
+            if limit is not None and used > limit:
+                raise InputError(
+                    f"{name}, row {number} has {used} cells where {limit} are expected; the first extra "
+                    f"is {quoted(cells[limit])}. Put a text that holds the delimiter in double quotes, "
+                    "or give --delimiter, or --input-format text for one text a line"
+                )
+            keys = columns.column_names(names, used)
+        return dict(zip(keys, chain(cells, [""] * (len(keys) - len(cells))), strict=False))
+
+    def rows() -> Iterator[Row]:
+        count, key = len(names), names[text]
+        for number, cells in enumerate(islice(grid, at.stop, None), at.stop + 1):
+            fields = dict(zip(names, cells)) if len(cells) == count else fitted(cells, number)  # noqa: B905
+            value = fields.pop(key)
+            if type(value) is not str:
+                if isinstance(value, Uncalculated):
+                    raise InputError(
+                        f"{name}, row {number}: the text is a formula that has not been calculated; "
+                        "open the workbook in a spreadsheet and save it"
+                    )
+                value = as_text(value)
+            if value not in repeated or cells != repeated[value]:
+                yield Row(number, value, fields)
+
+    whole = [] if options.text_column else [(names[index],) for index in whole_columns(names, body, text)]
+    # A column with no name and nothing in the sample may still hold something further down.
+    others = [*names[:text], *names[text + 1 :]] if limit == len(names) else None
+    return Table(name, made_whole(rows(), whole, name) if whole else rows(), others, label)
+
+
+def _reach(cells: list[Any]) -> int:
+    """The number of cells up to the last that is not blank."""
+    return next((index for index in range(len(cells), 0, -1) if as_text(cells[index - 1]).strip()), 0)

@@ -1,0 +1,201 @@
+"""Where in a JSON document its table is, and how that table is laid out."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, Literal, NamedTuple
+
+from jaxparse.errors import InputError
+from jaxparse.files.cells import column, is_prose
+from jaxparse.files.columns import TEXT_NAMES, column_names, is_named, name_rank
+from jaxparse.files.labels import is_polarity_word
+from jaxparse.files.messages import listed
+from jaxparse.files.nested import cells_at, holds
+from jaxparse.files.paths import SEARCH_DEPTH, Path, dotted, leaf_paths, own_name, value_at
+from jaxparse.files.rows import as_text
+
+# A layout is judged from this many items of each list or object.
+JUDGED_ITEMS = 50
+
+_TEXTLESS = 3
+_WRAPPER = re.compile(
+    r"data|results?|items|records|rows|entry|entries|hits|list|value|responses|reviews|tweets"
+)
+
+
+class Shape(NamedTuple):
+    """A table at `path`, and its layout.
+
+    - list: `[record, ...]`
+    - keyed: `{id: record, ...}`
+    - split: `{"columns": [name, ...], "data": [[cell, ...], ...]}`
+    - columns: `{name: [cell, ...], ...}` or `{name: {id: cell, ...}, ...}`
+    - classes: `{label: [record, ...], ...}`
+    - record: one record alone
+    """
+
+    path: Path
+    layout: Literal["list", "keyed", "split", "columns", "classes", "record"]
+
+
+def find_shape(document: Any, wanted: str | None, name: str) -> tuple[Shape, str | None]:
+    """The table with the texts, and `wanted` without the keys that lead to that table."""
+    if isinstance(document, list):
+        return Shape((), "list"), wanted
+    heads = {shape: _head(document, shape) for shape in _shapes(document, ())}
+    own = {key: value for key, value in document.items() if not isinstance(value, dict | list)}
+    if wanted is None:
+        found = _likeliest(heads, own, document)
+    else:
+        for shape, head in heads.items():
+            rest = wanted.removeprefix(dotted(shape.path) + ".")
+            if rest != wanted and holds(leaf_paths(head), rest):
+                return shape, rest
+            if wanted == dotted(shape.path):
+                return shape, None
+        found = [shape for shape, head in heads.items() if holds(leaf_paths(head), wanted)]
+        if not found and not holds(leaf_paths([document]), wanted):
+            found = _likeliest(heads, own, document)
+        elif wanted in own and not any(shape.path and _is_wrapped(shape) for shape in found):
+            found = []
+    if len(found) > 1:
+        places = listed(dotted(shape.path) for shape in found)
+        raise InputError(f"{name} has records in each of {places}; give one of these to --text-column")
+    return found[0] if found else Shape((), "record"), wanted
+
+
+def _likeliest(heads: dict[Shape, list[dict[str, Any]]], own: dict[str, Any], document: Any) -> list[Shape]:
+    """The tables that most plainly hold texts. None, if the document is itself one record."""
+    ranks = {shape: (_rank(head), len(shape.path)) for shape, head in heads.items()}
+    rank, depth = min(ranks.values(), default=(_TEXTLESS, 0))
+    best = [shape for shape in ranks if ranks[shape] == (rank, depth)]
+    if not best or depth == 0 or (_is_wrapped(best[0]) and not heads[best[0]]):
+        return best
+    if rank == _TEXTLESS:
+        return best if _rank([document]) == _TEXTLESS and len(best) == 1 else []
+    # Beside "data", a "message" is a service's status. Beside "hashtags", it is the text.
+    if _is_wrapped(best[0]):
+        return best
+    if any(is_named(key, TEXT_NAMES) for key in own) or (rank > 0 and _rank([document]) <= rank):
+        return []
+    return best
+
+
+def _is_wrapped(shape: Shape) -> bool:
+    return bool(_WRAPPER.fullmatch(shape.path[-1].lower()))
+
+
+def records_of(value: Any, shape: Shape) -> Iterator[Any]:
+    """The records of a table that is in memory."""
+    match shape.layout:
+        case "record":
+            return iter([value])
+        case "list":
+            return iter(value)
+        case "keyed":
+            return keyed_records(value.items())
+        case "split":
+            return split_records(value["columns"], value["data"])
+        case "classes":
+            return (_with(item, "label", label) for label, items in value.items() for item in items)
+    cells = {name: each if isinstance(each, dict) else dict(enumerate(each)) for name, each in value.items()}
+    ids = dict.fromkeys(key for each in cells.values() for key in each)
+    # pandas' default index counts the rows, and says nothing that their order does not.
+    is_counted = all(str(key) == str(number) for number, key in enumerate(ids))
+    records = (({name: each.get(key) for name, each in cells.items()}, key) for key in ids)
+    return (record if is_counted else _with(record, "key", key) for record, key in records)
+
+
+def keyed_records(items: Iterable[tuple[str, Any]]) -> Iterator[Any]:
+    return (_with(item, "key", key) for key, item in items)
+
+
+def split_records(header: list[Any], rows: Iterable[Any]) -> Iterator[Any]:
+    names = [as_text(name.get("name") if isinstance(name, dict) else name) for name in header]
+    names = column_names(names, len(names))
+    for row in rows:
+        if isinstance(row, list):
+            keys = names if len(row) <= len(names) else column_names(names, len(row))
+            row = dict(zip(keys, row, strict=False))
+        yield row
+
+
+def _with(item: Any, key: str, value: Any) -> dict[str, Any]:
+    record = item if isinstance(item, dict) else {"text": item}
+    while key in record:
+        key = f"outer_{key}"
+    return {key: value} | record
+
+
+def _shapes(value: Any, path: Path) -> Iterator[Shape]:
+    if isinstance(value, list):
+        yield Shape(path, "list")
+    elif isinstance(value, dict) and value and len(path) < SEARCH_DEPTH:
+        if layout := _layout(value):
+            yield Shape(path, layout)
+        else:
+            for key, inner in value.items():
+                yield from _shapes(inner, (*path, key))
+
+
+def _layout(value: dict[str, Any]) -> Literal["keyed", "split", "columns", "classes"] | None:
+    """How an object is a table, if it is one."""
+    items = list(value.values())
+    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+        return "split"
+    if all(isinstance(item, list) for item in items):
+        if all(map(is_polarity_word, value)):
+            return "classes"
+        are_cells = any(item and not isinstance(item[0], dict | list) for item in items)
+        return "columns" if are_cells and len(items) > 1 and len(set(map(len, items))) == 1 else None
+    if not all(isinstance(item, dict) for item in items):
+        are_texts = len(items) > 1 and all(isinstance(item, str | None) for item in items)
+        return "keyed" if are_texts and _are_ids(value) else None
+    keys = [set(item) for item in items[:JUDGED_ITEMS]]
+    inner = set.union(*keys)
+    if not inner:
+        return "columns"
+    if _are_ids(value) != _are_ids(inner) and (_are_ids(value) or all(each == inner for each in keys)):
+        return "keyed" if _are_ids(value) else "columns"
+    if len(items) < 2 or 2 * len(set.intersection(*keys)) < min(map(len, keys)) or not all(keys):
+        return None
+    outside, inside = (min(name_rank(key, TEXT_NAMES) for key in each) for each in (value, inner))
+    if any(each != inner for each in keys):
+        return "keyed" if inside <= outside and 2 * len(set.intersection(*keys)) > len(inner) else None
+    if outside != inside:
+        return "columns" if outside < inside else "keyed"
+    # The cells of a column are alike, and those of a record are not.
+    kinds = [[(type(item[key]), " " in str(item[key])) for key in inner] for item in items[:JUDGED_ITEMS]]
+    across = sum(len(set(line)) > 1 for line in kinds) / len(kinds)
+    down = sum(len(set(line)) > 1 for line in zip(*kinds, strict=True)) / len(inner)
+    return "columns" if across < down else "keyed"
+
+
+def _are_ids(keys: Iterable[str]) -> bool:
+    """Q1 and Q2 are more likely a form's questions."""
+    return all(re.search(r"\d", key) and not re.fullmatch(r"[Qq]\d[\w.]{0,8}", key) for key in keys)
+
+
+def _head(document: Any, shape: Shape) -> list[dict[str, Any]]:
+    """The first records, with a name for any text that has none."""
+    records = islice(records_of(value_at(document, shape.path), shape), JUDGED_ITEMS)
+    name = shape.path[-1] if shape.path else "text"
+    return [
+        each
+        if isinstance(each, dict)
+        else {str(at): cell for at, cell in enumerate(each)}
+        if isinstance(each, list)
+        else {name: each}
+        for each in records
+    ]
+
+
+def _rank(head: list[dict[str, Any]]) -> int:
+    """How plainly records hold texts: prose under a known name, a known name, prose, or nothing."""
+    paths = leaf_paths(head)
+    body = cells_at(head, paths)
+    ranks = [_TEXTLESS]
+    for index, path in enumerate(paths):
+        named, prose = is_named(own_name(path), TEXT_NAMES), is_prose(column(body, index))
+        ranks.append(0 if named and prose else 1 if named else 2 if prose else _TEXTLESS)
+    return min(ranks)
