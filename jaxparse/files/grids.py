@@ -10,7 +10,16 @@ from jaxparse.files import columns
 from jaxparse.files.headers import find_header, merged
 from jaxparse.files.messages import quoted
 from jaxparse.files.options import FileOptions
-from jaxparse.files.rows import SAMPLE_ROWS, Row, Table, Uncalculated, as_text, as_texts, sample
+from jaxparse.files.rows import (
+    SAMPLE_CHARACTERS,
+    SAMPLE_ROWS,
+    Row,
+    Table,
+    Uncalculated,
+    as_text,
+    as_texts,
+    sample,
+)
 from jaxparse.files.shortened import made_whole, whole_columns
 
 
@@ -28,6 +37,9 @@ def from_grid(
             "%s: rows %d to %d are read as the header", name, at.start + 1, at.stop
         )
     headers, body = top[at.start : at.stop], top[at.stop :]
+    # A survey that nobody has answered has no prose to find.
+    if len(at) > 1 and not body and len(str(head)) < SAMPLE_CHARACTERS:
+        return Table(name, iter([]), [])
     header = merged(headers)
     reach = max(map(_reach, [header, *body]))
     limit = None if width is None else max(width, len(header))

@@ -90,10 +90,12 @@ def find_delimiter(sample: Sequence[str], form: str, options: FileOptions, label
     if headed:
         width, delimiter = max(headed, key=lambda found: found[0])
         return delimiter, width
-    lone_header = (
-        options.header is not False and named_header(preview(sample, NO_DELIMITER), options) is not None
-    )
-    if regular and (labelled or not lone_header):
+    lines = preview(sample, NO_DELIMITER)
+    lone = None if options.header is False else named_header(lines, options)
+    if lone is not None and not labelled:
+        # Below one name a comma is part of a text, unless the name is a title padded with them.
+        regular = [found for found in regular if lines[lone][0].endswith(found[2])]
+    if regular:
         _, width, delimiter = max(regular, key=lambda found: found[0])
         return delimiter, width
     return "\t" if form == "tsv" else NO_DELIMITER, 1
