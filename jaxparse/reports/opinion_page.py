@@ -15,6 +15,7 @@ from jaxparse.tasks.opinions.summary import SIDES, Summary, Topic
 from jaxparse.trees.html import TONES, inline, tree_html, tree_style
 from jaxparse.trees.outline import probability
 from jaxparse.trees.printable import one_line, printable
+from jaxparse.trees.words import widened
 
 
 def write_opinion_page(records: Iterable[Opinions], out: IO[str], title: str, with_texts: bool) -> None:
@@ -75,11 +76,12 @@ def _marked(record: Opinions) -> str:
         *((x.target, "b", "") for x in record.opinions),
         *((x.expression, "mark", f" class={TONES[x.label]}") for x in record.opinions),
     ]
-    cuts = sorted({0, len(record.text), *(cut for mention, _, _ in tags if mention for cut in mention[:2])})
+    spans = [(widened(x.start, x.end, record.text), tag, tone) for x, tag, tone in tags if x]
+    cuts = sorted({0, len(record.text), *(cut for span, _, _ in spans for cut in span)})
     places = {cut: place for place, cut in enumerate(cuts)}
     plain = [escape(printable(record.text[start:end], keep_lines=True)) for start, end in pairwise(cuts)]
     parts = plain.copy()
-    for mention, tag, tone in tags:
-        for place in range(places[mention.start], places[mention.end]) if mention else ():
+    for (start, end), tag, tone in spans:
+        for place in range(places[start], places[end]):
             parts[place] = f"<{tag}{tone}>{plain[place]}</{tag}>"
     return "".join(parts)

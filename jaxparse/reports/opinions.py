@@ -44,7 +44,7 @@ def draw_opinions(
     for opinion in record.opinions:
         lines.append(f"  {pen.verdict(opinion.label, opinion.p_positive)}  {pen.show(describe(opinion))}")
         if opinion.tree.logit:
-            lines += ["  " + line for line in pen.tree(fold(opinion.tree))]
+            lines += ["  " + line for line in pen.tree(fold(opinion.tree, record.text))]
     return "\n".join(lines if record.opinions else [*lines, "  no opinions found"])
 
 

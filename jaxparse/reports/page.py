@@ -11,7 +11,7 @@ from string import Template
 from typing import IO
 
 from jaxparse.reports.records import Record, cell_text
-from jaxparse.trees.drivers import Driver, drivers
+from jaxparse.trees.drivers import Driver, drivers_of
 from jaxparse.trees.html import tree_style, trees_html
 from jaxparse.trees.json import to_json
 from jaxparse.trees.outline import probability
@@ -30,7 +30,7 @@ def write_page(records: Iterable[Record], out: IO[str], title: str) -> None:
     }
     out.write(Template(before).substitute(values))
     for verdict, fields in records:
-        found = drivers(verdict.tree, verdict.text)
+        found = drivers_of(verdict)
         record = {
             "label": verdict.label,
             "p": verdict.p_positive,

@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import IO, Any
 
-from jaxparse.trees.drivers import drivers
+from jaxparse.trees.drivers import strongest
 from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import Node, Verdict
-from jaxparse.trees.outline import FILLER, caption, fold, pieces, probability
+from jaxparse.trees.outline import caption, fold, is_quiet, numbers, pieces, words_of
 from jaxparse.trees.printable import clip, one_line, printable
+from jaxparse.trees.words import with_whole_words
 
 # A longer cell spills into the next row when Excel opens the file.
 EXCEL_CELL_CHARACTERS = 32_000
-EVIDENCE_PHRASES = 5
 
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?%?")
@@ -89,7 +89,8 @@ def _write_rows(
 
 
 def alternative_cells(verdict: Verdict) -> list[str]:
-    return [fit_cell("\n".join(_bracketed(tree, verdict.text) for tree in verdict.trees[1:]))]
+    trees = (with_whole_words(tree, verdict.text) for tree in verdict.trees[1:])
+    return [fit_cell("\n".join(_bracketed(tree, verdict.text) for tree in trees))]
 
 
 def fit_cell(cell: str) -> str:
@@ -98,24 +99,24 @@ def fit_cell(cell: str) -> str:
 
 def _cells(verdict: Verdict) -> list[str]:
     text = verdict.text
-    strongest = sorted(drivers(verdict.tree, text), key=lambda driver: -abs(driver.weight))
-    evidence = "; ".join(f"{each.phrase} ({each.weight:+.2f})" for each in strongest[:EVIDENCE_PHRASES])
+    evidence = "; ".join(f"{each.phrase} ({each.weight:+.2f})" for each in strongest(verdict))
     return [
         text,
         verdict.label,
         repr(verdict.p_positive),
         evidence,
-        fit_cell(_bracketed(fold(verdict.tree), text)),
+        fit_cell(_bracketed(fold(verdict.tree, text), text)),
     ]
 
 
-def _bracketed(node: Node, text: str) -> str:
+def _bracketed(node: Node, text: str, weight: float | None = None) -> str:
     inside = " ".join(
-        one_line(piece) if isinstance(piece, str) else _bracketed(piece, text) for piece in pieces(node, text)
+        one_line(piece) if isinstance(piece, str) else _bracketed(piece[0], text, piece[1])
+        for piece in (pieces(node, text) if node.children else [words_of(node, text)])
     )
-    if node.kind in (FILLER, "unknown"):
+    if is_quiet(node) and weight is None:
         return inside
-    heading = f"{probability(node.p_positive)} {caption(node, '->')}".strip()
+    heading = f"{numbers(node)} {caption(node, weight, '->', 'x')}".strip()
     return f"[{heading}: {inside}]"
 
 

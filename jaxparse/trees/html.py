@@ -5,15 +5,25 @@ from html import escape
 from importlib.resources import files
 
 from jaxparse.trees.nodes import RULE_KINDS, Node, Verdict
-from jaxparse.trees.outline import FILLER, caption, fold, pieces, probability
+from jaxparse.trees.outline import (
+    caption,
+    fold,
+    is_quiet,
+    neutral_note,
+    numbers,
+    pieces,
+    probability,
+    words_of,
+)
 from jaxparse.trees.printable import one_line
+from jaxparse.trees.words import with_whole_words
 
 TONES = {"positive": "pos", "negative": "neg", "neutral": "neu"}
 
 
 def notebook(verdict: Verdict) -> str:
     """A fragment with its own style and no script, for `_repr_html_`."""
-    lead = f"{verdict.label} {probability(verdict.p_positive)}"
+    lead = f"{verdict.label} {numbers(verdict.tree)}"
     return (
         f'<style>{tree_style()}</style><div class="jaxparse">'
         f'<p class="said"><b class="{TONES[verdict.label]}">{lead}</b> {inline(verdict.text)}</p>'
@@ -22,7 +32,9 @@ def notebook(verdict: Verdict) -> str:
 
 
 def tree_html(tree: Node, text: str) -> str:
-    return f"<div class=tree>{_node(fold(tree), text)}</div>"
+    shown = fold(tree, text)
+    # With three classes, the root's numbers say why a text of nothing but filler is neutral.
+    return f"<div class=tree>{_node(shown, text, headed=shown.subjectivity is not None)}</div>"
 
 
 def trees_html(verdict: Verdict) -> str:
@@ -30,26 +42,33 @@ def trees_html(verdict: Verdict) -> str:
         return tree_html(verdict.tree, verdict.text)
     return "".join(
         f"<p class=rank>{f'Runner-up {rank}' if rank else 'Best tree'}, score {score:.2f}</p>"
-        f"<div class=tree>{_node(tree, verdict.text)}</div>"
+        f"<div class=tree>{_node(with_whole_words(tree, verdict.text), verdict.text)}</div>"
         for rank, (tree, score) in enumerate(zip(verdict.trees, verdict.scores, strict=True))
     )
 
 
-def _node(node: Node, text: str) -> str:
+def _node(node: Node, text: str, weight: float | None = None, headed: bool = False) -> str:
     """Markup is terse because a page repeats it for every node: `b` is a node's heading, `q` its words."""
-    if node.kind in (FILLER, "unknown"):
-        hint = f" title={probability(node.p_positive)}" if node.logit else ""
-        return f"<q class=filler{hint}>{inline(text[node.start : node.end])}</q>"
-    heading = f"<b>{probability(node.p_positive)}"
-    heading += f" <i>{inline(rule)}</i></b>" if (rule := caption(node)) else "</b>"
-    if not node.children:
-        return f"<div class={TONES[node.label]}>{heading}<q>{inline(text[node.start : node.end])}</q></div>"
-    own = "own" if node.kind in RULE_KINDS else "filler"
-    inside = "".join(
-        f"<q class={own}>{inline(piece)}</q>" if isinstance(piece, str) else _node(piece, text)
-        for piece in pieces(node, text)
-    )
-    return f"<div class={TONES[node.label]}>{heading}<div class=under>{inside}</div></div>"
+    if is_quiet(node):
+        hint = f' title="{numbers(node)}"' if node.logit or node.subjectivity else ""
+        below = f"<q class=filler{hint}>{inline(words_of(node, text))}</q>"
+        if weight is None and not headed:
+            return below
+    elif not node.children:
+        below = f"<q>{inline(words_of(node, text))}</q>"
+    else:
+        own = "own" if node.kind in RULE_KINDS else "filler"
+        inside = "".join(
+            f"<q class={own}>{inline(piece)}</q>"
+            if isinstance(piece, str)
+            else _node(piece[0], text, piece[1])
+            for piece in pieces(node, text)
+        )
+        below = f"<div class=under>{inside}</div>"
+    heading = probability(node.p_positive)
+    heading += f" <small>{note}</small>" if (note := neutral_note(node)) else ""
+    heading += f" <i>{inline(rule)}</i>" if (rule := caption(node, weight)) else ""
+    return f"<div class={TONES[node.label]}><b>{heading}</b>{below}</div>"
 
 
 def inline(text: str) -> str:

@@ -4,54 +4,118 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 from jaxparse.trees.nodes import Node
+from jaxparse.trees.words import with_whole_words
 
 FILLER = "filler"
 # A word nearer than this to even odds, from 0.44 to 0.56, is filler beside stronger ones.
 FAINT_LOGIT = 0.25
+# With three classes it must also have less subjectivity than this, a quarter of what makes an opinion.
+FAINT_SUBJECTIVITY = 0.5
+# In a text that holds no opinion, a word is filler from 0.35 to 0.65.
+IDLE_LOGIT = 0.6
 
 
-def fold(tree: Node) -> Node:
-    """`tree` with each run of unknown or faint leaves under glue made one `FILLER` leaf, of the same sum."""
-    strongest = max(abs(node.logit) for node in tree.walk() if not node.children)
-    return _fold(tree, min(FAINT_LOGIT, strongest / 3))
+class _Faint(NamedTuple):
+    logit: float
+    subjectivity: float
+
+    def holds(self, logit: float, subjectivity: float | None) -> bool:
+        return abs(logit) < self.logit and abs(subjectivity or 0.0) < self.subjectivity
 
 
-def _fold(node: Node, faint: float) -> Node:
+def fold(tree: Node, text: str) -> Node:
+    """`tree` with whole words, and each run of unknown or faint leaves under glue made one `FILLER` leaf.
+
+    Filler has the sums of what it stands for. With three classes, it takes in rules that do nothing to it.
+    """
+    if tree.subjectivity is not None and tree.label == "neutral":
+        faint = _Faint(IDLE_LOGIT, FAINT_SUBJECTIVITY)
+    else:
+        strongest = max(abs(node.logit) for node in tree.walk() if not node.children)
+        faint = _Faint(min(FAINT_LOGIT, strongest / 3), FAINT_SUBJECTIVITY)
+    return _fold(with_whole_words(tree, text), faint)
+
+
+def _fold(node: Node, faint: _Faint) -> Node:
     if not node.children:
         return replace(node, kind=FILLER) if node.kind == "unknown" else node
     children = [_fold(child, faint) for child in node.children]
-    if node.kind != "glue":
-        return replace(node, children=tuple(children))
 
     def is_filler(child: Node) -> bool:
-        return child.kind == FILLER or (child.kind == "dictionary" and abs(child.logit) < faint)
+        is_faint = child.kind == "dictionary" and faint.holds(child.logit, child.subjectivity)
+        return is_faint or child.kind == FILLER
+
+    if node.kind != "glue":
+        if node.subjectivity is not None and node.label == "neutral" and all(map(is_filler, children)):
+            subjectivities = [child.subjectivity or 0.0 for child in children]
+            before = max(subjectivities) if node.kind == "sentences" else sum(subjectivities)
+            if faint.holds(node.logit, node.subjectivity - before):
+                return Node(node.start, node.end, FILLER, node.logit, subjectivity=node.subjectivity)
+        return replace(node, children=tuple(children))
 
     shown: list[Node] = []
     for filler, group in groupby(children, is_filler):
         run = list(group)
-        shown += [Node(run[0].start, run[-1].end, FILLER, sum(n.logit for n in run))] if filler else run
+        if not filler:
+            shown += run
+        elif run[0].start < run[-1].end or any(each.logit or each.subjectivity for each in run):
+            shown.append(_summed(run))
     return shown[0] if len(shown) == 1 else replace(node, children=tuple(shown))
 
 
-def pieces(node: Node, text: str) -> Iterator[Node | str]:
-    """The children of `node` and the words around them, in text order."""
+def _summed(run: list[Node]) -> Node:
+    subjectivity = None if run[0].subjectivity is None else sum(each.subjectivity or 0.0 for each in run)
+    logit = sum(each.logit for each in run)
+    return Node(run[0].start, run[-1].end, FILLER, logit, run[0].rule, subjectivity=subjectivity)
+
+
+def is_quiet(node: Node) -> bool:
+    return node.kind in (FILLER, "unknown")
+
+
+def words_of(node: Node, text: str) -> str:
+    """A leaf whose letters went to its neighbour, as those of `ca` go to `n't`, is named by its token."""
+    if node.start < node.end or not node.rule:
+        return text[node.start : node.end]
+    return f"({node.rule.partition('-> ')[2]})"
+
+
+def weighted(node: Node) -> Iterator[tuple[Node, float | None]]:
+    """The children of `node`, each with how many times it counts if it is a sentence."""
+    for place, child in enumerate(node.children, 1):
+        yield child, abs(node.coefficients[place]) if node.kind == "sentences" else None
+
+
+def pieces(node: Node, text: str) -> Iterator[tuple[Node, float | None] | str]:
+    """What `weighted` gives and the words around it, in text order. Filler with no letters is left out."""
     position = node.start
-    for child in node.children:
+    for child, weight in weighted(node):
         if words := text[position : child.start].strip():
             yield words
-        yield child
+        if child.start < child.end or not is_quiet(child):
+            yield child, weight
         position = child.end
     if words := text[position : node.end].strip():
         yield words
 
 
-def caption(node: Node, arrow: str = "→") -> str:
-    """What stands above a node: its rule, or how else its polarity arises. A leaf's word says it all."""
-    if node.kind in ("glue", "override"):
-        return "sum" if node.kind == "glue" else "override"
-    return node.rule.replace("->", arrow, 1) if node.children and node.rule else ""
+def caption(node: Node, weight: float | None = None, arrow: str = "→", times: str = "×") -> str:
+    """Above a node stand its weight, and its rule or how else it arises. A leaf's word says it all."""
+    rule = node.rule.replace("->", arrow, 1) if node.children and node.rule else ""
+    rule = {"glue": "sum", "override": "override", "sentences": "weighted sum"}.get(node.kind, rule)
+    return rule if weight is None else f"{times}{weight:.2f} {rule}".strip()
+
+
+def numbers(node: Node) -> str:
+    """The probability of being positive and, with three classes, that of being neutral: `0.91 n=0.04`."""
+    return f"{probability(node.p_positive)} {neutral_note(node)}".strip()
+
+
+def neutral_note(node: Node) -> str:
+    return "" if node.subjectivity is None else f"n={node.p_neutral:.2f}"
 
 
 def probability(p_positive: float) -> str:

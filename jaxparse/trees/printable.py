@@ -34,6 +34,11 @@ def clip(text: str, width: int, ellipsis: str = "…") -> str:
     room = max(0, width - len(ellipsis))
     head = leading(text, room - room // 2)
     tail = leading(text[-2 * width :][::-1], room - columns(head))[::-1]
+    # Neither end keeps part of a word, unless that is all that it has.
+    if " " in head and text[len(head)] != " ":
+        head = head[: head.rindex(" ") + 1]
+    if " " in tail and text[-len(tail) - 1] != " ":
+        tail = tail[tail.index(" ") :]
     return head + ellipsis + tail
 
 

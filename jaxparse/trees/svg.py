@@ -4,7 +4,7 @@ from html import escape
 from typing import NamedTuple
 
 from jaxparse.trees.nodes import RULE_KINDS, Node, Verdict
-from jaxparse.trees.outline import FILLER, caption, fold, pieces, probability
+from jaxparse.trees.outline import caption, fold, is_quiet, neutral_note, pieces, probability, words_of
 from jaxparse.trees.printable import columns, one_line
 
 _COLORS = {"positive": "#0f8a6c", "negative": "#d6493a", "neutral": "#7d8590"}
@@ -25,7 +25,7 @@ class _Box(NamedTuple):
 
 def svg(verdict: Verdict) -> str:
     """An SVG document of the deciding tree, on its own white card so that it suits a dark page too."""
-    box = _node(fold(verdict.tree), verdict.text, f"{verdict.label} ")
+    box = _node(fold(verdict.tree, verdict.text), verdict.text, prefix=f"{verdict.label} ")
     width, height = round(box.width + 2 * _MARGIN), round(box.height + 2 * _MARGIN)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
@@ -37,21 +37,22 @@ def svg(verdict: Verdict) -> str:
     )
 
 
-def _node(node: Node, text: str, prefix: str = "") -> _Box:
+def _node(node: Node, text: str, weight: float | None = None, prefix: str = "") -> _Box:
     color = _COLORS[node.label]
-    if node.kind in (FILLER, "unknown"):
-        below = _word(text[node.start : node.end])
-        if not prefix:
+    if is_quiet(node):
+        below = _word(words_of(node, text))
+        if weight is None and not prefix:
             return below
     elif not node.children:
-        below = _word(text[node.start : node.end], f'fill="{color}" fill-opacity=".17"')
+        below = _word(words_of(node, text), f'fill="{color}" fill-opacity=".17"')
     else:
         outline = f'fill="none" stroke="{color}"' if node.kind in RULE_KINDS else None
         below = _row(
-            [_word(p, outline) if isinstance(p, str) else _node(p, text) for p in pieces(node, text)]
+            [_word(p, outline) if isinstance(p, str) else _node(p[0], text, p[1]) for p in pieces(node, text)]
         )
 
-    number, rule = prefix + probability(node.p_positive), one_line(caption(node))
+    number = prefix + probability(node.p_positive)
+    rule = one_line(f"{neutral_note(node)} {caption(node, weight)}")
     width = max(below.width, columns(f"{number} {rule}".strip()) * _HEADING_SIZE * _CHARACTER)
     height, markup = below.height, _moved(below, (width - below.width) / 2, 0)
     if node.children:

@@ -1,0 +1,55 @@
+"""Whole words. `can't` is two tokens, and a node may end between them, but nothing that is shown does."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from jaxparse.trees.nodes import Node
+
+# Digits, and the Latin, Greek and Cyrillic letters with their accents: scripts that part words by spaces.
+LETTERS = "0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024f\u0300-\u052f\u1e00-\u1fff"
+APOSTROPHES, HYPHENS = "'’‘ʼ´", "‐‑-"
+_INSIDE = re.compile(
+    f"(?<=[{LETTERS}])[{APOSTROPHES}{HYPHENS}]?[{LETTERS}]|(?<=[{LETTERS}][{APOSTROPHES}{HYPHENS}])[{LETTERS}]"
+)
+# A tree may well part a compound or a hashtag, whose parts are words.
+_WORD = re.compile(f"#\\w+|([{LETTERS}]+(?:[{APOSTROPHES}][{LETTERS}]+)*)")
+
+
+def widened(start: int, end: int, text: str) -> tuple[int, int]:
+    """The least span around this one that cuts no word and no compound."""
+    while _INSIDE.match(text, start):
+        start -= 1
+    while _INSIDE.match(text, end):
+        end += 1
+    return start, end
+
+
+def with_whole_words(tree: Node, text: str) -> Node:
+    """`tree` with each word that it cuts given to the part that counts most. A leaf may be left empty."""
+    cuts = {cut for node in tree.walk() for cut in (node.start, node.end) if _INSIDE.match(text, cut)}
+    if not cuts:
+        return tree
+    moves = {}
+    for word in _WORD.finditer(text, *widened(min(cuts), max(cuts), text)):
+        if word[1] and (inner := [at for at in range(word.start() + 1, word.end()) if at in cuts]):
+            kept, _ = max(
+                pairwise([word.start(), *inner, word.end()]), key=lambda part: _claim(tree, part[0])
+            )
+            moves |= {cut: word.start() if cut <= kept else word.end() for cut in inner}
+    return _moved(tree, moves)
+
+
+def _claim(node: Node, position: int) -> float:
+    """A rule's own words come first, then the stronger leaf."""
+    if not node.start <= position < node.end:
+        return -1.0
+    if not node.children:
+        return abs(node.logit)
+    below = next((child for child in node.children if child.start <= position < child.end), None)
+    return float("inf") if below is None else _claim(below, position)
+
+
+def _moved(node: Node, moves: dict[int, int]) -> Node:
+    start, end = moves.get(node.start, node.start), moves.get(node.end, node.end)
+    return replace(node, start=start, end=end, children=tuple(_moved(each, moves) for each in node.children))
