@@ -48,6 +48,7 @@ def _scaled(low: float, high: float) -> dict[str, tuple[Range, ...]]:
 
 
 _NEGATED = {"P": ((-2.2, -0.5), (-0.8, -0.1)), "N": ((0.1, 1.6), (-0.7, -0.1)), "E": ((-1.0, 0.1), _NONE)}
+_REVERSED = {slot: _NEGATED[slot] for slot in "PN"}
 _FAULTED = {"P": ((-2.5, -1.0), (-0.3, 0.0)), "N": ((-2.0, -0.3), (0.5, 1.1)), "E": ((-2.8, -1.4), _NONE)}
 _UTMOST = {"P": ((0.5, 2.0), (0.6, 1.1)), "N": ((-2.0, -0.5), (0.6, 1.1))}
 _MISSED = {"P": ((-2.4, -1.2), (-0.3, 0.0)), "N": ((0.2, 1.6), (-0.4, 0.0)), "E": ((-1.6, 0.0), _NONE)}
@@ -74,7 +75,7 @@ FAMILIES = (
     Family(
         "negation",
         "(never/hardly/barely/scarcely/rarely/seldom/no longer/neither/nor) X | (nobody/no one/none of) X"
-        "| (fails/failed/fail/unable/refused/refuses) to X | (stopped/stops) X",
+        "| (fails/failed/fail/unable/refused/refuses) to X",
         "verb",
         _NEGATED,
         8,
@@ -90,12 +91,13 @@ FAMILIES = (
     ),
     Family(
         "negation",
-        "(far from/anything but/nowhere near/by no means/less than/not too/not at all/free of) X",
-        "noun",
-        {slot: _NEGATED[slot] for slot in "PN"},
-        16,
+        "(far from/anything but/nowhere near/by no means/less than/free of) X",
+        "degree",
+        _REVERSED,
+        14,
     ),
-    Family("negation", "(less/least) X", "degree", {slot: _NEGATED[slot] for slot in "PN"}, 2),
+    Family("negation", "not too X", "degree", {**_REVERSED, "E": ((0.0, 1.6), _NONE)}, 20),
+    Family("negation", "(less/least) X", "degree", _REVERSED, 2),
     Family(
         "strengthen",
         "(very/so/really/extremely/truly/absolutely/utterly/incredibly/totally/completely/highly) X"
@@ -104,7 +106,13 @@ FAMILIES = (
         _scaled(1.12, 1.6),
         2,
     ),
-    Family("strengthen", "(not only/not just/nothing but/nothing short of) X", "noun", _scaled(1.0, 1.4), 18),
+    Family(
+        "strengthen",
+        "(not only/not just/nothing but/nothing short of) X",
+        "noun",
+        {**_scaled(1.0, 1.4), "E": ((0.01, 0.1), _NONE)},
+        18,
+    ),
     Family(
         "strengthen",
         "(overall/all in all/in the end/bottom line/ultimately/still/however/nevertheless/that said) , X",
@@ -112,7 +120,7 @@ FAMILIES = (
         _scaled(1.1, 1.8),
         2,
     ),
-    Family("strengthen", "but X", "sentence", _scaled(1.1, 1.8), -4),
+    Family("strengthen", "but X", "sentence", _scaled(1.1, 1.8), -1),
     Family(
         "weaken",
         "(slightly/somewhat/a bit/a little/a little bit/a tad/kind of/kinda/sort of/fairly/mildly) X"
@@ -121,20 +129,17 @@ FAMILIES = (
         _scaled(0.5, 0.85),
         2.5,
     ),
-    Family("weaken", "(although/though/even though/even if) X", "clause", _ASIDE, 6),
-    Family("weaken", "(despite/in spite of/apart from/aside from/other than) X", "noun", _ASIDE, 9),
+    Family("weaken", "(although/though/even though/even if) X", "clause", _ASIDE, -1),
+    Family("weaken", "(despite/in spite of/apart from/aside from/other than) X", "noun", _ASIDE, 0),
     Family("excess", "(too/overly/excessively/way too/far too/much too) X", "degree", _FAULTED, 3),
     Family("excess", "(is/was/are/were/) not X enough | not enough X", "noun", _FAULTED, 14),
     Family("excess", "(can/could) not X enough", "noun", dict.fromkeys("PE", ((1.8, 3.0), (0.0, 0.4))), 14),
-    Family("comparison", "(could/can) not (be/have been/ask for/have asked for) X", "verb", _UTMOST, 10),
     Family(
-        "comparison",
-        "(never been/never felt/never looked/does not get any/does not get much) X",
-        "degree",
-        _UTMOST,
-        11,
+        "comparison", "(could not be/can not be/could not have been/never been) more X", "degree", _UTMOST, 20
     ),
-    Family("comparison", "(than/compared to/unlike/instead of/rather than) X", "noun", _scaled(-0.4, 0.3), 5),
+    Family(
+        "comparison", "(than/compared to/unlike/instead of/rather than) X", "noun", _scaled(-0.4, 0.3), -1
+    ),
     Family(
         "unreal",
         "(would/could/might) (have/'ve) X | (would/could/might) have been X | (could/might) be X",
@@ -151,13 +156,15 @@ FAMILIES = (
     ),
     Family(
         "unreal",
-        "(wanted to/tried to/used to/used to be/supposed to/was hoping/were hoping/hoped/was expecting) X"
+        "(wanted to/used to/used to be/supposed to/was hoping/were hoping/hoped/was expecting) X"
         "| (expected/thought it would/thought it was going to) X",
         "verb",
         _MISSED,
         6,
     ),
-    Family("unreal", "(if/unless/whether/hope/hopefully/looking for/need/needs) X", "clause", _OPEN, 6),
+    Family(
+        "unreal", "(if/unless/whether/hope/hopefully/looking for/need/needs/would be) X", "clause", _OPEN, 6
+    ),
     Family("question", "X ?", "sentence", _OPEN, 4),
     Family(
         "contrast",

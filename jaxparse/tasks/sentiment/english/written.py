@@ -4,6 +4,7 @@ A line `[section] SCORE` opens a section. Scores run from -3 to 3, and 0 means n
 """
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from importlib.resources import files
@@ -32,6 +33,17 @@ def read(name: str) -> list[Entry]:
             texts = [line.strip()] if literal else [text for form in line.split("|") for text in expand(form)]
             entries += [Entry(section, text, logit) for text in texts if text]
     return entries
+
+
+def phrases() -> list[Entry]:
+    """The written phrases, and each comparative denied into its utmost, as in "never been better"."""
+    comparatives = [x for x in read("words") if x.section == "comparative" and " " not in x.text]
+    return [
+        Entry("comparison", text, math.copysign(_LOGITS[-1], entry.logit))
+        for entry in comparatives
+        if entry.logit
+        for text in expand(f"(could not be/can not be/could not have been/never been) {entry.text}")
+    ] + read("phrases")
 
 
 def expand(form: str) -> Iterator[str]:

@@ -1,0 +1,24 @@
+"""Settings of the bundled model's recipe, which `docs/configuration.md` explains."""
+
+from dataclasses import dataclass
+
+from jaxparse.errors import at_least, positive
+
+
+@dataclass(frozen=True)
+class EnglishSettings:
+    questions: int = 250_000
+    temperature: float = 0.8
+    written_weight: float = 4.0
+    neutral_weight: float = 1.0
+    l1: float = 0.3
+    l2: float = 0.6
+    topic_l1: float = 0.03
+    min_count: int = 8
+    prune: float = 0.5
+    rounds: int = 6
+    steps: int = 40
+
+    def __post_init__(self) -> None:
+        at_least(self, questions=1, l1=0, l2=0, topic_l1=0, min_count=1, prune=0, rounds=1, steps=1)
+        positive(self, "temperature", "written_weight", "neutral_weight")
