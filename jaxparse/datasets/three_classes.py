@@ -8,12 +8,14 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
 
 from jaxparse.datasets import domains
 from jaxparse.datasets.domains import NEUTRAL, Row, _distinct, _divide, _examples, _existing, _lines, _rows
+from jaxparse.datasets.sst import SentimentTree
 from jaxparse.files.examples import Examples, Split, text_key
 
 _TARGETS = {"negative": 0.0, "neutral": NEUTRAL, "positive": 1.0}
@@ -121,6 +123,41 @@ SOURCES: dict[str, Callable[[Path], Split]] = {
 }
 
 
+# The sources whose held-out parts have all three classes.
+MEASURED = ("aspects", "hotels", "posts", "dynasent")
+
+
+class Corpora(NamedTuple):
+    """Everything that the bundled model is made from. Only `sources` has any held-out text.
+
+    Attributes:
+        held_out: The `text_key` of each held-out text.
+        phrases: SST's, with graded targets.
+        texts: The training texts of each source, and of two more that have no labels.
+        tags: The commonest part of speech of each word.
+    """
+
+    sources: dict[str, Split]
+    held_out: set[str]
+    trees: list[SentimentTree]
+    phrases: list[Row]
+    texts: dict[str, list[str]]
+    emails: list[str]
+    tags: dict[str, str]
+
+
+def read_corpora(folder: Path) -> Corpora:
+    sources, held_out = read_sources(folder)
+    trees = [tree for tree in domains._trees(folder, "train") if text_key(tree.text) not in held_out]
+    # A word or two may be a whole text elsewhere by chance, and no dictionary can do without them.
+    rows = dict(_rows(domains.sst.phrases(trees, graded=True))).items()
+    phrases = [row for row in rows if row[0].count(" ") < 2 or text_key(row[0]) not in held_out]
+    web = _web_sentences(folder)
+    texts = {name: split.train.texts for name, split in sources.items()}
+    texts |= {"web": [text for genre in web.values() for text in genre], "apps": _app_sentences(folder)}
+    return Corpora(sources, held_out, trees, phrases, texts, web["email"], _word_classes(folder))
+
+
 def read_sources(folder: Path) -> tuple[dict[str, Split], set[str]]:
     """Each of `SOURCES`, and the `text_key`s of all held-out text, which no training part has."""
     splits = {name: read(folder) for name, read in SOURCES.items()}
@@ -138,15 +175,7 @@ def unseen(examples: Examples, held_out: set[str]) -> Examples:
     return examples.take(np.flatnonzero([text_key(text) not in held_out for text in examples.texts]))
 
 
-def treebank_phrases(folder: Path, held_out: set[str]) -> list[Row]:
-    """The distinct phrases of SST's training trees, with graded targets."""
-    trees = [tree for tree in domains._trees(folder, "train") if text_key(tree.text) not in held_out]
-    rows = dict(_rows(domains.sst.phrases(trees, graded=True))).items()
-    # A word or two may be a whole text elsewhere by chance, and no dictionary can do without them.
-    return [row for row in rows if row[0].count(" ") < 2 or text_key(row[0]) not in held_out]
-
-
-def web_sentences(folder: Path) -> dict[str, list[str]]:
+def _web_sentences(folder: Path) -> dict[str, list[str]]:
     """The training sentences of the English Web Treebank by genre, with no labels."""
     genres: dict[str, list[str]] = {}
     genre = ""
@@ -159,14 +188,14 @@ def web_sentences(folder: Path) -> dict[str, list[str]]:
     return genres
 
 
-def word_classes(folder: Path) -> dict[str, str]:
+def _word_classes(folder: Path) -> dict[str, str]:
     """The commonest part of speech of each word in the same sentences, in lower case."""
     rows = (line.split("\t") for line in _lines(folder / "ud" / "en_ewt-ud-train.conllu"))
     counts = Counter((row[1].lower(), row[3]) for row in rows if row[0].isdecimal())
     return dict(pair for pair, _ in reversed(counts.most_common()))
 
 
-def app_sentences(folder: Path) -> list[str]:
+def _app_sentences(folder: Path) -> list[str]:
     """Sentences of other app reviews than those of `apps`, with no labels."""
     reviews = "\n".join(text_key(row["text"]) for row in _table(folder / "app-reviews" / "stars.tsv"))
     texts = (row["text"] for row in _table(folder / "app-reviews" / "intents.tsv"))
