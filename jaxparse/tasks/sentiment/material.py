@@ -1,6 +1,7 @@
 """The texts that a sentiment model learns from."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,14 @@ class Material(NamedTuple):
 
     Attributes:
         neutral: Factual text and then polar text, to set the neutral band on.
+        corpora: For a recipe that reads the public data sets itself, the folder that holds them.
     """
 
     train: Examples
     dev: Examples | None = None
     unlabelled: Sequence[str] = ()
     neutral: tuple[list[str], list[str]] | None = None
+    corpora: Path | None = None
 
     def with_dev(self, recipe: Recipe) -> tuple[Examples, Examples]:
         """The texts to train on and the development texts, which are held out if there are none."""

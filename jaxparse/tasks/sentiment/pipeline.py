@@ -29,6 +29,8 @@ def material_of(config: SentimentConfig, data_dir: Path | None, split: Split | N
     name = config.data.name
     if name == domains.REVIEWS:
         folder = locate("rt-critics", data_dir).parent
+        if RECIPES[config.kind].reads_corpora:
+            return Material(Examples.of([], []), corpora=folder)
         labelled, dev, unlabelled = domains.bundled_inputs(folder, config.seed)
         return Material(_sample(labelled, config), dev, unlabelled, domains.band_texts(folder, config.seed))
     if split is None:

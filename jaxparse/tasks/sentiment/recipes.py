@@ -11,6 +11,7 @@ from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.distill.settings import DistillSettings
+from jaxparse.tasks.sentiment.english.settings import EnglishSettings
 from jaxparse.tasks.sentiment.learning.settings import GrammarConfig
 from jaxparse.tasks.sentiment.material import Material
 from jaxparse.training.folders import ENCODER
@@ -21,6 +22,7 @@ class SentimentConfig(GrammarConfig):
     encoder: EncoderSettings = EncoderSettings()
     distill: DistillSettings = DistillSettings()
     spans: SpanSettings = SpanSettings()
+    english: EnglishSettings = EnglishSettings()
 
     def record(self) -> dict[str, Any]:
         unused = {name for each in RECIPES.values() for name in each.sections} - RECIPES[self.kind].sections
@@ -39,6 +41,7 @@ class Learner(NamedTuple):
     learn: Callable[[Material, SentimentConfig, Any], Model]
     sections: frozenset[str] = frozenset()
     reads_unlabelled: bool = False
+    reads_corpora: bool = False
 
 
 def _grammar(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
@@ -69,9 +72,24 @@ def _neural(material: Material, config: SentimentConfig, directory: Path) -> Mod
     return learn_neural(plain, train, dev, config.recipe, config.encoder, config.spans, tuning)
 
 
+def _english(material: Material, config: SentimentConfig, directory: Path) -> Model:
+    """Other text than the public corpora is distilled from, as it has too little for the rules of English."""
+    if material.corpora is None:
+        return _distilled(material, config, directory)
+    from jaxparse.datasets.three_classes import read_corpora
+    from jaxparse.tasks.sentiment.english.build import build
+
+    corpora = read_corpora(material.corpora)
+    corpora.texts["web"] += material.unlabelled
+    return build(corpora, config.encoder, config.english, config.decoding, directory / ENCODER, config.seed)
+
+
 # By a config's `kind`.
 RECIPES = {
     "grammar": Learner(_grammar),
     "distilled": Learner(_distilled, frozenset({"encoder", "distill"}), reads_unlabelled=True),
     "neural": Learner(_neural, frozenset({"encoder", "spans"})),
+    "english": Learner(
+        _english, frozenset({"encoder", "english"}), reads_unlabelled=True, reads_corpora=True
+    ),
 }
