@@ -1,18 +1,27 @@
-"""The figures of the bundled model's card: accuracy by domain beside two peers, neutrality, and names."""
+"""The figures of the bundled model's card: its labels beside two peers, its trees, and names."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 from common import arguments, report
 from sklearn.feature_extraction.text import TfidfVectorizer
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
+from sklearn.linear_model import SGDClassifier
+from sklearn.metrics import f1_score, recall_score
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 import jaxparse
-from jaxparse.datasets import domains
+from jaxparse.datasets import domains, sst, three_classes
 from jaxparse.datasets.catalogue import locate
+from jaxparse.files.examples import Examples
 from jaxparse.tasks.sentiment.measures.metrics import accuracy
+from jaxparse.tasks.sentiment.measures.phrases import node_agreement
 from jaxparse.text.tokens import words
 
+# A system gives each text's class, from 0 for negative to 2, and its probability of being positive.
+System = Callable[[Sequence[str]], tuple[np.ndarray, np.ndarray]]
+
+STRONG_LOGIT = 1.0
 FRAMES = (
     "I met {} at the cafe.",
     "The talk by {} was good.",
@@ -34,34 +43,99 @@ def main() -> None:
     options = arguments(__doc__)
     options.add_argument("--model")
     options.add_argument("--part", choices=("dev", "test"), default="test")
+    options.add_argument("--alone", action="store_true", help="leave out the peers")
     args = options.parse_args()
     folder, parser = locate("rt-critics", args.data_dir).parent, jaxparse.load(args.model)
-    labelled = domains.bundled_inputs(folder).labelled
-    polar = labelled.take(np.flatnonzero(labelled.targets != 0.5))
-    vectoriser = TfidfVectorizer(tokenizer=words, token_pattern=None, ngram_range=(1, 2), sublinear_tf=True)
-    bigrams = make_pipeline(vectoriser, LogisticRegression(C=10, max_iter=300)).fit(
-        polar.texts, polar.targets > 0.5
+    sources, _ = three_classes.read_sources(folder)
+    systems: dict[str, System] = {"jaxparse": lambda texts: ours(parser, texts)}
+    if not args.alone:
+        systems |= {"bigrams": bigrams([split.train for split in sources.values()]), "vader": vader}
+    for name, system in systems.items():
+        labels(name, system, {source: getattr(split, args.part) for source, split in sources.items()})
+    trees(parser, folder, args.part)
+    names(parser)
+
+
+def ours(parser: jaxparse.Parser, texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    return np.searchsorted(["negative", "neutral", "positive"], parser.predict(texts)), parser.predict_proba(
+        texts
     )
-    vader = SentimentIntensityAnalyzer().polarity_scores
 
-    for name, read in domains.DOMAINS.items():
-        domain = read(folder, 0)
-        test, facts = getattr(domain.polar, args.part), getattr(domain.neutral, args.part)
-        test = test.take(np.random.RandomState(0).permutation(len(test))[:5000])
-        found = {
-            "jaxparse": parser.predict_proba(test.texts),
-            "bigrams": bigrams.predict_proba(test.texts)[:, 1],
-            "vader": np.array([(vader(text)["compound"] + 1) / 2 for text in test.texts]),
-        }
-        neutral = {
-            kind: float(np.mean([parse.label == "neutral" for parse in parser.parse(texts[:5000])]))
-            for kind, texts in (("neutral_called_neutral", facts.texts), ("polar_called_neutral", test.texts))
-        }
-        scores = {
-            system: accuracy(p_positive, test.targets, tie=1).value for system, p_positive in found.items()
-        }
-        report(domain=name, texts=len(test), **scores, neutral_texts=min(len(facts), 5000), **neutral)
 
+def bigrams(parts: list[Examples]) -> System:
+    """Logistic regression on the labelled training text of every source, with the classes balanced."""
+    train = Examples.join(parts)
+    vectoriser = TfidfVectorizer(
+        tokenizer=words, token_pattern=None, ngram_range=(1, 2), sublinear_tf=True, min_df=2
+    )
+    model = SGDClassifier("log_loss", alpha=1e-6, class_weight="balanced", random_state=0)
+    model.fit(vectoriser.fit_transform(train.texts), (2 * train.targets).astype(int))
+
+    def system(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        shares = model.predict_proba(vectoriser.transform(texts))
+        return shares.argmax(axis=1), shares[:, 2] / (shares[:, 0] + shares[:, 2])
+
+    return system
+
+
+def vader(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """With the thresholds that its authors give."""
+    scores = SentimentIntensityAnalyzer().polarity_scores
+    compound = np.array([scores(text)["compound"] for text in texts])
+    return (compound > -0.05).astype(int) + (compound >= 0.05), (compound + 1) / 2
+
+
+def labels(name: str, system: System, held_out: dict[str, Examples]) -> None:
+    macro, neutral, whole, binary = {}, {}, {}, {}
+    for source in (*three_classes.MEASURED, "meals", "apps"):
+        truth, found = (2 * held_out[source].targets).astype(int), system(held_out[source].texts)[0]
+        if source in three_classes.MEASURED:
+            macro[source], neutral[source] = (
+                f1_score(truth, found, average="macro"),
+                np.mean(found[truth == 1] == 1),
+            )
+        else:
+            whole[source] = recall_score(truth, found, labels=[0, 2], average="macro")
+    for source in domains.DOMAINS:
+        polar = held_out[source].take(np.flatnonzero(held_out[source].targets != 0.5))
+        test = polar.take(np.random.RandomState(0).permutation(len(polar))[:5000])
+        binary[source] = accuracy(system(test.texts)[1], test.targets, tie=1).value
+    for own in (macro, neutral):
+        # The two sets of review sentences count as one.
+        own["mean"] = ((own["aspects"] + own["hotels"]) / 2 + own["posts"] + own["dynasent"]) / 3
+    whole["mean"] = np.mean(list(whole.values()))
+    for measure, own in {
+        "macro-F1": macro,
+        "neutral recall": neutral,
+        "whole reviews": whole,
+        "binary": binary,
+    }.items():
+        report(
+            system=name, measure=measure, **{source: round(100 * float(x), 1) for source, x in own.items()}
+        )
+
+
+def trees(parser: jaxparse.Parser, folder: Path, part: str) -> None:
+    """Against SST's brackets. A leaf begins or ends inside a phrase if it crosses one."""
+    gold = sst.read_trees(folder / "sst" / f"{part}.txt")
+    polar, agreement = sst.sentences(gold), node_agreement(parser.parse, gold)
+    crossing = []
+    for tree, parse in zip(gold, parser.parse([tree.text for tree in gold]), strict=True):
+        starts = np.cumsum([0, *(len(word) + 1 for word in tree.words)])
+        phrases = [(starts[first], starts[end] - 1) for first, end, _ in tree.spans()]
+        crossing += [
+            any(a < leaf.start < b < leaf.end or leaf.start < a < leaf.end < b for a, b in phrases)
+            for leaf in parse.tree.walk()
+            if not leaf.children and abs(leaf.logit) >= STRONG_LOGIT
+        ]
+    report(
+        sst_accuracy=accuracy(parser.predict_proba(polar.texts), polar.targets, tie=1).value,
+        strong_leaves_crossing=float(np.mean(crossing)),
+        **{f"rules_on_phrases_{scope}": own["rules"]["coverage"] for scope, own in agreement.items()},
+    )
+
+
+def names(parser: jaxparse.Parser) -> None:
     for kind, listed in PEOPLE.items():
         names = listed.split(",")
         p_positive = np.array(
