@@ -1,27 +1,32 @@
 """Text in, trees out."""
 
+from __future__ import annotations
+
+import io
 import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
-from jaxtyping import Float, Int, Shaped
 
-from jaxparse.engines.choice import engine_for
-from jaxparse.engines.engine import Engine
+from jaxparse.engines.choice import check_threads, engine_for, engine_name
+from jaxparse.engines.engine import Engine, Scored
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
-from jaxparse.store.format import write_model
+from jaxparse.store.format import model_bytes, read_model, write_model
 from jaxparse.store.model import Model
 from jaxparse.store.opening import MODEL_FILE
-from jaxparse.text.inputs import as_texts
+from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.text.pieces import Encoder
 from jaxparse.trees.arrays import LABELS, label_numbers, sigmoids
 from jaxparse.trees.nodes import decide, neutrality, sigmoid
 from jaxparse.trees.parse import Parse
+
+if TYPE_CHECKING:
+    from jaxtyping import Float, Int, Shaped
 
 MAX_TOP_K = 256
 
@@ -29,19 +34,36 @@ MAX_TOP_K = 256
 class Parser:
     """A sentiment grammar, ready to parse. Get one from `jaxparse.load` or `jaxparse.train`."""
 
-    def __init__(self, grammar: Grammar | Model, engine: Engine | None = None) -> None:
-        """Without `engine`, the one that suits the model is made on first use."""
+    def __init__(
+        self, grammar: Grammar | Model, engine: str | Engine = "auto", threads: int | None = None
+    ) -> None:
+        """`engine` and `threads` are as for `jaxparse.load`, or `engine` is a JAX engine to share."""
+        check_threads(threads)
         self.model = grammar if isinstance(grammar, Model) else Model.of(grammar)
         self._encoder = Encoder(self.model.grammar.vocabulary)
-        if engine is not None:
+        self._wanted, self._threads = engine if isinstance(engine, str) else "jax", threads
+        self._name = engine_name(self.model, self._wanted)
+        if not isinstance(engine, str):
             self._engine = engine
+        elif self._name == "native":
+            # It checks the model, and forked workers share its memory.
+            self._engine = engine_for(self.model, "native", threads)
 
-    def __reduce__(self) -> tuple[type, tuple[Model]]:
-        return type(self), (self.model,)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (type(self), model_bytes(self.model), self._wanted, self._threads)
+
+    @property
+    def engine(self) -> str:
+        """What finds the best tree: `native` or `jax`."""
+        return self._name
 
     @cached_property
     def _engine(self) -> Engine:
-        return engine_for(self.model)
+        return self._jax
+
+    @cached_property
+    def _jax(self) -> Engine:
+        return engine_for(self.model, "jax")
 
     @cached_property
     def tensors(self) -> GrammarTensors:
@@ -81,10 +103,23 @@ class Parser:
         if not (isinstance(top_k, int | np.integer) and 1 <= top_k <= MAX_TOP_K):
             raise InputError(f"top_k must be a whole number from 1 to {MAX_TOP_K}, not {top_k!r}")
         listed, band, parses = as_texts(texts), self.model.grammar.band, []
-        for text, found in zip(listed, self._engine.trees(listed, int(top_k)), strict=True):
-            scores, trees = zip(*found, strict=True)
-            parses.append(Parse(text, decide(trees[0].logit, trees[0].subjectivity, band), trees, scores))
-        return parses[0] if isinstance(texts, str) else parses
+        if self._name == "native" and top_k == 1:
+            # Making a tree's objects takes far longer than finding it, and many callers never look.
+            logits, subjectivity = self._engine.verdicts(listed)
+            seconds = [None] * len(listed) if subjectivity is None else subjectivity.tolist()
+            for text, logit, second in zip(listed, logits.tolist(), seconds, strict=True):
+                parses.append(
+                    Parse.deferred(text, decide(logit, second, band), logit, second, self._best_tree)
+                )
+        else:
+            engine = self._jax if self._name == "native" else self._engine
+            for text, found in zip(listed, engine.trees(listed, int(top_k)), strict=True):
+                scores, trees = zip(*found, strict=True)
+                parses.append(Parse(text, decide(trees[0].logit, trees[0].subjectivity, band), trees, scores))
+        return parses[0] if is_one_text(texts) else parses
+
+    def _best_tree(self, text: str) -> Scored:
+        return self._engine.trees([text], 1)[0][0]
 
     def parse_to_json(self, texts: Iterable[str]) -> Iterator[tuple[str, float, float, str]]:
         """Each text's label, `p_positive`, `p_neutral`, and tree as JSON. It need make no `Node`."""
@@ -96,3 +131,8 @@ class Parser:
         path = Path(path).expanduser()
         path.parent.mkdir(parents=True, exist_ok=True)
         write_model(self.model, path / MODEL_FILE if path.is_dir() else path)
+
+
+def _unpickled(kind: type[Parser], model: bytes, engine: str, threads: int | None) -> Parser:
+    """Pickles name this function."""
+    return kind(read_model(io.BytesIO(model), Path("the pickled parser")), engine, threads)

@@ -19,18 +19,24 @@ def load(
     *,
     neutral_band: float | None = None,
     overrides: Mapping[str, float] | None = None,
+    engine: str = "auto",
+    threads: int | None = None,
 ) -> Parser:
     """The parser in a training folder or an exported file, or without `path` the bundled English one.
 
     Args:
         neutral_band: Call a text neutral if its probability is this close to one half, and only then.
         overrides: Phrases, each with the probability of being positive that replaces the dictionary's.
+        engine: `native` (C++, on the CPU), `jax`, or `auto`: the native engine if it is built and can run the
+            model, unless JAX has a GPU or TPU plugin. Both find the same trees.
+        threads: The most that the native engine uses in one call. By default, one for each core.
     """
     model = load_model(path)
     grammar = model.grammar
     if neutral_band is not None:
         grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band), banded=True)
-    return Parser(replace(model, grammar=with_overrides(grammar, overrides) if overrides else grammar))
+    grammar = with_overrides(grammar, overrides) if overrides else grammar
+    return Parser(replace(model, grammar=grammar), engine, threads)
 
 
 def load_opinions(path: str | os.PathLike[str] | None = None) -> "OpinionFinder":

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from jaxparse import __version__
 from jaxparse.cli import evaluate, export, opinions, parse, rules, train
+from jaxparse.engines.available import default_engine
 from jaxparse.errors import InputError
 from jaxparse.trees.printable import printable
 
@@ -24,7 +25,9 @@ _COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0, or 1 for a fault in the input. A fault in the usage exits with 2."""
     parser = argparse.ArgumentParser("jaxparse", description="The sentiment classifier that shows its work.")
-    parser.add_argument("--version", action="version", version=f"jaxparse {__version__}")
+    parser.add_argument(
+        "--version", action="version", version=f"jaxparse {__version__} ({default_engine()} engine)"
+    )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
         module.add_arguments(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))

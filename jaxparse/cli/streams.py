@@ -85,7 +85,9 @@ class Job:
 
 
 @contextmanager
-def open_job(args: argparse.Namespace, other_inputs: Mapping[str, str | None]) -> Iterator[Job]:
+def open_job(
+    args: argparse.Namespace, other_inputs: Mapping[str, str | None], compiles: bool = True
+) -> Iterator[Job]:
     form, path = _format(args), _input_path(args)
     output = None if args.output == "-" else args.output
     _refuse_overwriting(output, {"--input": path, "--model": args.model, **other_inputs})
@@ -101,7 +103,8 @@ def open_job(args: argparse.Namespace, other_inputs: Mapping[str, str | None]) -
         chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)
         # Loading takes seconds, and a fault near the top of the file need not wait for it.
         first = list(islice(chunks, 1))
-        cache_compilations()
+        if compiles:
+            cache_compilations()
         name = "" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
         yield Job(chain(first, chunks), table.columns, name, form, out)
         out.flush()

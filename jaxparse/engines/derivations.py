@@ -1,12 +1,16 @@
 """Many trees as one flat table, which any engine can give, and from which their numbers follow."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from jaxtyping import Float, Int
 
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.sentences import weigh
+
+if TYPE_CHECKING:
+    from jaxtyping import Float, Int
 
 LEAF, GLUE = -1, -2
 

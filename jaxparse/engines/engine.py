@@ -1,13 +1,17 @@
 """What `Parser` asks of an engine."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
-from jaxtyping import Float
 
 from jaxparse.engines.derivations import Derivations
 from jaxparse.trees.nodes import Node
+
+if TYPE_CHECKING:
+    from jaxtyping import Float
 
 
 class Scored(NamedTuple):

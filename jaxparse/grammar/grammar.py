@@ -1,18 +1,22 @@
 """A whole sentiment grammar, in the form that people read and files hold."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
 from jaxparse.errors import at_least, below, one_of
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
 from jaxparse.text.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from jaxtyping import Bool, Float, Int
 
 
 @dataclass(frozen=True)

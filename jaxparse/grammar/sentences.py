@@ -1,9 +1,13 @@
 """How the sentences of a text are weighed against each other, and how evidence levels off."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Float, Int
+
+if TYPE_CHECKING:
+    from jaxtyping import Float, Int
 
 # A logit is left alone up to the knee, and never passes the limit: 0.98 and 0.9985 as probabilities.
 KNEE, LIMIT = 4.0, 6.5

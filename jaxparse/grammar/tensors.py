@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Float, Int, UInt32
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
@@ -14,7 +13,7 @@ from jaxparse.grammar.rules import POLAR_VARIANTS, VARIANTS
 from jaxparse.text import classes
 
 if TYPE_CHECKING:
-    from jaxtyping import Array
+    from jaxtyping import Array, Bool, Float, Int, UInt32
 
 PREFIX, MIDDLE, SUFFIX = range(3)
 

@@ -1,11 +1,15 @@
 """Token sequences as a trie in arrays, and as a hash table that a device reads with gathers."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from jaxtyping import Int, Shaped
+
+if TYPE_CHECKING:
+    from jaxtyping import Int, Shaped
 
 _MIN_CAPACITY = 1 << 17
 _MULTIPLIERS = ((0x9E3779B1, 0x85EBCA77), (0xC2B2AE3D, 0x27D4EB2F))

@@ -5,9 +5,6 @@ A form is blanked only when it can hardly be prose: `<3`, `a < b`, `<sigh>` and 
 
 import re
 
-# Text that holds none of these has no markup.
-MARKUP_SIGNS = ("<", "[", "\x1b", "\x9b", "&lt;")
-
 _ELEMENTS = """a abbr address article aside audio b bdi bdo big blockquote body br button caption center cite
     code col colgroup dd del details dfn div dl dt em embed figcaption figure font footer form h1 h2 h3 h4 h5
     h6 head header hr html i iframe img input ins kbd label li link main mark meta nav nobr noscript ol option

@@ -1,14 +1,19 @@
 """Pieces together with the character offsets of their tokens: `tokenize` without an object for each token."""
 
+from __future__ import annotations
+
 from array import array
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from jaxtyping import Int
 
 from jaxparse.text.pieces import Pieces, code_of, pieces_from
 from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, rewrite_across_spaces, split_chunk
 from jaxparse.text.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from jaxtyping import Int
 
 # No character from the last of these on is white space.
 _IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])

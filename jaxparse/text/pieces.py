@@ -3,15 +3,20 @@
 A piece is a sentence, or a run of clauses from a sentence that is too long.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from jaxtyping import Int, Shaped
 
 from jaxparse.text import classes
 from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunks, split_chunk
 from jaxparse.text.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from jaxtyping import Int, Shaped
 
 MAX_PIECE_LENGTH = 64
 PADDING = -1
@@ -19,7 +24,7 @@ PADDING = -1
 # A token's role travels in the low bits of its code, so that unknown words have one too.
 _WORD, _ABBREVIATION, _PERIOD, _END, _CLOSER, _CLAUSE_MARK, _CONJUNCTION = range(7)
 _ROLE_BITS = 3
-_ROLES = {
+ROLES = {
     **dict.fromkeys(classes.ABBREVIATIONS | set("abcdefghijklmnopqrstuvwxyz"), _ABBREVIATION),
     **dict.fromkeys(classes.CONJUNCTIONS, _CONJUNCTION),
     **dict.fromkeys(classes.CLAUSE_MARKS, _CLAUSE_MARK),
@@ -92,7 +97,7 @@ class Encoder(dict[str, bytes]):
 
 
 def code_of(word: str, vocabulary: Vocabulary) -> int:
-    return vocabulary.number(word) << _ROLE_BITS | _ROLES.get(word, _WORD)
+    return vocabulary.number(word) << _ROLE_BITS | ROLES.get(word, _WORD)
 
 
 def pieces_from(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import regex
 
 from jaxparse.text.hashtags import split_run
-from jaxparse.text.markup import MARKUP_SIGNS, blank_markup
+from jaxparse.text.markup import blank_markup
 
 
 class Token(NamedTuple):
@@ -84,8 +84,6 @@ _RUNS = {"!": "!", "?": "?", "..": "...", "--": "--"}
 # Longer chunks, such as a paragraph of Chinese, do not recur and would only fill a cache.
 CACHED_CHUNK_LENGTH = 40
 CACHED_CHUNKS = 200_000
-# `rewrite_across_spaces` changes no text that holds none of these.
-REWRITE_SIGNS = (". . .", *MARKUP_SIGNS)
 
 
 def chunks(text: str) -> list[str]:

@@ -1,9 +1,15 @@
 """What `nodes` makes of one node's two numbers, for whole arrays of them."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from jaxtyping import Float, Int
 
 from jaxparse.trees.nodes import OPINION
+
+if TYPE_CHECKING:
+    from jaxtyping import Float, Int
 
 LABELS = np.array(["negative", "neutral", "positive"])
 

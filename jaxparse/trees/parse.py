@@ -1,10 +1,52 @@
 """What `Parser.parse` returns."""
 
-from jaxparse.trees.nodes import Verdict
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from jaxparse.trees.nodes import Node, Verdict, neutrality, sigmoid
 
 
 class Parse(Verdict):
     """A text's `label`, `p_positive` and `tree`. It draws itself in a terminal and in a notebook."""
+
+    _numbers: tuple[float, float | None] | None = None
+
+    @classmethod
+    def deferred(
+        cls,
+        text: str,
+        label: str,
+        logit: float,
+        subjectivity: float | None,
+        find: Callable[[str], tuple[float, Node]],
+    ) -> "Parse":
+        """A parse whose score and tree come from `find(text)` when they are first read."""
+        parse = cls.__new__(cls)
+        vars(parse).update(text=text, label=label, _numbers=(logit, subjectivity), _find=find)
+        return parse
+
+    # A type checker would take this to allow any attribute.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in ("trees", "scores") or "_find" not in vars(self):
+                raise AttributeError(f"'Parse' object has no attribute {name!r}")
+            score, tree = self._find(self.text)
+            vars(self).update(trees=(tree,), scores=(score,))
+            return vars(self)[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy holds the tree, and not the parser."""
+        return {"text": self.text, "label": self.label, "trees": self.trees, "scores": self.scores}
+
+    @property
+    def p_positive(self) -> float:
+        return sigmoid(self._numbers[0] if self._numbers else self.tree.logit)
+
+    @property
+    def p_neutral(self) -> float:
+        """The probability that the text holds no opinion."""
+        return neutrality(*self._numbers) if self._numbers else self.tree.p_neutral
 
     def __repr__(self) -> str:
         from jaxparse.trees.terminal import draw

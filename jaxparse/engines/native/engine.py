@@ -1,0 +1,71 @@
+"""The engine that finds a grammar's best trees in C++."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jaxparse.engines.derivations import Derivations
+from jaxparse.engines.engine import Scored
+from jaxparse.engines.native import _core  # type: ignore[attr-defined]
+from jaxparse.engines.native.compiling import native_grammar
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.text.offsets import Locator
+from jaxparse.text.pieces import Pieces
+from jaxparse.text.tokens import rewrite_across_spaces
+from jaxparse.trees.nodes import Node
+
+if TYPE_CHECKING:
+    from jaxtyping import Float
+
+# JSON is some 50 times the size of its text, so each thread writes that of this many characters at a time.
+_JSON_CHARACTERS = 50_000
+
+
+class NativeEngine:
+    """An `Engine` for a grammar whose beam is 1. It gives no runners-up.
+
+    Args:
+        threads: The most that one call uses. By default, one for each core that the process may run on.
+    """
+
+    def __init__(self, grammar: Grammar, threads: int | None = None) -> None:
+        self.grammar, self.threads = grammar, int(threads or _cores())
+        locator = Locator(grammar.vocabulary)
+        self._core = _core.Engine(native_grammar(grammar), rewrite_across_spaces, locator, Node)
+
+    def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
+        return self._core.logits(texts, self.threads)
+
+    def verdicts(
+        self, texts: Sequence[str]
+    ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"] | None]:
+        logits, subjectivity = self._core.verdicts(texts, self.threads)
+        return logits, None if self.grammar.subjectivity is None else subjectivity
+
+    def derivations(self, texts: Sequence[str]) -> Derivations:
+        return Derivations(*self._core.derivations(texts, self.threads))
+
+    def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
+        if top_k > 1:
+            raise ValueError("the native engine finds only the best tree")
+        return [[Scored(*found)] for found in self._core.trees(texts)]
+
+    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
+        start, size = 0, 0
+        for end, text in enumerate(texts, 1):
+            size += len(text) + 1
+            if size >= _JSON_CHARACTERS * min(self.threads, 8) or end == len(texts):
+                yield from self._core.json_trees(texts[start:end], self.threads)
+                start, size = end, 0
+
+    def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
+        """The chart alone, on one thread."""
+        return self._core.piece_logits(pieces.tokens, pieces.starts, pieces.lengths)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,209 @@
+// Batches of Python strings in; arrays, `Node` objects or JSON out.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "batch.h"
+#include "json_writer.h"
+#include "parallel.h"
+
+namespace jaxparse {
+
+template <class Value>
+using Input = nb::ndarray<const Value, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <class Value>
+nb::object array_of(std::vector<Value> values) {
+  auto* held = new std::vector<Value>(std::move(values));
+  const nb::capsule owner(held, [](void* data) noexcept { delete static_cast<std::vector<Value>*>(data); });
+  return nb::ndarray<nb::numpy, Value>(held->data(), {held->size()}, owner).cast();
+}
+
+class Engine {
+ public:
+  // The grammar must be complete, and is not to change. The binding keeps it alive.
+  Engine(const Grammar& grammar, nb::object rewrite, nb::object locator, nb::object node)
+      : grammar_(grammar), rewrite_(rewrite), locator_(locator), node_(node) {}
+
+  Engine(const Engine&) = delete;
+
+  nb::object logits(nb::handle texts, size_t threads) {
+    const Batch batch(texts);
+    std::vector<double> logits(batch.size());
+    parse(batch, threads, false,
+          [&](Worker& worker, size_t, size_t text) { logits[text] = worker.tree.logit(); });
+    return array_of(std::move(logits));
+  }
+
+  // Logits and subjectivities.
+  nb::tuple verdicts(nb::handle texts, size_t threads) {
+    const Batch batch(texts);
+    std::vector<double> logits(batch.size()), subjectivities(batch.size());
+    parse(batch, threads, grammar_.three_classes, [&](Worker& worker, size_t, size_t text) {
+      logits[text] = worker.tree.logit(), subjectivities[text] = worker.tree.subjectivity();
+    });
+    return nb::make_tuple(array_of(std::move(logits)), array_of(std::move(subjectivities)));
+  }
+
+  // The columns of `Derivations`.
+  nb::tuple derivations(nb::handle texts, size_t threads) {
+    struct Row {
+      int32_t above, rule, entry;
+      float logit;
+      size_t owner;
+    };
+    const Batch batch(texts);
+    std::vector<std::vector<Row>> blocks(batch.blocks());
+    parse(batch, threads, true, [&](Worker& worker, size_t block, size_t text) {
+      for (size_t at = 1; at < worker.tree.nodes.size(); ++at) {
+        const Node& node = worker.tree.nodes[at];
+        const int32_t above = node.parent == kNone ? 0 : int32_t(at) - node.parent;
+        blocks[block].push_back({above, node.rule, node.entry, static_cast<float>(node.logit), text});
+      }
+    });
+    size_t size = 0;
+    for (const auto& rows : blocks) size += rows.size();
+    std::vector<int64_t> parents, rules, entries, owners;
+    std::vector<double> logits;
+    parents.reserve(size), rules.reserve(size), entries.reserve(size), logits.reserve(size);
+    for (const auto& rows : blocks) {
+      for (const Row& row : rows) {
+        if (!row.above) owners.push_back(int64_t(row.owner));
+        parents.push_back(row.above ? int64_t(parents.size()) - row.above : kNone);
+        rules.push_back(row.rule), entries.push_back(row.entry), logits.push_back(row.logit);
+      }
+    }
+    return nb::make_tuple(array_of(std::move(parents)), array_of(std::move(rules)),
+                          array_of(std::move(entries)), array_of(std::move(logits)),
+                          array_of(std::move(owners)));
+  }
+
+  // Each text's score and tree. Making the objects is most of the work, so one thread does it all.
+  nb::list trees(nb::handle texts) {
+    nb::list found;
+    parse(Batch(texts), kKeepingGil, true, [&](Worker& worker, size_t, size_t) {
+      found.append(nb::make_tuple(worker.tree.score, node_object(worker.tree, worker.tree.root())));
+    });
+    return found;
+  }
+
+  // Each text's logit, subjectivity and tree as JSON.
+  nb::list json_trees(nb::handle texts, size_t threads) {
+    struct Written {
+      double logit, subjectivity;
+      std::string json;
+    };
+    const Batch batch(texts);
+    std::vector<Written> written(batch.size());
+    parse(batch, threads, true, [&](Worker& worker, size_t, size_t text) {
+      worker.buffer.clear();
+      worker.writer.write(worker.tree, worker.buffer);
+      written[text] = {worker.tree.logit(), worker.tree.subjectivity(), worker.buffer};
+    });
+    nb::list found;
+    for (Written& each : written) {
+      found.append(
+          nb::make_tuple(each.logit, optional(each.subjectivity), string_of(std::exchange(each.json, {}))));
+    }
+    return found;
+  }
+
+  // The chart alone: the logit of each piece of tokens that are already numbered.
+  nb::object piece_logits(Input<int32_t> words, Input<int64_t> starts, Input<int64_t> lengths) {
+    require(starts.size() == lengths.size(), "the starts and the lengths differ in number");
+    const auto chart = std::make_unique<Chart>(grammar_);
+    std::vector<double> logits(starts.size());
+    for (size_t piece = 0; piece < logits.size(); ++piece) {
+      const size_t start = size_t(starts(piece)), length = size_t(lengths(piece));
+      require(length <= kMaxPiece && start <= words.size() && start + length <= words.size(),
+              "no such piece");
+      Token tokens[kMaxPiece];
+      for (size_t at = 0; at < length; ++at) {
+        require(size_t(words(start + at)) < grammar_.words.size(), "a token is not in the vocabulary");
+        tokens[at] = {words(start + at) << kRoleBits, 0, 0};
+      }
+      logits[piece] = chart->fill(tokens, static_cast<int>(length)).logit;
+    }
+    return array_of(std::move(logits));
+  }
+
+ private:
+  static constexpr size_t kKeepingGil = 0;
+
+  // One thread's memory.
+  struct Worker {
+    explicit Worker(const Engine& engine)
+        : reader(engine.grammar_.vocabulary, engine.rewrite_, engine.locator_),
+          tree(engine.grammar_),
+          writer(engine.grammar_) {}
+
+    Reader reader;
+    Tree tree;
+    JsonWriter writer;
+    std::string buffer;
+  };
+
+  // Calls `use(worker, block, text)` when `worker.tree` is that text's.
+  template <class Use>
+  void parse(const Batch& batch, size_t threads, bool trace, Use&& use) {
+    std::vector<std::unique_ptr<Worker>> workers(std::max<size_t>(1, std::min(threads, batch.blocks())));
+    for (auto& worker : workers) {
+      if (idle_.empty()) idle_.push_back(std::make_unique<Worker>(*this));
+      worker = std::move(idle_.back());
+      idle_.pop_back();
+    }
+    {
+      std::optional<nb::gil_scoped_release> released;
+      if (threads != kKeepingGil && !batch.is_brief()) released.emplace();
+      in_parallel(batch.blocks(), workers.size(), [&](size_t thread, size_t block) {
+        Worker& worker = *workers[thread];
+        const Span<String> strings = batch.block(block);
+        worker.reader.read(strings);
+        for (size_t at = 0; at < strings.size; ++at) {
+          worker.tree.parse(worker.reader.tokens(at), strings[at].text.size, trace);
+          use(worker, block, batch.first(block) + at);
+        }
+      });
+    }
+    for (auto& worker : workers) idle_.push_back(std::move(worker));
+  }
+
+  nb::object optional(double subjectivity) const {
+    return grammar_.three_classes ? nb::object(nb::float_(subjectivity)) : nb::none();
+  }
+
+  static nb::str string_of(std::string_view text) { return nb::str(text.data(), text.size()); }
+
+  static nb::tuple tuple_of(const std::vector<double>& values) {
+    if (values.empty()) return {};
+    nb::list listed;
+    for (const double value : values) listed.append(value);
+    return nb::tuple(listed);
+  }
+
+  nb::object node_object(const Tree& tree, size_t place) const {
+    const Node& node = tree.nodes[place];
+    nb::list children;
+    for (size_t child = place + 1; child < node.next; child = tree.nodes[child].next) {
+      children.append(node_object(tree, child));
+    }
+    const std::string name = tree.name(node);
+    return node_(tree.start(node), tree.end(node), string_of(tree.kind(node)), node.logit,
+                 name.empty() ? nb::none() : nb::object(string_of(name)), nb::tuple(children),
+                 tuple_of(tree.coefficients(node)), optional(node.subjectivity),
+                 tuple_of(tree.subjectivity_coefficients(node)));
+  }
+
+  const Grammar& grammar_;
+  nb::object rewrite_, locator_, node_;
+  // Kept between calls for their buffers and caches. They are taken and returned only under the GIL.
+  std::vector<std::unique_ptr<Worker>> idle_;
+};
+
+}  // namespace jaxparse

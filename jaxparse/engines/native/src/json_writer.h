@@ -1,0 +1,123 @@
+// A tree as JSON, character for character as `to_json(tree.to_dict())` writes it.
+#pragma once
+
+#include <charconv>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "tree.h"
+
+namespace jaxparse {
+
+class JsonWriter {
+ public:
+  explicit JsonWriter(const Grammar& grammar) : three_classes_(grammar.three_classes) {}
+
+  void write(const Tree& tree, std::string& out) {
+    leaves_.resize(kCachedLeaves);
+    write_node(tree, tree.root(), out);
+  }
+
+ private:
+  static constexpr size_t kCachedLeaves = 1 << 14;
+  // `OPINION` in trees/nodes.py.
+  static constexpr double kOpinion = 2.0;
+
+  void write_node(const Tree& tree, size_t place, std::string& out) {
+    const Node& node = tree.nodes[place];
+    write_integer(tree.start(node), out += "{\"start\": ");
+    write_integer(tree.end(node), out += ", \"end\": ");
+    // Printing floats is most of the work, and a leaf's are the same wherever it stands.
+    if (node.rule == kLeaf && node.entry) {
+      auto& [entry, json] = leaves_[size_t(node.entry) % kCachedLeaves];
+      if (entry != node.entry) {
+        entry = 0, json.clear();
+        write_rest(tree, place, json);
+        entry = node.entry;
+      }
+      out += json;
+    } else {
+      write_rest(tree, place, out);
+    }
+  }
+
+  void write_rest(const Tree& tree, size_t place, std::string& out) {
+    const Node& node = tree.nodes[place];
+    const double p_positive = sigmoid(node.logit), size = std::abs(node.logit);
+    const bool neutral = p_positive == 0.5 || (three_classes_ && node.subjectivity + size / 2 < kOpinion);
+    write_string(tree.kind(node), out += ", \"kind\": ");
+    write_string(neutral ? "neutral" : p_positive > 0.5 ? "positive" : "negative", out += ", \"label\": ");
+    write_float(p_positive, out += ", \"p_positive\": ");
+    write_float(node.logit, out += ", \"logit\": ");
+    if (three_classes_) {
+      const double lead = kOpinion - node.subjectivity - size / 2 - std::log1p(std::exp(-size));
+      write_float(size == 0 && node.subjectivity == 0 ? 1 : sigmoid(lead), out += ", \"p_neutral\": ");
+      write_float(node.subjectivity, out += ", \"subjectivity\": ");
+    }
+    const std::string name = tree.name(node);
+    out += name.empty() ? ", \"rule\": null" : ", \"rule\": ";
+    if (!name.empty()) write_string(name, out);
+    out += ", \"children\": [";
+    for (size_t child = place + 1; child < node.next; child = tree.nodes[child].next) {
+      write_node(tree, child, child == place + 1 ? out : out += ", ");
+    }
+    out += ']';
+    write_floats(", \"coefficients\": [", tree.coefficients(node), out);
+    write_floats(", \"subjectivity_coefficients\": [", tree.subjectivity_coefficients(node), out);
+    out += '}';
+  }
+
+  static double sigmoid(double logit) {
+    const double small = std::exp(-std::abs(logit));
+    return (logit >= 0 ? 1 : small) / (1 + small);
+  }
+
+  static void write_integer(size_t value, std::string& out) {
+    char digits[24];
+    out.append(digits, size_t(std::to_chars(digits, std::end(digits), value).ptr - digits));
+  }
+
+  // As Python's `repr`: the shortest digits that read back, with an exponent only if far from 1.
+  static void write_float(double value, std::string& out) {
+    if (!std::isfinite(value)) {
+      out += std::isnan(value) ? "NaN" : value > 0 ? "Infinity" : "-Infinity";
+      return;
+    }
+    const bool fixed = value == 0 || (std::abs(value) >= 1e-4 && std::abs(value) < 1e16);
+    const auto format = fixed ? std::chars_format::fixed : std::chars_format::scientific;
+    char digits[32];
+    out.append(digits, size_t(std::to_chars(digits, std::end(digits), value, format).ptr - digits));
+    if (fixed && value == std::trunc(value)) out += ".0";
+  }
+
+  static void write_floats(const char* opening, const std::vector<double>& values, std::string& out) {
+    for (size_t at = 0; at < values.size(); ++at) write_float(values[at], out += at ? ", " : opening);
+    if (!values.empty()) out += ']';
+  }
+
+  // Of the characters that trees/json.py escapes, a token can hold only quotes, backslashes and controls.
+  static void write_string(std::string_view text, std::string& out) {
+    out += '"';
+    for (size_t at = 0; at < text.size(); ++at) {
+      const auto byte = static_cast<uint8_t>(text[at]);
+      const bool wide_control =
+          byte == 0xC2 && at + 1 < text.size() && static_cast<uint8_t>(text[at + 1]) < 0xA0;
+      if (byte == '\b') {
+        out += "\\b";
+      } else if (byte < ' ' || byte == 0x7F || wide_control) {
+        const auto code = wide_control ? static_cast<uint8_t>(text[++at]) : byte;
+        (out += "\\u00") += {"0123456789abcdef"[code >> 4], "0123456789abcdef"[code & 15]};
+      } else {
+        if (byte == '"' || byte == '\\') out += '\\';
+        out += text[at];
+      }
+    }
+    out += '"';
+  }
+
+  bool three_classes_;
+  std::vector<std::pair<int32_t, std::string>> leaves_;
+};
+
+}  // namespace jaxparse

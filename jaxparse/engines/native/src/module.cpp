@@ -1,0 +1,55 @@
+// The extension module. engine.py and compiling.py are its only callers.
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "engine.h"
+
+namespace jaxparse {
+
+template <class Value>
+Span<Value> span(const Input<Value>& array) {
+  return {array.data(), array.size()};
+}
+
+using Floats = Input<float>;
+using Bytes = Input<uint8_t>;
+using Numbers = Input<int32_t>;
+
+}  // namespace jaxparse
+
+NB_MODULE(_core, module) {
+  using namespace jaxparse;
+  // A parser in a module's globals may rightly outlive the interpreter.
+  nb::set_leak_warnings(false);
+
+  nb::class_<Grammar>(module, "Grammar")
+      .def("__init__",
+           [](Grammar* self, nb::bytes words, const std::vector<std::pair<std::string, int>>& roles,
+              Numbers parents, Numbers lasts) {
+             new (self) Grammar(Vocabulary({words.c_str(), words.size()}, roles), span(parents), span(lasts));
+           })
+      .def("set_fragments",
+           [](Grammar& self, Bytes is_entry, Floats logits, Floats scores, Floats subjectivity,
+              const std::vector<int32_t>& overridden) {
+             self.set_fragments(span(is_entry), span(logits), span(scores), span(subjectivity), overridden);
+           })
+      .def("set_words",
+           [](Grammar& self, Bytes classes, Bytes opens, Floats denials, Floats boundaries) {
+             self.set_words(span(classes), span(opens), span(denials), span(boundaries));
+           })
+      .def("add_pattern", &Grammar::add_pattern)
+      .def("add_rule", &Grammar::add_rule)
+      .def("set_decoding", &Grammar::set_decoding);
+
+  nb::class_<Engine>(module, "Engine")
+      .def(nb::init<const Grammar&, nb::object, nb::object, nb::object>(), nb::keep_alive<1, 2>())
+      .def("logits", &Engine::logits)
+      .def("verdicts", &Engine::verdicts)
+      .def("derivations", &Engine::derivations)
+      .def("trees", &Engine::trees)
+      .def("json_trees", &Engine::json_trees)
+      .def("piece_logits", &Engine::piece_logits);
+}

@@ -1,0 +1,190 @@
+// The common part of text/tokens.py: ASCII words, numbers, clitics and punctuation.
+// Whatever else a chunk holds, it is left whole to the Python tokeniser.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+#include <vector>
+
+#include "text.h"
+#include "vocabulary.h"
+
+namespace jaxparse {
+
+class Tokenizer {
+ public:
+  explicit Tokenizer(const Vocabulary& vocabulary) : vocabulary_(vocabulary) {}
+
+  // Appends the text's tokens. `unusual(start, end)` is asked to append those of any chunk that is not read
+  // here, which includes all markup. If it returns false, so does this.
+  template <class Unusual>
+  bool tokenize(const Text& text, std::vector<Token>& tokens, Unusual&& unusual) const {
+    return text.visit([&](const auto* characters) {
+      char chunk[kLongestChunk];
+      for (size_t start = 0, end = 0; start < text.size; start = ++end) {
+        bool plain = true;
+        for (; end < text.size; ++end) {
+          const char folded = fold(characters[end]);
+          if (folded == ' ') break;
+          plain &= folded != 0;
+          chunk[(end - start) % kLongestChunk] = folded;
+        }
+        if (start == end) continue;
+        const size_t before = tokens.size();
+        plain &=
+            end - start <= kLongestChunk && !begins_spaced_dots(characters + end - 1, text.size - end + 1);
+        if (plain && scan({chunk, end - start}, static_cast<int32_t>(start), tokens)) continue;
+        tokens.resize(before);
+        if (!unusual(start, end)) return false;
+      }
+      return true;
+    });
+  }
+
+ private:
+  static constexpr size_t kLongestChunk = 128;
+
+  static constexpr std::array<char, 128> kFolded = [] {
+    std::array<char, 128> folded{};
+    for (size_t code = '!'; code <= '~'; ++code) folded[code] = static_cast<char>(code);
+    for (size_t code = 'A'; code <= 'Z'; ++code) folded[code] = static_cast<char>(code - 'A' + 'a');
+    for (const char space : std::string_view(" \t\n\v\f\r\x1c\x1d\x1e\x1f")) folded[size_t(space)] = ' ';
+    for (const char unusual : std::string_view("#&<[\\^`")) folded[size_t(unusual)] = 0;
+    return folded;
+  }();
+
+  // The character in lower case, ' ' for any white space, or 0 for one that is left to Python.
+  static char fold(uint32_t code) {
+    if (code < kFolded.size()) return kFolded[code];
+    if (code == 0x2018 || code == 0x2019) return '\'';
+    if (code == 0x201C || code == 0x201D) return '"';
+    const bool space = code == 0x85 || code == 0xA0 || code == 0x1680 || (code >= 0x2000 && code <= 0x200A) ||
+                       code == 0x2028 || code == 0x2029 || code == 0x202F || code == 0x205F || code == 0x3000;
+    return space ? ' ' : 0;
+  }
+
+  template <class Character>
+  static bool begins_spaced_dots(const Character* at, size_t size) {
+    return at[0] == '.' && size >= 5 && at[1] == ' ' && at[2] == '.' && at[3] == ' ' && at[4] == '.';
+  }
+
+  static bool is_digit(char c) { return c >= '0' && c <= '9'; }
+  static bool is_letter(char c) { return (c >= 'a' && c <= 'z') || is_digit(c); }
+  static char peek(std::string_view text, size_t at) { return at < text.size() ? text[at] : ' '; }
+  static bool begins(std::string_view text, std::string_view with) {
+    return text.substr(0, with.size()) == with;
+  }
+
+  static bool begins_word(std::string_view text, std::string_view word) {
+    return begins(text, word) && !is_letter(peek(text, word.size()));
+  }
+
+  // Treebank's brackets, such as -LRB-.
+  static bool begins_bracket(std::string_view text) { return peek(text, 3) == 'b' && peek(text, 4) == '-'; }
+
+  // A token's spelling, and how many characters it takes. None means that the chunk is unusual.
+  struct Match {
+    std::string_view spelling;
+    size_t size = 0;
+  };
+
+  bool scan(std::string_view chunk, int32_t origin, std::vector<Token>& tokens) const {
+    for (size_t at = 0; at < chunk.size();) {
+      const std::string_view rest = chunk.substr(at);
+      const Match match = is_letter(rest[0]) ? word(rest) : mark(rest, at == 0);
+      if (!match.size) return false;
+      const int32_t start = origin + static_cast<int32_t>(at);
+      tokens.push_back({vocabulary_.code(match.spelling), start, start + static_cast<int32_t>(match.size)});
+      at += match.size;
+    }
+    return true;
+  }
+
+  static Match word(std::string_view rest) {
+    size_t size = 1;
+    bool stretched = false;
+    for (; is_letter(peek(rest, size)); ++size) {
+      stretched |=
+          size > 1 && rest[size] == rest[size - 1] && rest[size] == rest[size - 2] && rest[size] > '9';
+    }
+    if (size < rest.size()) {
+      const char next = rest[size];
+      if (begins(rest, "http://") || begins(rest, "https://")) return link(rest);
+      // It may be an address, or a number with a separator.
+      const bool joined = is_letter(peek(rest, size + 1)) && (next == '.' || next == ',');
+      if (joined || next == '@' || next == '_' || next == '+') return {};
+      if (next == '\'' && begins_word(rest.substr(size - 1), "n't")) {
+        if (size == 1) return with_hyphen(rest, "not", 3);
+        return stretched ? Match{} : with_hyphen(rest, respelt(rest.substr(0, size - 1)), size - 1);
+      }
+    }
+    if (stretched) return {};
+    size = first_half(rest.substr(0, size));
+    return with_hyphen(rest, respelt(rest.substr(0, size)), size);
+  }
+
+  static Match link(std::string_view rest) {
+    size_t size = rest.size();
+    while (!is_letter(rest[size - 1]) && rest[size - 1] != '/') --size;
+    return size > rest.find(':') + 3 ? Match{"<url>", size} : Match{};
+  }
+
+  // The length of the first word in "isnt", "cannot" or "gonna". Any other run of letters is one word.
+  static size_t first_half(std::string_view run) {
+    if (run == "cannot" || run == "gonna" || run == "wanna") return 3;
+    if (run.size() < 4 || run.substr(run.size() - 2) != "nt") return run.size();
+    static constexpr std::string_view kNegatable[] = {
+        "is", "are", "was", "were",  "do",     "does",  "did",  "has",  "have", "had",
+        "ca", "wo",  "ai",  "could", "should", "would", "must", "need", "might"};
+    const bool negated =
+        std::count(std::begin(kNegatable), std::end(kNegatable), run.substr(0, run.size() - 2));
+    return run.size() - (negated ? 2 : 0);
+  }
+
+  static std::string_view respelt(std::string_view word) {
+    return word == "nt" ? "not" : word == "ca" ? "can" : word == "wo" ? "will" : word;
+  }
+
+  // A hyphen inside a compound falls in the first word's span.
+  static Match with_hyphen(std::string_view rest, std::string_view spelling, size_t size) {
+    if (peek(rest, size) != '-' || !is_letter(peek(rest, size + 1))) return {spelling, size};
+    return begins_bracket(rest.substr(size)) ? Match{} : Match{spelling, size + 1};
+  }
+
+  static Match mark(std::string_view rest, bool first) {
+    const size_t run = std::min(rest.find_first_not_of(rest[0]), rest.size());
+    const Match alone{rest.substr(0, 1), 1};
+    switch (rest[0]) {
+      case '!':
+      case '?':
+        return {alone.spelling, run};
+      case '.':
+        return run > 1 ? Match{"...", run} : alone;
+      case '-':
+        if (run > 1) return {"--", run};
+        return begins_bracket(rest) || peek(rest, 1) == '_' ? Match{} : alone;
+      case '\'':
+        for (const std::string_view clitic : {"'s", "'re", "'ve", "'ll", "'d", "'m"}) {
+          if (begins_word(rest, clitic)) return with_hyphen(rest, clitic, clitic.size());
+        }
+        return run > 1 ? Match{"\"", 2} : alone;
+      case '@': {
+        size_t size = 1;
+        while (is_letter(peek(rest, size)) || peek(rest, size) == '_') ++size;
+        return first && size > 1 ? Match{"<user>", size} : Match{};
+      }
+      case ':':
+      case ';':
+      case '=':
+        // With anything after it, it may be an emoticon.
+        return rest.size() == 1 ? alone : Match{};
+      default:
+        return alone;
+    }
+  }
+
+  const Vocabulary& vocabulary_;
+};
+
+}  // namespace jaxparse

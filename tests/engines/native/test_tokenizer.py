@@ -1,0 +1,47 @@
+"""The C++ tokeniser against the Python one, through a grammar whose leaves are the tokens."""
+
+import random
+
+import numpy as np
+import pytest
+from awkward import awkward_texts
+
+from jaxparse.engines.choice import engine_for
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.store.model import Model
+from jaxparse.text.offsets import Locator
+from jaxparse.text.vocabulary import Vocabulary
+from jaxparse.trees.json import to_json
+
+
+def compare(texts, vocabulary):
+    numbers = np.arange(1, len(vocabulary))
+    grammar = Grammar.of(vocabulary, numbers[:, None], numbers / 1024, np.zeros(len(numbers)))
+    engine = engine_for(Model(grammar), "native")
+    pieces, offsets = Locator(vocabulary).locate(texts)
+    table = engine.derivations(texts)
+    is_leaf = table.rule == -1
+    assert table.entry[is_leaf].tolist() == pieces.tokens.tolist()
+    assert table.owners.tolist() == pieces.owners.tolist()
+    assert (is_leaf.cumsum() - is_leaf)[table.parent < 0].tolist() == pieces.starts.tolist()
+    trees = [engine.trees([texts[owner]], 1)[0][0].tree for owner in np.unique(pieces.owners)]
+    leaves = [[node.start, node.end] for tree in trees for node in tree.walk() if not node.children]
+    assert leaves == offsets.tolist()
+    return engine
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tokens_offsets_and_pieces_of_awkward_text(seed):
+    texts = awkward_texts(seed, 6000)
+    # Half of the texts have words that are unknown, or known by a stem.
+    engine = compare(texts, Vocabulary.of(texts[::2], stems=True))
+    for text, (_, _, json) in zip(texts[:1500], engine.json_trees(texts[:1500]), strict=True):
+        assert json == to_json(engine.trees([text], 1)[0][0].tree.to_dict())
+
+
+@pytest.mark.parametrize("known", ["a", 'a , but . ! mr " )'])
+def test_long_sentences_are_cut_alike(known):
+    rng, words = random.Random(0), ["a", "zz", ",", "but", ".", "!", "mr", '"', ")"]
+    weights = [[rng.choice([0, 1, 20]) for _ in words[2:]] for _ in range(300)]
+    texts = [" ".join(rng.choices(words, [50, 50, *each], k=rng.randint(60, 200))) for each in weights]
+    compare(texts, Vocabulary(known.split()))
