@@ -3,8 +3,8 @@
 import argparse
 
 import jaxparse
-from jaxparse.cli.streams import add_stream_options, open_job
-from jaxparse.reports.records import write_csv, write_jsonl
+from jaxparse.cli.streams import TABLE_FORMATS, add_stream_options, open_job
+from jaxparse.reports.records import write_jsonl
 from jaxparse.trees.json import to_json
 
 
@@ -29,8 +29,10 @@ def run(args: argparse.Namespace) -> None:
             write_jsonl(records, out, ["opinions"])
         elif job.form == "csv" and args.summary:
             render.write_summary_csv(Summary(found), out)
-        elif job.form == "csv":
-            write_csv(records, out, job.columns, render.COLUMNS, render.opinion_cells)
+        elif job.form == "parquet" and args.summary:
+            render.write_summary_parquet(Summary(found), job.binary_out)
+        elif job.form in TABLE_FORMATS:
+            job.write_table(records, render.COLUMNS, render.opinion_cells)
         elif args.summary:
             out.write(render.draw_summary(Summary(found)) + "\n")
         else:

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import jaxparse
 from jaxparse.cli.runtime import cache_compilations
-from jaxparse.cli.streams import Job, add_stream_options, open_job
+from jaxparse.cli.streams import TABLE_FORMATS, Job, add_stream_options, open_job
 from jaxparse.engines.available import ENGINES
 from jaxparse.files.overrides import read_overrides
 from jaxparse.reports.page import write_page
-from jaxparse.reports.records import ALTERNATIVES, alternative_cells, json_line, write_csv, write_jsonl
+from jaxparse.reports.records import ALTERNATIVES, alternative_cells, json_line, write_jsonl
 from jaxparse.trees.terminal import draw
 
 
@@ -50,10 +50,10 @@ def run(args: argparse.Namespace) -> None:
             _write_lines(parser, job)
         elif job.form == "jsonl":
             write_jsonl(records, job.out, ALTERNATIVES)
-        elif job.form == "csv" and args.top_k == 1:
-            write_csv(records, job.out, job.columns)
-        elif job.form == "csv":
-            write_csv(records, job.out, job.columns, ["alternatives"], alternative_cells)
+        elif job.form in TABLE_FORMATS and args.top_k == 1:
+            job.write_table(records)
+        elif job.form in TABLE_FORMATS:
+            job.write_table(records, ["alternatives"], alternative_cells)
         elif job.form == "html":
             write_page(records, job.out, job.name or "Sentiment")
         else:

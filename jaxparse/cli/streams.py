@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from pathlib import PurePath
-from typing import IO, Any, TypeVar
+from pathlib import Path, PurePath
+from typing import IO, Any, TypeVar, cast
 
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations, seldom_collecting
@@ -19,6 +19,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.options import DETECT
 from jaxparse.files.streams import STANDARD_INPUT
 from jaxparse.files.tables import Row, Table, open_table
+from jaxparse.reports.records import write_csv
 from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
 from jaxparse.trees.nodes import Verdict
@@ -28,17 +29,43 @@ from jaxparse.trees.terminal import wants_color
 CHUNK_ROWS = 8000
 CHUNK_CHARACTERS = 1_000_000
 
-FORMATS = ("tree", "jsonl", "csv", "html")
+FORMATS = ("tree", "jsonl", "csv", "parquet", "html")
+TABLE_FORMATS = ("csv", "parquet")
 _SUFFIX_FORMATS = {
     ".jsonl": "jsonl",
     ".ndjson": "jsonl",
     ".json": "jsonl",
     ".csv": "csv",
+    ".parquet": "parquet",
     ".html": "html",
     ".htm": "html",
 }
-_UNWRITTEN_SUFFIXES = (".xlsx", ".xls", ".tsv", ".gz", ".zip", ".parquet", ".pdf", ".png", ".svg")
-_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".xlsx", ".gz")
+_UNWRITTEN_SUFFIXES = (
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".tsv",
+    ".gz",
+    ".zip",
+    ".arrow",
+    ".feather",
+    ".pdf",
+    ".png",
+    ".svg",
+)
+_TEXT_SUFFIXES = (
+    ".txt",
+    ".csv",
+    ".tsv",
+    ".jsonl",
+    ".json",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".zip",
+    ".gz",
+)
 
 Result = TypeVar("Result", bound=Verdict)
 
@@ -46,7 +73,9 @@ Result = TypeVar("Result", bound=Verdict)
 def add_stream_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("texts", nargs="*", metavar="TEXT", help="a text to parse, in quotes")
     parser.add_argument(
-        "--input", metavar="FILE", help="a text, CSV, TSV, JSON Lines or xlsx file; - is standard input"
+        "--input",
+        metavar="FILE",
+        help="text, CSV, JSON, Parquet, a workbook, a zip or a folder; - is standard input",
     )
     parser.add_argument(
         "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
@@ -72,6 +101,24 @@ class Job:
         for rows in self.chunks:
             yield from zip(read([row.text for row in rows]), (row.fields for row in rows), strict=True)
             self.out.flush()
+
+    def write_table(
+        self,
+        records: Iterable[tuple[Verdict, Mapping[str, Any]]],
+        more: Sequence[str] = (),
+        more_cells: Callable[[Any], list[str]] = lambda verdict: [],
+    ) -> None:
+        """As CSV or Parquet, which have the same columns."""
+        if self.form == "parquet":
+            from jaxparse.reports.parquet import write_parquet
+
+            write_parquet(records, self.binary_out, self.columns, more, more_cells)
+        else:
+            write_csv(records, self.out, self.columns, more, more_cells)
+
+    @property
+    def binary_out(self) -> IO[bytes]:
+        return cast(io.TextIOWrapper, self.out).buffer
 
     def write_drawings(
         self, draw: Callable[[Result, bool, int | None, str | None], str], results: Iterable[Result]
@@ -147,8 +194,12 @@ def _format(args: argparse.Namespace) -> str:
     suffix = PurePath(args.output or "").suffix.lower()
     if suffix in _UNWRITTEN_SUFFIXES:
         raise argparse.ArgumentError(
-            None, f"--output cannot write {suffix} files; use .csv (which Excel opens), .jsonl, .html or .txt"
+            None,
+            f"--output cannot write {suffix} files; "
+            "use .csv (which Excel opens), .jsonl, .parquet, .html or .txt",
         )
+    if args.format == "parquet" and args.output in (None, "-") and sys.stdout.isatty():
+        raise argparse.ArgumentError(None, "Parquet cannot be shown on a terminal; give --output FILE")
     return args.format or _SUFFIX_FORMATS.get(suffix, "tree")
 
 
@@ -163,6 +214,10 @@ def _refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> No
                 same = stat.S_ISREG(read.st_mode) and os.path.samestat(read, written)
         if same:
             raise InputError(f"the output is the same file as {flag}; write to another file")
+    folder = inputs["--input"]
+    is_inside = folder and output and Path(folder).resolve() in Path(output).resolve().parents
+    if is_inside and os.path.exists(output or ""):
+        raise InputError("the output would replace a file in the folder of --input; write somewhere else")
 
 
 def _open_output(path: str | None, form: str) -> AbstractContextManager[IO[str]]:

@@ -1,7 +1,7 @@
 """Opinions and their summary, in the terminal and as CSV."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 from jaxparse.reports.records import fit_cell, inert
@@ -14,6 +14,8 @@ from jaxparse.trees.terminal import Pen
 # A terminal shows this many targets. The other formats have them all.
 SHOWN_TOPICS = 30
 COLUMNS = ("opinions", "liked", "disliked")
+_COUNTED = (*SIDES, "neutral")
+SUMMARY_COLUMNS = ["target", *_COUNTED, *(f"{side}_examples" for side in SIDES)]
 
 
 def describe(opinion: Opinion) -> str:
@@ -53,7 +55,7 @@ def draw_summary(summary: Summary) -> str:
     rows = (
         (
             clip(one_line(topic.name), 24),
-            *(f"{topic.counts[label]:,}" for label in (*SIDES, "neutral")),
+            *(f"{topic.counts[label]:,}" for label in _COUNTED),
             *(_quoted([clip(x.text, 38) for x in topic.quotes[side][:1]]) for side in SIDES),
         )
         for topic in topics[:SHOWN_TOPICS]
@@ -70,13 +72,24 @@ def totals(summary: Summary) -> str:
     return f"{counts} Opinions that name no target: {summary.untargeted:,}."
 
 
-def write_summary_csv(summary: Summary, out: IO[str]) -> None:
-    writer = csv.writer(out)
-    writer.writerow(["target", *SIDES, "neutral", *(f"{side}_examples" for side in SIDES)])
+def summary_rows(summary: Summary) -> Iterator[list[str]]:
+    """The cells of `SUMMARY_COLUMNS` for each target."""
     for topic in summary.topics():
         quotes = (_quoted([quote.text for quote in topic.quotes[side]]) for side in SIDES)
-        counts = (str(topic.counts[label]) for label in (*SIDES, "neutral"))
-        writer.writerow(map(inert, [topic.name, *counts, *quotes]))
+        yield [topic.name, *(str(topic.counts[label]) for label in _COUNTED), *quotes]
+
+
+def write_summary_csv(summary: Summary, out: IO[str]) -> None:
+    csv.writer(out).writerows(map(inert, row) for row in [SUMMARY_COLUMNS, *summary_rows(summary)])
+
+
+def write_summary_parquet(summary: Summary, out: IO[bytes]) -> None:
+    import pyarrow as pa
+
+    from jaxparse.reports.parquet import write_rows
+
+    types = {name: pa.int64() if name in _COUNTED else pa.string() for name in SUMMARY_COLUMNS}
+    write_rows((({}, row) for row in summary_rows(summary)), out, (), types)
 
 
 def _quoted(quotes: Sequence[str]) -> str:

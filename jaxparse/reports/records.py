@@ -49,7 +49,7 @@ def json_line(
 def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:
     """A row's other columns, under names that a JSON record does not use."""
     ours = ("text", "label", "p_positive", "p_neutral", "tree", *more)
-    return dict(zip(_clear_of(ours, tuple(fields)), fields.values(), strict=True))
+    return dict(zip(clear_of(ours, tuple(fields)), fields.values(), strict=True))
 
 
 def write_csv(
@@ -60,12 +60,7 @@ def write_csv(
     more_cells: Callable[[Any], list[str]] = lambda verdict: [],
 ) -> None:
     """`columns` are the keys of every record's fields, or None if they can differ from one to the next."""
-    ours = ["text", "label", "p_positive", "evidence", "tree", *more, "p_neutral"]
-    rows: Iterable[tuple[Mapping[str, Any], list[str]]]
-    rows = (
-        (fields, [*_cells(verdict), *more_cells(verdict), repr(verdict.p_neutral)])
-        for verdict, fields in records
-    )
+    ours, rows = tabulate(records, more, more_cells)
     if columns is not None:
         _write_rows(rows, out, columns, ours)
         return
@@ -79,11 +74,23 @@ def write_csv(
         _write_rows(map(json.loads, spool), out, list(seen), ours)
 
 
+def tabulate(
+    records: Iterable[Record], more: Sequence[str], more_cells: Callable[[Any], list[str]]
+) -> tuple[list[str], Iterable[tuple[Mapping[str, Any], list[str]]]]:
+    """The names of our columns, and each record's fields beside its cells in those columns."""
+    ours = ["text", "label", "p_positive", "evidence", "tree", *more, "p_neutral"]
+    rows = (
+        (fields, [*_cells(verdict), *more_cells(verdict), repr(verdict.p_neutral)])
+        for verdict, fields in records
+    )
+    return ours, rows
+
+
 def _write_rows(
     rows: Iterable[tuple[Mapping[str, Any], list[str]]], out: IO[str], columns: Sequence[str], ours: list[str]
 ) -> None:
     writer = csv.writer(out)
-    writer.writerow(map(inert, [*_clear_of(tuple(ours), tuple(columns)), *ours]))
+    writer.writerow(map(inert, [*clear_of(tuple(ours), tuple(columns)), *ours]))
     for fields, cells in rows:
         writer.writerow(map(inert, [*(cell_text(fields.get(name)) for name in columns), *cells]))
 
@@ -127,7 +134,7 @@ def inert(cell: str) -> str:
 
 
 @lru_cache(maxsize=16)
-def _clear_of(ours: tuple[str, ...], columns: tuple[str, ...]) -> list[str]:
+def clear_of(ours: tuple[str, ...], columns: tuple[str, ...]) -> list[str]:
     """`columns`, with `input_` before any that has one of our names. Many readers ignore case."""
     taken = {name.casefold() for name in (*ours, *columns)}
     names = []

@@ -24,10 +24,12 @@ def model(monkeypatch, tmp_path):
 
     def load(path, **options):
         seen.loads.append((path, options))
-        return SimpleNamespace(parse=parse_texts, parse_to_json=parse_to_json)
+        return SimpleNamespace(engine="jax", parse=parse_texts, parse_to_json=parse_to_json)
 
     def parse_to_json(texts):
-        return [(v.label, v.p_positive, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)]
+        return [
+            (v.label, v.p_positive, v.p_neutral, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)
+        ]
 
     monkeypatch.setattr("jaxparse.load", load, raising=False)
     monkeypatch.chdir(tmp_path)
@@ -68,7 +70,7 @@ def test_one_record_for_each_row_with_its_columns(model, capsys):
     [
         (
             "out.csv",
-            "\ufeffid,input_label,text,label,p_positive,evidence,tree\r\n1,pos,a good café,positive,",
+            "\ufeffid,input_label,text,label,p_positive,evidence,tree,p_neutral\r\n1,pos,a good café,",
         ),
         ("out.jsonl", '{"id": "1"'),
         ("out.HTML", "<!doctype html>"),
@@ -80,10 +82,20 @@ def test_the_suffix_picks_the_format(model, name, start):
     assert Path(name).read_bytes().startswith(start.encode())
 
 
+def test_parquet_goes_to_a_file_or_a_pipe_and_can_be_read_again(model, capsysbinary):
+    run("--input", "in.csv", "--output", "out.parquet")
+    run("--input", "in.csv", "--format", "parquet")
+    assert capsysbinary.readouterr().out == Path("out.parquet").read_bytes()
+    run("--input", "out.parquet", "--format", "csv")
+    assert b"3,neg,negative," in capsysbinary.readouterr().out
+
+
 def test_options_reach_the_model(model, capsys):
     Path("fix.txt").write_text("sick,positive\n")
     run("good", "--model", "m", "--neutral-band", "0.1", "--overrides", "fix.txt", "--top-k", "2")
-    assert model.loads == [("m", {"neutral_band": 0.1, "overrides": {"sick": 0.95}})]
+    assert model.loads == [
+        ("m", {"neutral_band": 0.1, "overrides": {"sick": 0.95}, "engine": "auto", "threads": None})
+    ]
     assert "runner-up 1" in capsys.readouterr().out
 
 
@@ -116,6 +128,7 @@ def test_records_are_utf8_whatever_the_terminal(model, monkeypatch):
         ("--input absent.csv", InputError, "cannot read absent.csv"),
         ("--input in.csv --output no/out.csv", InputError, "folder does not exist"),
         ("--input in.csv --output ./in.csv", InputError, "same file as --input"),
+        ("--input . --output in.csv", InputError, "replace a file in the folder"),
         ("--input in.csv --text-column body", InputError, "'id', 'Review', 'label'"),
         ("good --overrides absent.txt", InputError, "absent.txt"),
         ("good --input in.csv", argparse.ArgumentError, "not both"),
@@ -141,5 +154,5 @@ def test_a_late_fault_leaves_the_old_output(model):
 
 
 def test_the_command_imports_nothing_heavy():
-    code = "import sys, jaxparse.cli.parse; print({'jax', 'numpy', 'sklearn', 'openpyxl'} & set(sys.modules))"
+    code = "import sys, jaxparse.cli.parse; print({'jax', 'numpy', 'sklearn', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
