@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 
 from jaxparse.datasets.domains import NEUTRAL, Row, _balanced, _examples, _needs_its_heading, _rows, _sample
-from jaxparse.encoder.finetuning import run_of
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.files.examples import Split
 from jaxparse.tasks.sentiment.distill.teacher import Teacher
+from jaxparse.training.finetuning import run_of
 
 # For each source: how many texts of each polarity, how many neutral ones, and how often each is read.
 _QUOTAS = {
