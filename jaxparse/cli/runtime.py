@@ -7,6 +7,7 @@ import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 
 def add_host_options(parser: argparse.ArgumentParser) -> None:
@@ -69,6 +70,8 @@ def cache_compilations() -> None:
     import jax
     import platformdirs
 
+    from jaxparse.cli.cache import repair_when_read, trim
+
     if jax.config.values["jax_compilation_cache_dir"] is None:
         folder = platformdirs.user_cache_path("jaxparse", appauthor=False) / "compiled"
         with suppress(OSError):
@@ -80,3 +83,6 @@ def cache_compilations() -> None:
             if private and os.access(folder, os.W_OK):
                 jax.config.update("jax_compilation_cache_dir", str(folder))
                 jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+                trim(folder)
+    if chosen := jax.config.values["jax_compilation_cache_dir"]:
+        repair_when_read(Path(chosen))
