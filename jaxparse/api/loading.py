@@ -39,12 +39,17 @@ def load(
     return Parser(replace(model, grammar=grammar), engine, threads)
 
 
-def load_opinions(path: str | os.PathLike[str] | None = None) -> "OpinionFinder":
+def load_opinions(
+    path: str | os.PathLike[str] | None = None, *, encoder: str | os.PathLike[str] | None = None
+) -> "OpinionFinder":
     """The opinion model in a training folder or an exported file, or without `path` the bundled English one.
 
     It needs the `neural` extra, and downloads its encoder on first use.
+
+    Args:
+        encoder: A folder with that encoder's files, to use in place of the one that the model names.
     """
     require_extra()
     from jaxparse.tasks.opinions.finder import OpinionFinder
 
-    return OpinionFinder(load_opinion_model(path))
+    return OpinionFinder(load_opinion_model(path), None if encoder is None else os.fspath(encoder))

@@ -11,6 +11,7 @@ from jaxparse.trees.json import to_json
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stream_options(parser)
     parser.add_argument("--summary", action="store_true", help="group the opinions by target, and count them")
+    parser.add_argument("--encoder", metavar="FOLDER", help="the encoder's files, in place of a download")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -19,7 +20,7 @@ def run(args: argparse.Namespace) -> None:
     from jaxparse.tasks.opinions.summary import Summary
 
     with open_job(args, {}) as job:
-        out, records = job.out, job.records(jaxparse.load_opinions(args.model).find)
+        out, records = job.out, job.records(jaxparse.load_opinions(args.model, encoder=args.encoder).find)
         found = (record for record, _ in records)
         if job.form == "html":
             write_opinion_page(found, out, job.name or "Opinions", with_texts=not args.summary)

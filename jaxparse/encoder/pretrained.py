@@ -1,6 +1,7 @@
-"""Loading a BERT model's Hugging Face files, by name or from a folder."""
+"""Loading a BERT model's Hugging Face files: a folder, `owner/model` or `owner/model@revision`."""
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -12,6 +13,16 @@ import numpy as np
 from jaxparse.encoder.bert import Architecture, Encoder, nnx
 from jaxparse.encoder.wordpieces import WordPieces
 from jaxparse.errors import InputError
+
+# The commits of the hub that the bundled models and the published results were made with.
+KNOWN_REVISIONS = {
+    "sentence-transformers/all-MiniLM-L6-v2": "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
+    "intfloat/e5-small-v2": "ffb93f3bd4047442299a41ebb6fa998a38507c52",
+}
+FOLDER_ADVICE = (
+    "give a folder with its config.json, tokenizer.json and model.safetensors "
+    "to opinions --encoder, or in training to encoder.model"
+)
 
 _LAYER_PARTS = {
     "query": "attention.self.query",
@@ -55,6 +66,17 @@ def load_wordpieces(model: str) -> WordPieces:
         return WordPieces(
             tokenizer["model"]["vocab"], lowercase, lowercase if strip_accents is None else strip_accents
         )
+
+
+def pinned(model: str) -> str:
+    """A name for the same files that holds in any working directory, and whatever the hub comes to serve."""
+    folder = _locate(model, "model.safetensors").parent
+    # The hub's cache keeps each revision in a folder of that name.
+    return str(folder.resolve()) if _is_folder(model) else f"{model.partition('@')[0]}@{folder.name}"
+
+
+def _is_folder(model: str) -> bool:
+    return os.path.isdir(os.path.expanduser(model))
 
 
 def _architecture(model: str) -> Architecture:
@@ -101,20 +123,25 @@ def _reading(model: str, name: str) -> Iterator[Path]:
 def _locate(model: str, name: str) -> Path:
     import huggingface_hub
 
-    folder = Path(model).expanduser()
-    if folder.is_dir():
+    folder = Path(os.path.expanduser(model))
+    if _is_folder(model):
         if not (folder / name).is_file():
             raise InputError(f"the encoder's folder {folder} has no {name}")
         return folder / name
     if folder.is_absolute() or model.startswith("."):
-        raise InputError(f"the encoder's folder {folder} does not exist")
-    try:
-        # The cache comes first, so that a resumed run needs no network and meets the same weights.
-        cached = huggingface_hub.try_to_load_from_cache(model, name)
-        return Path(cached if isinstance(cached, str) else huggingface_hub.hf_hub_download(model, name))
-    except Exception as error:  # The hub's exceptions differ with its version and its HTTP library.
-        cause = str(error).partition("\n")[0][:160]
-        raise InputError(
-            f"cannot download {name} of the encoder {model} ({cause}); check the name and the network, "
-            "or give a folder with config.json, tokenizer.json and model.safetensors"
-        ) from error
+        raise InputError(f"the encoder's folder {folder} does not exist; {FOLDER_ADVICE}")
+    repository, _, asked = model.partition("@")
+    # A mirror of the hub may serve the main branch alone.
+    revisions = [asked] if asked else list(dict.fromkeys([KNOWN_REVISIONS.get(repository, "main"), "main"]))
+    # The cache comes first, so that a resumed run needs no network and meets the same weights.
+    for fetch in (huggingface_hub.try_to_load_from_cache, huggingface_hub.hf_hub_download):
+        for revision in revisions:
+            try:
+                if isinstance(path := fetch(repository, name, revision=revision), str):
+                    return Path(path)
+            except Exception as error:  # The hub's exceptions differ with its version and its HTTP library.
+                cause = str(error).partition("\n")[0][:160]
+    raise InputError(
+        f"cannot download {name} of the encoder {model} ({cause}); check the name and the network, "
+        f"or {FOLDER_ADVICE}"
+    )

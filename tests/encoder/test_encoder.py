@@ -12,7 +12,7 @@ from flax import nnx
 
 from jaxparse.encoder.extra import require_extra
 from jaxparse.encoder.packing import pack, plan_batches
-from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
+from jaxparse.encoder.pretrained import KNOWN_REVISIONS, load_encoder, load_wordpieces, pinned
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import InputError
 
@@ -110,12 +110,24 @@ def test_damaged_and_missing_files_are_named(tiny_bert, tmp_path):
 
 
 def test_being_offline_is_explained(monkeypatch):
-    def unreachable(*_):
+    def unreachable(*_, revision):
         raise ConnectionError("no route")
 
     monkeypatch.setattr(huggingface_hub, "hf_hub_download", unreachable)
     with pytest.raises(InputError, match=r"no route.*network"):
         load_encoder("someone/some-bert")
+
+
+@pytest.mark.parametrize("served", [KNOWN_REVISIONS[MINILM], "main"])
+def test_the_known_revision_is_preferred_where_it_is_served(monkeypatch, tmp_path, served):
+    def download(repository, name, revision):
+        if revision not in (served, "main"):
+            raise OSError("no such revision")
+        return str(tmp_path / revision / name)
+
+    monkeypatch.setattr(huggingface_hub, "try_to_load_from_cache", lambda *_, revision: None)
+    monkeypatch.setattr(huggingface_hub, "hf_hub_download", download)
+    assert pinned(MINILM) == f"{MINILM}@{served}"
 
 
 def test_a_missing_extra_is_explained(monkeypatch):

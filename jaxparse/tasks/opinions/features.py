@@ -10,7 +10,7 @@ from jaxtyping import Array, Float16
 
 from jaxparse.encoder.bert import Encoder, attend, nnx
 from jaxparse.encoder.packing import Batch, pack, plan_batches
-from jaxparse.encoder.pretrained import load_encoder, load_wordpieces
+from jaxparse.encoder.pretrained import load_encoder, load_wordpieces, pinned
 from jaxparse.engines.jax.devices import fit_to_devices, shard
 from jaxparse.engines.neural.reading import ROW_LENGTH
 
@@ -24,7 +24,7 @@ class Features:
 
     def __init__(self, model: str, remember: bool = False) -> None:
         self.encoder, self.wordpieces = load_encoder(model), load_wordpieces(model)
-        self.model, self._remember = model, remember
+        self.model, self.pinned, self._remember = model, pinned(model), remember
         self._known: dict[tuple[int, ...], np.ndarray] = {}
 
     def read(self, texts: Sequence[Sequence[int]]) -> list[Float16[np.ndarray, "wordpieces taps width"]]:

@@ -3,11 +3,13 @@
 import csv
 import io
 import json
+import pickle
 import shutil
 from dataclasses import replace
 
 import pytest
 from places import FIXTURES, REVIEWS
+from pyarrow import parquet
 
 pytest.importorskip("flax", reason="needs the neural extra")
 
@@ -17,6 +19,8 @@ from jaxparse.store.format import write_model
 from jaxparse.store.opening import load_model
 from jaxparse.tasks.opinions import head
 from jaxparse.tasks.opinions.drills import compose
+from jaxparse.tasks.opinions.features import Features
+from jaxparse.tasks.opinions.settings import OpinionSettings
 
 SEEDS = [
     Annotated.of(f"{noun} is very {word}", [Marked(((13, 13 + len(word)),), ((0, 4),), (), label)], ROLES)
@@ -131,7 +135,7 @@ def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sampl
 
 
 def test_the_command_in_each_format(command, finder, monkeypatch):
-    monkeypatch.setattr(jaxparse, "load_opinions", lambda path: finder, raising=False)
+    monkeypatch.setattr(jaxparse, "load_opinions", lambda path, encoder: finder, raising=False)
     text = "The pasta was delicious."
     record = json.loads(command("opinions", text, "--format", "jsonl")[1])
     assert record == finder.find(text).to_dict() and record["opinions"][0]["holder"] is None
@@ -148,6 +152,45 @@ def test_the_command_in_each_format(command, finder, monkeypatch):
     ):
         assert wanted in command("opinions", text, "Lovely pasta!", "--summary", "--format", form)[1]
     assert command("opinions", "--input", REVIEWS, "--format", "html")[1].count("<details") > 100
+
+
+def test_the_command_writes_parquet(command, finder, monkeypatch, tmp_path):
+    monkeypatch.setattr(jaxparse, "load_opinions", lambda path, encoder: finder, raising=False)
+    out = tmp_path / "out.parquet"
+    command("opinions", "The pasta was delicious.", "--output", out)
+    assert parquet.read_table(out)["liked"].to_pylist() == ["pasta"]
+    command("opinions", "The pasta was delicious.", "--output", out, "--summary")
+    assert parquet.read_table(out).select([0, 1]).to_pylist() == [{"target": "pasta", "positive": 1}]
+
+
+def test_a_finder_can_be_pickled(finder):
+    text = "The pasta was delicious."
+    assert pickle.loads(pickle.dumps(finder)).find(text) == finder.find(text)
+
+
+def test_the_encoder_is_found_from_any_folder_or_given(command, tiny_bert, tmp_path, monkeypatch):
+    shutil.copytree(tiny_bert, tmp_path / "bert")
+    monkeypatch.chdir(tmp_path)
+    untrained = head.Head.untrained(Features("bert"), ROLES, False, OpinionSettings(hidden=8), 0)
+    model = tmp_path / "model.npz"
+    write_model(replace(load_model(FIXTURES / "opinions-1.npz"), opinions=untrained.to_arrays()), model)
+    monkeypatch.chdir(tmp_path.parent)
+    expected = jaxparse.load_opinions(model).find("good soup")
+
+    (tmp_path / "bert").rename(tmp_path / "moved")
+    assert "--encoder" in command("opinions", "good soup", "--model", model)[2]
+    out = command(
+        "opinions", "good soup", "--model", model, "--encoder", tmp_path / "moved", "--format", "jsonl"
+    )
+    assert json.loads(out[1]) == expected.to_dict()
+    with pytest.raises(jaxparse.InputError, match=r"other weights.*MiniLM-L6-v2@\w+.*--encoder"):
+        jaxparse.load_opinions(encoder=tiny_bert)
+
+
+def test_a_changed_name_falls_back_on_the_revision_that_was_trained_over(finder, tiny_bert, monkeypatch):
+    right = finder._head.features
+    monkeypatch.setattr(head, "Features", lambda model: right if "@" in model else Features(str(tiny_bert)))
+    assert jaxparse.load_opinions()._head.features is right
 
 
 def test_every_format_opens_and_gives_what_it_gave():
