@@ -30,8 +30,12 @@ class Lattice {
 
   void build(const Token* tokens, int size) {
     length = size;
-    for (int at = 0; at < length; ++at) words_[at] = &grammar_.words[size_t(tokens[at].word())];
-    find_leaves(tokens);
+    for (int at = 0; at < length; ++at) {
+      prefetch(words_[at] = &grammar_.words[size_t(tokens[at].word())]);
+      if (at) grammar_.trie.expect(tokens[at - 1].word(), tokens[at].word());
+    }
+    find_matches(tokens);
+    find_leaves();
     find_patterns();
     find_sites();
     choose_rows();
@@ -67,39 +71,49 @@ class Lattice {
   std::vector<int> rows;
 
  private:
+  // A sequence of the trie, and where it stands.
+  struct Match {
+    int16_t start, last;
+    int32_t node;
+  };
+
   // A piece has at most 64 tokens, so a set of positions is one word of bits.
   static uint64_t bit(int position) { return uint64_t{1} << position; }
   static uint64_t below(int end) { return end <= 0 ? 0 : end >= kMaxPiece ? ~uint64_t{0} : bit(end) - 1; }
   static int count(uint64_t positions) { return static_cast<int>(std::bitset<64>(positions).count()); }
   static int lowest(uint64_t positions) { return count(~positions & (positions - 1)); }
 
-  void find_leaves(const Token* tokens) {
-    struct Open {
-      int32_t start, node;
-    } open[kMaxPiece];
-    int size = 0;
-    leaves_.clear(), triggers_.clear();
-    for (int last = 0; last < length; ++last) {
-      // The sequences of the trie that end here, the longest first.
+  // By their last token, and then the shortest first.
+  void find_matches(const Token* tokens) {
+    matches_.clear();
+    size_t earlier = 0;
+    for (int16_t last = 0; last < length; ++last) {
+      const auto add = [&](int16_t start, int32_t node) {
+        prefetch(&grammar_.fragments[size_t(node)]);
+        matches_.push_back({start, last, node});
+      };
+      const size_t own = matches_.size();
       const int32_t word = tokens[last].word();
-      int kept = 0;
-      for (int at = 0; at < size; ++at) {
-        if (const int32_t node = grammar_.trie.child(open[at].node, word))
-          open[kept++] = {open[at].start, node};
+      add(last, word);
+      for (; earlier < own; ++earlier) {
+        if (const int32_t node = grammar_.trie.child(matches_[earlier].node, word))
+          add(matches_[earlier].start, node);
       }
-      open[kept] = {last, word};
-      size = kept + 1;
-      for (int at = kept; at >= 0; --at) {
-        const auto [start, node] = open[at];
-        const Fragment& fragment = grammar_.fragments[size_t(node)];
-        if (fragment.is_entry || start == last)
-          leaves_.push_back({start, node, fragment.score, fragment.logit});
-        if (fragment.trigger == kNone) continue;
-        uint64_t& starts = occurrences_[size_t(fragment.trigger)];
-        if (!starts) triggers_.push_back(fragment.trigger);
-        starts |= bit(start);
-      }
+    }
+  }
+
+  // A single token is always a leaf. This also notes where the rules' words occur.
+  void find_leaves() {
+    leaves_.clear(), triggers_.clear();
+    for (const auto [start, last, node] : matches_) {
+      const Fragment& fragment = grammar_.fragments[size_t(node)];
+      if (fragment.is_entry || start == last)
+        leaves_.push_back({start, node, fragment.score, fragment.logit});
       leaf_bounds_[last + 1] = leaves_.size();
+      if (fragment.trigger == kNone) continue;
+      uint64_t& starts = occurrences_[size_t(fragment.trigger)];
+      if (!starts) triggers_.push_back(fragment.trigger);
+      starts |= bit(start);
     }
   }
 
@@ -176,6 +190,7 @@ class Lattice {
   const Grammar& grammar_;
   const Word* words_[kMaxPiece];
   uint64_t marks_ = 0, conjunctions_ = 0;
+  std::vector<Match> matches_;
   std::vector<Leaf> leaves_;
   size_t leaf_bounds_[kMaxPiece + 1] = {0};
   // Where each trigger starts, and the triggers that occur.

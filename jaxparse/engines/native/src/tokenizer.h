@@ -19,8 +19,9 @@ class Tokenizer {
   // Appends the text's tokens. `unusual(start, end)` is asked to append those of any chunk that is not read
   // here, which includes all markup. If it returns false, so does this.
   template <class Unusual>
-  bool tokenize(const Text& text, std::vector<Token>& tokens, Unusual&& unusual) const {
-    return text.visit([&](const auto* characters) {
+  bool tokenize(const Text& text, std::vector<Token>& tokens, Unusual&& unusual) {
+    waiting_.clear();
+    const bool whole = text.visit([&](const auto* characters) {
       char chunk[kLongestChunk];
       for (size_t start = 0, end = 0; start < text.size; start = ++end) {
         bool plain = true;
@@ -31,15 +32,18 @@ class Tokenizer {
           chunk[(end - start) % kLongestChunk] = folded;
         }
         if (start == end) continue;
-        const size_t before = tokens.size();
+        const size_t before = tokens.size(), waiting = waiting_.size();
         plain &=
             end - start <= kLongestChunk && !begins_spaced_dots(characters + end - 1, text.size - end + 1);
         if (plain && scan({chunk, end - start}, static_cast<int32_t>(start), tokens)) continue;
-        tokens.resize(before);
+        tokens.resize(before), waiting_.resize(waiting);
         if (!unusual(start, end)) return false;
       }
       return true;
     });
+    if (!whole) return false;
+    for (const auto& [key, token] : waiting_) tokens[token].code = vocabulary_.code(key);
+    return true;
   }
 
  private:
@@ -89,13 +93,17 @@ class Tokenizer {
     size_t size = 0;
   };
 
-  bool scan(std::string_view chunk, int32_t origin, std::vector<Token>& tokens) const {
+  bool scan(std::string_view chunk, int32_t origin, std::vector<Token>& tokens) {
     for (size_t at = 0; at < chunk.size();) {
       const std::string_view rest = chunk.substr(at);
       const Match match = is_letter(rest[0]) ? word(rest) : mark(rest, at == 0);
       if (!match.size) return false;
       const int32_t start = origin + static_cast<int32_t>(at);
-      tokens.push_back({vocabulary_.code(match.spelling), start, start + static_cast<int32_t>(match.size)});
+      const Vocabulary::Key key(match.spelling);
+      const bool fits = key.size <= key.kRoom;
+      if (fits) vocabulary_.expect(key), waiting_.emplace_back(key, tokens.size());
+      tokens.push_back({fits ? 0 : vocabulary_.code(key, match.spelling), start,
+                        start + static_cast<int32_t>(match.size)});
       at += match.size;
     }
     return true;
@@ -185,6 +193,8 @@ class Tokenizer {
   }
 
   const Vocabulary& vocabulary_;
+  // The tokens that are looked up at the end of the text, when their slots have arrived from memory.
+  std::vector<std::pair<Vocabulary::Key, size_t>> waiting_;
 };
 
 }  // namespace jaxparse

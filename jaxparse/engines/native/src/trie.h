@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "prefetch.h"
 #include "require.h"
 
 namespace jaxparse {
@@ -32,6 +33,10 @@ class Trie {
 
   size_t size() const { return size_; }
 
+  void expect(int32_t parent, int32_t word) const {
+    prefetch(&followers_[size_t(parent)]), prefetch(&edges_[home(parent, word)]);
+  }
+
   int32_t child(int32_t parent, int32_t word) const {
     return followers_[size_t(parent)] & bit(word) ? edges_[place(parent, word)].node : 0;
   }
@@ -43,8 +48,12 @@ class Trie {
 
   static uint32_t bit(int32_t word) { return 1u << (word & 31); }
 
+  size_t home(int32_t parent, int32_t word) const {
+    return (uint64_t(parent) << 32 | uint64_t(word)) * 0x9E3779B97F4A7C15 >> (64 - bits_);
+  }
+
   size_t place(int32_t parent, int32_t word) const {
-    size_t at = (uint64_t(parent) << 32 | uint64_t(word)) * 0x9E3779B97F4A7C15 >> (64 - bits_);
+    size_t at = home(parent, word);
     while (edges_[at].node && (edges_[at].parent != parent || edges_[at].word != word)) {
       at = (at + 1) & (edges_.size() - 1);
     }
