@@ -5,6 +5,8 @@ A form is blanked only when it can hardly be prose: `<3`, `a < b`, `<sigh>` and 
 
 import re
 
+from jaxparse.text.patterns import LatePattern
+
 _ELEMENTS = """a abbr address article aside audio b bdi bdo big blockquote body br button caption center cite
     code col colgroup dd del details dfn div dl dt em embed figcaption figure font footer form h1 h2 h3 h4 h5
     h6 head header hr html i iframe img input ins kbd label li link main mark meta nav nobr noscript ol option
@@ -15,35 +17,34 @@ _BBCODE = (
     "b|i|u|s|url|img|quote|code|color|colour|size|font|list|olist|li|ul|ol|center|left|right|spoiler|strike"
     "|email|sub|sup|h[1-6]|hr|table|tr|td|th|youtube|noparse"
 )
-_FLAGS = re.IGNORECASE | re.VERBOSE | re.DOTALL | re.ASCII
+
+
+def _pattern(source: str) -> LatePattern:
+    return LatePattern("(?aisx)" + source)
+
 
 # No form may run past the start of another of its kind, which keeps the search linear in the text.
-_HIDDEN = re.compile(
+_HIDDEN = _pattern(
     r"""<!--(?:(?!<!--).)*?--> | <!doctype\s[^<>]*> | <\?xml[^<>]*> | <!\[CDATA\[
-      | <(script|style)(?:\s[^<>]*)?>(?:(?!<\1).)*?</\1\s*>""",
-    _FLAGS,
+      | <(script|style)(?:\s[^<>]*)?>(?:(?!<\1).)*?</\1\s*>"""
 )
-_TAG = re.compile(
+_TAG = _pattern(
     r"""<(?P<closing>/?)(?P<name>[a-z][\w:-]*+)
         (?P<attributes>(?:\s++[a-z_:@][\w:.-]*+(?:\s*+=\s*+(?:\\?"[^"<]*+"|'[^'<]*+'|[^\s<>]++))?+)*+)
-        \s*+(?P<empty>/?)>""",
-    _FLAGS,
+        \s*+(?P<empty>/?)>"""
 )
-_KNOWN_ELEMENT = re.compile(_ELEMENT, _FLAGS)
-_ESCAPED_TAG = re.compile(rf"&lt;/?(?:{_ELEMENT})(?:\s[\w-]+=(?:(?!&[lg]t;).)*+)?\s?/?&gt;", _FLAGS)
-_CLOSING = re.compile(r"[<\[]/([\w:-]+)\s*[>\]]")
-_BBCODE_TAG = re.compile(
-    rf"\[(?P<closing>/?)(?P<name>{_BBCODE}|\*)(?P<value>(?:\s\w+)?=[^\[\]]*+)?\]", _FLAGS
-)
-_MARKDOWN_LINK = re.compile(
+_KNOWN_ELEMENT = _pattern(_ELEMENT)
+_ESCAPED_TAG = _pattern(rf"&lt;/?(?:{_ELEMENT})(?:\s[\w-]+=(?:(?!&[lg]t;).)*+)?\s?/?&gt;")
+_CLOSING = LatePattern(r"[<\[]/([\w:-]+)\s*[>\]]")
+_BBCODE_TAG = _pattern(rf"\[(?P<closing>/?)(?P<name>{_BBCODE}|\*)(?P<value>(?:\s\w+)?=[^\[\]]*+)?\]")
+_MARKDOWN_LINK = _pattern(
     r"""((?:(?<!\S)!)?\[) ([^\[\]]*+)
         (\]\( (?:https?://|mailto:|www\.|[./]*/|\#|[\w-]+[./][a-z])
-              (?:[^\s()\[]|\([^\s()]*+\))*+ (?:\s"[^"]*+")? \))""",
-    _FLAGS,
+              (?:[^\s()\[]|\([^\s()]*+\))*+ (?:\s"[^"]*+")? \))"""
 )
 # Logs often spell the escape character out.
 _COLOUR = r"(?:(?:\x1b|\\e|\\033|\\x1[bB]|\\u001[bB]|\^\[)\[|\x9b)[0-9;:]*+[mK]"
-_TERMINAL_CODE = re.compile(
+_TERMINAL_CODE = LatePattern(
     rf"(?P<colour>(?:{_COLOUR})++)|(?:\x1b\[|\x9b)[0-?]*+[!-/]*+[@-~]"
     r"|\x1b\][^\x07\x1b]*+(?:\x07|\x1b\\)|\x1b[()][0-9A-B]"
 )
@@ -55,19 +56,21 @@ def blank_markup(text: str) -> str:
     >>> blank_markup("<b>Lovely</b> <3")
     '   Lovely     <3'
     """
-    if "[" in text or "\x1b" in text or "\x9b" in text:
+    if "\x1b" in text or "\x9b" in text or ("[" in text and ("\\" in text or "^[" in text)):
         text = _TERMINAL_CODE.sub(_blank_code, text)
     if "&lt;" in text:
         text = _ESCAPED_TAG.sub(_blank, text)
-    if "<" not in text and "[" not in text:
+    has_bbcode = "[" in text and ("[/" in text or "=" in text)
+    if not (has_bbcode or "<" in text or "](" in text):
         return text
     closed = {name.lower() for name in _CLOSING.findall(text)}
     if "<" in text:
         text = _TAG.sub(
             lambda tag: _blank(tag) if _is_html(tag, closed) else tag[0], _HIDDEN.sub(_blank, text)
         )
-    if "[" in text:
+    if "](" in text:
         text = _MARKDOWN_LINK.sub(lambda link: " " * len(link[1]) + link[2] + " " * len(link[3]), text)
+    if has_bbcode:
         text = _BBCODE_TAG.sub(lambda tag: _blank(tag) if _is_bbcode(tag, closed) else tag[0], text)
     return text
 

@@ -11,10 +11,9 @@ from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-import regex
-
 from jaxparse.text.hashtags import split_run
 from jaxparse.text.markup import blank_markup
+from jaxparse.text.patterns import LatePattern
 
 
 class Token(NamedTuple):
@@ -63,17 +62,17 @@ def _token_pattern(letter: str, character: str) -> str:
 
 
 # Full case folding is off: it lets a letter match in two ways, and "niiiii...ce" then takes exponential time.
-_TOKEN = regex.compile("(?-f)" + _token_pattern(_LETTER, r"\X"), regex.VERBOSE | regex.IGNORECASE | regex.V1)
+_TOKEN = LatePattern("(?V1ix)(?-f)" + _token_pattern(_LETTER, r"\X"), "regex")
 # The same tokens, several times as fast.
-_ASCII_TOKEN = re.compile(_token_pattern("[a-z0-9]", "."), re.VERBOSE | re.IGNORECASE | re.ASCII)
+_ASCII_TOKEN = LatePattern("(?aix)" + _token_pattern("[a-z0-9]", "."))
 # Most chunks are one word that needs no splitting or shortening, and one mark after it at most.
 _PLAIN = re.compile(r"(?!cannot|gonna|wanna|.*(.)\1\1\1)([a-z]+)(?<!nt)([.,:;?!]?)", re.ASCII | re.IGNORECASE)
-_HASHTAG_WORD = regex.compile(r"\p{Lu}+(?!\p{Ll})|\p{Lu}?\P{Lu}+")
-_CHARACTER = regex.compile(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X")
-_INVISIBLE = regex.compile(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]")
-_STRETCH = regex.compile(r"(\p{L})\1{3,}")
+_HASHTAG_WORD = LatePattern(r"\p{Lu}+(?!\p{Ll})|\p{Lu}?\P{Lu}+", "regex")
+_CHARACTER = LatePattern(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X", "regex")
+_INVISIBLE = LatePattern(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]", "regex")
+_STRETCH = LatePattern(r"(\p{L})\1{3,}", "regex")
 _FOUR_ALIKE = re.compile(r"(.)\1\1\1")
-_SPACED_DOTS = regex.compile(r"\.(?: \.){2,}")
+_SPACED_DOTS = re.compile(r"\.(?: \.){2,}")
 _LOOKALIKES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
 _SPELLINGS = {
     **{"n't": "not", "nt": "not", "ca": "can", "wo": "will"},
@@ -174,7 +173,7 @@ def _normalise(character: str) -> str:
 
 
 def _scan(
-    chunk: str, pattern: re.Pattern[str] | regex.Pattern[str] = _TOKEN, known: Container[str] | None = None
+    chunk: str, pattern: LatePattern = _TOKEN, known: Container[str] | None = None
 ) -> Iterator[tuple[str, int, int]]:
     for match in pattern.finditer(chunk):
         kind, found = match.lastgroup, match[0]

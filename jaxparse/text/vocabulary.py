@@ -23,8 +23,12 @@ class Vocabulary:
     """Numbered words and stems. Number 0, the empty string, stands for every unknown word."""
 
     def __init__(self, entries: Iterable[str]) -> None:
-        self.entries = list(dict.fromkeys(itertools.chain([""], entries)))
-        self.numbers = {entry: number for number, entry in enumerate(self.entries)}
+        self.entries = list(entries)
+        self.numbers = dict(zip(self.entries, itertools.count()))
+        # A model's entries are already in order, and opening it need not wait for a second dictionary.
+        if self.numbers.get("") != UNKNOWN or len(self.numbers) < len(self.entries):
+            self.entries = list(dict.fromkeys(["", *self.entries]))
+            self.numbers = dict(zip(self.entries, itertools.count()))
 
     @classmethod
     def of(cls, texts: Sequence[str], min_count: int = 1, stems: bool = False) -> "Vocabulary":
