@@ -13,11 +13,11 @@ from jaxtyping import Array, Float
 
 import jaxparse
 from jaxparse.chart import parse
-from jaxparse.engines.jax.batching import plan
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.files.examples import Examples
 from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
+from jaxparse.tasks.sentiment.learning.schedule import plan
 from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
 from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
 
@@ -54,8 +54,8 @@ def training_rate(examples: Examples) -> float:
     pieces = skeleton.corpus.pieces
     chosen = np.flatnonzero(pieces.lengths == LENGTH)[:512]
     widths = measure_widths(fixed.start.structure, pieces.take(chosen), config.decoding.max_sites)
-    widths = np.maximum(widths, 1)
-    batches = [b._replace(pieces=chosen[b.pieces]) for b in plan(pieces.lengths[chosen], widths, 64)]
+    batches = plan(pieces.lengths[chosen], widths, np.arange(len(chosen)), 64, config.decoding.max_sites)
+    batches = [batch._replace(pieces=chosen[batch.pieces]) for batch in batches]
 
     def epoch() -> Any:
         nonlocal state

@@ -40,6 +40,10 @@ class Units(NamedTuple):
     last: Float[Array, "*trees units"]
     gain: Float[Array, "*trees units"]
 
+    @classmethod
+    def blank(cls, *shape: int) -> "Units":
+        return cls._make([*[jnp.zeros(shape, jnp.int32)] * 6, *[jnp.zeros(shape, jnp.float32)] * 4])
+
 
 class Trees(NamedTuple):
     """The best trees, best first. A score of -inf marks a place for which there was no tree."""

@@ -4,11 +4,13 @@ from functools import partial
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Int
+from jax import lax
+from jaxtyping import Array, Bool, Int
 
 from jaxparse.chart.cyk import fill_chart
-from jaxparse.chart.derivations import Trees, differentiable, trace
+from jaxparse.chart.derivations import Trees, Units, differentiable, trace
 from jaxparse.chart.lattice import Lattice, build_lattice
+from jaxparse.chart.precision import narrowed, single_precision
 from jaxparse.grammar.sentences import levelled
 from jaxparse.grammar.tensors import GrammarTensors
 
@@ -24,25 +26,51 @@ def parse(
         beam: Trees kept for each span. Static under `jit`.
         width: Places for rules in each sentence. Any more are ignored. Static under `jit`.
     """
-    trees = best_of(grammar, tokens, beam, width)
-    return trees if grammar.structure.levels_off is None else trees._replace(logit=levelled(trees.logit))
-
-
-def best_of(grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int, width: int) -> Trees:
-    """`parse`, with each logit as its tree's units add up, before it levels off."""
-    return search(jax.vmap(partial(build_lattice, grammar, width=width))(tokens), beam)
+    grammar, tokens = narrowed((grammar, tokens))
+    with single_precision():
+        trees = search(_lattices(grammar, tokens, width), beam)
+        levels_off = grammar.structure.levels_off is not None
+        return trees._replace(logit=levelled(trees.logit)) if levels_off else trees
 
 
 def search(lattices: Lattice, beam: int) -> Trees:
-    """The best trees in a batch of lattices."""
+    """The best trees in a batch of lattices, with derivatives."""
+    return jax.vmap(differentiable)(lattices, _best(lax.stop_gradient(lattices), beam))
+
+
+@single_precision()
+def predict(
+    grammar: GrammarTensors,
+    tokens: Int[Array, "batch length"],
+    with_units: Bool[Array, ""],
+    beam: int,
+    width: int,
+) -> Trees:
+    """`parse` with no derivatives, and with each logit as its tree's units add up, before it levels off.
+
+    Unless `with_units`, back-pointers are not followed and the units are zeros. That is decided as the
+    program runs, so one program serves for logits and for trees.
+    """
+    return _best(_lattices(grammar, tokens, width), beam, with_units)
+
+
+def _lattices(grammar: GrammarTensors, tokens: Int[Array, "batch length"], width: int) -> Lattice:
+    return jax.vmap(partial(build_lattice, grammar, width=width))(tokens)
+
+
+def _best(lattices: Lattice, beam: int, with_units: Bool[Array, ""] | None = None) -> Trees:
     # One trip count for the batch: the loops skip the padding that all its sentences share.
     longest = lattices.length.max()
 
     def one(lattice: Lattice) -> Trees:
-        fixed = jax.lax.stop_gradient(lattice)
-        chart = fill_chart(fixed, beam, longest)
-        units = jax.vmap(lambda rank: trace(fixed, chart, rank, longest))(jnp.arange(beam))
-        score, logit = chart.sequences.score[fixed.length, 0], chart.sequences.logit[fixed.length, 0]
-        return differentiable(lattice, Trees(score, jnp.where(score > -jnp.inf, logit, 0.0), units))
+        chart = fill_chart(lattice, beam, longest)
+
+        def follow() -> Units:
+            return jax.vmap(lambda rank: trace(lattice, chart, rank, longest))(jnp.arange(beam))
+
+        blank = partial(Units.blank, beam, len(lattice.leaves.scores))
+        units = follow() if with_units is None else lax.cond(with_units, follow, blank)
+        score, logit = chart.sequences.score[lattice.length, 0], chart.sequences.logit[lattice.length, 0]
+        return Trees(score, jnp.where(score > -jnp.inf, logit, 0.0), units)
 
     return jax.vmap(one)(lattices)

@@ -1,6 +1,6 @@
-"""Batches of similar pieces, in a few static shapes."""
+"""The fixed shapes in which a grammar predicts, and pieces packed into batches of them."""
 
-from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,12 @@ from jaxtyping import Int
 
 from jaxparse.text.pieces import MAX_PIECE_LENGTH
 
-# Each pair of a length and a width is compiled once. The chart's loops stop at a batch's longest piece, so
-# few lengths are enough.
-LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
-# About how many chart cells a CPU fills in the time it takes to compile one shape.
-_CELLS_A_COMPILATION = 60_000_000
-_COSTLY_CELLS = 1_000
+
+class Shape(NamedTuple):
+    """A chart for pieces of up to `length` tokens and `width` sites. Each is a program to compile."""
+
+    length: int
+    width: int
 
 
 class Batch(NamedTuple):
@@ -24,98 +24,31 @@ class Batch(NamedTuple):
     width: int
 
 
-def plan(
-    lengths: Int[np.ndarray, " pieces"],
-    widths: Int[np.ndarray, " pieces"],
-    size: int,
-    bundles: Int[np.ndarray, " pieces"] | None = None,
+def prediction_shapes(max_sites: int) -> list[Shape]:
+    """At most four, each of which holds whatever the one before it does. The last holds any piece.
+
+    A piece's work grows with the square of the width, but the chart's loops stop at a batch's longest
+    piece. So the shapes differ mostly in width, by a constant factor.
+    """
+    widths = [round(rows) - 1 for rows in np.geomspace(2, max_sites + 1, 4).tolist()]
+    lengths = [MAX_PIECE_LENGTH // 2, *[MAX_PIECE_LENGTH] * 3]
+    return sorted(set(map(Shape, lengths, widths)))
+
+
+def pack(
+    lengths: Int[np.ndarray, " pieces"], widths: Int[np.ndarray, " pieces"], sizes: Mapping[Shape, int]
 ) -> list[Batch]:
-    """Sort pieces by shape and cut them into batches.
+    """Batches of `sizes` rows, of pieces of about one length, each in the least shape that holds it.
 
-    Pieces with the same number in `bundles` stay in one batch, if they fit in one. Otherwise the numbers
-    only break ties, so random ones shuffle.
+    Rows left over in a shape go to pieces of the shapes below, so only the last batch has any padding.
     """
-    if bundles is None:
-        order = np.lexsort((lengths, widths, np.searchsorted(LENGTHS, lengths)))
-        cuts = list(range(0, len(order), size))
-    else:
-        longest, widest = np.zeros((2, bundles.max(initial=0) + 1), np.int64)
-        np.maximum.at(longest, bundles, lengths)
-        np.maximum.at(widest, bundles, widths)
-        order = np.lexsort(
-            (bundles, longest[bundles], widest[bundles], LENGTHS.searchsorted(longest)[bundles])
-        )
-        cuts = _cuts_between(bundles[order], size)
-    return [
-        Batch(
-            np.pad(chosen, (0, size - len(chosen)), constant_values=-1),
-            int(LENGTHS[np.searchsorted(LENGTHS, lengths[chosen].max())]),
-            int(widths[chosen].max()),
-        )
-        for chosen in np.split(order, cuts)[1:]
-    ]
-
-
-def by_shape(lengths: Int[np.ndarray, " pieces"], widths: Int[np.ndarray, " pieces"]) -> list[Batch]:
-    """All the pieces of each shape together, to be `cut` once shapes are shared."""
-    keys = widths * len(LENGTHS) + LENGTHS.searchsorted(lengths)
-    return [
-        Batch(np.flatnonzero(keys == key), int(LENGTHS[key % len(LENGTHS)]), key // len(LENGTHS))
-        for key in np.unique(keys).tolist()
-    ]
-
-
-def cut(groups: list[Batch], lengths: Int[np.ndarray, " pieces"], size: int, costly_size: int) -> list[Batch]:
-    """One size for each shape. Costly shapes are rare, so large batches of them would be mostly padding.
-
-    The list opens with a batch of each shape, so that several threads compile different programs.
-    """
-    openers, others = [], []
-    for shape in sorted({group[1:] for group in groups}, key=cells, reverse=True):
-        chosen = np.concatenate([group.pieces for group in groups if group[1:] == shape])
-        own = costly_size if cells(shape) > _COSTLY_CELLS else size
-        padded = np.append(chosen[lengths[chosen].argsort(kind="stable")], np.full(-len(chosen) % own, -1))
-        batches = [Batch(row, *shape) for row in padded.reshape(-1, own)]
-        openers += batches[:1]
-        others += batches[1:]
-    return openers + others
-
-
-def cells(shape: tuple[int, int]) -> int:
-    """About how much work a piece is, in a chart of this length and width."""
-    return shape[0] * (shape[1] + 1) * (shape[1] + 4)
-
-
-def share_shapes(
-    batches: list[Batch], widest: int, repeats: int, work: Counter[tuple[int, int]]
-) -> list[Batch]:
-    """Give a batch a larger shape while that wastes less time than compiling its own would take.
-
-    Args:
-        widest: The width of the largest shape, in which all of a small job runs.
-        repeats: How often each will be parsed, times the beam.
-        work: The pieces of each shape so far, times their repeats. These batches are added to it.
-    """
-    for batch in batches:
-        work[batch.length, batch.width] += len(batch.pieces) * repeats
-    shapes = {(batch.length, batch.width) for batch in batches}
-    largest = (MAX_PIECE_LENGTH, max([widest, *(width for _, width in shapes)]))
-    moved: dict[tuple[int, int], tuple[int, int]] = {}
-    for shape in sorted(shapes - {largest}, key=lambda shape: (-cells(shape), shape)):
-        kept = [
-            other for other in [largest, *moved.values()] if other[0] >= shape[0] and other[1] >= shape[1]
-        ]
-        larger = min(kept, key=cells)
-        waste = work[shape] * (cells(larger) - cells(shape))
-        moved[shape] = larger if waste < _CELLS_A_COMPILATION else shape
-    return [Batch(batch.pieces, *moved.get((batch.length, batch.width), largest)) for batch in batches]
-
-
-def _cuts_between(bundles: Int[np.ndarray, " pieces"], size: int) -> list[int]:
-    borders = np.flatnonzero(np.diff(bundles, prepend=-1, append=-1))
-    cuts, start = [], 0
-    while start < len(bundles):
-        cuts.append(start)
-        border = int(borders[np.searchsorted(borders, start + size, "right") - 1])
-        start = border if border > start else start + size
-    return cuts
+    shapes = sorted(sizes)
+    most_tokens, most_sites = np.array(shapes).T
+    least = np.maximum(most_tokens.searchsorted(lengths), most_sites.searchsorted(widths))
+    order, batches, start = np.lexsort((lengths, -least)), [], 0
+    while start < len(order):
+        shape = shapes[least[order[start]]]
+        chosen = order[start : start + sizes[shape]]
+        batches.append(Batch(np.append(chosen, np.full(sizes[shape] - len(chosen), -1)), *shape))
+        start += len(chosen)
+    return batches

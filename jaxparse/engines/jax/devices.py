@@ -10,12 +10,33 @@ import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
+from jaxparse.errors import InputError
+
 Result = TypeVar("Result")
 
 
 @cache
+def _first_process() -> int:
+    return os.getpid()
+
+
+def check_not_forked() -> None:
+    """JAX's threads do not survive a fork, and a child that waited for one would wait for ever."""
+    if _first_process() != os.getpid():
+        raise InputError(
+            "JAX cannot run in a process that was forked after JAX had started; start workers with "
+            'multiprocessing.get_context("spawn"), or fork before the first text is parsed'
+        )
+
+
+@cache
+def mesh() -> Mesh:
+    """All the devices, along the axis `batch`."""
+    return Mesh(np.array(jax.devices()), ("batch",))
+
+
 def _sharding(*axes: str) -> NamedSharding:
-    return NamedSharding(Mesh(np.array(jax.devices()), ("batch",)), PartitionSpec(*axes))
+    return NamedSharding(mesh(), PartitionSpec(*axes))
 
 
 def _place(arrays: Any, sharding: NamedSharding) -> Any:
@@ -29,12 +50,15 @@ def _place(arrays: Any, sharding: NamedSharding) -> Any:
 
 def shard(batch: Any) -> Any:
     """Divide the first axis of each array among the devices."""
+    check_not_forked()
     return batch if jax.device_count() == 1 else _place(batch, _sharding("batch"))
 
 
 def replicate(arrays: Any) -> Any:
-    """Give each device a copy."""
-    return jax.device_put(arrays) if jax.device_count() == 1 else _place(arrays, _sharding())
+    """Give each device a copy. They are real arrays even inside `jit`, so they can be kept."""
+    check_not_forked()
+    with jax.ensure_compile_time_eval():
+        return jax.device_put(arrays) if jax.device_count() == 1 else _place(arrays, _sharding())
 
 
 def to_host(arrays: Any) -> Any:
@@ -56,14 +80,14 @@ def launch(work: Callable[[], Result]) -> Callable[[], Result]:
     Several devices must meet their jobs in one order, and an accelerator does not block anyway.
     """
     if jax.device_count() == 1 and jax.default_backend() == "cpu":
-        return _threads(os.getpid()).submit(lambda: jax.block_until_ready(work())).result
+        return _threads().submit(lambda: jax.block_until_ready(work())).result
     result = work()
     return lambda: result
 
 
 @cache
-def _threads(process: int) -> ThreadPoolExecutor:
-    """One pool for each process, since threads do not survive a fork. Tokenising can feed about four."""
+def _threads() -> ThreadPoolExecutor:
+    """Tokenising can feed about four."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return ThreadPoolExecutor(min(cores, 4), "jaxparse")
 

@@ -10,7 +10,7 @@ from jaxtyping import Float, Int
 from jaxparse.chart.derivations import Trees
 from jaxparse.engines.derivations import Derivations, subjectivities, text_logits, text_subjectivities
 from jaxparse.engines.engine import Scored
-from jaxparse.engines.jax.devices import replicate
+from jaxparse.engines.jax.devices import check_not_forked, replicate
 from jaxparse.engines.jax.nodes import Builder
 from jaxparse.engines.jax.runner import best_trees, start_logits
 from jaxparse.engines.jax.tables import derivations_of, tabulate
@@ -29,6 +29,7 @@ class JaxEngine:
     """An `Engine` that can also parse runs of tokens, each from its first up to its end, on their own."""
 
     def __init__(self, grammar: Grammar) -> None:
+        check_not_forked()
         self.grammar = grammar
         self.encoder, self.locator = Encoder(grammar.vocabulary), Locator(grammar.vocabulary)
 
@@ -81,8 +82,9 @@ class JaxEngine:
         ]
 
     def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
-        for [(_, tree)] in self.trees(texts, 1):
-            yield tree.logit, tree.subjectivity, to_json(tree.to_dict())
+        for start in range(0, len(texts), _PART):
+            for [(_, tree)] in self.trees(texts[start : start + _PART], 1):
+                yield tree.logit, tree.subjectivity, to_json(tree.to_dict())
 
     def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
         return start_logits(self.tensors, self.grammar.decoding, pieces.cut(runs))()

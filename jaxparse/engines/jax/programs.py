@@ -1,67 +1,119 @@
-"""The chart as compiled programs.
+"""The chart as a fixed set of compiled programs.
 
 JAX's cache spares a new process the compiling but not the tracing, which takes longer than everything else in
 parsing one sentence. So where that cache is on, traced programs are kept in it too.
 """
 
 import hashlib
+import threading
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
-from jaxtyping import Array, Int
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jaxtyping import Array, Bool, Int
 
-from jaxparse.chart.search import best_of
+from jaxparse.chart.search import predict
+from jaxparse.engines.jax.batching import Shape, prediction_shapes
+from jaxparse.engines.jax.devices import check_not_forked, launch, mesh
 from jaxparse.errors import InputError
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.store.atomic import atomic_write
 
-Program = Callable[[list[Array], Int[Array, "batch length"]], list[Array]]
+# A call with fewer pieces than this is over long before the narrow shapes could be compiled.
+LARGE_CALL = 1024
+
+_compiling = threading.Lock()
+
+
+class Program(NamedTuple):
+    """`run` takes the grammar's leaves, `rows` pieces and `with_units`, and gives the leaves of `Trees`."""
+
+    run: Callable[[list[Array], Int[Array, "rows length"], Bool[Any, ""]], list[Array]]
+    rows: int
+
+
+class Signature(NamedTuple):
+    """All that a program knows of a grammar: its tree structure, and each leaf's shape and type."""
+
+    layout: Any
+    leaves: tuple[tuple[tuple[int, ...], np.dtype], ...]
+
+    @classmethod
+    def of(cls, grammar: GrammarTensors) -> "Signature":
+        leaves, layout = jax.tree.flatten(grammar)
+        return cls(layout, tuple((leaf.shape, leaf.dtype) for leaf in leaves))
+
+
+def programs_for(signature: Signature, max_sites: int, beam: int, pieces: int) -> dict[Shape, Program]:
+    """Those for a call with this many pieces.
+
+    The widest can parse anything, so it is all that small calls compile. The first large call compiles all
+    the rest, whether it needs them or not, so that no later text can make a call wait.
+    """
+    check_not_forked()
+    shapes = prediction_shapes(max_sites)
+    with _compiling:
+        ready = _compiled(signature, beam)
+        missing = [shape for shape in (shapes if pieces >= LARGE_CALL else shapes[-1:]) if shape not in ready]
+        started = {shape: launch(partial(_compile, signature, shape, beam)) for shape in missing}
+        ready.update((shape, finish()) for shape, finish in started.items())
+        return {shape: ready[shape] for shape in shapes if shape in ready}
+
+
+def batch_rows(shape: Shape, beam: int, devices: Mesh) -> int:
+    """Fewer in a costlier shape. A CPU wants a chart that stays in its cache, and the others large arrays."""
+    rows = 256 if devices.devices.flat[0].platform == "cpu" else 4096
+    return max(4, rows // (shape.width + 1) // beam) * devices.size
+
+
+def lower(signature: Signature, shape: Shape, beam: int, devices: Mesh) -> jax.stages.Lowered:
+    """One program, ready to compile."""
+
+    def run(leaves: list[Array], tokens: Array, with_units: Array) -> list[Array]:
+        grammar = jax.tree.unflatten(signature.layout, leaves)
+        return jax.tree.leaves(predict(grammar, tokens, with_units, beam, shape.width))
+
+    leaves = [jax.ShapeDtypeStruct(*leaf) for leaf in signature.leaves]
+    tokens = jax.ShapeDtypeStruct((batch_rows(shape, beam, devices), shape.length), np.int32)
+    arguments = (leaves, tokens, jax.ShapeDtypeStruct((), bool))
+    if devices.size == 1:
+        return _traced_once(jax.jit(run), arguments, (beam, shape)).lower(*arguments)
+    # Each device parses its own rows, as far as the longest of them, so none has to hear from another.
+    parts = (PartitionSpec(), PartitionSpec("batch"), PartitionSpec())
+    apart = jax.shard_map(run, mesh=devices, in_specs=parts, out_specs=parts[1], check_vma=False)
+    shardings = tuple(NamedSharding(devices, part) for part in parts)
+    return jax.jit(apart, in_shardings=shardings).lower(*arguments)
 
 
 @cache
-def program(layout: Any, shapes: tuple[Any, ...], beam: int, width: int, whole: bool) -> Program:
-    """From a grammar's leaves and a batch, the leaves of its `Trees`, or unless `whole` the best logits.
+def _compiled(signature: Signature, beam: int) -> dict[Shape, Program]:
+    """Grammars with one signature share their programs, for as long as the process lasts."""
+    return {}
 
-    Args:
-        layout: The grammar's tree structure.
-        shapes: The shape and type of each of its leaves, and then of the batch.
-    """
 
-    @jax.jit
-    def run(leaves: list[Array], tokens: Int[Array, "batch length"]) -> list[Array]:
-        grammar: GrammarTensors = jax.tree.unflatten(layout, leaves)
-        trees = best_of(grammar, tokens, beam, width)
-        # For logits alone the compiler drops the back-pointers, which nothing then reads.
-        return jax.tree.leaves(trees) if whole else [trees.logit[:, 0]]
+def _compile(signature: Signature, shape: Shape, beam: int) -> Program:
+    return Program(lower(signature, shape, beam, mesh()).compile(), batch_rows(shape, beam, mesh()))
 
+
+def _traced_once(run: Any, arguments: tuple[Any, ...], choices: object) -> Any:
+    """`run`, by way of the cache folder if there is one."""
     folder = jax.config.values["jax_compilation_cache_dir"]
-    enabled = folder and jax.config.values["jax_enable_compilation_cache"] and _is_local_folder(folder)
-    if not enabled or jax.device_count() > 1:
+    if not (folder and jax.config.values["jax_enable_compilation_cache"] and _is_local_folder(folder)):
         return run
-    key = repr(
-        (
-            jax.__version__,
-            jax.default_backend(),
-            jax.config.values["jax_enable_x64"],
-            _source(),
-            shapes,
-            beam,
-            width,
-            whole,
-        )
-    )
+    settings = (jax.__version__, jax.default_backend(), jax.config.values["jax_enable_x64"])
+    key = repr((settings, _source(), arguments, choices))
     path = Path(folder) / f"jaxparse-{hashlib.sha256(key.encode()).hexdigest()}"
     content = b""
     with suppress(OSError):
         content = path.read_bytes()
     if content[:4] != _checksum(content[4:]):
-        *leaves, tokens = (jax.ShapeDtypeStruct(*shape) for shape in shapes)
-        traced = bytes(jax.export.export(run)(leaves, tokens).serialize())
+        traced = bytes(jax.export.export(run)(*arguments).serialize())
         content = _checksum(traced) + traced
         with suppress(InputError, OSError), atomic_write(path, "wb") as file:
             file.write(content)
@@ -85,4 +137,4 @@ def _source() -> int:
     """Changes with the code that is traced, so that no other version's program is ever used."""
     package = Path(__file__).parents[2]
     files = sorted(path for part in ("chart", "grammar") for path in (package / part).glob("*.py*"))
-    return zlib.crc32(b"".join(path.read_bytes() for path in files))
+    return zlib.crc32(b"".join(path.read_bytes() for path in [*files, Path(__file__)]))

@@ -7,8 +7,6 @@ from jaxparse.grammar.tensors import MIDDLE, PREFIX, SUFFIX, Structure
 from jaxparse.grammar.trie import child
 from jaxparse.text.pieces import Pieces
 
-WIDTHS = 2 ** np.arange(9) - 1
-
 
 def measure_widths(structure: Structure, pieces: Pieces, max_sites: int) -> Int[np.ndarray, " pieces"]:
     """A chart width in which each piece loses no site, up to `max_sites`. It is an upper bound."""
@@ -48,7 +46,7 @@ def measure_widths(structure: Structure, pieces: Pieces, max_sites: int) -> Int[
         + (starts - 1) * (infixed > 0)
         + fronted * (dividers + (dividers > 0))
     )
-    return np.minimum(WIDTHS[np.searchsorted(WIDTHS, np.minimum(needs, WIDTHS[-1]))], max_sites)
+    return np.minimum(needs, max_sites)
 
 
 def _sums(

@@ -1,20 +1,18 @@
 """From a skeleton and its trained parameters to a grammar."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Float, Int
 
-from jaxparse.engines.jax.devices import replicate
-from jaxparse.engines.jax.runner import best_trees
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.tensors import Weights, compile_grammar
+from jaxparse.grammar.tensors import Weights
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
 from jaxparse.tasks.sentiment.learning.parameters import Parameters, dictionary, rule_weights
 from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.learning.skeleton import Skeleton
 from jaxparse.tasks.sentiment.learning.usage import describe_rules
-from jaxparse.text.pieces import Pieces
 
 SURVEYED_TEXTS = 50_000
 
@@ -41,12 +39,13 @@ def with_rule_weights(grammar: Grammar, weights: Weights) -> Grammar:
     return replace(grammar, rules=tuple(rules), scopes=scopes)
 
 
-def final_grammar(skeleton: Skeleton, parameters: Parameters, recipe: Recipe) -> Grammar:
-    """With the held-out texts counted, the rules described, and whatever is unused left out."""
+def final_grammar(
+    skeleton: Skeleton, parameters: Parameters, recipe: Recipe, texts: Sequence[str]
+) -> Grammar:
+    """With the held-out texts counted, the rules described on `texts`, and whatever is unused left out."""
     grammar = current_grammar(skeleton, skeleton.final_facts, parameters, recipe)
-    pieces = _survey(skeleton.corpus, recipe.seed)
-    parsed = best_trees(replicate(compile_grammar(grammar)), grammar.decoding, pieces, grammar.decoding.beam)
-    described = describe_rules(grammar, pieces, parsed, rename=recipe.rules.method == "predictive")
+    surveyed = [texts[text] for text in _survey(skeleton.corpus, recipe.seed).tolist()]
+    described = describe_rules(grammar, surveyed, rename=recipe.rules.method == "predictive")
     rules = [rule for rule in described if rule.support >= recipe.rules.min_support]
     entries = np.flatnonzero(grammar.is_entry)
     return Grammar.of(
@@ -60,10 +59,9 @@ def final_grammar(skeleton: Skeleton, parameters: Parameters, recipe: Recipe) ->
     )
 
 
-def _survey(corpus: Corpus, seed: int) -> Pieces:
+def _survey(corpus: Corpus, seed: int) -> Int[np.ndarray, " surveyed"]:
     """The longest text of each group, or of a sample of groups."""
     sizes = np.bincount(corpus.pieces.owners, corpus.pieces.lengths, len(corpus.groups))
     order = np.argsort(-sizes, kind="stable")
     longest = order[np.unique(corpus.groups[order], return_index=True)[1]]
-    chosen = np.random.RandomState(seed).permutation(longest)[:SURVEYED_TEXTS]
-    return corpus.pieces.take(np.flatnonzero(np.isin(corpus.pieces.owners, chosen)))
+    return np.sort(np.random.RandomState(seed).permutation(longest)[:SURVEYED_TEXTS])

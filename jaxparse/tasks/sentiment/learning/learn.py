@@ -56,7 +56,7 @@ def learn(
     trainer = Trainer(skeleton, dev, recipe)
     trainer.run(checkpoints, record)
 
-    grammar, fit = final_grammar(skeleton, trainer.best, recipe), trainer.best_fit
+    grammar, fit = final_grammar(skeleton, trainer.best, recipe, train.texts), trainer.best_fit
     if fit and recipe.training.calibrate and recipe.decoding.linear:
         grammar = rescale(grammar, fit.factor)
     about = {

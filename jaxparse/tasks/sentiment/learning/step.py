@@ -1,6 +1,6 @@
 """One jitted step of training: parse a batch, differentiate its beams, and apply AdaGrad."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -10,6 +10,7 @@ import optax
 from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.lattice import Lattice, lattice_over
+from jaxparse.chart.precision import single_precision
 from jaxparse.chart.search import search
 from jaxparse.engines.jax.batching import Batch
 from jaxparse.grammar.tensors import GrammarTensors
@@ -129,8 +130,8 @@ def loss(rows: Parameters, fixed: Fixed, batch: Lesson, form: Form) -> Float[Arr
     return fit + ((fixed.l2 * own).sum() + fixed.shared_l2 * (batch.weights > 0).sum() * shared) / 2
 
 
-@partial(jax.jit, static_argnames="form", donate_argnames="state")
-def train_step(state: State, fixed: Fixed, batch: Lesson, form: Form) -> tuple[State, Float[Array, ""]]:
+@single_precision()
+def _train_step(state: State, fixed: Fixed, batch: Lesson, form: Form) -> tuple[State, Float[Array, ""]]:
     """AdaGrad on the batch's rows of the big table, so that a step costs the same for any size of grammar."""
 
     def is_table(tree: Any) -> bool:
@@ -152,6 +153,21 @@ def train_step(state: State, fixed: Fixed, batch: Lesson, form: Form) -> tuple[S
     rows = optax.apply_updates(rows, jax.tree.map(jnp.multiply, changes, rates))
     optimiser = jax.tree.map(put, state.optimiser, optimiser, is_leaf=is_table)
     return State(put(state.parameters, rows), optimiser, summed.at[batch.nodes].set(0.0)), value
+
+
+_jit = partial(jax.jit, static_argnames="form", donate_argnames="state")
+train_step = _jit(_train_step)
+
+
+@cache
+def hasty_step() -> Any:
+    """`train_step` with the CPU compiler's optimisations off, if this version of XLA has the switches."""
+    options = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+    try:
+        jax.jit(lambda: 0, compiler_options=options).lower().compile()
+    except jax.errors.JaxRuntimeError:
+        return train_step
+    return _jit(_train_step, compiler_options=options)
 
 
 def _adagrad(accumulator: float = 0.0) -> optax.GradientTransformation:

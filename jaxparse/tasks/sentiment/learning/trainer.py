@@ -1,20 +1,18 @@
 """A grammar's part in the training loop: its batches, its step, and its check on held-out text."""
 
 import logging
-from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
 import jax
 import numpy as np
 
-from jaxparse.engines.jax.batching import Batch, plan, share_shapes
-from jaxparse.engines.jax.devices import fit_to_devices, replicate, shard, to_host
-from jaxparse.engines.jax.runner import start_logits
+from jaxparse.engines.choice import engine_for
+from jaxparse.engines.jax.batching import Batch
+from jaxparse.engines.jax.devices import check_not_forked, fit_to_devices, replicate, shard, to_host
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
-from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.format import model_bytes
 from jaxparse.store.model import Model
@@ -22,10 +20,10 @@ from jaxparse.tasks.sentiment.learning.assembly import current_grammar
 from jaxparse.tasks.sentiment.learning.calibration import Fit, measure
 from jaxparse.tasks.sentiment.learning.corpus import class_weights
 from jaxparse.tasks.sentiment.learning.parameters import Parameters
+from jaxparse.tasks.sentiment.learning.schedule import compilation, plan
 from jaxparse.tasks.sentiment.learning.settings import Recipe
 from jaxparse.tasks.sentiment.learning.skeleton import Skeleton
-from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
-from jaxparse.text.pieces import Encoder
+from jaxparse.tasks.sentiment.learning.step import Form, begin, hasty_step, lesson, train_step
 from jaxparse.training.loop import Position, run_epochs
 
 logger = logging.getLogger(__name__)
@@ -33,17 +31,15 @@ logger = logging.getLogger(__name__)
 
 class Trainer:
     def __init__(self, skeleton: Skeleton, dev: Examples, recipe: Recipe) -> None:
+        check_not_forked()
         self.skeleton, self.dev, self.recipe = skeleton, dev, recipe
         self.fixed, self.state = replicate(begin(skeleton, recipe))
         self.best: Parameters = self._snapshot()
         self.position = Position()
         corpus = skeleton.corpus
-        self._dev_pieces = Encoder(corpus.vocabulary).encode(dev.texts)
         self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
         self._pieces = corpus.pieces.take(self._used)
-        widths = measure_widths(self.fixed.start.structure, self._pieces, recipe.decoding.max_sites)
-        # A step of width 0 would save less than compiling it costs.
-        self._widths = np.maximum(widths, 1)
+        self._widths = measure_widths(skeleton.tensors.structure, self._pieces, recipe.decoding.max_sites)
 
     @property
     def best_fit(self) -> Fit | None:
@@ -58,6 +54,10 @@ class Trainer:
             self.position = Position(**meta["position"])
             logger.info("resuming at step %d", self.position.step)
         position = self.position
+        compiled = compilation(
+            self._batches(0), settings.epochs * settings.beam, jax.default_backend() == "cpu"
+        )
+        step = hasty_step() if compiled.hasty else train_step
 
         def save() -> None:
             if checkpoints:
@@ -67,8 +67,9 @@ class Trainer:
                 checkpoints.save(position.step, arrays, meta, model_bytes(Model(grammar)))
 
         def update(batch: Batch) -> None:
+            batch = compiled.widened(batch)
             form = Form(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
-            self.state, _ = train_step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
+            self.state, _ = step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
 
         run_epochs(
             position,
@@ -86,10 +87,8 @@ class Trainer:
         random = np.random.RandomState([self.recipe.seed, epoch])
         pieces, settings = self._pieces, self.recipe.training
         bundles = random.permutation(len(self.skeleton.corpus.targets))[pieces.owners]
-        batches = plan(pieces.lengths, self._widths, fit_to_devices(settings.batch_size), bundles)
-        batches = share_shapes(
-            batches, self.recipe.decoding.max_sites, settings.epochs * settings.beam, Counter()
-        )
+        size = fit_to_devices(settings.batch_size)
+        batches = plan(pieces.lengths, self._widths, bundles, size, self.recipe.decoding.max_sites)
         return [_renumbered(batches[number], self._used) for number in random.permutation(len(batches))]
 
     def _keep_if_best(self) -> bool:
@@ -97,16 +96,11 @@ class Trainer:
         if not all(np.isfinite(values).all() for values in jax.tree.leaves(parameters)):
             raise InputError("training diverged; lower training.ranker_rate and training.polarity_rate")
         if len(self.dev):
-            tensors = replicate(
-                compile_grammar(current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe))
-            )
-            logits = start_logits(tensors, self.recipe.decoding, self._dev_pieces)()
+            grammar = current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe)
             weights = class_weights(
                 self.dev.targets, np.ones(len(self.dev)), self.recipe.training.max_imbalance
             )
-            fit = measure(
-                np.bincount(self._dev_pieces.owners, logits, len(self.dev)), self.dev.targets, weights
-            )
+            fit = measure(engine_for(Model(grammar)).logits(self.dev.texts), self.dev.targets, weights)
             logger.info(
                 "epoch %d: development accuracy %.1f%%, loss %.4f",
                 position.epoch,

@@ -1,17 +1,29 @@
 """What a trained grammar's rules do on the training text: their support, kind and an example."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxparse.chart.derivations import LEAF, Trees, Units
+from jaxparse.engines.choice import engine_for
+from jaxparse.engines.derivations import LEAF, Derivations
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
-from jaxparse.text.pieces import Pieces
+from jaxparse.store.model import Model
+from jaxparse.text.pieces import Encoder
+
+_PART = 5_000
+
+
+class _Slot(NamedTuple):
+    """Its span counts the tokens of all the texts that were parsed together."""
+
+    start: int
+    end: int
+    logit: float
 
 
 @dataclass
@@ -21,43 +33,32 @@ class _Uses:
     fillers: Counter[tuple[int, ...]] = field(default_factory=Counter)
 
 
-def describe_rules(
-    grammar: Grammar,
-    pieces: Pieces,
-    parsed: Iterable[tuple[Int[np.ndarray, " batch"], Trees]],
-    rename: bool,
-) -> tuple[Rule, ...]:
+def describe_rules(grammar: Grammar, texts: Sequence[str], rename: bool) -> tuple[Rule, ...]:
     """The rules with what the best trees show of them, the most used first.
 
     Args:
         rename: Let the uses say whether a rule strengthens or weakens. Training may have changed that.
     """
-    uses: defaultdict[tuple[int, int], _Uses] = defaultdict(_Uses)
-    word_logits = grammar.logits[pieces.tokens]
-    for chosen, trees in parsed:
-        units = Units(*(values[:, 0] for values in trees.units))
-        at = np.nonzero((units.site != LEAF) & (units.end > 0))
-        rows: list[Any] = list(map(Units._make, zip(*(column[at].tolist() for column in units), strict=True)))
-        for origin, unit in zip(pieces.starts[chosen[at[0]]].tolist(), rows, strict=True):
-            pattern = grammar.patterns[unit.pattern]
-            slots = [(unit.last_start, unit.end - len(pattern.suffix), unit.last)]
-            if pattern.middle:
-                slots.insert(
-                    0, (unit.start + len(pattern.prefix), unit.last_start - len(pattern.middle), unit.first)
-                )
-            heads = [origin + i + _strongest(word_logits[origin + i : origin + j], x) for i, j, x in slots]
-            own = uses[unit.pattern, unit.variant]
+    uses: defaultdict[int, _Uses] = defaultdict(_Uses)
+    engine, encoder = engine_for(Model(grammar)), Encoder(grammar.vocabulary)
+    for first in range(0, len(texts) if grammar.rules else 0, _PART):
+        part = texts[first : first + _PART]
+        tokens = encoder.encode(part).tokens
+        word_logits = grammar.logits[tokens]
+        for number, logit, slots in _applications(grammar, engine.derivations(part)):
+            heads = [start + _strongest(word_logits[start:end], x) for start, end, x in slots]
+            own, last = uses[number], abs(slots[-1].logit)
             own.count += 1
             # Weak fillers are many, but the rule is known by what it does to strong ones.
-            own.gain += abs(unit.last) * (abs(unit.logit) - abs(unit.last))
+            own.gain += last * (abs(logit) - last)
             strength = min(
-                word_logits[head] * np.sign(x) for head, (_, _, x) in zip(heads, slots, strict=True)
+                word_logits[head] * np.sign(slot.logit) for head, slot in zip(heads, slots, strict=True)
             )
-            own.fillers[tuple(pieces.tokens[heads].tolist())] += strength
+            own.fillers[tuple(tokens[heads].tolist())] += strength
 
     rules = []
-    for rule, place in zip(grammar.rules, grammar.rule_places, strict=True):
-        own, kind, example = uses[place], rule.kind, ""
+    for number, rule in enumerate(grammar.rules):
+        own, kind, example = uses[number], rule.kind, ""
         if own.count:
             [(fillers, _)] = own.fillers.most_common(1)
             example = rule.pattern.spell([grammar.vocabulary.entries[word] for word in fillers])
@@ -65,6 +66,37 @@ def describe_rules(
                 kind = "strengthen" if own.gain > 0 else "weaken"
         rules.append(replace(rule, kind=kind, support=own.count, example=example))
     return tuple(sorted(rules, key=lambda rule: -rule.support))
+
+
+def _applications(grammar: Grammar, table: Derivations) -> Iterator[tuple[int, float, list[_Slot]]]:
+    """The rule, logit and slots of each use of a rule. Shorter pieces come first, so they win a tie."""
+    starts, ends = _spans(grammar, table)
+    last, roots = table.last_children(), np.flatnonzero(table.parent < 0)
+    rows = np.flatnonzero(table.rule >= 0)
+    piece_lengths = (ends - starts)[roots[roots.searchsorted(rows, "right") - 1]]
+    for row in rows[piece_lengths.argsort(kind="stable")].tolist():
+        slots = [_Slot(starts[at], ends[at], table.logit[at]) for at in sorted({row + 1, last[row]})]
+        yield int(table.rule[row]), table.logit[row], slots
+
+
+def _spans(
+    grammar: Grammar, table: Derivations
+) -> tuple[Int[np.ndarray, " nodes"], Int[np.ndarray, " nodes"]]:
+    """Each node's first token and its end, found by counting the words that the nodes before it own."""
+    # `GLUE` and `LEAF` count from the end.
+    sizes = np.array([*(list(map(len, rule.pattern)) for rule in grammar.rules), (0, 0, 0), (0, 0, 0)])
+    prefix, middle, suffix = sizes[table.rule].T
+    leading = prefix + np.where(table.rule == LEAF, np.maximum(grammar.trie.lengths[table.entry], 1), 0)
+    rows, last = np.arange(len(prefix)), table.last_children()
+    deepest = np.where(last < 0, rows, last)
+    while (deepest != deepest[deepest]).any():
+        deepest = deepest[deepest]
+
+    gaps = np.append(0, leading)
+    np.add.at(gaps, last, middle)
+    np.add.at(gaps, deepest + 1, suffix)
+    starts, owned = gaps.cumsum()[:-1], np.append(0, (leading + middle + suffix).cumsum())
+    return starts, starts + owned[deepest + 1] - owned[rows]
 
 
 def _strongest(logits: Float[np.ndarray, " tokens"], side: float) -> int:
