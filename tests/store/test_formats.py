@@ -25,9 +25,13 @@ STORED = [
 @pytest.mark.parametrize("name", STORED)
 def test_every_format_opens_and_gives_what_it_gave(name):
     expected = json.loads((FIXTURES / "expected.json").read_text("utf-8"))[name]
-    assert jaxparse.load(FIXTURES / name).predict_proba(list(expected)) == pytest.approx(
-        list(expected.values()), abs=1e-6
-    )
+    parser = jaxparse.load(FIXTURES / name)
+    # Format 1 knew only the probability of being positive.
+    answers = [each if isinstance(each, dict) else {"p_positive": each} for each in expected.values()]
+    assert parser.predict_proba(list(expected)) == pytest.approx([x["p_positive"] for x in answers], abs=1e-6)
+    if "label" in answers[0]:
+        for parse, answer in zip(parser.parse(list(expected)), answers, strict=True):
+            assert {key: getattr(parse, key) for key in answer} == pytest.approx(answer, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["model-1.npz", "opinions-1.npz"])
