@@ -2,8 +2,10 @@
 
 import argparse
 import json
+from collections.abc import Callable
+from typing import Any
 
-_SHOWN = 40
+_SHOWN_ENTRIES, _SHOWN_DENIALS = 40, 15
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,16 +21,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.search is not None and not args.search.strip():
         raise argparse.ArgumentError(None, "--search needs a word")
-    from jaxparse.grammar.listing import entry_table, list_rules, rule_table, search_dictionary
+    from jaxparse.grammar import listing
     from jaxparse.store.opening import load_model
 
     grammar = load_model(args.model).grammar
-    rules = list_rules(grammar, args.search)
-    entries = [] if args.search is None else search_dictionary(grammar, args.search)
+    rules, denials = listing.list_rules(grammar, args.search), listing.list_denials(grammar, args.search)
+    entries = [] if args.search is None else listing.search_dictionary(grammar, args.search)
+    sentences = listing.sentence_factors(grammar)
     if args.json:
-        print(json.dumps({"rules": rules, "entries": entries}))
-    elif args.search is None:
-        print(rule_table(rules))
-    else:
-        more = f"\n... and {len(entries) - _SHOWN:,} more; --json lists all." if len(entries) > _SHOWN else ""
-        print(f"{entry_table(entries[:_SHOWN])}{more}\n\n{rule_table(rules)}")
+        print(json.dumps({"rules": rules, "entries": entries, "denials": denials, "sentences": sentences}))
+        return
+    parts = [] if args.search is None else [_first(listing.entry_table, entries, _SHOWN_ENTRIES)]
+    parts.append(listing.rule_table(rules))
+    if denials:
+        parts.append(_first(listing.denial_table, denials, _SHOWN_DENIALS))
+    if sentences and args.search is None:
+        parts.append(listing.sentence_table(sentences))
+    print(*parts, sep="\n\n")
+
+
+def _first(table: Callable[[list[Any]], str], rows: list[Any], shown: int) -> str:
+    more = f"\n... and {len(rows) - shown:,} more; --json lists all." if len(rows) > shown else ""
+    return table(rows[:shown]) + more

@@ -1,5 +1,7 @@
 """A grammar's rules and dictionary as records and tables, for people to read."""
 
+import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,11 +10,17 @@ import numpy as np
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
 from jaxparse.text.tokens import words
-from jaxparse.trees.nodes import label_of, sigmoid
+from jaxparse.trees.nodes import decide, neutrality, sigmoid
 from jaxparse.trees.printable import table
 
 # The strengths at which a rule's effect is shown, in order of preference: a rule may hold only for some.
 _FILLERS = (0.8, 0.9, 0.6, 0.97, 0.52, 0.999)
+_SENTENCES = {
+    "first": "the first",
+    "last": "the last",
+    "negative": "a negative one",
+    "length": "each, as their number doubles",
+}
 
 
 def list_rules(grammar: Grammar, search: str | None = None) -> list[dict[str, Any]]:
@@ -25,7 +33,9 @@ def list_rules(grammar: Grammar, search: str | None = None) -> list[dict[str, An
             "support": rule.support,
             "example": rule.example,
             "coefficients": list(rule.coefficients),
-            "effect": _effect(rule, grammar.decoding.linear),
+            "denies": rule.denies and grammar.denials is not None,
+            **({"subjectivity_coefficients": list(rule.subjectivity)} if rule.subjectivity else {}),
+            "effect": _effect(grammar, rule),
         }
         for rule in sorted(grammar.rules, key=lambda rule: -rule.support)
         if wanted <= {word for part in rule.pattern for word in part}
@@ -36,7 +46,7 @@ def strongest_rules(grammar: Grammar, count: int) -> list[dict[str, Any]]:
     """The rules that move the most: their support times how far they are from the sum of their slots."""
 
     def weight(rule: dict[str, Any]) -> float:
-        glued = sigmoid(sum(np.log(p / (1 - p)) for p in rule["effect"]["slots"]))
+        glued = sigmoid(sum(map(_logit, rule["effect"]["slots"])))
         return float(rule["support"] * abs(rule["effect"]["p_positive"] - glued))
 
     return sorted(list_rules(grammar), key=weight, reverse=True)[:count]
@@ -50,44 +60,105 @@ def search_dictionary(grammar: Grammar, search: str) -> list[dict[str, Any]]:
     windows = np.lib.stride_tricks.sliding_window_view(trie.sequences, len(phrase), axis=1)
     nodes = np.flatnonzero(grammar.is_entry & (windows == phrase).all(axis=2).any(axis=1))
     longer = trie.lengths[nodes] > len(phrase)
-    entries = []
-    for node in nodes[np.lexsort((-abs(grammar.logits[nodes]), longer))].tolist():
-        p_positive = sigmoid(float(grammar.logits[node]))
-        entries.append(
-            {"fragment": grammar.spell(node), "label": label_of(p_positive), "p_positive": p_positive}
-        )
-    return entries
+    return [
+        _entry(grammar, node) for node in nodes[np.lexsort((-abs(grammar.logits[nodes]), longer))].tolist()
+    ]
+
+
+def list_denials(grammar: Grammar, search: str | None = None) -> list[dict[str, Any]]:
+    """What each word adds to the logit of a rule that denies it, the strongest first."""
+    if grammar.denials is None:
+        return []
+    numbers = np.flatnonzero(grammar.denials)
+    if search is not None:
+        numbers = np.intersect1d(numbers, [grammar.vocabulary.number(word) for word in words(search)])
+    return [
+        {"word": grammar.vocabulary.entries[number], "logit": float(grammar.denials[number])}
+        for number in numbers[np.argsort(-abs(grammar.denials[numbers]), kind="stable")].astype(int)
+    ]
+
+
+def sentence_factors(grammar: Grammar) -> dict[str, float] | None:
+    """What multiplies the weight of a polar sentence among several. None if sentences are only added up."""
+    if grammar.sentences is None:
+        return None
+    weights = grammar.sentences._replace(length=grammar.sentences.length * math.log(2))
+    return {name: math.exp(weight) for name, weight in weights._asdict().items()}
 
 
 def rule_table(rules: Sequence[Mapping[str, Any]]) -> str:
     if not rules:
         return "No combination rules."
     rows = (
-        (
-            rule["rule"],
-            rule["kind"],
-            f"{rule['support']:,}",
-            rule["example"],
-            f"{', '.join(f'{p:.2f}' for p in rule['effect']['slots'])} -> {rule['effect']['p_positive']:.2f}",
-        )
+        (rule["rule"], rule["kind"], f"{rule['support']:,}", rule["example"], _effect_text(rule))
         for rule in rules
     )
     return table(("rule", "kind", "support", "example", "effect on P(positive)"), rows)
 
 
 def entry_table(entries: Sequence[Mapping[str, Any]]) -> str:
-    rows = ((entry["fragment"], entry["label"], f"{entry['p_positive']:.2f}") for entry in entries)
-    return table(("fragment", "label", "P(positive)"), rows) if entries else "No dictionary entries."
+    if not entries:
+        return "No dictionary entries."
+    shown = [name for name in ("positive", "neutral") if f"p_{name}" in entries[0]]
+    rows = ((x["fragment"], x["label"], *(f"{x[f'p_{name}']:.2f}" for name in shown)) for x in entries)
+    return table(("fragment", "label", *(f"P({name})" for name in shown)), rows)
 
 
-def _effect(rule: Rule, linear: bool) -> dict[str, Any]:
-    """What the rule makes of fillers of an ordinary strength."""
-    choices = [(a, b)[-len(rule.slots) :] for b in _FILLERS for a in dict.fromkeys([b, *_FILLERS])]
+def denial_table(denials: Sequence[Mapping[str, Any]]) -> str:
+    rows = ((denial["word"], f"{denial['logit']:+.2f}") for denial in denials)
+    return table(("denied word", "added to the rule's logit"), rows)
 
-    def own(strengths: tuple[float, ...]) -> float:
-        inputs = [np.log(p / (1 - p)) if linear else p for p in strengths]
-        return float(np.dot(rule.coefficients, [1, *inputs]))
 
-    strengths = next((choice for choice in choices if own(choice) > 0), choices[0])
-    slots = [p if slot == "P" else 1 - p for slot, p in zip(rule.slots, strengths, strict=True)]
-    return {"slots": slots, "p_positive": sigmoid(own(strengths) * (1 if rule.label == "P" else -1))}
+def sentence_table(factors: Mapping[str, float]) -> str:
+    rows = ((_SENTENCES[name], f"{factor:.2f}") for name, factor in factors.items())
+    return table(("of several polar sentences", "weight times"), rows)
+
+
+def _entry(grammar: Grammar, node: int) -> dict[str, Any]:
+    logit = float(grammar.logits[node])
+    subjectivity = None if grammar.subjectivity is None else float(grammar.subjectivity[node])
+    entry = {
+        "fragment": grammar.spell(node),
+        "label": decide(logit, subjectivity),
+        "p_positive": sigmoid(logit),
+    }
+    if subjectivity is not None:
+        entry |= {"p_neutral": neutrality(logit, subjectivity), "subjectivity": subjectivity}
+    return entry
+
+
+def _effect(grammar: Grammar, rule: Rule) -> dict[str, Any]:
+    """What the rule makes of fillers of an ordinary strength.
+
+    A rule that holds only through a denial is shown with the `word` whose denial is strongest.
+    """
+    decoding, side = grammar.decoding, 1 if rule.label == "P" else -1
+    polar = [p for p in _FILLERS if _logit(p) > decoding.slot_threshold] or [_FILLERS[-1]]
+    faint = [0.5, sigmoid(decoding.slot_threshold / 2), sigmoid(decoding.slot_threshold)]
+    choices = list(itertools.product(*(faint if slot == "E" else polar for slot in rule.slots)))
+    choices.sort(key=lambda choice: (polar + faint).index(choice[-1]) + 0.5 * (choice[0] != choice[-1]))
+
+    def own(word: int, strengths: tuple[float, ...]) -> float:
+        inputs = [_logit(p) if decoding.linear else p for p in strengths]
+        return float(np.dot(grammar.coefficients(rule, word) if word else rule.coefficients, [1, *inputs]))
+
+    denied = [int(np.argmax(side * grammar.denials))] if rule.denies and grammar.denials is not None else []
+    trials = [(word, choice) for word in [0, *denied] for choice in choices]
+    word, strengths = next((trial for trial in trials if own(*trial) > 0), trials[0])
+    effect = {
+        "slots": [1 - p if slot == "N" else p for slot, p in zip(rule.slots, strengths, strict=True)],
+        "p_positive": sigmoid(side * own(word, strengths)),
+    }
+    return effect | ({"word": grammar.vocabulary.entries[word]} if word else {})
+
+
+def _effect_text(rule: Mapping[str, Any]) -> str:
+    effect = rule["effect"]
+    text = f"{', '.join(f'{p:.2f}' for p in effect['slots'])} -> {effect['p_positive']:.2f}"
+    if "word" in effect:
+        return f'{text} with the denial of "{effect["word"]}"'
+    return f"{text}, and a denial" if rule["denies"] else text
+
+
+def _logit(p: float) -> float:
+    return math.log(p / (1 - p))
