@@ -62,3 +62,11 @@ def test_the_encoder_recipes_at_a_small_size(real_data, command, tmp_path, name,
     code, _, messages = command("train", name, "--out", tmp_path, *(f"--set={setting}" for setting in small))
     assert code == 0, messages
     assert jaxparse.load(tmp_path).model.about["held_out"]["accuracy"] > floor
+
+
+def test_tweets_in_three_classes_at_a_small_size(real_data, command):
+    report = report_of(
+        command, "tweets", "--dev", "--quick", "--set=data.train_size=2000", "--set=training.epochs=1"
+    )
+    assert (report["part"], sum(sum(row.values()) for row in report["confusion"].values())) == ("dev", 1654)
+    assert report["macro_f1"] > 0.52

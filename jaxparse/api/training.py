@@ -5,16 +5,18 @@ import os
 from collections.abc import Iterable, Mapping
 
 import numpy as np
+from jaxtyping import Float
 
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.files.labelled import check_trainable, read_labels
 from jaxparse.parser import Parser
 from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.pipeline import fit
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
 from jaxparse.text.inputs import as_texts
+from jaxparse.training.config import read_settings
 
 
 def train(
@@ -24,25 +26,49 @@ def train(
     config: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
     unlabelled: Iterable[str] = (),
+    sample_weight: Iterable[float] | None = None,
 ) -> Parser:
-    """Learn a grammar. Rows with a neutral or missing label, or with no text, are set aside.
+    """Learn a grammar. Rows with a missing label or no text are set aside.
+
+    Neutral labels teach a third class, unless they are only a handful or `neutral.learn` is false.
 
     Args:
         labels: As people write them: 1 and 0, "pos" and "neg", stars, and so on.
         config: A TOML file or a packaged config's name, whose recipe replaces the default.
         settings: Changes to the recipe, such as `{"training.epochs": 2}`.
         unlabelled: More texts for the teacher to label, if the recipe distils.
+        sample_weight: How much each row weighs in the loss, against the others. 0 sets it aside.
     """
-    chosen = load_config(None if config is None else os.fspath(config), settings)
+    # A grid of settings that came from an array holds NumPy's scalars.
+    changes = {
+        key: x.item() if isinstance(x, np.generic) else x
+        for key, x in read_settings(None, settings or {}).items()
+    }
+    chosen = load_config(None if config is None else os.fspath(config), changes)
     if not isinstance(chosen, SentimentConfig):
         raise InputError(
             f"a model of kind {chosen.kind!r} needs more than labels; train it with `jaxparse train`"
         )
-    listed, (targets, note) = as_texts(texts), read_labels(labels)
+    listed, (targets, note) = as_texts(texts), read_labels(labels, keep_neutral=True)
     if len(listed) != len(targets):
         raise InputError(f"there are {len(listed):,} texts and {len(targets):,} labels")
     logging.getLogger(__name__).info("%s", note)
-    kept = np.flatnonzero(~np.isnan(targets) & np.array([bool(text.strip()) for text in listed], bool))
+    weights = np.ones(len(listed)) if sample_weight is None else _weights(sample_weight, len(listed))
+    has_text = np.array([bool(text.strip()) for text in listed], bool)
+    kept = np.flatnonzero(~np.isnan(targets) & has_text & (weights > 0))
     check_trainable(targets[kept], "the training data", note)
     examples = Examples.of([listed[index] for index in kept], targets[kept])
-    return Parser(fit(Material(examples, None, as_texts(unlabelled)), chosen))
+    material = material_from_rows(examples, chosen, weights[kept] if np.ptp(weights[kept]) else None)
+    return Parser(fit(material._replace(unlabelled=as_texts(unlabelled)), chosen))
+
+
+def _weights(given: Iterable[float], texts: int) -> Float[np.ndarray, " texts"]:
+    try:
+        weights = np.array(list(given), float)
+    except (TypeError, ValueError):
+        raise InputError("sample_weight must be a list of numbers, with one for each text") from None
+    if weights.shape != (texts,):
+        raise InputError(f"there are {texts:,} texts, and sample_weight has the shape {weights.shape}")
+    if not np.all(np.isfinite(weights) & (weights >= 0)):
+        raise InputError("every sample_weight must be a finite number, 0 or more")
+    return weights

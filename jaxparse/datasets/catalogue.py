@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import platformdirs
 
-from jaxparse.datasets import benchmarks, opinion_sets
+from jaxparse.datasets import benchmarks, opinion_sets, tweets
 from jaxparse.datasets.download import Archive, download
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import AnnotatedSplit
@@ -25,6 +25,7 @@ class DataSet(NamedTuple):
         read: From the paths of `files` to its one split, or its folds. None if it is only mixed into others.
         archive: Its official download.
         graded: Another `read`, for a config that sets `data.graded`.
+        neutral: Whether a target of one half is a class of its own, and not the middle of some grades.
     """
 
     marks: str
@@ -32,6 +33,7 @@ class DataSet(NamedTuple):
     read: Reader | None = None
     archive: Archive | None = None
     graded: Reader | None = None
+    neutral: bool = False
 
 
 def _parts(pattern: str) -> tuple[str, ...]:
@@ -53,6 +55,8 @@ _PL05 = Archive(
     sha256="a05befe52aafda71d458d188a1c54506a998b1308613ba76bbda2e5029409ce9",
     members=("rt-polaritydata/rt-polarity.neg", "rt-polaritydata/rt-polarity.pos"),
 )
+_TWEETS = _parts("twitter-2013{}-A.tsv")
+# A data set that trains on its development part has a second entry, NAME/dev, for choosing settings.
 DATA_SETS = {
     "sst": DataSet(
         "labels", _parts("{}.txt"), benchmarks.treebank, _SST, partial(benchmarks.treebank, graded=True)
@@ -61,6 +65,8 @@ DATA_SETS = {
     "mpqa": DataSet("labels", ("mpqa.neg", "mpqa.pos"), benchmarks.two_classes),
     "rt-critics": DataSet("labels", _parts("{}.tsv"), benchmarks.three_tables),
     "chinese": DataSet("labels", ("waimai_10k.csv",), benchmarks.one_table),
+    "tweets": DataSet("labels", _TWEETS, tweets.last_tested, neutral=True),
+    "tweets/dev": DataSet("labels", _TWEETS[:2], tweets.last_tested, neutral=True),
     "pros-cons": DataSet("labels", ("IntegratedPros.txt", "IntegratedCons.txt")),
     "opener-en": DataSet("opinions", _parts("{}.json"), opinion_sets.three_files),
     **{

@@ -17,7 +17,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from jaxparse.datasets import sst
+from jaxparse.datasets import sst, tweets
 from jaxparse.datasets.catalogue import locate
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split, text_key
@@ -83,7 +83,7 @@ def posts(folder: Path, seed: int = 0) -> Domain:
     def read(name: str) -> list[Row]:
         path = folder / "tweets" / f"twitter-{name}-A.tsv"
         rows = (_row(line.split("\t")[1:3], path) for line in _lines(path))
-        return [(_unescape_tweet(text), target) for text, target in rows]
+        return [(tweets.unescaped(text), target) for text, target in rows]
 
     return _domain([[row for name in names for row in read(name)] for names in _TWEET_FILES])
 
@@ -226,14 +226,6 @@ def _neutral_aspects(folder: Path, subject: str, seed: int) -> list[list[Row]]:
 
     train, dev, _ = _divide(read("Train"), seed, 0.25, 0)
     return [train, dev, read("Test_Gold")]
-
-
-def _unescape_tweet(text: str) -> str:
-    if text.startswith('"') and text.endswith('"'):
-        text = text[1:-1]
-    text = re.sub(r"\\u([0-9a-fA-F]{4})", lambda escape: chr(int(escape[1], 16)), re.sub(r'\\?"+', '"', text))
-    # An emoji was escaped as two surrogates.
-    return html.unescape(text.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
 
 
 def _domain(*sources: Sequence[Sequence[Row]], banned: Iterable[str] = ()) -> Domain:

@@ -97,4 +97,4 @@ def test_the_classifier_works_in_scikit_learn(sample):
     # "fresh" sorts first, and is the parser's positive class all the same.
     np.testing.assert_array_equal(fitted.predict_proba(texts)[:, 0], fitted[0].parser_.predict_proba(texts))
     with pytest.raises(jaxparse.InputError, match="exactly two classes"):
-        pipeline.fit(texts[:3], [1, 2, 3])
+        pipeline.fit(texts[:4], [1, 2, 3, 4])

@@ -135,3 +135,19 @@ def test_sizes_of_the_real_folds(name, positive, negative):
     assert len(tests) == 10
     assert sum(test.targets.sum() for test in tests) == positive
     assert sum(map(len, tests)) == positive + negative
+
+
+def test_tweets_train_on_the_development_part_unless_it_is_tested(tmp_path):
+    write(
+        tmp_path,
+        "tweets",
+        b"1\tpositive\tfun\\u002c yes\r\n\r\n",
+        b"2\tneutral\tat 5\t\n",
+        b"3\tnegative\tno\n",
+    )
+    [final], [choosing] = (load_splits(name, tmp_path) for name in ("tweets", "tweets/dev"))
+    assert (final.train.texts, final.train.targets.tolist()) == (["fun, yes", "at 5"], [1, 0.5])
+    assert (final.test.texts, choosing.train.texts, choosing.test.texts) == (["no"], ["fun, yes"], ["at 5"])
+    (tmp_path / "tweets" / "twitter-2013test-A.tsv").write_text("3\tnegative\tno\n4\tno label\n")
+    with pytest.raises(InputError, match="line 2"):
+        load_splits("tweets", tmp_path)

@@ -53,8 +53,8 @@ def test_a_file_is_read_however_it_was_saved(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("kind", "sections"),
     [
-        ("grammar", ""),
-        ("distilled", "encoder distill"),
+        ("grammar", "neutral"),
+        ("distilled", "neutral encoder distill"),
         ("neural", "encoder spans"),
         ("opinions", "encoder opinions"),
     ],

@@ -5,13 +5,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from jaxparse.errors import InputError
 from jaxparse.files.labelled import read_labelled
 from jaxparse.files.options import FileOptions
 from jaxparse.files.tables import read_texts
 from jaxparse.grammar.listing import rule_table, strongest_rules
 from jaxparse.store.opening import load_model
-from jaxparse.tasks.sentiment.experiments import evaluate_config, evaluate_model, held_out_baseline
-from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.experiments import (
+    evaluate_config,
+    evaluate_model,
+    held_out_baseline,
+    held_out_class_baseline,
+)
+from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.pipeline import fit, material_of
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
 from jaxparse.tasks.sentiment.report import describe as describe
@@ -25,19 +31,24 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
     if source.file is None:
         material = material_of(config, source.data_dir)
     else:
-        examples, note = read_labelled(source.file, source.options)
+        examples, note = read_labelled(source.file, source.options, keep_neutral=True)
         logger.info("%s", note)
-        material = Material(examples)
+        material = material_from_rows(examples, config)
     if source.unlabelled is not None:
         more = filter(str.strip, read_texts(source.unlabelled, FileOptions(encoding=source.options.encoding)))
         material = material._replace(unlabelled=[*material.unlabelled, *more])
     model = write_into(out, partial(fit, material, config), overwrite)
 
     parts = []
-    if held_out := model.about["held_out"]:
-        baseline = held_out_baseline(material, config)
+    if classes := model.about.get("held_out_classes"):
         parts.append(
-            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} texts "
+            f"Held-out macro-F1 over three classes: {100 * classes['macro_f1']:.1f}% (baseline, bigram SVM: "
+            f"{100 * held_out_class_baseline(material, config):.1f}%). These texts also set its threshold."
+        )
+    if held_out := model.about["held_out"]:
+        baseline, texts = held_out_baseline(material, config), "polar texts" if classes else "texts"
+        parts.append(
+            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} {texts} "
             f"(baseline, bigram naive Bayes: {100 * baseline:.1f}%). These texts also chose the epoch."
         )
     if model.grammar.rules:
@@ -49,7 +60,9 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
 
 def evaluate(config: SentimentConfig, source: Source, trial: Trial) -> dict[str, Any]:
     if source.file is not None:
-        examples, note = read_labelled(source.file, source.options, for_training=False)
+        examples, note = read_labelled(source.file, source.options, for_training=False, keep_neutral=True)
+        if (examples.targets == 0.5).all():
+            raise InputError(f"{source.file} has no positive or negative rows. {note}")
         logger.info("%s", note)
         return evaluate_model(load_model(trial.model), examples)
     model = None if trial.model is None else load_model(trial.model)

@@ -17,8 +17,9 @@ from jaxparse.files.examples import Examples, Split, majority
 from jaxparse.grammar.editing import longest_match
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
-from jaxparse.tasks.sentiment.material import Material
-from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, svm
+from jaxparse.tasks.sentiment.material import Material, polar
+from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, svm, three_class_svm
+from jaxparse.tasks.sentiment.measures.classes import class_report
 from jaxparse.tasks.sentiment.measures.metrics import accuracy
 from jaxparse.tasks.sentiment.measures.negation import negation_error
 from jaxparse.tasks.sentiment.measures.phrases import accuracy_by_length, node_agreement
@@ -26,17 +27,26 @@ from jaxparse.tasks.sentiment.measures.scoring import score
 from jaxparse.tasks.sentiment.pipeline import fit, material_of, splits_of
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
 from jaxparse.training.folders import kept_model
+from jaxparse.trees.arrays import LABELS
 
 logger = logging.getLogger(__name__)
 
 # The data sets whose test text a model has seen, by what it was trained on. PL05 holds all of SST.
-_SEEN = {"sst": {"pl05"}, "pl05": {"pl05", "sst"}, "mpqa": {"mpqa"}, REVIEWS: {"pl05"}}
+_SEEN = {
+    "sst": {"pl05"},
+    "pl05": {"pl05", "sst"},
+    "mpqa": {"mpqa"},
+    "tweets": {"tweets/dev"},
+    REVIEWS: {"pl05"},
+}
 
 
 def evaluate_model(model: Model, examples: Examples) -> dict[str, Any]:
-    p_positive = Parser(model).predict_proba(examples.texts)
-    commonest = np.full(len(examples), float(majority(examples.targets)))
-    return score(p_positive, {"baselines": {"majority": commonest}}, examples.targets, _tie(model))
+    """Accuracy is on the polar texts. Any neutral ones add the measures of three classes."""
+    parser, sided = Parser(model), polar(examples)
+    others = {"baselines": {"majority": np.full(len(sided), float(majority(sided.targets)))}}
+    report = score(parser.predict_proba(sided.texts), others, sided.targets, _tie(model))
+    return report | _class_measures(parser, examples)
 
 
 def evaluate_config(
@@ -54,17 +64,20 @@ def evaluate_config(
         on_dev: Score the development text, for choosing settings.
         out: Keep each split's training here, so that an interrupted evaluation goes on where it stopped.
     """
+    if on_dev and f"{config.data.name}/dev" in DATA_SETS:
+        config = replace(config, data=replace(config.data, name=f"{config.data.name}/dev"))
     name = config.data.name
+    on_dev = on_dev or name.endswith("/dev")
     if model and name in _SEEN.get(model.about.get("data", ""), ()):
         raise InputError(
             f"the model was trained on {model.about['data']}, which holds test sentences of {name}; "
             "leave out --model, and eval trains a model of its own"
         )
     splits = splits_of(config, data_dir)
-    if on_dev and splits[0].dev is None:
+    if on_dev and splits[0].dev is None and not name.endswith("/dev"):
         raise InputError(f"{name} is cross-validated, and has no development set")
     predictions: defaultdict[tuple[str, str], list[np.ndarray]] = defaultdict(list)
-    tests = [split.dev if on_dev and split.dev else split.test for split in splits]
+    tests = [polar(split.dev if on_dev and split.dev else split.test) for split in splits]
     tie, folds = majority(splits[0].train.targets), []
     for number, (split, test) in enumerate(zip(splits, tests, strict=True), 1):
         trained = model or kept_model(
@@ -76,7 +89,7 @@ def evaluate_config(
         folds.append(accuracy(found["", "parser"], test.targets, tie).value)
         logger.info("split %d of %d: accuracy %.1f%%", number, len(splits), 100 * folds[-1])
         if comparisons:
-            found |= _comparisons(trained, config, split, test.texts)
+            found |= _comparisons(trained, config, data_dir, split, test.texts)
         for key, p_positive in found.items():
             predictions[key].append(p_positive)
 
@@ -87,6 +100,12 @@ def evaluate_config(
     report |= {"data": name, "part": "dev" if on_dev else "test"}
     if len(splits) > 1:
         report["folds"] = folds
+    if DATA_SETS[name].neutral:
+        [split] = splits
+        report |= _class_measures(Parser(trained), split.test)
+        if comparisons:
+            labels = three_class_svm(split.train, split.test.texts, config.seed)
+            report["class_baselines"] = {"svm": class_report(labels, split.test.targets)}
     if name == "sst" and comparisons:
         report["trees"] = _tree_measures(Parser(trained), data_dir, on_dev)
     return report
@@ -95,12 +114,24 @@ def evaluate_config(
 def held_out_baseline(material: Material, config: SentimentConfig) -> float:
     """The accuracy of naive Bayes on the texts that training held out."""
     train, dev = material.with_dev(config)
-    dev = dev.take(np.flatnonzero(dev.targets != 0.5))
+    dev = polar(dev)
     return accuracy(naive_bayes(train, dev.texts), dev.targets, majority(train.targets)).value
 
 
+def held_out_class_baseline(material: Material, config: SentimentConfig) -> float:
+    """The macro-F1 of an SVM on the texts that training held out."""
+    train, dev = material.with_dev(config)
+    return class_report(three_class_svm(train, dev.texts, config.seed), dev.targets)["macro_f1"]
+
+
+def _class_measures(parser: Parser, examples: Examples) -> dict[str, Any]:
+    if not np.any(examples.targets == 0.5):
+        return {}
+    return class_report(LABELS.searchsorted(parser.predict(examples.texts)), examples.targets)
+
+
 def _comparisons(
-    model: Model, config: SentimentConfig, split: Split, texts: list[str]
+    model: Model, config: SentimentConfig, data_dir: Path | None, split: Split, texts: list[str]
 ) -> dict[tuple[str, str], np.ndarray]:
     found = {
         ("baselines", "naive_bayes"): naive_bayes(split.train, texts),
@@ -112,7 +143,7 @@ def _comparisons(
         # Trained afresh: a dictionary that was learned beside rules would be unfairly weak without them.
         recipe = replace(config, rules=replace(config.rules, method="none"))
         found["ablations", "no_combination"] = Parser(
-            fit(Material(split.train, split.dev), recipe)
+            fit(material_of(recipe, data_dir, split), recipe)
         ).predict_proba(texts)
     return found
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Float
 
 from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples
@@ -19,6 +20,8 @@ class Material(NamedTuple):
 
     Attributes:
         neutral: Factual text and then polar text, to set the neutral band on.
+        three_classes: Whether a target of one half is the class neutral, and not the middle of some grades.
+        weights: Of each text of `train`, with a mean of 1.
         corpora: For a recipe that reads the public data sets itself, the folder that holds them.
     """
 
@@ -27,13 +30,27 @@ class Material(NamedTuple):
     unlabelled: Sequence[str] = ()
     neutral: tuple[list[str], list[str]] | None = None
     corpora: Path | None = None
+    three_classes: bool = False
+    weights: Float[np.ndarray, " texts"] | None = None
 
     def with_dev(self, recipe: Recipe) -> tuple[Examples, Examples]:
         """The texts to train on and the development texts, which are held out if there are none."""
         if self.dev is not None:
             return self.train, self.dev
-        kept, held = held_out_part(self.train, recipe)
+        kept, held = self.divided(recipe)
         return self.train.take(kept), self.train.take(held)
+
+    def divided(self, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
+        """`held_out_part`, which a third class leaves the same for the other two."""
+        if not self.three_classes:
+            return held_out_part(self.train, recipe)
+        sides = np.flatnonzero(self.train.targets != 0.5), np.flatnonzero(self.train.targets == 0.5)
+        held = np.concatenate([side[held_out_part(self.train.take(side), recipe)[1]] for side in sides])
+        return np.setdiff1d(np.arange(len(self.train)), held), held
+
+
+def polar(examples: Examples) -> Examples:
+    return examples.take(np.flatnonzero(examples.targets != 0.5))
 
 
 def held_out_part(train: Examples, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:

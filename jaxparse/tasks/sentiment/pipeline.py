@@ -1,21 +1,27 @@
 """From a config to a model: its data, the learner for its kind, and the folder that keeps the work."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from jaxparse.datasets import domains
-from jaxparse.datasets.catalogue import load_splits, locate
+from jaxparse.datasets.catalogue import DATA_SETS, load_splits, locate
 from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split
 from jaxparse.parser import Parser
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
+from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.learning.calibration import neutral_band
-from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.material import Material, polar
+from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
 from jaxparse.training.folders import check_one_host, or_scratch
+
+logger = logging.getLogger(__name__)
 
 
 def splits_of(config: SentimentConfig, data_dir: Path | None) -> list[Split]:
@@ -38,6 +44,8 @@ def material_of(config: SentimentConfig, data_dir: Path | None, split: Split | N
         split = replace(
             split, train=_sample(Examples.join([split.train, split.test]) if others else split.train, config)
         )
+    if DATA_SETS[name].neutral:
+        return material_from_rows(split.train, config)
     if name == "sst" and RECIPES[config.kind].reads_unlabelled:
         unlabelled = domains.films(locate("rt-critics", data_dir).parent).polar.train.texts
         return Material(split.train, split.dev, unlabelled[: 10 * config.data.train_size or None])
@@ -49,6 +57,10 @@ def fit(material: Material, config: SentimentConfig, directory: Path | None = No
     learner = RECIPES[config.kind]
     if material.unlabelled and not learner.reads_unlabelled:
         raise InputError("unlabelled text is used only in distillation; choose the config 'distilled'")
+    if material.weights is not None and "encoder" in learner.sections:
+        raise InputError(f"a model of kind {config.kind!r} takes no weights for its texts")
+    if directory is not None:
+        material, config = _as_begun(material, config, directory)
     if "encoder" in learner.sections:
         require_extra()
         check_one_host(config)
@@ -62,6 +74,19 @@ def fit(material: Material, config: SentimentConfig, directory: Path | None = No
         model = replace(model, grammar=replace(model.grammar, decoding=decoding))
     about = {**model.about, "data": config.data.name, "kind": config.kind, "config": config.record()}
     return replace(model, about=about)
+
+
+def _as_begun(
+    material: Material, config: SentimentConfig, directory: Path
+) -> tuple[Material, SentimentConfig]:
+    """A run that version 0.1.0 began goes on without what that lacked. Its recipe has no `same_sign`."""
+    begun = (Checkpoints(directory / CHECKPOINTS).meta() or {}).get("recipe")
+    if not begun or "same_sign" in begun["rules"]:
+        return material, config
+    if material.three_classes:
+        logger.warning("this run began with two classes, and keeps them; --overwrite learns the third too")
+        material = material._replace(train=polar(material.train), three_classes=False)
+    return material, replace(config, rules=replace(config.rules, same_sign=False))
 
 
 def _sample(train: Examples, config: SentimentConfig) -> Examples:

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.neural.settings import SpanSettings
@@ -12,13 +14,17 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.distill.settings import DistillSettings
 from jaxparse.tasks.sentiment.english.settings import EnglishSettings
-from jaxparse.tasks.sentiment.learning.settings import GrammarConfig
-from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.learning.settings import GrammarConfig, NeutralSettings
+from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.training.folders import ENCODER
+
+if TYPE_CHECKING:
+    from jaxparse.tasks.sentiment.learning.subjectivity import ThirdClass
 
 
 @dataclass(frozen=True)
 class SentimentConfig(GrammarConfig):
+    neutral: NeutralSettings = NeutralSettings()
     encoder: EncoderSettings = EncoderSettings()
     distill: DistillSettings = DistillSettings()
     spans: SpanSettings = SpanSettings()
@@ -35,7 +41,7 @@ class Learner(NamedTuple):
     Attributes:
         learn: Takes the material, the config, and the folder whose work it goes on from.
         sections: Those that it reads, beside a `GrammarConfig`'s. With `encoder` it needs the `neural` extra,
-            runs on one host, and is always given a folder.
+            runs on one host, and is always given a folder. With `neutral` it learns a user's third class.
     """
 
     learn: Callable[[Material, SentimentConfig, Any], Model]
@@ -48,7 +54,8 @@ def _grammar(material: Material, config: SentimentConfig, directory: Path | None
     from jaxparse.tasks.sentiment.learning.learn import learn
 
     checkpoints = None if directory is None else Checkpoints(directory / CHECKPOINTS)
-    return learn(material.train, material.dev, config.recipe, checkpoints)
+    third = _third_class(material, config)
+    return learn(material.train, material.dev, config.recipe, checkpoints, None, material.weights, third)
 
 
 def _distilled(material: Material, config: SentimentConfig, directory: Path) -> Model:
@@ -56,9 +63,13 @@ def _distilled(material: Material, config: SentimentConfig, directory: Path) -> 
     from jaxparse.tasks.sentiment.learning.learn import learn
 
     (train, dev), more = material.with_dev(config), material.unlabelled
-    taught = distill(train, dev, more, config.encoder, config.distill, directory / ENCODER, config.seed)
+    third = _third_class(material, config)
+    # The teacher learns two classes.
+    known, checked = (polar(train), polar(dev)) if third else (train, dev)
+    taught = distill(known, checked, more, config.encoder, config.distill, directory / ENCODER, config.seed)
     lessons = with_labelled(taught, train, config.training.saturation)
-    return learn(lessons, dev, config.recipe, Checkpoints(directory / CHECKPOINTS), [*train.texts, *more])
+    checkpoints = Checkpoints(directory / CHECKPOINTS)
+    return learn(lessons, dev, config.recipe, checkpoints, [*train.texts, *more], third=third)
 
 
 def _neural(material: Material, config: SentimentConfig, directory: Path) -> Model:
@@ -84,12 +95,21 @@ def _english(material: Material, config: SentimentConfig, directory: Path) -> Mo
     return build(corpora, config.encoder, config.english, config.decoding, directory / ENCODER, config.seed)
 
 
+def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | None":
+    from jaxparse.tasks.sentiment.learning.subjectivity import ThirdClass
+
+    if not material.three_classes:
+        return None
+    weights = np.ones(len(material.train)) if material.weights is None else material.weights
+    return ThirdClass(material.train, material.divided(config)[1], weights, config.neutral)
+
+
 # By a config's `kind`.
 RECIPES = {
-    "grammar": Learner(_grammar),
-    "distilled": Learner(_distilled, frozenset({"encoder", "distill"}), reads_unlabelled=True),
+    "grammar": Learner(_grammar, frozenset({"neutral"})),
+    "distilled": Learner(_distilled, frozenset({"neutral", "encoder", "distill"}), reads_unlabelled=True),
     "neural": Learner(_neural, frozenset({"encoder", "spans"})),
     "english": Learner(
-        _english, frozenset({"encoder", "english"}), reads_unlabelled=True, reads_corpora=True
+        _english, frozenset({"neutral", "encoder", "english"}), reads_unlabelled=True, reads_corpora=True
     ),
 }

@@ -19,12 +19,16 @@ def describe(report: Mapping[str, Any]) -> str:
 
 
 def _sections(report: Mapping[str, Any]) -> Iterator[str]:
+    texts = "texts"
+    if "confusion" in report:
+        texts = "polar texts"
+        yield from _three_classes(report)
     rows = [("jaxparse", percent(report["accuracy"]), _range(report["interval"]), "")]
     for heading in ("ablations", "baselines"):
         for name, other in report.get(heading, {}).items():
             lead = f"{100 * other['parser_lead']:+.1f} ({_range(other['lead_interval'])})"
             rows.append((_NAMES.get(name, name), percent(other["accuracy"]), _range(other["interval"]), lead))
-    yield table((f"{report['examples']:,} texts", "accuracy", "95% interval", "jaxparse's lead"), rows)
+    yield table((f"{report['examples']:,} {texts}", "accuracy", "95% interval", "jaxparse's lead"), rows)
     recall = ", ".join(f"{name} {percent(value)}" for name, value in report["recall"].items())
     yield f"Recall: {recall}. Expected calibration error: {report['calibration_error']:.3f}."
     if "folds" in report:
@@ -49,6 +53,26 @@ def _sections(report: Mapping[str, Any]) -> Iterator[str]:
             (f"{negation['examples']:,} negated phrases", "mean absolute error"),
             ((name.replace("_", " "), f"{error:.3f}") for name, error in negation["error"].items()),
         )
+
+
+def _three_classes(report: Mapping[str, Any]) -> Iterator[str]:
+    confusion = report["confusion"]
+    systems = {
+        "jaxparse": report,
+        **{_NAMES[name]: x for name, x in report.get("class_baselines", {}).items()},
+    }
+    texts = sum(sum(row.values()) for row in confusion.values())
+    yield table(
+        (f"{texts:,} texts in three classes", "macro-F1", "mean F1 of positive and negative"),
+        ((name, percent(x["macro_f1"]), percent(x["polar_f1"])) for name, x in systems.items()),
+    )
+    yield table(
+        ("true label", *(f"called {name}" for name in confusion), "precision", "recall", "F1"),
+        (
+            (name, *(f"{count:,}" for count in row.values()), *map(percent, report["classes"][name].values()))
+            for name, row in confusion.items()
+        ),
+    )
 
 
 def _range(interval: Sequence[float]) -> str:

@@ -32,7 +32,13 @@ class Corpus:
     weights: Float[np.ndarray, " texts"]
 
     @classmethod
-    def of(cls, examples: Examples, counted: Bool[np.ndarray, " texts"], recipe: Recipe) -> "Corpus":
+    def of(
+        cls,
+        examples: Examples,
+        counted: Bool[np.ndarray, " texts"],
+        recipe: Recipe,
+        given_weights: Float[np.ndarray, " texts"] | None = None,
+    ) -> "Corpus":
         vocabulary = Vocabulary.of(examples.texts, stems=recipe.dictionary.stems)
         pieces = Encoder(vocabulary).encode(examples.texts)
         if not counted[pieces.owners].any():
@@ -48,6 +54,8 @@ class Corpus:
             firsts = {examples.texts[text]: text for text in np.flatnonzero(counted)[::-1].tolist()}
             weights *= np.bincount(list(firsts.values()), minlength=len(examples))
         weights *= class_weights(examples.targets, weights, recipe.training.max_imbalance)
+        if given_weights is not None:
+            weights *= given_weights
         return cls(vocabulary, pieces, examples.targets, groups, voters, counted, weights)
 
     @cached_property

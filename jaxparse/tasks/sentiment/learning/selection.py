@@ -176,11 +176,16 @@ def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
     return concedes == chosen_concedes and (own >= other if pattern.middle else own == other)
 
 
-def rules_of(choice: Choice) -> list[Rule]:
-    """The rules that together compute `constant + slopes . slots`: the sign of that says which applies."""
+def rules_of(choice: Choice, same_sign: bool = False) -> list[Rule]:
+    """The rules that together compute `constant + slopes . slots`: the sign of that says which applies.
+
+    Args:
+        same_sign: Give a contrast rules for two sides that agree, too.
+    """
     pattern, constant, slopes = choice.candidate.pattern, choice.constant, choice.slopes
     rules = []
-    for slots, label in itertools.product(("NP", "PN") if pattern.middle else "NP", "NP"):
+    sides = ("NP", "PN", "NN", "PP") if same_sign else ("NP", "PN")
+    for slots, label in itertools.product(sides if pattern.middle else "NP", "NP"):
         signs = np.array([1, *(1 if slot == "P" else -1 for slot in slots)]) * (1 if label == "P" else -1)
         coefficients = tuple((signs * [constant, *slopes]).tolist())
         if pattern.middle:

@@ -41,6 +41,7 @@ class RuleSettings:
     min_significance: float = 3.5
     min_effect: float = 0.25
     max_conceded: float = 0.25
+    same_sign: bool = False
     iterations: int = 1
     polar_probability: float = 0.7
     min_change: float = 0.05
@@ -83,6 +84,21 @@ class TrainingSettings:
         )
         positive(self, "ranker_rate")
         below(self, beam=257, held_out=1)
+
+
+@dataclass(frozen=True)
+class NeutralSettings:
+    """Whether and how neutral labels teach a third class. No checkpoint depends on how."""
+
+    learn: bool = True
+    min_share: float = 0.05
+    l2: float = 3.0
+    balance: float = 0.5
+
+    def __post_init__(self) -> None:
+        at_least(self, min_share=0, balance=0)
+        positive(self, "l2")
+        below(self, min_share=1, balance=4)
 
 
 @dataclass(frozen=True)

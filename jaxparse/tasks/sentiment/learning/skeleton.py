@@ -76,7 +76,7 @@ def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()
     prior = float((counts.positive[words].sum() + 1) / (counts.total[words].sum() + 2))
     if recipe.rules.method == "predictive":
         choices = _choose_patterns(corpus, fragments, counts, prior, recipe)
-        rules = [rule for choice in choices for rule in rules_of(choice)]
+        rules = [rule for choice in choices for rule in rules_of(choice, recipe.rules.same_sign)]
         scopes = {choice.candidate.pattern: scope_weights(choice.candidate.reach) for choice in choices}
 
     empty = np.zeros(len(fragments.trie), np.float32)

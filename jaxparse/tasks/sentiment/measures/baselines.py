@@ -1,7 +1,7 @@
 """Naive Bayes and a linear SVM on the presence of unigrams and bigrams, over the parser's own tokens.
 
-Both take graded targets as their nearer class and leave neutral ones out. scikit-learn is imported where
-it is used, because it takes about a second to load.
+They take graded targets as their nearer class, and those of two classes leave neutral ones out. scikit-learn
+is imported where it is used, because it takes about a second to load.
 """
 
 from collections.abc import Sequence
@@ -9,11 +9,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Bool, Float, Int
 
 from jaxparse.datasets.folds import hold_out
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
+from jaxparse.tasks.sentiment.material import polar
+from jaxparse.tasks.sentiment.measures.classes import classes_of
 from jaxparse.text.tokens import words
 
 SVM_COSTS = (0.01, 0.03, 0.1, 0.3, 1.0)
@@ -23,7 +25,7 @@ def naive_bayes(train: Examples, texts: Sequence[str]) -> Float[np.ndarray, " te
     """Each text's probability of being positive, by binarised multinomial naive Bayes, Laplace-smoothed."""
     from sklearn.naive_bayes import MultinomialNB
 
-    train = _polar(train)
+    train = polar(train)
     vectoriser, features, labels = _training_set(train)
     if not len(texts):
         return np.zeros(0)
@@ -40,11 +42,11 @@ def svm(
     """
     from scipy.special import expit
 
-    train = _polar(train)
+    train = polar(train)
     vectoriser, features, labels = _training_set(train)
     if not len(texts):
         return np.zeros(0)
-    if dev is not None and len(dev := _polar(dev)):
+    if dev is not None and len(dev := polar(dev)):
         tuning = features, labels, vectoriser.transform(dev.texts), dev.targets > 0.5
     else:
         kept, held = hold_out(train, 0.1, seed)
@@ -54,15 +56,22 @@ def svm(
     return expit(_fit_svm(features, labels, cost, seed).decision_function(vectoriser.transform(texts)))
 
 
-def _fit_svm(features: Any, labels: Bool[np.ndarray, " texts"], cost: float, seed: int) -> Any:
+def three_class_svm(train: Examples, texts: Sequence[str], seed: int = 0) -> Int[np.ndarray, " texts"]:
+    """Each text's class, by an SVM that weighs the classes alike and has the middle one of `SVM_COSTS`."""
+    vectoriser, features, _ = _training_set(train)
+    fitted = _fit_svm(features, classes_of(train.targets), SVM_COSTS[len(SVM_COSTS) // 2], seed, "balanced")
+    return fitted.predict(vectoriser.transform(texts))
+
+
+def _fit_svm(
+    features: Any, labels: np.ndarray, cost: float, seed: int, class_weight: str | None = None
+) -> Any:
     from sklearn.svm import LinearSVC
 
     # LIBLINEAR's own tolerance for this solver; scikit-learn's default is a thousand times tighter.
-    return LinearSVC(C=cost, dual=True, tol=0.1, random_state=seed).fit(features, labels)
-
-
-def _polar(examples: Examples) -> Examples:
-    return examples.take(np.flatnonzero(examples.targets != 0.5))
+    return LinearSVC(C=cost, dual=True, tol=0.1, class_weight=class_weight, random_state=seed).fit(
+        features, labels
+    )
 
 
 def _training_set(train: Examples) -> tuple[Any, Any, Bool[np.ndarray, " texts"]]:

@@ -11,13 +11,16 @@ import jaxparse
 from jaxparse.chart.lattice import build_lattice
 from jaxparse.engines.jax.batching import Batch
 from jaxparse.files.examples import Examples
+from jaxparse.grammar.rules import Pattern
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.parser import Parser
 from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.learning.assembly import current_grammar
 from jaxparse.tasks.sentiment.learning.calibration import measure, neutral_band, rescale
+from jaxparse.tasks.sentiment.learning.candidates import Candidate
 from jaxparse.tasks.sentiment.learning.corpus import Corpus
 from jaxparse.tasks.sentiment.learning.parameters import sentence_leaves
+from jaxparse.tasks.sentiment.learning.selection import Choice, rules_of
 from jaxparse.tasks.sentiment.learning.skeleton import build_skeleton
 from jaxparse.tasks.sentiment.learning.step import Form, begin, lesson, train_step
 
@@ -148,3 +151,16 @@ def test_a_pruned_dictionary_may_keep_punctuation_out_of_its_phrases(sample, all
     possible = [skeleton.grammar.spell(node) for node in np.flatnonzero(np.isfinite(skeleton.facts[:, 2]))]
     assert "very good" in possible
     assert any(phrase.endswith(" .") for phrase in possible) == allowed
+
+
+@pytest.mark.parametrize("sides", [(2.0, 1.0), (-2.0, -1.0), (-2.0, 1.0), (2.0, -1.0), (-9.0, -0.01)])
+def test_a_contrast_may_have_one_formula_for_any_two_sides(sides):
+    candidate = Candidate(Pattern((), ("but",)), 0, 0.0, None, None, None)
+    choice, slots = Choice(candidate, 0.1, np.array([-0.2, 1.2])), "".join("NP"[x > 0] for x in sides)
+    owns = {
+        rule.label: np.dot(rule.coefficients, [1, *map(abs, sides)])
+        for rule in rules_of(choice, same_sign=True)
+        if rule.slots == slots
+    }
+    assert owns["P"] == -owns["N"] == pytest.approx(0.1 - 0.2 * sides[0] + 1.2 * sides[1])
+    assert {rule.slots for rule in rules_of(choice)} == {"NP", "PN"}
