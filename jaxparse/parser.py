@@ -26,6 +26,7 @@ from jaxparse.trees.nodes import decide, neutrality, sigmoid
 from jaxparse.trees.parse import Parse
 
 if TYPE_CHECKING:
+    import pyarrow as pa
     from jaxtyping import Float, Int, Shaped
 
 MAX_TOP_K = 256
@@ -90,6 +91,12 @@ class Parser:
         """Each text's label: `positive`, `negative` or `neutral`. No trees are built."""
         logits, subjectivity = self._engine.verdicts(as_texts(texts))
         return LABELS[label_numbers(logits, subjectivity, self.model.grammar.band)]
+
+    def table(self, texts: str | Iterable[str], *, drivers: bool = True) -> pa.Table:
+        """An Arrow table of each text's `label`, `p_positive`, `p_neutral` and, if wanted, `drivers`."""
+        from jaxparse.frames.table import table_of
+
+        return table_of(self.model, self._engine, as_texts(texts), drivers)
 
     @overload
     def parse(self, texts: str, top_k: int = 1) -> Parse: ...  # type: ignore[overload-overlap]

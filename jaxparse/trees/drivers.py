@@ -1,5 +1,6 @@
 """The phrases that drive a verdict."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from jaxparse.trees.nodes import Node, Verdict
@@ -39,14 +40,13 @@ def strongest(verdict: Verdict) -> list[Driver]:
 
 def drivers(tree: Node, text: str) -> list[Driver]:
     """The phrases that count, in text order. Their spans hold whole words, and do not overlap."""
-    found: list[Driver] = []
+    runs: list[list[Driver]] = []
     for driver in _drivers(tree, text):
-        if found and driver.start < found[-1].end:
-            first = found.pop()
-            driver = Driver(
-                first.start, driver.end, text[first.start : driver.end], first.weight + driver.weight
-            )
-        found.append(driver)
+        if runs and driver.start < runs[-1][-1].end:
+            runs[-1].append(driver)
+        else:
+            runs.append([driver])
+    found = [run[0] if len(run) == 1 else _merged(run, text) for run in runs]
     least = LEAST_SHARE * max((abs(driver.weight) for driver in found), default=0)
     return [
         driver._replace(phrase=shortened(driver.phrase))
@@ -55,8 +55,21 @@ def drivers(tree: Node, text: str) -> list[Driver]:
     ]
 
 
+def _merged(run: list[Driver], text: str) -> Driver:
+    start, end = run[0].start, run[-1].end
+    return Driver(start, end, text[start:end], sum(driver.weight for driver in run))
+
+
 def shortened(phrase: str) -> str:
     return clip(one_line(phrase), PHRASE_COLUMNS)
+
+
+def turned(phrase: str, sides: Iterable[tuple[int, int]], text: str) -> str:
+    """`good` would be listed as a negative phrase, so it is named with the words that turn it."""
+    before, after = (
+        text[slice(*widened(*side, text))].strip() if side[0] < side[1] else "" for side in sides
+    )
+    return " … ".join(filter(None, (before, phrase, after)))
 
 
 def _drivers(node: Node, text: str) -> list[Driver]:
@@ -86,8 +99,6 @@ def _drivers(node: Node, text: str) -> list[Driver]:
     if not inner:
         return whole
     if total * node.logit < 0:
-        # "good" alone would be listed as a negative phrase, so it is named with the words that turn it.
-        sides = (widened(*side, text) for side in ((start, slots[0].start), (slots[0].end, end)))
-        before, after = (text[first:last].strip() for first, last in sides)
-        inner = [d._replace(phrase=" … ".join(filter(None, (before, d.phrase, after)))) for d in inner]
+        sides = (node.start, slots[0].start), (slots[0].end, node.end)
+        inner = [driver._replace(phrase=turned(driver.phrase, sides, text)) for driver in inner]
     return [driver._replace(weight=driver.weight * node.logit / total) for driver in inner]

@@ -1,6 +1,7 @@
 """Whole words. `can't` is two tokens, and a node may end between them, but nothing that is shown does."""
 
 import re
+from bisect import bisect_right
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +10,8 @@ from jaxparse.trees.nodes import Node
 # Digits, and the Latin, Greek and Cyrillic letters with their accents: scripts that part words by spaces.
 LETTERS = "0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024f\u0300-\u052f\u1e00-\u1fff"
 APOSTROPHES, HYPHENS = "'’‘ʼ´", "‐‑-"
+# A span grows by no more than this at each end.
+LONGEST_WORD = 40
 _INSIDE = re.compile(
     f"(?<=[{LETTERS}])[{APOSTROPHES}{HYPHENS}]?[{LETTERS}]|(?<=[{LETTERS}][{APOSTROPHES}{HYPHENS}])[{LETTERS}]"
 )
@@ -18,9 +21,10 @@ _WORD = re.compile(f"#\\w+|([{LETTERS}]+(?:[{APOSTROPHES}][{LETTERS}]+)*)")
 
 def widened(start: int, end: int, text: str) -> tuple[int, int]:
     """The least span around this one that cuts no word and no compound."""
-    while _INSIDE.match(text, start):
+    first, last = start - LONGEST_WORD, end + LONGEST_WORD
+    while start > first and _INSIDE.match(text, start):
         start -= 1
-    while _INSIDE.match(text, end):
+    while end < last and _INSIDE.match(text, end):
         end += 1
     return start, end
 
@@ -46,8 +50,8 @@ def _claim(node: Node, position: int) -> float:
         return -1.0
     if not node.children:
         return abs(node.logit)
-    below = next((child for child in node.children if child.start <= position < child.end), None)
-    return float("inf") if below is None else _claim(below, position)
+    below = node.children[bisect_right(node.children, position, key=lambda child: child.start) - 1]
+    return _claim(below, position) if below.start <= position < below.end else float("inf")
 
 
 def _moved(node: Node, moves: dict[int, int]) -> Node:

@@ -1,0 +1,61 @@
+"""Parsing a column of a Spark DataFrame, on the cluster's workers."""
+
+import pickle
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+
+from jaxparse.api.loading import load
+from jaxparse.errors import InputError
+from jaxparse.files.messages import listed, quoted
+from jaxparse.frames.table import schema_of
+from jaxparse.parser import Parser
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame
+
+__all__ = ["with_sentiment"]
+
+
+def with_sentiment(
+    frame: "DataFrame", column: str, parser: Parser | None = None, *, prefix: str = "", drivers: bool = True
+) -> "DataFrame":
+    """`frame` with the columns of `Parser.table` added. Like any transformation, it runs when it is needed.
+
+    Args:
+        column: The column of texts. A null counts as a blank text.
+        parser: By default, the bundled model. Workers need jaxparse installed, but not the model's file.
+        prefix: What the new columns' names begin with.
+        drivers: Whether to add the column of drivers.
+    """
+    from pyspark.sql.pandas.types import from_arrow_schema
+    from pyspark.sql.types import StructType
+
+    if frame.columns.count(column) != 1:
+        raise InputError(f"expected one column named {quoted(column)} among {listed(frame.columns)}")
+    if not (kind := frame.schema[column].dataType.simpleString()).startswith(("string", "varchar", "char")):
+        raise InputError(f"the column {quoted(column)} holds {kind}, not strings")
+    added = pa.schema(field.with_name(prefix + field.name) for field in schema_of(drivers))
+    if taken := [name for name in frame.columns if name.lower() in map(str.lower, added.names)]:
+        raise InputError(f"the frame already has {listed(taken)}; give a prefix, such as prefix='sentiment_'")
+
+    # Spark broadcasts a task's function to each executor, and runs a task on each core.
+    pickled = pickle.dumps(Parser((parser or load()).model, threads=1))
+    parse = partial(_parse, pickled, frame.columns.index(column), added.names, drivers)
+    return frame.mapInArrow(parse, StructType([*frame.schema, *from_arrow_schema(added)]))
+
+
+def _parse(
+    pickled: bytes, column: int, names: list[str], drivers: bool, batches: Iterable[pa.RecordBatch]
+) -> Iterator[pa.RecordBatch]:
+    for batch in batches:
+        found = _parser(pickled).table(batch.column(column), drivers=drivers)
+        yield from pa.table([*batch.columns, *found.columns], [*batch.schema.names, *names]).to_batches()
+
+
+@lru_cache(maxsize=2)
+def _parser(pickled: bytes) -> Parser:
+    """A worker's process outlives its tasks, and opens the model once."""
+    return pickle.loads(pickled)
