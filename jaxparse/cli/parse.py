@@ -8,6 +8,7 @@ from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import TABLE_FORMATS, Job, add_stream_options, open_job
 from jaxparse.engines.available import ENGINES
 from jaxparse.files.overrides import read_overrides
+from jaxparse.reports.groups import Groups
 from jaxparse.reports.page import write_page
 from jaxparse.reports.records import ALTERNATIVES, alternative_cells, json_line, write_jsonl
 from jaxparse.trees.terminal import draw
@@ -26,6 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--overrides", metavar="FILE", help="phrases and polarities that correct the dictionary"
     )
     parser.add_argument(
+        "--group-by",
+        metavar="COLUMN",
+        help="in the HTML page, compare its values or draw its dates as a trend",
+    )
+    parser.add_argument(
         "--engine", choices=ENGINES, default="auto", help="what finds the trees (default: auto)"
     )
     parser.add_argument(
@@ -35,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with open_job(args, {"--overrides": args.overrides}, compiles=False) as job:
+        if args.group_by is not None and job.form != "html":
+            raise argparse.ArgumentError(None, "--group-by needs --format html, or --output FILE.html")
+        groups = None if args.group_by is None else Groups(args.group_by, job.columns)
         overrides = None if args.overrides is None else read_overrides(args.overrides)
         parser = jaxparse.load(
             args.model,
@@ -55,7 +64,7 @@ def run(args: argparse.Namespace) -> None:
         elif job.form in TABLE_FORMATS:
             job.write_table(records, ["alternatives"], alternative_cells)
         elif job.form == "html":
-            write_page(records, job.out, job.name or "Sentiment")
+            write_page(records, job.out, job.name or "Sentiment", groups)
         else:
             job.write_drawings(draw, (verdict for verdict, _ in records))
 

@@ -31,7 +31,7 @@ def write_opinion_page(records: Iterable[Opinions], out: IO[str], title: str, wi
         before, after = asset("opinions.html").split("<!-- texts -->\n")
         values = {
             "title": escape(one_line(title)),
-            "style": tree_style() + asset("page.css") + asset("opinions.css"),
+            "style": tree_style() + asset("base.css") + asset("page.css") + asset("opinions.css"),
             "totals": totals(summary),
             "topics": "\n".join(_topic(topic, max(most, 1), with_texts) for topic in topics),
             "hidden": "" if with_texts else " hidden",
