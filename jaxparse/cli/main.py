@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from jaxparse import __version__
-from jaxparse.cli import evaluate, export, lexicon, opinions, parse, rules, train
+from jaxparse.cli import evaluate, export, lexicon, opinions, parse, rules, serve, train
 from jaxparse.engines.available import default_engine
 from jaxparse.errors import InputError
 from jaxparse.trees.printable import printable
@@ -19,6 +19,7 @@ _COMMANDS = {
     "export": (export, "write a model as one file, or as a StableHLO program"),
     "rules": (rules, "list a model's rules, or search its dictionary"),
     "lexicon": (lexicon, "write a model's dictionary, or count a lexicon in a labelled file"),
+    "serve": (serve, "answer requests over HTTP, with a page to try it on"),
     "opinions": (opinions, "find who thinks what about what"),
 }
 

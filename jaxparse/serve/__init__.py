@@ -1,0 +1,1 @@
+"""A parser over HTTP, with a page to try it on (the serve extra)."""

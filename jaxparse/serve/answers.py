@@ -1,0 +1,49 @@
+"""What the server computes, apart from HTTP."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+from jaxparse.files.overrides import WORD_PROBABILITIES
+from jaxparse.grammar.editing import with_overrides
+from jaxparse.parser import Parser
+from jaxparse.reports.records import json_line
+from jaxparse.serve.messages import Text, Texts
+from jaxparse.trees.html import tree_html
+from jaxparse.trees.json import to_json
+from jaxparse.trees.nodes import Verdict
+
+# The page sends the same corrections with each key press, and each set of them is a whole model.
+_KEPT_CORRECTIONS = 4
+
+
+class Answers:
+    """Each answer is the bytes of a JSON object. No request changes the parser."""
+
+    def __init__(self, parser: Parser, threads: int | None = None) -> None:
+        self.parser, self._threads = parser, threads
+        self._corrected = lru_cache(_KEPT_CORRECTIONS)(self._correct)
+
+    def records(self, question: Texts) -> bytes:
+        texts = [text or "" for text in question.texts]
+        found = self._parser_for(question.overrides).parse_to_json(texts)
+        lines = [json_line(text, {}, *each).encode() for text, each in zip(texts, found, strict=True)]
+        return b'{"records": [%b]}' % b",".join(lines)
+
+    def drawing(self, question: Text) -> bytes:
+        parse = self._parser_for(question.overrides).parse(question.text)
+        before = self.parser.parse(question.text) if question.overrides else parse
+        html = tree_html(parse.tree, parse.text)
+        return to_json({**_verdict(parse), "html": html, "uncorrected": _verdict(before)}).encode()
+
+    def _parser_for(self, overrides: Mapping[str, str | float]) -> Parser:
+        return self._corrected(tuple(overrides.items())) if overrides else self.parser
+
+    def _correct(self, overrides: tuple[tuple[str, str | float], ...]) -> Parser:
+        given = {phrase: WORD_PROBABILITIES[x] if isinstance(x, str) else x for phrase, x in overrides}
+        model = replace(self.parser.model, grammar=with_overrides(self.parser.model.grammar, given))
+        return Parser(model, self.parser.engine, self._threads)
+
+
+def _verdict(parse: Verdict) -> dict[str, object]:
+    return {"label": parse.label, "p_positive": parse.p_positive, "p_neutral": parse.p_neutral}

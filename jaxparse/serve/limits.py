@@ -1,0 +1,23 @@
+"""What the server takes on."""
+
+from typing import NamedTuple
+
+
+class Limits(NamedTuple):
+    """Beyond these a request is refused.
+
+    Attributes:
+        body_bytes: The largest body. An answer can be 100 times the size of its texts.
+        texts: The most texts in one request.
+        requests: The most requests in hand at once. `/health` and the page do not count.
+        body_seconds: How long a body may take to arrive.
+    """
+
+    body_bytes: int = 1_000_000
+    texts: int = 1_000
+    requests: int = 64
+    body_seconds: float = 10.0
+
+
+MAX_OVERRIDES = 200
+TOKEN_VARIABLE = "JAXPARSE_TOKEN"
