@@ -8,11 +8,19 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from statistics import median
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from jaxparse.datasets import domains
-from jaxparse.datasets.catalogue import locate
-from jaxparse.files.examples import Examples
+if TYPE_CHECKING:
+    from jaxparse.files.examples import Examples
+
+_WATCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - start, usage.ru_maxrss, file=sys.stderr)
+sys.exit(status != 0)
+"""
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:
@@ -21,9 +29,13 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def review_sentences(data_dir: Path | None, count: int) -> Examples:
+def review_sentences(data_dir: Path | None, count: int) -> "Examples":
     """Distinct film snippets, and then restaurant sentences, shuffled together."""
     import numpy as np
+
+    from jaxparse.datasets import domains
+    from jaxparse.datasets.catalogue import locate
+    from jaxparse.files.examples import Examples
 
     folder = locate("rt-critics", data_dir).parent
     examples = domains.films(folder).polar.train
@@ -35,13 +47,13 @@ def review_sentences(data_dir: Path | None, count: int) -> Examples:
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The shortest of some runs."""
+    """The median of some runs."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return min(times)
+    return median(times)
 
 
 class Process(NamedTuple):
@@ -50,18 +62,18 @@ class Process(NamedTuple):
     output: str
 
 
-def run_python(arguments: Sequence[Any], **environment: str) -> Process:
+def run_python(arguments: Sequence[Any], keep_output: bool = True, **environment: str) -> Process:
     """Wall time and peak resident memory of a new interpreter. Linux only."""
-    start = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return Process(time.perf_counter() - start, usage.ru_maxrss / 1024, output)
+    # A child's peak starts at its parent's size, so a small process stands between.
+    command = [sys.executable, "-ISc", _WATCHER, sys.executable, *map(str, arguments)]
+    out = subprocess.PIPE if keep_output else subprocess.DEVNULL
+    done = subprocess.run(
+        command, stdout=out, stderr=subprocess.PIPE, text=True, env=os.environ | environment
+    )
+    if done.returncode:
+        sys.exit(f"{arguments} failed: {done.stderr}")
+    elapsed, kilobytes = map(float, done.stderr.split()[-2:])
+    return Process(elapsed, kilobytes / 1024, done.stdout or "")
 
 
 def report(**figures: Any) -> None:

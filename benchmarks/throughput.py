@@ -1,68 +1,74 @@
-"""Raw text to verdicts: jaxparse and its peers on the same sentences, each in a process of its own."""
+"""Raw text to verdicts: jaxparse and its peers, on the same cores, on text that none of them has seen.
 
-import argparse
+Every measurement is a new process, the systems take turns, and each figure is the median of its runs.
+"""
+
+import os
+import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from statistics import median
+from typing import Any
 
 from common import arguments, report, review_sentences, run_python, seconds
 
 Predict = Callable[[list[str]], object]
-TRAINING_SENTENCES = 20_000
-# The encoder is too slow for all of them.
-ENCODER_SENTENCES = 300
+TRAINING, FIRST_CALL = 20_000, 2_000
 
 
-def jaxparse_(texts: list[str], labels: list[str], folder: Path) -> Predict:
+def bundled(folder: Path) -> Predict:
     import jaxparse
 
-    return jaxparse.load().predict_proba
+    return jaxparse.load(engine="native").predict_proba
 
 
-def sklearn_bigrams(texts: list[str], labels: list[str], folder: Path) -> Predict:
+def kernel(folder: Path) -> Predict:
+    """The chart alone, on tokens that are looked up before the clock starts."""
+    import jaxparse
+    from jaxparse.engines.native.engine import NativeEngine
+    from jaxparse.text.pieces import Encoder
+
+    grammar, texts = jaxparse.load().model.grammar, _lines(folder / "texts.txt")
+    engine, encoder = NativeEngine(grammar), Encoder(grammar.vocabulary)
+    pieces = {len(part): encoder.encode(part) for part in (texts[:FIRST_CALL], texts[FIRST_CALL:])}
+    return lambda texts: engine.piece_logits(pieces[len(texts)])
+
+
+def one_by_one(folder: Path) -> Predict:
+    import jaxparse
+
+    parser = jaxparse.load(engine="native")
+    return lambda texts: [parser.parse(text).label for text in texts]
+
+
+def bigrams(folder: Path) -> Predict:
     from sklearn.feature_extraction.text import CountVectorizer
     from sklearn.naive_bayes import MultinomialNB
     from sklearn.pipeline import make_pipeline
 
-    return (
-        make_pipeline(CountVectorizer(ngram_range=(1, 2), binary=True), MultinomialNB())
-        .fit(texts, labels)
-        .predict_proba
-    )
+    labels, texts = zip(*(line.split(" ", 1) for line in _lines(folder / "training.txt")), strict=True)
+    model = make_pipeline(CountVectorizer(ngram_range=(1, 2), binary=True), MultinomialNB())
+    return model.fit(texts, labels).predict_proba
 
 
-def vader(texts: list[str], labels: list[str], folder: Path) -> Predict:
+def vader(folder: Path) -> Predict:
     from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
     score = SentimentIntensityAnalyzer().polarity_scores
     return lambda texts: list(map(score, texts))
 
 
-def fasttext_(texts: list[str], labels: list[str], folder: Path) -> Predict:
-    import re
+def fasttext(folder: Path) -> Predict:
+    """It splits only at spaces, so raw text has to be tokenised for it."""
+    from fasttext import train_supervised
 
-    import fasttext
-
-    def tokenised(text: str) -> str:
-        return " ".join(re.findall(r"\w+|\S", text.lower()))
-
-    lines = (f"__label__{label} {tokenised(text)}\n" for text, label in zip(texts, labels, strict=True))
-    (folder / "fasttext.txt").write_text("".join(lines), "utf-8")
-    model = fasttext.train_supervised(str(folder / "fasttext.txt"), wordNgrams=2, dim=10, thread=1, verbose=0)
-    return lambda texts: model.predict(list(map(tokenised, texts)))
+    model = train_supervised(str(folder / "training.txt"), wordNgrams=2, dim=10, thread=1, verbose=0)
+    return lambda texts: model.predict(list(map(_tokenised, texts)))
 
 
-def encoder(texts: list[str], labels: list[str], folder: Path) -> Predict:
-    from jaxparse.encoder.settings import EncoderSettings
-    from jaxparse.tasks.sentiment.distill.teacher import Teacher
-
-    return Teacher.pretrained(EncoderSettings(), 0).logits
-
-
-SYSTEMS = {
-    system.__name__.rstrip("_"): system for system in (jaxparse_, sklearn_bigrams, vader, fasttext_, encoder)
-}
+SYSTEMS = {system.__name__: system for system in (bundled, kernel, one_by_one, bigrams, vader, fasttext)}
 VADER_SCRIPT = """
 import json, sys
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
@@ -71,59 +77,85 @@ with open(sys.argv[1], encoding="utf-8") as texts, open(sys.argv[2], "w") as out
     for text in texts:
         out.write(json.dumps({"text": text, **score(text)}) + "\\n")
 """
+_TOKENS = re.compile(r"\w+|\S")
 
 
-def measure(name: str, folder: Path) -> None:
-    """Print the sentences a second once warm, and how much longer the first call took."""
-    texts, labels = ((folder / file).read_text("utf-8").split("\n") for file in ("texts.txt", "labels.txt"))
-    predict = SYSTEMS[name](texts[:TRAINING_SENTENCES], labels[:TRAINING_SENTENCES], folder)
-    texts = texts[:ENCODER_SENTENCES] if name == "encoder" else texts
-    first = seconds(lambda: predict(texts))
-    warm = seconds(lambda: predict(texts), 3 if name == "jaxparse" or first < 6 else 1)
-    print(len(texts) / warm, max(first - warm, 0))
+def _tokenised(text: str) -> str:
+    return " ".join(_TOKENS.findall(text.lower()))
 
 
-def compare(args: argparse.Namespace, folder: Path) -> None:
-    examples = review_sentences(args.data_dir, args.sentences)
-    texts, out = folder / "texts.txt", folder / "out.jsonl"
-    texts.write_text("\n".join(" ".join(text.split()) for text in examples.texts), "utf-8")
-    (folder / "labels.txt").write_text("\n".join(str(int(target)) for target in examples.targets))
-    ours = 0.0
-    for name in args.systems:
-        process = run_python([__file__, "--measure", name, folder], JAX_ENABLE_COMPILATION_CACHE="false")
-        rate, warm_up = map(float, process.output.split())
-        ours = ours or rate
-        report(
-            system=name,
-            sentences_a_second=rate,
-            ratio=ours / rate,
-            warm_up=warm_up,
-            megabytes=process.megabytes,
-        )
+def _lines(path: Path) -> list[str]:
+    return path.read_text("utf-8").split("\n")
 
-    cache = {
-        "JAX_COMPILATION_CACHE_DIR": str(folder / "cache"),
-        "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0",
-    }
-    parse = ["-m", "jaxparse", "parse"]
-    cold, warm = (run_python([*parse, "--input", texts, "--output", out], **cache) for _ in range(2))
-    peer = run_python(["-c", VADER_SCRIPT, texts, out]).seconds
-    report(
-        command="jsonl", first_run=cold.seconds, seconds=warm.seconds, vader=peer, ratio=peer / warm.seconds
-    )
-    first, *later = (run_python([*parse, "Not very good."], **cache).seconds for _ in range(4))
-    peer = min(run_python(["-c", "import jax"]).seconds for _ in range(3))
-    report(
-        command="one sentence", first_run=first, seconds=min(later), import_jax=peer, times=min(later) / peer
-    )
+
+def measure(name: str, cores: int, folder: Path) -> None:
+    """Print the sentences a second of one call, after a first call on other sentences."""
+    os.sched_setaffinity(0, [int(core) for core in os.environ["CORES"].split()[:cores]])
+    predict, texts = SYSTEMS[name](folder), _lines(folder / "texts.txt")
+    predict(texts[:FIRST_CALL])
+    rest = texts[FIRST_CALL:]
+    print(len(rest) / seconds(lambda: predict(rest)))
+
+
+def medians(runs: Mapping[str, Callable[[], float]], repeats: int) -> dict[str, float]:
+    rounds = [{name: run() for name, run in runs.items()} for _ in range(repeats)]
+    return {name: median(each[name] for each in rounds) for name in runs}
+
+
+def calls(folder: Path, repeats: int, cores: Sequence[int]) -> None:
+    def rate(name: str, count: int = 1) -> Callable[[], float]:
+        command = [__file__, "--measure", name, count, folder]
+        return lambda: float(run_python(command, CORES=" ".join(map(str, cores))).output)
+
+    rates = medians({name: rate(name) for name in SYSTEMS} | {"two_cores": rate("bundled", 2)}, repeats)
+    report(**rates)
+    pairs = [("bundled", peer) for peer in ("fasttext", "bigrams", "vader", "kernel")]
+    pairs += [("two_cores", "bundled"), ("one_by_one", "vader")]
+    report(**{f"{ours}/{peer}": rates[ours] / rates[peer] for ours, peer in pairs})
+
+
+def commands(folder: Path, repeats: int) -> None:
+    def timed(*command: Any) -> Callable[[], float]:
+        def run() -> float:
+            out.unlink(missing_ok=True)
+            return run_python(command).seconds
+
+        return run
+
+    texts, out, parse = folder / "texts.txt", folder / "out.jsonl", ("-m", "jaxparse", "parse")
+    runs = {"jsonl": timed(*parse, "--input", texts, "--output", out)}
+    times = medians(runs | {"vader": timed("-c", VADER_SCRIPT, texts, out)}, repeats)
+    report(**times, times_as_fast=times["vader"] / times["jsonl"])
+    runs = {"one_sentence": timed(*parse, "Not very good."), "import_numpy": timed("-c", "import numpy")}
+    times = medians(runs, 3 * repeats)
+    report(**times, times_as_long=times["one_sentence"] / times["import_numpy"])
+
+    lines = _lines(texts)
+    for rows in (100_000, 1_000_000):
+        with (folder / "many.txt").open("w", encoding="utf-8") as file:
+            file.writelines(f"{lines[row % len(lines)]} {row}\n" for row in range(rows))
+        done = run_python([*parse, "--input", folder / "many.txt", "--format", "jsonl"], keep_output=False)
+        report(rows=rows, seconds=done.seconds, megabytes=done.megabytes)
+
+
+def main() -> None:
+    options = arguments(__doc__)
+    options.add_argument("--sentences", type=int, default=40_000)
+    options.add_argument("--repeats", type=int, default=5)
+    args, cores = options.parse_args(), sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, cores[:1])
+    examples = review_sentences(args.data_dir, TRAINING + FIRST_CALL + args.sentences)
+    texts = [" ".join(text.split()) for text in examples.texts]
+    training = [f"__label__{examples.targets[at]:.0f} {_tokenised(texts[at])}" for at in range(TRAINING)]
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "training.txt").write_text("\n".join(training), "utf-8")
+        Path(scratch, "texts.txt").write_text("\n".join(texts[TRAINING:]), "utf-8")
+        calls(Path(scratch), args.repeats, cores)
+        commands(Path(scratch), args.repeats)
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--measure"]:
-        measure(sys.argv[2], Path(sys.argv[3]))
+        measure(sys.argv[2], int(sys.argv[3]), Path(sys.argv[4]))
     else:
-        parser = arguments(__doc__)
-        parser.add_argument("--sentences", type=int, default=100_000)
-        parser.add_argument("--systems", nargs="+", choices=SYSTEMS, default=list(SYSTEMS))
-        with tempfile.TemporaryDirectory() as scratch:
-            compare(parser.parse_args(), Path(scratch))
+        main()

@@ -4,6 +4,7 @@ import argparse
 from contextlib import suppress
 
 import jaxparse
+from jaxparse.cli.language import warn_if_unknown
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import TABLE_FORMATS, Job, add_stream_options, open_job
 from jaxparse.engines.available import ENGINES
@@ -52,6 +53,7 @@ def run(args: argparse.Namespace) -> None:
             engine=args.engine,
             threads=args.threads,
         )
+        warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
         records = job.records(lambda texts: parser.parse(texts, top_k=args.top_k))

@@ -87,9 +87,10 @@ def add_stream_options(parser: argparse.ArgumentParser) -> None:
 
 @dataclass(frozen=True)
 class Job:
-    """`name` is that of the input file, if there is one."""
+    """`opening` has the first texts of a file or a pipe, and `name` is that of the file."""
 
     chunks: Iterator[list[Row]]
+    opening: list[str]
     columns: Sequence[str] | None
     name: str
     form: str
@@ -153,7 +154,8 @@ def open_job(
         if compiles:
             cache_compilations()
         name = "" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
-        yield Job(chain(first, chunks), table.columns, name, form, out)
+        opening = [row.text for row in first[0][:500]] if first and path is not None and not typed else []
+        yield Job(chain(first, chunks), opening, table.columns, name, form, out)
         out.flush()
 
 

@@ -156,3 +156,12 @@ def test_a_late_fault_leaves_the_old_output(model):
 def test_the_command_imports_nothing_heavy():
     code = "import sys, jaxparse.cli.parse; print({'jax', 'numpy', 'sklearn', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_file_in_another_language_gets_one_warning(command, tmp_path):
+    path = tmp_path / "reviews.txt"
+    path.write_text("Die Lieferung kam gestern.\nSchönes Zimmer, freundliches Personal.\n" * 3, "utf-8")
+    code, _, messages = command("parse", "--input", path)
+    assert code == 0 and messages.count("warning: the model does not know") == 1
+    path.write_text("The gnocchi at Xochitl's came yesterday.\n", "utf-8")
+    assert command("parse", "--input", path)[2] == ""

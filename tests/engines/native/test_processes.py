@@ -1,0 +1,78 @@
+"""What the native engine promises a program that serves it: few imports, threads, forks and small pickles."""
+
+import os
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from awkward import awkward_texts
+from places import REVIEWS
+
+import jaxparse
+from jaxparse.engines import available
+
+NUMPY_AND_REGEX_ALONE = """
+import sys
+
+class Only:
+    def find_spec(self, name, *_):
+        if name.partition(".")[0] not in {*sys.stdlib_module_names, "jaxparse", "numpy", "regex"}:
+            raise ModuleNotFoundError(name)
+
+sys.meta_path.insert(0, Only())
+import jaxparse
+from jaxparse.cli.main import main
+
+parser = jaxparse.load(overrides={"sick": 0.9})
+print(parser.engine, parser.parse("Très sick 😍").tree.label, *parser.predict(["Not very good."]))
+for suffix in ("txt", "jsonl", "csv", "html"):
+    assert main(["parse", "--input", sys.argv[1], "--output", f"{sys.argv[2]}.{suffix}"]) == 0
+"""
+FORKED = """
+import multiprocessing, jaxparse
+parser = jaxparse.load(threads=2)
+texts = ["Not very good.", "Superb é"] * 3000
+def work(_):
+    return parser.predict_proba(texts).tolist()
+expected = work(0)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(pool.map_async(work, range(2)).get(60) == [expected] * 2)
+"""
+
+
+def test_it_runs_with_numpy_and_regex_alone(python, tmp_path):
+    out = python("-c", NUMPY_AND_REGEX_ALONE, REVIEWS, tmp_path / "out", JAX_PLATFORMS="cpu")
+    assert out.split() == ["native", "positive", "negative"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_it_survives_a_fork(python):
+    assert python("-c", FORKED, JAX_PLATFORMS="cpu") == "True\n"
+
+
+def test_threads_change_nothing(sample):
+    texts = sample[0] * 5 + awkward_texts(1, 2000)
+    one, many = (jaxparse.load(engine="native", threads=count) for count in (1, 4))
+    expected = list(one.parse_to_json(texts))
+    with ThreadPoolExecutor(3) as callers:
+        assert all(
+            found == expected for found in callers.map(lambda _: list(many.parse_to_json(texts)), "abc")
+        )
+    np.testing.assert_array_equal(one.predict_proba(texts), many.predict_proba(texts))
+
+
+def test_a_pickle_is_the_size_of_the_model(tmp_path):
+    parser = jaxparse.load(engine="native", overrides={"mug": 0.9})
+    parser.save(tmp_path / "model.npz")
+    pickled = pickle.dumps(parser)
+    assert len(pickled) < (tmp_path / "model.npz").stat().st_size + 1000
+    assert pickle.loads(pickled).parse("A mug.").to_dict() == parser.parse("A mug.").to_dict()
+
+
+def test_auto_leaves_an_accelerator_to_jax(monkeypatch, command):
+    monkeypatch.delenv("JAX_PLATFORMS", raising=False)
+    monkeypatch.setattr(available, "find_spec", lambda name: name == "libtpu")
+    assert jaxparse.load().engine == "jax" and "jax engine" in command("--version")[1]
+    monkeypatch.setenv("JAX_PLATFORMS", "cpu")
+    assert jaxparse.load().engine == "native" and "native engine" in command("--version")[1]
