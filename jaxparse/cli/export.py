@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 from jaxparse.errors import InputError
@@ -14,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model", metavar="DIR", help="a training folder or exported file (default: bundled)"
     )
     parser.add_argument("--out", metavar="FILE", type=Path, required=True, help="the file to write")
+    parser.add_argument("--overrides", metavar="FILE", help="corrections to keep in the exported model")
     parser.add_argument(
         "--stablehlo", action="store_true", help="write a jax.export program, and FILE.vocab.json"
     )
@@ -31,10 +33,14 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{out} is a folder; --out takes the name of a file")
     if out.is_file() and out.stat().st_size and not args.overwrite:
         raise InputError(f"{out} exists; choose another name, or pass --overwrite")
+    from jaxparse.files.overrides import read_overrides
+    from jaxparse.grammar.editing import with_overrides
     from jaxparse.store.format import write_model
     from jaxparse.store.opening import load_model
 
     model = load_model(args.model)
+    if args.overrides is not None:
+        model = replace(model, grammar=with_overrides(model.grammar, read_overrides(args.overrides)))
     out.parent.mkdir(parents=True, exist_ok=True)
     if args.stablehlo:
         from jaxparse.engines.jax.stablehlo import vocabulary_path, write_stablehlo
