@@ -17,11 +17,12 @@ from jaxparse.errors import InputError
 # The commits of the hub that the bundled models and the published results were made with.
 KNOWN_REVISIONS = {
     "sentence-transformers/all-MiniLM-L6-v2": "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
+    "google-bert/bert-base-chinese": "8f23c25b06e129b6c986331a13d8d025a92cf0ea",
     "intfloat/e5-small-v2": "ffb93f3bd4047442299a41ebb6fa998a38507c52",
 }
 FOLDER_ADVICE = (
     "give a folder with its config.json, tokenizer.json and model.safetensors "
-    "to opinions --encoder, or in training to encoder.model"
+    "to --encoder, or in training to encoder.model"
 )
 
 _LAYER_PARTS = {

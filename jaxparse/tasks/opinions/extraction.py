@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
+from jaxparse.chart.semicrf import Segmentation, best_segmentations
 from jaxparse.encoder.bert import nnx
 from jaxparse.engines.jax.devices import shard, to_host
 from jaxparse.files.annotated import HOLDER, TARGET
@@ -16,7 +17,6 @@ from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.network import Network, Questions, Rows
 from jaxparse.tasks.opinions.passages import Passages, Run
 from jaxparse.tasks.opinions.scopes import Question, ask, stack
-from jaxparse.tasks.opinions.semicrf import Segmentation, best_segmentations
 from jaxparse.tasks.opinions.tagging import FIRST, spans_of
 
 BATCH_TOKENS = 768

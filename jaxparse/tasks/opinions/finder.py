@@ -8,7 +8,6 @@ import numpy as np
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.store.model import Model
 from jaxparse.tasks.opinions.extraction import BATCH_TOKENS, Extraction
-from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.passages import Passages, Run
 from jaxparse.tasks.opinions.records import Mention, Opinion, Opinions
@@ -23,9 +22,8 @@ class OpinionFinder:
     """Finds opinions with their targets and holders. Get one from `jaxparse.load_opinions`."""
 
     def __init__(self, model: Model, encoder: str | None = None) -> None:
-        features = None if encoder is None else Features(encoder)
-        self._model, self._encoder = model, None if features is None else features.pinned
-        self._engine, self._head = JaxEngine(model.grammar), Head.from_arrays(model.opinions, features)
+        self._engine, self._head = JaxEngine(model.grammar), Head.from_arrays(model.opinions, encoder)
+        self._model, self._encoder = model, encoder and self._head.features.pinned
 
     def __reduce__(self) -> tuple[type, tuple[Model, str | None]]:
         """Like a model file, a pickle only names the encoder."""

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Array, Bool, Int
 
+from jaxparse.chart.semicrf import Segmentation
 from jaxparse.engines.neural.reading import ROW_LENGTH, Plan
 from jaxparse.files.annotated import EXPRESSION, HOLDER, LABELS, TARGET, Annotated, Span
 from jaxparse.tasks.opinions.network import Questions, Rows
 from jaxparse.tasks.opinions.passages import Passages, Run
 from jaxparse.tasks.opinions.scopes import Question, ask, stack
-from jaxparse.tasks.opinions.semicrf import Segmentation
 from jaxparse.tasks.opinions.tagging import segments
 
 # A row has room for this many. A batch seldom has more, and any more are left out of that step.

@@ -9,9 +9,10 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Float16, Int
 
+from jaxparse.chart.semicrf import IMPOSSIBLE
 from jaxparse.encoder.bert import nnx
-from jaxparse.tasks.opinions.features import TAPS
-from jaxparse.tasks.opinions.semicrf import IMPOSSIBLE
+from jaxparse.engines.neural.features import TAPS
+from jaxparse.engines.neural.layers import Recurrence, both_ways, dropout, pooled
 from jaxparse.tasks.opinions.settings import OpinionSettings
 from jaxparse.tasks.opinions.tagging import MORE, OUTSIDE, TAGS
 
@@ -42,7 +43,7 @@ class Network(nnx.Module):
         self.settings, hidden = settings, settings.hidden
         self.project = nnx.Linear(TAPS * width, 2 * hidden, rngs=rngs)
         self.norm = nnx.LayerNorm(2 * hidden, rngs=rngs)
-        self.directions = nnx.List([_Recurrence(2 * hidden, hidden, rngs) for _ in range(2)])
+        self.directions = nnx.List([Recurrence(2 * hidden, hidden, rngs) for _ in range(2)])
         self.segments = _Segments(2 * hidden, roles, settings.max_segment, rngs)
         self.links = _Links(2 * hidden, rngs)
         self.scopes = _Scopes(2 * hidden, rngs)
@@ -51,44 +52,11 @@ class Network(nnx.Module):
         self, rows: Rows, key: Array | None = None
     ) -> tuple[Float[Array, "slots states"], Bool[Array, "rows length"]]:
         """Each slot's state, and whether it holds a token. `key` turns dropout on."""
-        shape, slots = rows.slots.shape, rows.slots.ravel()
-
-        def drop(values: Array, step: int) -> Array:
-            return (
-                values
-                if key is None
-                else _dropout(values, jax.random.fold_in(key, step), self.settings.dropout)
-            )
-
-        pieces = self.project(drop(rows.features.astype(jnp.float32).reshape(len(slots), -1), 1))
-        sizes = jax.ops.segment_sum(jnp.ones((len(slots), 1)), slots, len(slots))
-        tokens = jax.ops.segment_sum(pieces, slots, len(slots)) / jnp.maximum(sizes, 1)
-        tokens, filled = drop(self.norm(tokens), 2).reshape(*shape, -1), sizes.reshape(shape) > 0
-        both = [read(tokens, filled, reverse=bool(way)) for way, read in enumerate(self.directions)]
-        return drop(jnp.concatenate(both, axis=2).reshape(len(slots), -1), 3), filled
-
-
-class _Recurrence(nnx.Module):
-    """An LSTM that forgets everything at a gap, which flax's cannot, so that sentences can share a row."""
-
-    def __init__(self, inputs: int, hidden: int, rngs: nnx.Rngs) -> None:
-        self.inputs = nnx.Linear(inputs, 4 * hidden, rngs=rngs)
-        self.kernel = nnx.Param(nnx.initializers.orthogonal()(rngs.params(), (hidden, 4 * hidden)))
-
-    def __call__(
-        self, tokens: Float[Array, "rows length inputs"], filled: Bool[Array, "rows length"], reverse: bool
-    ) -> Float[Array, "rows length hidden"]:
-        kernel = self.kernel[...]
-
-        def step(state: tuple[Array, Array], given: tuple[Array, Array]) -> tuple[tuple[Array, Array], Array]:
-            write, keep, show, new = jnp.split(given[0] + state[0] @ kernel, 4, axis=1)
-            cell = given[1] * (jax.nn.sigmoid(keep + 1) * state[1] + jax.nn.sigmoid(write) * jnp.tanh(new))
-            shown = jax.nn.sigmoid(show) * jnp.tanh(cell)
-            return (shown, cell), shown
-
-        blank = jnp.zeros((len(tokens), len(kernel)))
-        steps = self.inputs(tokens.swapaxes(0, 1)), filled.T[..., None].astype(jnp.float32)
-        return jax.lax.scan(step, (blank, blank), steps, reverse=reverse)[1].swapaxes(0, 1)
+        size, rate = rows.slots.size, self.settings.dropout
+        pieces = self.project(dropout(rows.features.astype(jnp.float32).reshape(size, -1), key, 1, rate))
+        tokens, filled = pooled(pieces, rows.slots)
+        tokens = dropout(self.norm(tokens), key, 2, rate).reshape(*filled.shape, -1)
+        return dropout(both_ways(self.directions, tokens, filled).reshape(size, -1), key, 3, rate), filled
 
 
 class _Segments(nnx.Module):
@@ -172,10 +140,3 @@ class _Scopes(nnx.Module):
 
 def _near(distance: Int[Array, "*shape"]) -> Int[Array, "*shape"]:
     return jnp.clip(distance, -_REACH, _REACH) + _REACH
-
-
-def _dropout(values: Float[Array, "slots width"], key: Array, rate: float) -> Float[Array, "slots width"]:
-    """One random byte for each value: on a CPU, flax's 32 bits would cost a tenth of the step."""
-    words = jax.random.bits(key, (-(-values.size // 4),), jnp.uint32)
-    random = jax.lax.bitcast_convert_type(words, jnp.uint8).ravel()[: values.size].reshape(values.shape)
-    return jnp.where(random >= int(256 * rate), values / (1 - rate), 0.0)

@@ -12,10 +12,10 @@ from jaxtyping import Bool
 
 from jaxparse.encoder.packing import pack
 from jaxparse.engines.jax.engine import JaxEngine
+from jaxparse.engines.neural.features import Features
 from jaxparse.engines.neural.reading import ROW_LENGTH, Plan, Reading
 from jaxparse.files.annotated import Span
 from jaxparse.parser import Parser
-from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.network import Rows
 from jaxparse.trees.parse import Parse
 

@@ -15,6 +15,7 @@ from jaxparse.datasets import domains
 from jaxparse.datasets.catalogue import load_annotated
 from jaxparse.datasets.opinion_sets import without
 from jaxparse.engines.jax.engine import JaxEngine
+from jaxparse.engines.neural.features import Features
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import TARGET, Annotated, AnnotatedSplit, Span
 from jaxparse.files.examples import text_key
@@ -22,7 +23,6 @@ from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS, load_model
 from jaxparse.tasks.opinions.drills import compose
-from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.scoring import measure
 from jaxparse.tasks.opinions.settings import OpinionConfig

@@ -9,19 +9,19 @@ import numpy as np
 import optax
 from jaxtyping import Array, Float
 
+from jaxparse.chart.semicrf import log_partition, score_of
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.jax.engine import JaxEngine
+from jaxparse.engines.neural.features import Features
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import EXPRESSION, MPQA_ROLES, ROLES, Annotated
 from jaxparse.files.examples import Examples
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.lessons import Lesson, Lessons
 from jaxparse.tasks.opinions.network import Network
 from jaxparse.tasks.opinions.passages import Passages
-from jaxparse.tasks.opinions.semicrf import log_partition, score_of
 from jaxparse.tasks.opinions.settings import OpinionSettings
 from jaxparse.training.finetuning import fine_tune, run_of
 

@@ -14,12 +14,13 @@ from pyarrow import parquet
 pytest.importorskip("flax", reason="needs the neural extra")
 
 import jaxparse
+from jaxparse.engines.neural import heads
+from jaxparse.engines.neural.features import Features
 from jaxparse.files.annotated import ROLES, Annotated, Marked
 from jaxparse.store.format import write_model
 from jaxparse.store.opening import load_model
 from jaxparse.tasks.opinions import head
 from jaxparse.tasks.opinions.drills import compose
-from jaxparse.tasks.opinions.features import Features
 from jaxparse.tasks.opinions.settings import OpinionSettings
 
 SEEDS = [
@@ -189,7 +190,9 @@ def test_the_encoder_is_found_from_any_folder_or_given(command, tiny_bert, tmp_p
 
 def test_a_changed_name_falls_back_on_the_revision_that_was_trained_over(finder, tiny_bert, monkeypatch):
     right = finder._head.features
-    monkeypatch.setattr(head, "Features", lambda model: right if "@" in model else Features(str(tiny_bert)))
+    monkeypatch.setattr(
+        heads, "Features", lambda model, layers: right if "@" in model else Features(str(tiny_bert))
+    )
     assert jaxparse.load_opinions()._head.features is right
 
 

@@ -20,19 +20,28 @@ _ROWS = 4
 
 
 class Features:
-    """With `remember`, no text is read twice, as the folds of one data set would have it."""
+    """An encoder, by its name or folder.
 
-    def __init__(self, model: str, remember: bool = False) -> None:
+    Args:
+        remember: Read no text twice, as the folds of one data set would have it.
+        layers: Stop after this many of the encoder's layers. 0 is all.
+    """
+
+    def __init__(self, model: str, remember: bool = False, layers: int = 0) -> None:
         self.encoder, self.wordpieces = load_encoder(model), load_wordpieces(model)
+        self.encoder.layers = nnx.List(list(self.encoder.layers)[: layers or None])
         self.model, self.pinned, self._remember = model, pinned(model), remember
         self._known: dict[tuple[int, ...], np.ndarray] = {}
 
-    def read(self, texts: Sequence[Sequence[int]]) -> list[Float16[np.ndarray, "wordpieces taps width"]]:
+    def read(
+        self, texts: Sequence[Sequence[int]], length: int = ROW_LENGTH
+    ) -> list[Float16[np.ndarray, "wordpieces taps width"]]:
+        """`length` is that of the rows into which they are packed, and so the most that a text may have."""
         known = self._known if self._remember else {}
         new = sorted({tuple(ids) for ids in texts} - known.keys(), key=lambda ids: (-len(ids), ids))
         (graph, state), rows = nnx.split(self.encoder), fit_to_devices(_ROWS)
-        for plan in plan_batches(list(map(len, new)), range(len(new)), rows, ROW_LENGTH):
-            batch, members = pack(new, plan, rows, ROW_LENGTH)
+        for plan in plan_batches(list(map(len, new)), range(len(new)), rows, length):
+            batch, members = pack(new, plan, rows, length)
             states = np.asarray(_taps(graph, state, shard(batch)))
             for segment, member in enumerate(members):
                 known[new[member]] = states[batch.segments.ravel() == segment]
