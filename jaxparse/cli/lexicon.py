@@ -5,7 +5,7 @@ import logging
 from pathlib import PurePath
 
 from jaxparse.cli.options import add_file_options, file_options
-from jaxparse.cli.streams import _open_output, _refuse_overwriting
+from jaxparse.cli.streams import open_output, refuse_overwriting
 from jaxparse.errors import InputError
 from jaxparse.files.options import DETECT
 
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
         raise argparse.ArgumentError(None, "--min-count and the options for reading a file need --data FILE")
     if suffix in _OTHER_FORMATS:
         raise argparse.ArgumentError(None, f"--output cannot write {suffix} files; use .tsv, .csv or .txt")
-    _refuse_overwriting(output, {"--data": args.data, "--model": args.model})
+    refuse_overwriting(output, {"--data": args.data, "--model": args.model})
     from jaxparse.files.labelled import read_labelled
     from jaxparse.reports.lexicon import dictionary_of, rule_words, write_lexicon
     from jaxparse.store.opening import load_model
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
             pmi_lexicon(examples, _MIN_COUNT if args.min_count is None else args.min_count),
             set(),
         )
-    with _open_output(output, "csv" if suffix == ".csv" else "tsv") as out:
+    with open_output(output, "csv" if suffix == ".csv" else "tsv") as out:
         written = write_lexicon(logits, out, ruling, commas=suffix == ".csv")
     more = f", and {len(logits) - written:,} more as comments" if written < len(logits) else ""
     logger.info("wrote %s entries%s", f"{written:,}", more)

@@ -138,7 +138,7 @@ def open_job(
 ) -> Iterator[Job]:
     form, path = _format(args), _input_path(args)
     output = None if args.output == "-" else args.output
-    _refuse_overwriting(output, {"--input": path, "--model": args.model, **other_inputs})
+    refuse_overwriting(output, {"--input": path, "--model": args.model, **other_inputs})
     options = file_options(args)
     typed = path == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
     if typed:
@@ -146,7 +146,7 @@ def open_job(
         options = replace(options, input_format=options.input_format or "text")
 
     with seldom_collecting(), ExitStack() as stack:
-        out = stack.enter_context(_open_output(output, form))
+        out = stack.enter_context(open_output(output, form))
         table = _arguments(args.texts) if path is None else stack.enter_context(open_table(path, options))
         chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)
         # Loading takes seconds, and a fault near the top of the file need not wait for it.
@@ -205,7 +205,7 @@ def _format(args: argparse.Namespace) -> str:
     return args.format or _SUFFIX_FORMATS.get(suffix, "tree")
 
 
-def _refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> None:
+def refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> None:
     """No format holds everything that was in the input, and appending to it would never end."""
     for flag, path in inputs.items():
         same = False
@@ -216,13 +216,13 @@ def _refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> No
                 same = stat.S_ISREG(read.st_mode) and os.path.samestat(read, written)
         if same:
             raise InputError(f"the output is the same file as {flag}; write to another file")
-    folder = inputs["--input"]
+    folder = inputs.get("--input") or inputs.get("--data")
     is_inside = folder and output and Path(folder).resolve() in Path(output).resolve().parents
     if is_inside and os.path.exists(output or ""):
-        raise InputError("the output would replace a file in the folder of --input; write somewhere else")
+        raise InputError("the output would replace a file in the folder that is read; write somewhere else")
 
 
-def _open_output(path: str | None, form: str) -> AbstractContextManager[IO[str]]:
+def open_output(path: str | None, form: str) -> AbstractContextManager[IO[str]]:
     if path is not None:
         # Without a byte-order mark, Excel reads a CSV file in the local code page.
         encoding = "utf-8-sig" if form == "csv" else "utf-8"

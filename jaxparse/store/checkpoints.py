@@ -12,7 +12,7 @@ import jax
 import numpy as np
 
 from jaxparse.errors import InputError
-from jaxparse.store.orbax_calls import orbax_in, plain_path, system_fault
+from jaxparse.store.orbax_calls import abandoned_writes_ignored, orbax_in, plain_path, system_fault
 
 CHECKPOINT_FORMAT = 1
 
@@ -37,7 +37,7 @@ class Checkpoints:
         }
         # Orbax refuses arrays with no elements, as a grammar without rules has.
         stored = {str(index): leaf for index, leaf in enumerate(leaves) if leaf.size}
-        with self._writing(), orbax_in(self.directory) as (ocp, folder):
+        with self._writing(), abandoned_writes_ignored(), orbax_in(self.directory) as (ocp, folder):
             parts = {"arrays": ocp.args.StandardSave(stored), "record": ocp.args.JsonSave(record)}
             if model:
                 parts["model"] = ocp.args.StandardSave({"bytes": np.frombuffer(model, np.uint8)})

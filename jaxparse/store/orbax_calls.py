@@ -4,6 +4,7 @@ import errno
 import logging
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +31,20 @@ def orbax_in(directory: Path) -> Iterator[tuple[Any, Path]]:
             yield ocp, path
     finally:
         logging.root.removeHandler(guard)
+
+
+@contextmanager
+def abandoned_writes_ignored() -> Iterator[None]:
+    """When one write fails, those in flight each print a traceback as they end, even after the call."""
+    usual = sys.unraisablehook
+
+    def hook(unraisable: Any) -> None:
+        if str(unraisable.exc_value) != "Event loop is closed":
+            usual(unraisable)
+
+    sys.unraisablehook = hook
+    yield
+    sys.unraisablehook = usual
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """JAX's settings for 64-bit types and strict promotion change no result."""
 
+from itertools import product
+
 import jax
 import numpy as np
 from places import REVIEWS
@@ -13,7 +15,7 @@ SETTINGS = {"JAX_ENABLE_X64": "1", "JAX_NUMPY_DTYPE_PROMOTION": "strict"}
 
 def test_the_chart_and_its_gradient_take_64_bit_arrays():
     parser = jaxparse.Parser(three_class_grammar(0), "jax")
-    grammar, tokens = parser.tensors, parser.encode(["a b c d", "d c a b", "b a z c", "c a"])[0]
+    grammar, tokens = parser.tensors, parser.encode(map(" ".join, product("abcd", repeat=4)))[0]
 
     def gradient(weights, tokens):
         def total(weights):

@@ -67,5 +67,6 @@ def test_a_checkpoint_without_permission_is_not_called_damaged(tmp_path, monkeyp
         return real(path, *arguments, **options)
 
     monkeypatch.setattr(builtins, "open", guarded)
+    monkeypatch.setattr("io.open", guarded)
     with pytest.raises(InputError, match=r"cannot read the checkpoint .*Permission denied .*metadata"):
         Checkpoints(tmp_path).meta()

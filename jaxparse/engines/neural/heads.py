@@ -48,7 +48,7 @@ def read_weights(network: nnx.Module, arrays: Mapping[str, np.ndarray], prefix: 
 
 
 def encoder_of(header: Mapping[str, Any], given: Features | str | None, layers: int = 0) -> Features:
-    """The `given` encoder or folder. Or else by its name, which spares a download, or as training pinned it."""
+    """The one `given`. Or else by its name, which spares a download, or as training pinned it."""
     if given is not None:
         return _checked(Features(given, layers=layers) if isinstance(given, str) else given, header)
     name, faults = header["encoder"], []

@@ -42,7 +42,7 @@ def pooled(
 def dropout(
     values: Float[Array, "*shape"], key: Array | None, step: int, rate: float
 ) -> Float[Array, "*shape"]:
-    """None without a key. One random byte for each value: flax's 32 bits would cost a tenth of a CPU's step."""
+    """Off without a key. It draws a byte for each value: flax's 32 bits would cost a tenth of a step."""
     if key is None:
         return values
     words = jax.random.bits(jax.random.fold_in(key, step), (-(-values.size // 4),), jnp.uint32)
