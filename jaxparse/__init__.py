@@ -9,13 +9,23 @@ from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
     from jaxparse.api.estimator import SentimentClassifier
-    from jaxparse.api.loading import load, load_opinions
+    from jaxparse.api.loading import load, load_opinions, load_syntax
     from jaxparse.api.training import train
     from jaxparse.parser import Parser
     from jaxparse.trees.parse import Parse
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Node", "Parse", "Parser", "SentimentClassifier", "load", "load_opinions", "train"]
+__all__ = [
+    "InputError",
+    "Node",
+    "Parse",
+    "Parser",
+    "SentimentClassifier",
+    "load",
+    "load_opinions",
+    "load_syntax",
+    "train",
+]
 
 # These are imported on first use, so that `jaxparse --help` does not wait for JAX.
 _MODULES = {
@@ -24,6 +34,7 @@ _MODULES = {
     "SentimentClassifier": "api.estimator",
     "load": "api.loading",
     "load_opinions": "api.loading",
+    "load_syntax": "api.loading",
     "train": "api.training",
 }
 

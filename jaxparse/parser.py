@@ -41,6 +41,8 @@ class Parser:
         """`engine` and `threads` are as for `jaxparse.load`, or `engine` is a JAX engine to share."""
         check_threads(threads)
         self.model = grammar if isinstance(grammar, Model) else Model.of(grammar)
+        if self.model.syntax:
+            raise InputError("this model is a dependency parser, for `jaxparse syntax` and `load_syntax`")
         self._encoder = Encoder(self.model.grammar.vocabulary)
         self._wanted, self._threads = engine if isinstance(engine, str) else "jax", threads
         self._name = engine_name(self.model, self._wanted)

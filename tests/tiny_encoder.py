@@ -24,7 +24,7 @@ def tiny_bert(tmp_path_factory):
     letters = [prefix + letter for prefix in ("", "##") for letter in string.ascii_lowercase]
     entries = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", ",", ".", *letters, *PRAISE, *BLAME, *NOUNS]
     entries += ["the", "was", "is", "very", "not", "but", "zebra"]
-    width, inner, positions = 16, 32, 96
+    width, inner, positions = 16, 32, 128
     config = {
         "model_type": "bert",
         "vocab_size": len(entries),

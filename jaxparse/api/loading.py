@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 from jaxparse.encoder.extra import require_extra
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.parser import Parser
-from jaxparse.store.opening import load_model, load_opinion_model
+from jaxparse.store.opening import load_model, load_opinion_model, load_syntax_model
 
 if TYPE_CHECKING:
     from jaxparse.tasks.opinions.finder import OpinionFinder
+    from jaxparse.tasks.syntax.analyser import Analyser
 
 
 def load(
@@ -53,3 +54,19 @@ def load_opinions(
     from jaxparse.tasks.opinions.finder import OpinionFinder
 
     return OpinionFinder(load_opinion_model(path), None if encoder is None else os.fspath(encoder))
+
+
+def load_syntax(
+    path: str | os.PathLike[str] | None = None, *, encoder: str | os.PathLike[str] | None = None
+) -> "Analyser":
+    """The dependency parser in a training folder or an exported file, or the bundled English one.
+
+    It needs the `neural` extra, and downloads its encoder on first use.
+
+    Args:
+        encoder: A folder with that encoder's files, to use in place of the one that the model names.
+    """
+    require_extra()
+    from jaxparse.tasks.syntax.analyser import Analyser
+
+    return Analyser(load_syntax_model(path), None if encoder is None else os.fspath(encoder))

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from jaxparse import __version__
-from jaxparse.cli import evaluate, export, lexicon, opinions, parse, rules, serve, train
+from jaxparse.cli import evaluate, export, lexicon, opinions, parse, rules, serve, syntax, train
 from jaxparse.engines.available import default_engine
 from jaxparse.errors import InputError
 from jaxparse.trees.printable import printable
@@ -21,6 +21,7 @@ _COMMANDS = {
     "lexicon": (lexicon, "write a model's dictionary, or count a lexicon in a labelled file"),
     "serve": (serve, "answer requests over HTTP, with a page to try it on"),
     "opinions": (opinions, "find who thinks what about what"),
+    "syntax": (syntax, "tag words, and find their dependency trees"),
 }
 
 

@@ -1,4 +1,4 @@
-"""What `parse` and `opinions` share: where the texts come from, and where the results go."""
+"""What `parse`, `opinions` and `syntax` share: where the texts come from, and where the results go."""
 
 import argparse
 import io
@@ -37,6 +37,7 @@ _SUFFIX_FORMATS = {
     ".json": "jsonl",
     ".csv": "csv",
     ".parquet": "parquet",
+    ".conllu": "conllu",
     ".html": "html",
     ".htm": "html",
 }
@@ -68,9 +69,10 @@ _TEXT_SUFFIXES = (
 )
 
 Result = TypeVar("Result", bound=Verdict)
+Found = TypeVar("Found")
 
 
-def add_stream_options(parser: argparse.ArgumentParser) -> None:
+def add_stream_options(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
     parser.add_argument("texts", nargs="*", metavar="TEXT", help="a text to parse, in quotes")
     parser.add_argument(
         "--input",
@@ -80,7 +82,7 @@ def add_stream_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
     )
-    parser.add_argument("--format", choices=FORMATS, help="default: by the suffix of --output, else tree")
+    parser.add_argument("--format", choices=formats, help="default: by the suffix of --output, else tree")
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
     add_file_options(parser, labelled=False)
 
@@ -97,8 +99,8 @@ class Job:
     out: IO[str]
 
     def records(
-        self, read: Callable[[list[str]], Sequence[Result]]
-    ) -> Iterator[tuple[Result, Mapping[str, Any]]]:
+        self, read: Callable[[list[str]], Sequence[Found]]
+    ) -> Iterator[tuple[Found, Mapping[str, Any]]]:
         for rows in self.chunks:
             yield from zip(read([row.text for row in rows]), (row.fields for row in rows), strict=True)
             self.out.flush()
@@ -134,9 +136,12 @@ class Job:
 
 @contextmanager
 def open_job(
-    args: argparse.Namespace, other_inputs: Mapping[str, str | None], compiles: bool = True
+    args: argparse.Namespace,
+    other_inputs: Mapping[str, str | None],
+    compiles: bool = True,
+    formats: Sequence[str] = FORMATS,
 ) -> Iterator[Job]:
-    form, path = _format(args), _input_path(args)
+    form, path = output_format(args, formats), _input_path(args)
     output = None if args.output == "-" else args.output
     refuse_overwriting(output, {"--input": path, "--model": args.model, **other_inputs})
     options = file_options(args)
@@ -192,7 +197,7 @@ def _input_path(args: argparse.Namespace) -> str | None:
     return STANDARD_INPUT if args.input is None else args.input
 
 
-def _format(args: argparse.Namespace) -> str:
+def output_format(args: argparse.Namespace, formats: Sequence[str]) -> str:
     suffix = PurePath(args.output or "").suffix.lower()
     if suffix in _UNWRITTEN_SUFFIXES:
         raise argparse.ArgumentError(
@@ -202,7 +207,12 @@ def _format(args: argparse.Namespace) -> str:
         )
     if args.format == "parquet" and args.output in (None, "-") and sys.stdout.isatty():
         raise argparse.ArgumentError(None, "Parquet cannot be shown on a terminal; give --output FILE")
-    return args.format or _SUFFIX_FORMATS.get(suffix, "tree")
+    form = args.format or _SUFFIX_FORMATS.get(suffix, "tree")
+    if form not in formats:
+        raise argparse.ArgumentError(
+            None, f"this command cannot write {suffix} files; it has {', '.join(formats)}"
+        )
+    return form
 
 
 def refuse_overwriting(output: str | None, inputs: dict[str, str | None]) -> None:

@@ -12,7 +12,9 @@ from jaxparse.datasets import benchmarks, opinion_sets, tweets
 from jaxparse.datasets.download import Archive, download
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import AnnotatedSplit
+from jaxparse.files.conllu import read_treebank
 from jaxparse.files.examples import Split
+from jaxparse.trees.dependencies import Sentence
 
 Reader = Callable[[Sequence[Path]], list[Any]]
 
@@ -34,6 +36,10 @@ class DataSet(NamedTuple):
     archive: Archive | None = None
     graded: Reader | None = None
     neutral: bool = False
+
+
+def _treebanks(paths: Sequence[Path]) -> list[list[Sentence]]:
+    return list(map(read_treebank, paths))
 
 
 def _parts(pattern: str) -> tuple[str, ...]:
@@ -63,6 +69,7 @@ DATA_SETS = {
     ),
     "pl05": DataSet("labels", ("rt-polarity.neg", "rt-polarity.pos"), benchmarks.two_classes, _PL05),
     "mpqa": DataSet("labels", ("mpqa.neg", "mpqa.pos"), benchmarks.two_classes),
+    "cr": DataSet("labels", ("custrev.neg", "custrev.pos"), benchmarks.two_classes),
     "rt-critics": DataSet("labels", _parts("{}.tsv"), benchmarks.three_tables),
     "chinese": DataSet("labels", ("waimai_10k.csv",), benchmarks.one_table),
     "tweets": DataSet("labels", _TWEETS, tweets.last_tested, neutral=True),
@@ -81,6 +88,8 @@ DATA_SETS = {
     },
     "hu-liu": DataSet("opinions", opinion_sets.PRODUCT_FILES, opinion_sets.products),
     "mpqa-expressions": DataSet("opinions", opinion_sets.MPQA_FILES, opinion_sets.mpqa),
+    "ud/en_ewt": DataSet("trees", _parts("en_ewt-ud-{}.conllu"), _treebanks),
+    "ud/zh": DataSet("trees", _parts("zh-ud1-{}.conll"), _treebanks),
 }
 
 

@@ -16,6 +16,14 @@ _HALVES = (
     ("Creative_Labs_Nomad_Jukebox_Zen_Xtra_40GB", "Nokia_6610"),
 )
 PRODUCT_FILES = tuple(f"{product}.txt" for half in _HALVES for product in half)
+# The five kinds of product that Wu et al. (2009) report on.
+PRODUCT_KINDS = {
+    "phone": PRODUCT_FILES[5:],
+    "MP3 player": PRODUCT_FILES[4:5],
+    "camera": PRODUCT_FILES[:2],
+    "DVD player": PRODUCT_FILES[2:3],
+    "diaper pail": PRODUCT_FILES[3:4],
+}
 MPQA_FILES = (
     *(f"{role}.txt" for role in MPQA_ROLES),
     "sentenceid.txt",

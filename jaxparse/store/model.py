@@ -17,12 +17,14 @@ class Model:
         network: For a neural parser, the arrays of the encoder that gives its leaves.
         opinions: For an opinion finder, the arrays of its head.
         about: How it was made, as JSON.
+        syntax: For a dependency parser, the arrays of its head. Its grammar is empty.
     """
 
     grammar: Grammar
     network: Mapping[str, np.ndarray] = field(default_factory=dict)
     opinions: Mapping[str, np.ndarray] = field(default_factory=dict)
     about: dict[str, Any] = field(default_factory=dict)
+    syntax: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, grammar: Grammar) -> "Model":

@@ -11,6 +11,7 @@ from jaxparse.store.model import Model
 
 BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
+BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
 # What a training folder holds.
 MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
 
@@ -38,4 +39,11 @@ def load_opinion_model(path: str | os.PathLike[str] | None) -> Model:
     model = load_model(BUNDLED_OPINIONS if path is None else path)
     if not model.opinions:
         raise InputError(f"{path} is a sentiment grammar alone, and finds no opinions; see docs/opinions.md")
+    return model
+
+
+def load_syntax_model(path: str | os.PathLike[str] | None) -> Model:
+    model = load_model(BUNDLED_SYNTAX if path is None else path)
+    if not model.syntax:
+        raise InputError(f"{path} is not a dependency parser; see docs/syntax.md")
     return model

@@ -103,4 +103,5 @@ PARTS = {
     "grammar": Part(_write_grammar, _read_grammar, (_with_two_classes,)),
     "network": _ARRAYS,
     "opinions": _ARRAYS,
+    "syntax": _ARRAYS,
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 from jaxparse.errors import one_of
 from jaxparse.tasks.opinions.settings import OpinionConfig
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
+from jaxparse.tasks.syntax.settings import KINDS, SyntaxConfig
 from jaxparse.tasks.task import Task
 from jaxparse.training.config import Config, keys, read_settings, refuse_unknown, with_settings
 
@@ -14,6 +15,7 @@ TASKS = {
         tuple(RECIPES), SentimentConfig(), "jaxparse.tasks.sentiment.commands", "parse", takes_unlabelled=True
     ),
     "opinions": Task(("opinions",), OpinionConfig(), "jaxparse.tasks.opinions.commands", "opinions"),
+    "syntax": Task(KINDS, SyntaxConfig(), "jaxparse.tasks.syntax.commands", "syntax"),
 }
 
 

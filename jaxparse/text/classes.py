@@ -9,6 +9,7 @@ SENTENCE_ENDS = _words(". ! ? 。 ؟ ।")
 CLOSERS = _words("\" ' ) ] } » 」 』")
 CLAUSE_MARKS = SENTENCE_ENDS | _words(", ; : -- - ... ( ) 、 ،")
 CONJUNCTIONS = _words("and but yet though although while because however")
+NEGATORS = _words("not no never nothing nobody none nowhere neither nor")
 ABBREVIATIONS = _words("mr mrs ms dr prof st jr sr vs etc inc ltd co approx")
 
 # Marks that only arrange a sentence. "!", "?" and "..." have a tone, so they are not here.

@@ -57,6 +57,19 @@ def choose_texts(
         yield random.permutation(chosen)
 
 
+def shuffled_plans(
+    lengths: Sequence[int], plans_of: Callable[[list[int]], list[Any]], settings: EncoderSettings, seed: int
+) -> list[tuple[Any, int]]:
+    """The batches of every epoch, each with a seed for its dropout. `plans_of` packs texts in order."""
+    random, plans = np.random.default_rng(seed), []
+    for _ in range(settings.epochs):
+        order = random.permutation(len(lengths))
+        if settings.max_tokens:
+            order = order[: 1 + np.take(lengths, order).cumsum().searchsorted(settings.max_tokens)]
+        plans += [(plan, int(random.integers(2**31))) for plan in plans_of(order.tolist())]
+    return plans
+
+
 def mean_targets(labelled: Examples, distinct: Int[np.ndarray, " texts"]) -> Float[np.ndarray, " distinct"]:
     return (np.bincount(distinct, labelled.targets) / np.bincount(distinct)).astype(np.float32)
 

@@ -31,6 +31,7 @@ class Features:
         self.encoder, self.wordpieces = load_encoder(model), load_wordpieces(model)
         self.encoder.layers = nnx.List(list(self.encoder.layers)[: layers or None])
         self.model, self.pinned, self._remember = model, pinned(model), remember
+        self.width = TAPS * self.encoder.architecture.hidden_size
         self._known: dict[tuple[int, ...], np.ndarray] = {}
 
     def read(

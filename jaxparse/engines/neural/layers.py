@@ -1,13 +1,32 @@
 """What the heads over a frozen encoder are built from. They read packed rows, with gaps between sentences."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float, Int
+import numpy as np
+from jaxtyping import Array, Bool, Float, Float16, Int
 
-from jaxparse.encoder.bert import nnx
+from jaxparse.encoder.bert import Frozen, nnx
+
+
+class Standardiser(nnx.Module):
+    """Gives each of the encoder's channels a mean of 0 and a spread of 1, as some are far larger."""
+
+    def __init__(self, width: int) -> None:
+        self.mean, self.spread = Frozen(jnp.zeros(width)), Frozen(jnp.ones(width))
+
+    def fit(self, texts: Sequence[Float16[np.ndarray, "wordpieces taps width"]]) -> None:
+        sample = np.concatenate([each[1:-1] for each in texts[:: 1 + len(texts) // 1000]], dtype=np.float32)
+        # Rounded as a model file will have them.
+        for variable, values in ((self.mean, sample.mean(axis=0)), (self.spread, sample.std(axis=0) + 0.01)):
+            variable.set_value(jnp.asarray(values.ravel().astype(np.float16), jnp.float32))
+
+    def __call__(self, features: Float16[Array, "*places width"]) -> Float[Array, "*places width"]:
+        mean, spread = (jnp.broadcast_to(each[...], features.shape) for each in (self.mean, self.spread))
+        return (features.astype(jnp.float32) - mean) * (1 / spread)
 
 
 class Recurrence(nnx.Module):

@@ -92,6 +92,17 @@ class Extraction:
                     judged.append(opinion)
         return judged
 
+    def link_odds(self, pairs: Sequence[tuple[Run, Run]], role: str) -> Float[np.ndarray, " pairs"]:
+        """For an expression and another span of its sentence, the log-odds that the latter has `role`."""
+        odds = np.zeros(len(pairs))
+        for chosen, states, shifts in self._by_batch([x[0] for x, _ in pairs]):
+            slots = np.zeros((_AT_ONCE, 5), np.int32)
+            for row, (x, other) in enumerate(pairs[number] for number in chosen):
+                ends = np.add((x[0], x[1] - 1, other[0], other[1] - 1), shifts[self.passages.piece_of[x[0]]])
+                slots[row] = *ends, role == HOLDER
+            odds[chosen] = np.asarray(_link(*self._parts, states, slots))[: len(chosen)]
+        return odds
+
     def _links(self, expressions: Sequence[Run], role: str, nearest: bool) -> Mapping[Run, list[Run]]:
         """The spans of `role` that each expression is linked to, the surest first."""
         piece_of, others = self.passages.piece_of, defaultdict(list)
@@ -101,13 +112,7 @@ class Extraction:
         if nearest:
             odds = np.array([1 / (2 + max(0, x[0] - other[1], other[0] - x[1])) for x, other in pairs])
         else:
-            odds = np.zeros(len(pairs))
-            for chosen, states, shifts in self._by_batch([x[0] for x, _ in pairs]):
-                slots = np.zeros((_AT_ONCE, 5), np.int32)
-                for row, (x, other) in enumerate(pairs[number] for number in chosen):
-                    ends = np.add((x[0], x[1] - 1, other[0], other[1] - 1), shifts[piece_of[x[0]]])
-                    slots[row] = *ends, role == HOLDER
-                odds[chosen] = np.asarray(_link(*self._parts, states, slots))[: len(chosen)]
+            odds = self.link_odds(pairs, role)
         links: defaultdict[Run, list[Run]] = defaultdict(list)
         for number in np.argsort(-odds, kind="stable"):
             expression, other = pairs[number]

@@ -23,7 +23,7 @@ from jaxparse.tasks.opinions.lessons import Lesson, Lessons
 from jaxparse.tasks.opinions.network import Network
 from jaxparse.tasks.opinions.passages import Passages
 from jaxparse.tasks.opinions.settings import OpinionSettings
-from jaxparse.training.finetuning import fine_tune, run_of
+from jaxparse.training.finetuning import fine_tune, run_of, shuffled_plans
 
 # A short scope's logit understates how sure its sign is.
 SHARPNESS = 3.0
@@ -51,12 +51,7 @@ def learn_opinions(
     passages = Passages(examples.texts, JaxEngine(base.grammar), features, encoder.batch_tokens)
     lessons, reading = Lessons(texts, passages, roles, settings.max_segment), passages.reading
 
-    random, plans = np.random.default_rng(seed), []
-    for _ in range(encoder.epochs):
-        order = random.permutation(len(passages.pieces))
-        if encoder.max_tokens:
-            order = order[: 1 + np.take(reading.lengths, order).cumsum().searchsorted(encoder.max_tokens)]
-        plans += [(plan, int(random.integers(2**31))) for plan in reading.plans(order.tolist())]
+    plans = shuffled_plans(reading.lengths, reading.plans, encoder, seed)
     fine_tune(head.network, plans, lambda plan: lessons.batch(*plan), _loss, encoder, checkpoints, run)
     return replace(base, opinions=head.to_arrays())
 

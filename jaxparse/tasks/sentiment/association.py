@@ -9,7 +9,6 @@ from jaxparse.files.examples import Examples
 from jaxparse.text import classes
 from jaxparse.text.tokens import ADDRESS, words
 
-_NEGATORS = frozenset({"not", "no", "never", "nothing", "nobody", "none", "nowhere", "neither", "nor"})
 # They say nothing alone, and as overrides they would keep a model's rules from applying.
 _STRUCTURAL = classes.STOP_WORDS | classes.PUNCTUATION | classes.CONJUNCTIONS | {ADDRESS}
 # Counts added to every word, shared between the classes as all counts are.
@@ -28,7 +27,7 @@ def pmi_lexicon(examples: Examples, min_count: int) -> dict[tuple[str, ...], flo
     for text, target in zip(examples.texts, examples.targets.tolist(), strict=True):
         tokens = words(text)
         (positive if target > 0.5 else negative).update(set(_terms(tokens)))
-        pairs.update(pair for pair in pairwise(tokens) if pair[0] in _NEGATORS)
+        pairs.update(pair for pair in pairwise(tokens) if pair[0] in classes.NEGATORS)
 
     share = (positive.total() + 1) / (positive.total() + negative.total() + 2)
     scores = {
@@ -42,6 +41,8 @@ def pmi_lexicon(examples: Examples, min_count: int) -> dict[tuple[str, ...], flo
 def _terms(tokens: list[str]) -> Iterator[tuple[str, ...]]:
     negated = False
     for token in tokens:
-        negated = token in _NEGATORS or (negated and token not in classes.CLAUSE_MARKS and token != "but")
-        if token not in _NEGATORS and token not in _STRUCTURAL:
+        negated = token in classes.NEGATORS or (
+            negated and token not in classes.CLAUSE_MARKS and token != "but"
+        )
+        if token not in classes.NEGATORS and token not in _STRUCTURAL:
             yield ("not", token) if negated else (token,)
