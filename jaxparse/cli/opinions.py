@@ -1,16 +1,29 @@
 """`jaxparse opinions`: texts in; who thinks what about what out."""
 
 import argparse
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 import jaxparse
-from jaxparse.cli.streams import TABLE_FORMATS, add_stream_options, open_job
+from jaxparse.cli.streams import TABLE_FORMATS, Job, add_stream_options, open_job
 from jaxparse.reports.records import write_jsonl
 from jaxparse.trees.json import to_json
+
+if TYPE_CHECKING:
+    from jaxparse.tasks.opinions.finder import OpinionFinder
+    from jaxparse.tasks.opinions.records import Opinions
+
+# The progress bar moves after this many texts.
+_AT_ONCE = 400
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stream_options(parser)
-    parser.add_argument("--summary", action="store_true", help="group the opinions by target, and count them")
+    parser.add_argument("--summary", action="store_true", help="group the opinions by topic, and count them")
+    parser.add_argument(
+        "--categories", type=_names, default=(), metavar="LIST", help="your own, such as delivery,fit,price"
+    )
     parser.add_argument("--encoder", metavar="FOLDER", help="the encoder's files, in place of a download")
 
 
@@ -20,21 +33,48 @@ def run(args: argparse.Namespace) -> None:
     from jaxparse.tasks.opinions.summary import Summary
 
     with open_job(args, {}) as job:
-        out, records = job.out, job.records(jaxparse.load_opinions(args.model, encoder=args.encoder).find)
+        finder = jaxparse.load_opinions(args.model, encoder=args.encoder)
+        out, records = job.out, _records(job, finder, args.categories)
         found = (record for record, _ in records)
+
+        def summarise(records: Iterable["Opinions"]) -> Summary:
+            return Summary(records, None if args.categories else finder.synonyms(), bool(args.categories))
+
         if job.form == "html":
-            write_opinion_page(found, out, job.name or "Opinions", with_texts=not args.summary)
+            write_opinion_page(found, out, job.name or "Opinions", not args.summary, summarise)
         elif job.form == "jsonl" and args.summary:
-            out.writelines(to_json(topic.to_dict()) + "\n" for topic in Summary(found).topics())
+            out.writelines(to_json(topic.to_dict()) + "\n" for topic in summarise(found).topics())
         elif job.form == "jsonl":
             write_jsonl(records, out, ["opinions"])
         elif job.form == "csv" and args.summary:
-            render.write_summary_csv(Summary(found), out)
+            render.write_summary_csv(summarise(found), out)
         elif job.form == "parquet" and args.summary:
-            render.write_summary_parquet(Summary(found), job.binary_out)
+            render.write_summary_parquet(summarise(found), job.binary_out)
         elif job.form in TABLE_FORMATS:
             job.write_table(records, render.COLUMNS, render.opinion_cells)
         elif args.summary:
-            out.write(render.draw_summary(Summary(found)) + "\n")
+            out.write(render.draw_summary(summarise(found)) + "\n")
         else:
             job.write_drawings(render.draw_opinions, found)
+
+
+def _records(
+    job: Job, finder: "OpinionFinder", names: list[str]
+) -> Iterator[tuple["Opinions", Mapping[str, Any]]]:
+    from tqdm import tqdm
+
+    with tqdm(unit=" texts", delay=5, leave=False, disable=None) as bar:
+        for rows in map(iter, job.chunks):
+            while some := list(islice(rows, _AT_ONCE)):
+                found = finder.find([row.text for row in some], names)
+                if job.out.isatty():
+                    bar.clear()
+                yield from zip(found, (row.fields for row in some), strict=True)
+                job.out.flush()
+                bar.update(len(some))
+
+
+def _names(value: str) -> list[str]:
+    if not (names := list(dict.fromkeys(filter(None, map(str.strip, value.split(",")))))):
+        raise argparse.ArgumentTypeError("give some names with commas between, such as delivery,fit,price")
+    return names

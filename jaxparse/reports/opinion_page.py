@@ -1,8 +1,8 @@
-"""Opinions as one self-contained HTML page, with no script: the targets, and then each text."""
+"""Opinions as one self-contained HTML page, with no script: a chart of topics, and then each text."""
 
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from html import escape
 from itertools import pairwise
 from string import Template
@@ -10,30 +10,40 @@ from typing import IO
 
 from jaxparse.reports.opinions import describe, totals
 from jaxparse.reports.page import asset
+from jaxparse.tasks.opinions.quotes import Quote
 from jaxparse.tasks.opinions.records import Opinions
-from jaxparse.tasks.opinions.summary import SIDES, Summary, Topic
+from jaxparse.tasks.opinions.summary import REQUEST, SAMPLE, SIDES, Summary, Topic
 from jaxparse.trees.html import TONES, inline, tree_html, tree_style
 from jaxparse.trees.outline import probability
 from jaxparse.trees.printable import one_line, printable
 from jaxparse.trees.words import widened
 
+_CHARTED, _REQUESTS = 20, 30
 
-def write_opinion_page(records: Iterable[Opinions], out: IO[str], title: str, with_texts: bool) -> None:
-    summary = Summary()
+
+def write_opinion_page(
+    records: Iterable[Opinions],
+    out: IO[str],
+    title: str,
+    with_texts: bool,
+    summarise: Callable[[Iterable[Opinions]], Summary] = Summary,
+) -> None:
     # The summary comes first and is known last, so the texts wait on disk.
     with tempfile.TemporaryFile("w+", encoding="utf-8") as spool:
-        for record in records:
-            summary.add(record)
-            if with_texts:
-                spool.write(_text(record, summary.texts))
-        topics = summary.topics()
-        most = max((topic.counts[side] for topic in topics for side in SIDES), default=0)
+
+        def spooled() -> Iterator[Opinions]:
+            for number, record in enumerate(records, 1):
+                if with_texts:
+                    spool.write(_text(record, number))
+                yield record
+
+        summary = summarise(spooled())
         before, after = asset("opinions.html").split("<!-- texts -->\n")
         values = {
             "title": escape(one_line(title)),
             "style": tree_style() + asset("base.css") + asset("page.css") + asset("opinions.css"),
             "totals": totals(summary),
-            "topics": "\n".join(_topic(topic, max(most, 1), with_texts) for topic in topics),
+            "topics": "\n".join(_sections(summary, with_texts)),
             "hidden": "" if with_texts else " hidden",
         }
         out.write(Template(before).substitute(values))
@@ -42,16 +52,48 @@ def write_opinion_page(records: Iterable[Opinions], out: IO[str], title: str, wi
         out.write(after)
 
 
-def _topic(topic: Topic, most: int, linked: bool) -> str:
-    def cell(side: str) -> str:
-        quotes = "".join(
-            f"<li><q>{inline(quote.text)}</q>" + (f" <a href=#t{quote.row}>{quote.row}</a>" if linked else "")
-            for quote in topic.quotes[side]
-        )
-        bar = f'<b style="--share:{100 * topic.counts[side] / most:.0f}%">{topic.counts[side]:,}</b>'
-        return f"<td class={TONES[side]}>{bar}<ul>{quotes}</ul>"
+def _sections(summary: Summary, linked: bool) -> Iterator[str]:
+    charts = {"Topics": summary.topics(), "Categories": [] if summary.by_category else summary.categories()}
+    for heading, topics in charts.items():
+        if topics:
+            most = max(1, *(topic.counts[side] for topic in topics for side in SIDES))
+            rows = [_topic(topic, most, linked) for topic in topics]
+            rest = "".join(rows[_CHARTED:])
+            more = (
+                rest
+                and f"<details class=more><summary>{len(rows) - _CHARTED:,} more</summary>{rest}</details>"
+            )
+            yield (
+                f'<section class="card chart"><h2>{heading}</h2>'
+                "<div class=bars><span></span>"
+                "<span class=neg>texts against</span><span class=pos>texts for</span></div>"
+                f"{''.join(rows[:_CHARTED])}{more}</section>"
+            )
+    if asked := summary.asked_for(_REQUESTS):
+        yield f"<section class=card><h2>What people ask for</h2>{_quotes(asked, linked)}</section>"
 
-    return f"<tr><th>{inline(topic.name)}{''.join(map(cell, SIDES))}<td>{topic.counts['neutral']:,}"
+
+def _topic(topic: Topic, most: int, linked: bool) -> str:
+    bars = "".join(
+        f'<b class={TONES[side]} style="--share:{100 * count / most:.1f}%">{count:,}</b>'
+        for side, count in ((side, topic.counts[side]) for side in reversed(SIDES))
+    )
+    notes = [f"With {', '.join(topic.merged[:20])}."] * bool(topic.merged)
+    notes += [f"Neutral: {topic.counts['neutral']:,}."] * bool(topic.counts["neutral"])
+    if max(topic.counts[side] for side in SIDES) > SAMPLE:
+        notes.append(f"Below is a sample of up to {SAMPLE} for each side, the most typical first.")
+    against, pro, asked = (_quotes(topic.quotes(x, SAMPLE), linked) for x in (*reversed(SIDES), REQUEST))
+    return (
+        f"<details><summary class=bars><span>{inline(topic.name)}</span>{bars}</summary>"
+        f"<div class=bars><p class=note>{inline(' '.join(notes))}</p>"
+        f"<div>{against}</div><div>{pro}</div></div>"
+        f"{asked and f'<h2>Asked for</h2>{asked}'}</details>\n"
+    )
+
+
+def _quotes(quotes: Sequence[Quote], linked: bool) -> str:
+    items = (f"<a href=#t{x.row}>{inline(x.text)}</a>" if linked else inline(x.text) for x in quotes)
+    return "".join(["<ul class=quotes>", *(f"<li>{item}" for item in items), "</ul>"]) if quotes else ""
 
 
 def _text(record: Opinions, number: int) -> str:

@@ -6,23 +6,31 @@ from typing import IO
 
 from jaxparse.reports.records import fit_cell, inert
 from jaxparse.tasks.opinions.records import Opinion, Opinions
-from jaxparse.tasks.opinions.summary import SIDES, Summary
+from jaxparse.tasks.opinions.summary import REQUEST, SIDES, Summary, Topic
 from jaxparse.trees.outline import fold, probability
 from jaxparse.trees.printable import clip, one_line, table
 from jaxparse.trees.terminal import Pen
 
-# A terminal shows this many targets. The other formats have them all.
-SHOWN_TOPICS = 30
+# A terminal shows this many targets and requests.
+SHOWN_TOPICS, SHOWN_REQUESTS = 30, 10
 COLUMNS = ("opinions", "liked", "disliked")
 _COUNTED = (*SIDES, "neutral")
-SUMMARY_COLUMNS = ["target", *_COUNTED, *(f"{side}_examples" for side in SIDES)]
+SUMMARY_COLUMNS = [
+    "target",
+    *_COUNTED,
+    *(f"{side}_examples" for side in SIDES),
+    "requests",
+    "request_examples",
+    "merged",
+]
 
 
 def describe(opinion: Opinion) -> str:
-    """Such as `case: "hates" (my wife)`."""
+    """Such as `case: "hates" (my wife) [design, anger]`."""
     target = f"{opinion.target.text}: " if opinion.target else ""
     holder = f" ({opinion.holder.text})" if opinion.holder else ""
-    return one_line(f'{target}"{opinion.expression.text}"{holder}')
+    facets = ", ".join(filter(None, (opinion.category, opinion.emotion or opinion.type)))
+    return one_line(f'{target}"{opinion.expression.text}"{holder}' + (f" [{facets}]" if facets else ""))
 
 
 def opinion_cells(record: Opinions) -> list[str]:
@@ -51,32 +59,50 @@ def draw_opinions(
 
 
 def draw_summary(summary: Summary) -> str:
-    topics = summary.topics()
+    topics, note = [topic for topic in summary.topics() if topic.counts.keys() - {REQUEST}], totals(summary)
+    shown, parts = topics[:SHOWN_TOPICS], []
+    if shown:
+        parts.append(_topic_table("category" if summary.by_category else "target", shown))
+    if merged := [
+        f"  {_short(x.name, 24)}: {_short(', '.join(x.merged[:6]), 70)}" for x in shown if x.merged
+    ]:
+        parts.append("\n".join(["Counted together:", *merged]))
+    if summary.categories() and not summary.by_category:
+        parts.append(_topic_table("category", summary.categories()))
+    if asked := [f'  "{_short(quote.text, 94)}"' for quote in summary.asked_for(SHOWN_REQUESTS)]:
+        parts.append("\n".join(["What people ask for:", *asked]))
+    if topics[SHOWN_TOPICS:]:
+        note += f" The first {SHOWN_TOPICS} topics are shown; --format csv or html lists all."
+    return "\n\n".join([*parts, note])
+
+
+def _topic_table(heading: str, topics: Sequence[Topic]) -> str:
     rows = (
         (
-            clip(one_line(topic.name), 24),
+            _short(topic.name, 24),
             *(f"{topic.counts[label]:,}" for label in _COUNTED),
-            *(_quoted([clip(x.text, 38) for x in topic.quotes[side][:1]]) for side in SIDES),
+            *(_quoted([clip(x.text, 38) for x in topic.quotes(side, 1)]) for side in SIDES),
         )
-        for topic in topics[:SHOWN_TOPICS]
+        for topic in topics
     )
-    note = totals(summary)
-    if topics[SHOWN_TOPICS:]:
-        note += f" The first {SHOWN_TOPICS} targets are shown; --format csv or html lists all."
-    header = ("target", "for", "against", "neutral", "said for", "said against")
-    return f"{table(header, rows)}\n\n{note}" if topics else note
+    return table((heading, "for", "against", "neutral", "said for", "said against"), rows)
+
+
+def _short(text: str, width: int) -> str:
+    return clip(one_line(text), width)
 
 
 def totals(summary: Summary) -> str:
-    counts = f"Texts: {summary.texts:,}. Targets: {len(summary.topics()):,}."
-    return f"{counts} Opinions that name no target: {summary.untargeted:,}."
+    counts = f"Texts: {summary.texts:,}. Topics: {len(summary.topics()):,}."
+    return f"{counts} Opinions with no topic: {summary.untargeted:,}. Texts that ask: {summary.requests:,}."
 
 
 def summary_rows(summary: Summary) -> Iterator[list[str]]:
-    """The cells of `SUMMARY_COLUMNS` for each target."""
+    """The cells of `SUMMARY_COLUMNS` for each topic."""
     for topic in summary.topics():
-        quotes = (_quoted([quote.text for quote in topic.quotes[side]]) for side in SIDES)
-        yield [topic.name, *(str(topic.counts[label]) for label in _COUNTED), *quotes]
+        *sides, asked = (_quoted([quote.text for quote in topic.quotes(x)]) for x in (*SIDES, REQUEST))
+        *counts, requests = (str(topic.counts[stance]) for stance in (*_COUNTED, REQUEST))
+        yield [topic.name, *counts, *sides, requests, asked, fit_cell("; ".join(topic.merged))]
 
 
 def write_summary_csv(summary: Summary, out: IO[str]) -> None:
@@ -88,7 +114,7 @@ def write_summary_parquet(summary: Summary, out: IO[bytes]) -> None:
 
     from jaxparse.reports.parquet import write_rows
 
-    types = {name: pa.int64() if name in _COUNTED else pa.string() for name in SUMMARY_COLUMNS}
+    types = {name: pa.int64() if name in (*_COUNTED, "requests") else pa.string() for name in SUMMARY_COLUMNS}
     write_rows((({}, row) for row in summary_rows(summary)), out, (), types)
 
 

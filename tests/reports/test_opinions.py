@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
@@ -52,7 +53,7 @@ def test_targets_are_grouped_ranked_and_counted_once_a_text():
 )
 def test_a_quotation_runs_to_a_pause_that_is_near(text, quoted):
     [topic] = Summary([record(text, ("screen", "great", 2))]).topics()
-    assert topic.quotes["positive"][0].text == quoted
+    assert topic.quotes("positive")[0].text == quoted
 
 
 @pytest.mark.parametrize(
@@ -92,4 +93,37 @@ def test_a_users_text_stays_text(hostile):
     tags, reader = [], HTMLParser()
     reader.handle_starttag = lambda tag, _: tags.append(tag)
     reader.feed(page.getvalue())
-    assert "script" not in tags and tags.count("details") == 1
+    assert "script" not in tags and tags.count("details") == 2
+
+
+def described(found, **facets):
+    return replace(found, opinions=tuple(replace(opinion, **facets) for opinion in found.opinions))
+
+
+def test_synonyms_implicit_targets_and_requests():
+    records = [
+        record("good screen, nice display", ("screen", "good", 2), ("display", "nice", 2)),
+        record("dim screens", ("screens", "dim", -2)),
+        described(record("overpriced", (None, "overpriced", -2)), category="price"),
+        described(record("please add a stand", (None, "please add a stand", 0)), type="request"),
+    ]
+    summary = Summary(records, lambda names: [name.replace("display", "screen") for name in names])
+    rows = [(x.name, x.merged, dict(x.counts)) for x in summary.topics()]
+    assert rows == [("screen", ["display"], {"positive": 1, "negative": 1}), ("price", [], {"negative": 1})]
+    assert (summary.untargeted, summary.requests) == (0, 1)
+    assert 'What people ask for:\n  "please add a stand"' in render.draw_summary(summary)
+    assert [topic.name for topic in Summary(records, by_category=True).topics()] == ["price"]
+
+
+def test_quotations_are_typical_and_do_not_repeat_each_other():
+    said = [
+        "soup smelt odd",
+        "soup was cold",
+        "soup was so cold",
+        "soup cold again",
+        "soup too salty",
+        "salty soup",
+    ]
+    [topic] = Summary(record(text, ("soup", text, -2)) for text in said).topics()
+    first, second = (quote.text for quote in topic.quotes("negative", 2))
+    assert "cold" in first and "salty" in second

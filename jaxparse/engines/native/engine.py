@@ -19,7 +19,7 @@ from jaxparse.text.tokens import rewrite_across_spaces
 from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
-    from jaxtyping import Float
+    from jaxtyping import Float, Int
 
 # JSON is some 50 times the size of its text, so each thread writes that of this many characters at a time.
 _JSON_CHARACTERS = 50_000
@@ -61,6 +61,9 @@ class NativeEngine:
             if size >= _JSON_CHARACTERS * min(self.threads, 8) or end == len(texts):
                 yield from self._core.json_trees(texts[start:end], self.threads)
                 start, size = end, 0
+
+    def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
+        return self.piece_logits(pieces.cut(runs))
 
     def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
         """The chart alone, on one thread."""

@@ -17,11 +17,23 @@ _VERBS = {
     "positive": ("love", "like", "enjoy", "adore", "appreciate", "recommend", "praise", "admire"),
     "negative": ("hate", "dislike", "despise", "regret", "loathe", "detest", "resent", "criticise"),
 }
+_FEELINGS = {
+    "positive": (
+        "delighted with",
+        "happy with",
+        "pleased with",
+        "amazed by",
+        "thrilled with",
+        "surprised by",
+    ),
+    "negative": ("angry about", "annoyed by", "worried about", "scared of", "disgusted by", "upset about"),
+}
 _WORKING = ("work", "fit", "help", "last", "charge", "hold up", "impress", "respond", "deliver", "stay on")
 # `[...]` is the expression, and a frame that begins with "-" reverses the polarity of its filler.
 _FRAMES = (
     ("{holder} [{verbs}] the {target}", 6),
     ("{holder} [{verbed}] the {target}", 2),
+    ("{holder} {was} (|really |so )[{feeling}] {about} the {target}", 4),
     ("{holder} really [{verbs}] this {target}", 1),
     ("-{holder} [{does_not} {verb}] the {target}", 2),
     ("{holder} (thought|said|felt) the {target} was [{adjective}]", 2),
@@ -69,8 +81,15 @@ def _clause(
     frame = re.sub(r"\((.*?)\)", lambda choice: random.choice(choice[1].split("|")), frame)
     label = "positive" if "working" in frame else random.choice(list(_VERBS))
     verb, plural = random.choice(_VERBS[label]), random.random() < 0.4
+    holder, (feeling, about) = (
+        random.choice(_GROUPS if plural else _HOLDERS),
+        random.choice(_FEELINGS[label]).split(),
+    )
     fillers = {
-        HOLDER: random.choice(_GROUPS if plural else _HOLDERS),
+        HOLDER: holder,
+        "was": "were" if plural and holder != "I" else "was",
+        "feeling": feeling,
+        "about": about,
         TARGET: random.choice(nouns),
         "adjective": random.choice([word for word, own in adjectives if own == label]),
         "verb": verb,

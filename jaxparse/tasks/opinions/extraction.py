@@ -32,6 +32,9 @@ class Found(NamedTuple):
     holder: Run | None
     scope: Run | None = None
     logit: float = 0.0
+    type: str | None = None
+    category: str | None = None
+    emotion: str | None = None
 
 
 class Extraction:

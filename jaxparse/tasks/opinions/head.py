@@ -8,10 +8,12 @@ import numpy as np
 from jaxparse.encoder.bert import nnx
 from jaxparse.engines.neural import heads
 from jaxparse.engines.neural.features import Features
+from jaxparse.tasks.opinions.facets import Facets
 from jaxparse.tasks.opinions.network import Network
 from jaxparse.tasks.opinions.settings import OpinionSettings
 
-OPINION_FORMAT = 1
+# Format 2 may have facets.
+OPINION_FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Head:
     network: Network
     roles: tuple[str, ...]
     lone_targets: bool
+    facets: Facets | None = None
 
     @classmethod
     def untrained(
@@ -41,8 +44,10 @@ class Head:
             "roles": self.roles,
             "lone_targets": self.lone_targets,
             "settings": asdict(self.network.settings),
+            "facets": self.facets and self.facets.outputs,
         }
-        return heads.write_header(self.features, fields) | heads.write_weights(self.network)
+        facets = heads.write_weights(self.facets, "facets.") if self.facets else {}
+        return heads.write_header(self.features, fields) | heads.write_weights(self.network) | facets
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray], encoder: Features | str | None = None) -> "Head":
@@ -51,4 +56,8 @@ class Head:
         width, roles = features.encoder.architecture.hidden_size, tuple(header["roles"])
         network = nnx.eval_shape(lambda: Network(width, len(roles), settings, nnx.Rngs(0)))
         heads.read_weights(network, arrays)
-        return cls(features, network, roles, header["lone_targets"])
+        facets = None
+        if outputs := header.get("facets"):
+            facets = nnx.eval_shape(lambda: Facets(features.width, 2 * settings.hidden, outputs, nnx.Rngs(0)))
+            heads.read_weights(facets, arrays, "facets.")
+        return cls(features, network, roles, header["lone_targets"], facets)

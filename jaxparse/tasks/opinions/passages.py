@@ -8,14 +8,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from jaxtyping import Bool
+from jaxtyping import Bool, Float, Float16, Int
 
 from jaxparse.encoder.packing import pack
+from jaxparse.engines.choice import engine_name
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.engines.neural.features import Features
 from jaxparse.engines.neural.reading import ROW_LENGTH, Plan, Reading
 from jaxparse.files.annotated import Span
 from jaxparse.parser import Parser
+from jaxparse.store.model import Model
 from jaxparse.tasks.opinions.network import Rows
 from jaxparse.trees.parse import Parse
 
@@ -35,8 +37,33 @@ class Passages:
         self._features = features.read(self.reading.ids)
 
     @cached_property
+    def _parser(self) -> Parser:
+        is_native = engine_name(Model(self.engine.grammar)) == "native"
+        return Parser(self.engine.grammar, "native" if is_native else self.engine)
+
+    @cached_property
     def parses(self) -> list[Parse]:
-        return Parser(self.engine.grammar, self.engine).parse(list(self.texts))
+        return self._parser.parse(list(self.texts))
+
+    def logits_of(self, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
+        """Each run of tokens, parsed alone."""
+        engine: Any = self._parser._engine
+        return engine.run_logits(self.pieces, runs)
+
+    def states_of(self, *runs: Run) -> Float16[np.ndarray, "wordpieces taps width"]:
+        """The encoder's, for some runs that each lie in one sentence."""
+        parts = []
+        for first, end in runs:
+            piece, (start, _) = self.piece_of[first], self.sentence(first)
+            sizes = self.reading.sizes[piece]
+            parts.append(
+                self._features[piece][1 + sum(sizes[: first - start]) : 1 + sum(sizes[: end - start])]
+            )
+        return np.concatenate(parts) if parts[1:] else parts[0]
+
+    def sentences(self, text: int) -> list[Run]:
+        low, high = self.pieces.owners.searchsorted([text, text + 1])
+        return [self.sentence(first) for first in self.pieces.starts[low:high]]
 
     @cached_property
     def is_clitic(self) -> Bool[np.ndarray, " tokens"]:

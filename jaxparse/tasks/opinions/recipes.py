@@ -12,7 +12,7 @@ import numpy as np
 
 from jaxparse import __version__
 from jaxparse.datasets import domains
-from jaxparse.datasets.catalogue import load_annotated
+from jaxparse.datasets.catalogue import load_annotated, locate
 from jaxparse.datasets.opinion_sets import without
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.engines.neural.features import Features
@@ -23,13 +23,16 @@ from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS, load_model
 from jaxparse.tasks.opinions.drills import compose
+from jaxparse.tasks.opinions.facet_lessons import gather
+from jaxparse.tasks.opinions.facet_training import learn_facets
+from jaxparse.tasks.opinions.facets import Facets
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.scoring import measure
 from jaxparse.tasks.opinions.settings import OpinionConfig
 from jaxparse.tasks.opinions.training import learn_opinions
 from jaxparse.tasks.sentiment.learning.learn import learn
 from jaxparse.training.config import with_settings
-from jaxparse.training.folders import check_one_host, kept_model, or_scratch
+from jaxparse.training.folders import ENCODER, check_one_host, kept_model, or_scratch
 
 logger = logging.getLogger(__name__)
 
@@ -43,7 +46,7 @@ class Recipe:
 
     def __init__(self, config: OpinionConfig, data_dir: Path | None) -> None:
         check_one_host(config)
-        self.config = config
+        self.config, self.data_dir = config, data_dir
         self.others = [load_annotated(name, data_dir)[0] for name in _others(config)]
         self.base = _base(config, data_dir)
         self.features = Features(config.encoder.model, remember=True)
@@ -60,12 +63,25 @@ class Recipe:
         texts += compose(texts, settings.drills, config.seed)
         with or_scratch(directory) as folder:
             checkpoints = Checkpoints(folder / CHECKPOINTS)
-            model = learn_opinions(
+            head = learn_opinions(
                 texts, self.base, self.features, config.encoder, settings, checkpoints, config.seed
             )
+            if settings.facets:
+                held_out = [x.text for each in (split, *self.others) for x in each.test]
+                head = replace(
+                    head, facets=self._facets(held_out, Checkpoints(folder / ENCODER / CHECKPOINTS))
+                )
         # The rest, such as the data, still describes the grammar.
         about = {"version": __version__, "kind": config.kind, "config": config.record()}
-        return replace(model, about=model.about | about)
+        return replace(self.base, opinions=head.to_arrays(), about=self.base.about | about)
+
+    def _facets(self, held_out: list[str], checkpoints: Checkpoints) -> Facets:
+        config = self.config
+        lessons = gather(locate("semeval14/restaurants", self.data_dir).parent, held_out, config.seed)
+        if config.data.train_size:
+            lessons = lessons[:: 1 + len(lessons) // config.data.train_size]
+        engine, hidden = JaxEngine(self.base.grammar), 2 * config.opinions.hidden
+        return learn_facets(lessons, engine, self.features, config.encoder, hidden, checkpoints, config.seed)
 
 
 def score(

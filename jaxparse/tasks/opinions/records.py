@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from jaxparse.trees.nodes import Node, Verdict
+from jaxparse.trees.nodes import Node, Verdict, label_of
 
 
 class Mention(NamedTuple):
@@ -16,16 +16,31 @@ class Mention(NamedTuple):
 
 @dataclass(frozen=True)
 class Opinion:
-    """`tree` computes the polarity. It covers the expression, and words around it that bear on its sign."""
+    """Who thinks what about what.
+
+    Attributes:
+        tree: Computes the polarity. It covers the expression, and words around it that bear on its sign.
+        type: `emotion`, `comment`, `merit`, `adoption`, `event`, `deontic` or `request`.
+        category: What it is about, such as `price`.
+        emotion: For the type `emotion`, one of Ekman's six. The holder feels it, and the target causes it.
+    """
 
     expression: Mention
     target: Mention | None
     holder: Mention | None
     tree: Node
+    type: str | None = None
+    category: str | None = None
+    emotion: str | None = None
 
     @property
     def label(self) -> str:
-        return self.tree.label
+        """It has been found to be an opinion, so however faint its polarity is, that decides."""
+        return label_of(self.p_positive)
+
+    @property
+    def asks(self) -> bool:
+        return self.type in ("deontic", "request")
 
     @property
     def p_positive(self) -> float:
@@ -38,6 +53,9 @@ class Opinion:
             "label": self.label,
             "p_positive": self.p_positive,
             "tree": self.tree.to_dict(),
+            "type": self.type,
+            "category": self.category,
+            "emotion": self.emotion,
         }
 
 

@@ -35,7 +35,7 @@ def ask(passages: Passages, opinions: Sequence[tuple[Run | None, Run | None]]) -
     if not scopes:
         return []
     distinct, places = np.unique(np.concatenate(scopes), axis=0, return_inverse=True)
-    logits = passages.engine.run_logits(passages.pieces, distinct)[places].astype(np.float32)
+    logits = passages.logits_of(distinct)[places].astype(np.float32)
     parts = np.split(logits, np.cumsum(list(map(len, scopes)))[:-1])
     return [Question(*opinion, *own) for opinion, *own in zip(opinions, scopes, parts, strict=True)]
 

@@ -16,6 +16,7 @@ class OpinionSettings:
     also: str = ""
     drills: int = 0
     grammar: str = ""
+    facets: bool = False
 
     def __post_init__(self) -> None:
         at_least(self, max_segment=1, hidden=1, dropout=0, drills=0)

@@ -1,80 +1,139 @@
-"""Opinions grouped by their target, with counts and a few quotations. Memory grows only with the targets."""
+"""Opinions grouped by their topic, with counts and quotations. Memory grows only with the topics."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any
 
+from jaxparse.tasks.opinions.quotes import Quote, keep, quotation, telling
 from jaxparse.tasks.opinions.records import Opinion, Opinions
 from jaxparse.text.tokens import words
 
 QUOTES = 3
-SIDES = ("positive", "negative")
+SIDES, REQUEST = ("positive", "negative"), "request"
+# Quotations are chosen from a sample of this size for each side of a topic, and of the requests.
+SAMPLE, _REQUEST_SAMPLE = 30, 200
+# The targets of this many texts are grouped together, the commonest first.
+_AT_ONCE = 2_000
 _DETERMINERS = frozenset(("the", "a", "an", "this", "that", "these", "those", "my", "our", "their", "its"))
 # What one of these stands for differs from text to text, so they are no group.
 _PRONOUNS = frozenset(("it", "they", "them", "he", "she", "one", "there", "here", "which"))
-_QUOTED_CHARACTERS = 160
-_REACH = 40
-_TO_PAUSE = re.compile(rf"[^.,;:!?()\n]{{0,{_REACH}}}(?=[.,;:!?()\n]|\Z)")
 
-
-class Quote(NamedTuple):
-    """The words of one opinion, from the text numbered `row`, counting from 1."""
-
-    row: int
-    text: str
-    p_positive: float
+# Takes names that it has not seen, and gives the name that leads the group of each.
+Merge = Callable[[Sequence[str]], Sequence[str]]
 
 
 @dataclass
 class Topic:
-    """One target under its commonest spelling. A text counts once for each label that it gives the target."""
+    """A text counts once for each stance that it takes: a label, or a request.
 
+    Attributes:
+        spellings: Of the targets in it. The commonest is its name, unless it is a category with a `title`.
+    """
+
+    title: str = ""
     spellings: Counter[str] = field(default_factory=Counter)
     counts: Counter[str] = field(default_factory=Counter)
-    quotes: dict[str, list[Quote]] = field(default_factory=lambda: {side: [] for side in SIDES})
+    samples: dict[str, list[Quote]] = field(default_factory=lambda: {x: [] for x in (*SIDES, REQUEST)})
 
     @property
     def name(self) -> str:
-        return self.spellings.most_common(1)[0][0]
+        return self.title or self.spellings.most_common(1)[0][0]
+
+    @property
+    def merged(self) -> list[str]:
+        """Its other targets, the commonest first, without mere plurals."""
+        names = {_key(self.name): self.name}
+        for name, _ in self.spellings.most_common():
+            names.setdefault(_key(name), name)
+        return list(names.values())[1:]
+
+    def quotes(self, stance: str, count: int = QUOTES) -> list[Quote]:
+        return telling(self.samples[stance], count)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "target": self.name,
             **{label: self.counts[label] for label in (*SIDES, "neutral")},
-            "examples": {side: [quote._asdict() for quote in self.quotes[side]] for side in SIDES},
+            "examples": {
+                stance: [quote._asdict() for quote in self.quotes(stance)] for stance in self.samples
+            },
+            "requests": self.counts[REQUEST],
+            "merged": self.merged,
         }
 
 
 class Summary:
-    """`untargeted` counts the opinions that name no target, or only a pronoun."""
+    """Topics are targets, and for an opinion that names none its category. With `by_category`, categories.
 
-    def __init__(self, records: Iterable[Opinions] = ()) -> None:
-        self.texts = self.untargeted = 0
-        self._topics: dict[str, Topic] = {}
-        for record in records:
-            self.add(record)
+    Attributes:
+        untargeted: How many opinions belong to no topic.
+        requests: How many texts ask for something.
+    """
 
-    def add(self, record: Opinions) -> None:
-        self.texts += 1
-        counted = set()
-        for opinion in sorted(record.opinions, key=lambda opinion: -abs(opinion.tree.logit)):
-            name = _name(opinion.target.text if opinion.target else "")
-            if not name:
-                self.untargeted += 1
-            elif (key := _key(name), opinion.label) not in counted:
-                counted.add((key, opinion.label))
-                topic = self._topics.setdefault(key, Topic())
-                topic.spellings[name] += 1
-                topic.counts[opinion.label] += 1
-                if opinion.label in SIDES:
-                    quote = Quote(self.texts, _quotation(record.text, opinion), opinion.p_positive)
-                    topic.quotes[opinion.label] = _clearest([*topic.quotes[opinion.label], quote])
+    def __init__(
+        self, records: Iterable[Opinions] = (), merge: Merge | None = None, by_category: bool = False
+    ) -> None:
+        self.texts = self.untargeted = self.requests = 0
+        self.by_category, self._merge, self._asked = by_category, merge, list[Quote]()
+        self._targets: dict[str, Topic] = {}
+        self._categories: dict[str, Topic] = {}
+        self._leaders: dict[str, str] = {}
+        rest = iter(records)
+        while some := list(islice(rest, _AT_ONCE)):
+            self._group(Counter(_topic_name(opinion) for record in some for opinion in record.opinions))
+            for record in some:
+                self._add(record)
 
     def topics(self) -> list[Topic]:
         """The most talked about first."""
-        return sorted(self._topics.values(), key=lambda topic: (-topic.counts.total(), topic.name))
+        return self.categories() if self.by_category else _ranked(self._targets.values())
+
+    def categories(self) -> list[Topic]:
+        return _ranked(self._categories.values())
+
+    def asked_for(self, count: int) -> list[Quote]:
+        return telling(self._asked, count)
+
+    def _group(self, names: Counter[str]) -> None:
+        new: dict[str, str] = {}
+        for name, _ in names.most_common():
+            if name and (key := _key(name)) not in self._leaders:
+                new.setdefault(key, name)
+        leaders = self._merge(list(new.values())) if self._merge and new else new.values()
+        self._leaders.update(zip(new, map(_key, leaders), strict=True))
+
+    def _add(self, record: Opinions) -> None:
+        self.texts += 1
+        self.requests += any(opinion.asks for opinion in record.opinions)
+        counted = set()
+        for opinion in sorted(record.opinions, key=lambda opinion: -abs(opinion.tree.logit)):
+            name, stance = _topic_name(opinion), REQUEST if opinion.asks else opinion.label
+            quote = Quote(self.texts, quotation(record.text, opinion), opinion.p_positive)
+            topics = [self._targets.setdefault(self._leaders[_key(name)], Topic())] if name else []
+            if opinion.category:
+                topics.append(self._categories.setdefault(opinion.category, Topic(opinion.category)))
+            if opinion.asks:
+                keep(self._asked, quote, _REQUEST_SAMPLE)
+            else:
+                self.untargeted += not (opinion.category if self.by_category else name)
+            for topic in topics:
+                if (id(topic), stance) not in counted:
+                    counted.add((id(topic), stance))
+                    topic.counts[stance] += 1
+                    topic.spellings.update([name] if name else [])
+                    if stance in topic.samples:
+                        keep(topic.samples[stance], quote, SAMPLE)
+
+
+def _ranked(topics: Iterable[Topic]) -> list[Topic]:
+    return sorted(topics, key=lambda topic: (-topic.counts.total(), topic.name))
+
+
+def _topic_name(opinion: Opinion) -> str:
+    return _name(opinion.target.text if opinion.target else "") or opinion.category or ""
 
 
 def _name(target: str) -> str:
@@ -89,23 +148,3 @@ def _key(name: str) -> str:
     spelt = "".join(words(name))
     stem = re.sub(r"(?<=[sxzh])es?$", "", spelt).rstrip("s")
     return re.sub(r"y$", "ie", stem) if len(stem) > 2 else spelt
-
-
-def _quotation(text: str, opinion: Opinion) -> str:
-    parts = [part for part in (opinion.tree, opinion.target, opinion.holder) if part]
-    start, end = min(part.start for part in parts), max(part.end for part in parts)
-    if end - start > _QUOTED_CHARACTERS:
-        start, end = opinion.tree.start, opinion.tree.end
-    # A scope may stop in the middle of a phrase, so the quotation goes on to a pause if one is near.
-    if before := _TO_PAUSE.match(text[max(0, start - _REACH - 1) : start][::-1]):
-        start -= before.end()
-    if after := _TO_PAUSE.match(text, end):
-        end = after.end()
-    return " ".join(text[start:end].split())
-
-
-def _clearest(quotes: list[Quote]) -> list[Quote]:
-    distinct: dict[str, Quote] = {}
-    for quote in sorted(quotes, key=lambda quote: -abs(quote.p_positive - 0.5)):
-        distinct.setdefault(quote.text.casefold(), quote)
-    return list(distinct.values())[:QUOTES]

@@ -1,7 +1,7 @@
 """Training the opinion head: its CRFs, its linker and its choice of scopes, all at once."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import jax
 import jax.numpy as jnp
@@ -37,15 +37,15 @@ def learn_opinions(
     settings: OpinionSettings,
     checkpoints: Checkpoints,
     seed: int,
-) -> Model:
-    """`base`, whose grammar gives the polarities and does not change, with a head that finds opinions."""
+) -> Head:
+    """The grammar of `base` gives the polarities, and does not change."""
     roles = tuple(role for role in (*ROLES, *MPQA_ROLES) if any(text.spans.get(role) for text in texts))
     if not roles:
         raise InputError("the training texts have no opinions marked")
     examples = Examples.of([text.text for text in texts], np.zeros(len(texts)))
-    run = run_of(
-        examples, encoder, [text[1:] for text in texts], asdict(settings), base.grammar.logits.tolist(), seed
-    )
+    # The facets have a checkpoint of their own.
+    own = {name: value for name, value in asdict(settings).items() if name != "facets"}
+    run = run_of(examples, encoder, [text[1:] for text in texts], own, base.grammar.logits.tolist(), seed)
     lone_targets = any(text.opinions and EXPRESSION not in text.spans for text in texts)
     head = Head.untrained(features, roles, lone_targets, settings, seed)
     passages = Passages(examples.texts, JaxEngine(base.grammar), features, encoder.batch_tokens)
@@ -53,7 +53,7 @@ def learn_opinions(
 
     plans = shuffled_plans(reading.lengths, reading.plans, encoder, seed)
     fine_tune(head.network, plans, lambda plan: lessons.batch(*plan), _loss, encoder, checkpoints, run)
-    return replace(base, opinions=head.to_arrays())
+    return head
 
 
 @jax.default_matmul_precision("highest")

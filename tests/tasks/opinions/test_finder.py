@@ -135,6 +135,37 @@ def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sampl
     assert finder.find(texts[::-1]) == records[::-1] and finder.find([]) == []
 
 
+def test_types_categories_emotions_and_requests(finder):
+    texts = [
+        "Tasty noodles but way overpriced.",
+        "My son was furious about the noisy fan.",
+        "Comfortable boots.",
+    ]
+    meal, fan, boots, app = finder.find([*texts, "Nice app, but it would be great if you added a calendar."])
+    assert [x.category for x in meal.opinions] == ["food", "price"] and boots.opinions[0].category is None
+    felt = fan.opinions[0]
+    assert (felt.type, felt.emotion, felt.holder.text, felt.target.text) == (
+        "emotion",
+        "anger",
+        "My son",
+        "fan",
+    )
+    assert [(x.asks, x.label) for x in app.opinions] == [(False, "positive"), (True, "neutral")]
+    assert app.opinions[1].expression.text == "it would be great if you added a calendar"
+
+
+def test_a_users_own_categories_and_synonyms(finder):
+    found = finder.find("Shipping was slow, the cost was fair, and the plot was dull.", ["delivery", "price"])
+    assert [opinion.category for opinion in found.opinions] == ["delivery", "price", None]
+    merge = finder.synonyms()
+    assert [*merge(["photo", "soup"]), *merge(["photograph", "keyboard"])] == [
+        "photo",
+        "soup",
+        "photo",
+        "keyboard",
+    ]
+
+
 def test_the_command_in_each_format(command, finder, monkeypatch):
     monkeypatch.setattr(jaxparse, "load_opinions", lambda path, encoder: finder, raising=False)
     text = "The pasta was delicious."
@@ -201,6 +232,7 @@ def test_every_format_opens_and_gives_what_it_gave():
     for name in (f"opinions-{version}.npz" for version in range(1, head.OPINION_FORMAT + 1)):
         records = jaxparse.load_opinions(FIXTURES / name).find(list(stored[name]))
         assert [list(map(list, brief(record))) for record in records] == list(stored[name].values())
+        assert {x.type is None for record in records for x in record.opinions} == {name == "opinions-1.npz"}
 
 
 def test_models_that_cannot_serve_are_refused(command, tiny_bert, tmp_path):
