@@ -34,6 +34,7 @@ nav:
       - frames.md
       - serve.md
       - opinions.md
+      - syntax.md
       - encoder.md
       - export.md
       - accelerators.md

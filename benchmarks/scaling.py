@@ -1,10 +1,10 @@
-"""Time and memory at 100,000 and 1,000,000 sentences: learning a grammar, and parsing a file.
+"""Time and memory at 100,000 and 1,000,000 sentences: learning a grammar. With `--opinions`, finding
+opinions in 10,000 and 100,000.
 
 No data set here has a million sentences. Each is the first half of one review and the second half of another
 with the same label, so new fragments keep appearing but new words do not.
 """
 
-import os
 import tempfile
 from pathlib import Path
 
@@ -29,27 +29,21 @@ def write_spliced(examples: Examples, count: int, path: Path) -> None:
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--sentences", type=int, default=100_000, help="the smaller size")
+    parser.add_argument("--sentences", type=int, help="the smaller size")
+    parser.add_argument("--opinions", action="store_true")
     args = parser.parse_args()
+    least = args.sentences or (10_000 if args.opinions else 100_000)
     examples = review_sentences(args.data_dir, 100_000)
     with tempfile.TemporaryDirectory() as scratch:
-        sizes = {count: Path(scratch, f"{count}.txt") for count in (args.sentences, 10 * args.sentences)}
+        sizes = {count: Path(scratch, f"{count}.txt") for count in (least, 10 * least)}
         for count, path in sizes.items():
             write_spliced(examples, count, path)
-        for name, tail in {
-            "parse": ["--format", "jsonl", "--output", os.devnull, "--input"],
-            "train": ["--out", Path(scratch, "run"), "--overwrite", "--set", "training.epochs=1", "--data"],
-        }.items():
-            small, large = (
-                run_python(["-m", "jaxparse", name, *tail, path], JAX_ENABLE_COMPILATION_CACHE="false")
-                for path in sizes.values()
-            )
-            for count, process in zip(sizes, (small, large), strict=True):
-                report(command=name, sentences=count, seconds=process.seconds, megabytes=process.megabytes)
+        out = ["--out", Path(scratch, "run"), "--overwrite", "--set", "training.epochs=1"]
+        command = ["opinions", "--summary", "--input"] if args.opinions else ["train", *out, "--data"]
+        for count, path in sizes.items():
+            done = run_python(["-m", "jaxparse", *command, path], JAX_ENABLE_COMPILATION_CACHE="false")
             report(
-                command=name,
-                time_ratio=large.seconds / small.seconds,
-                memory_ratio=large.megabytes / small.megabytes,
+                sentences=count, seconds=done.seconds, a_second=count / done.seconds, megabytes=done.megabytes
             )
 
 

@@ -1,0 +1,89 @@
+"""The bundled opinion model's categories, requests, emotions and synonyms, on text that it has not seen."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from common import arguments, report
+from sklearn.metrics import f1_score
+
+import jaxparse
+from jaxparse.datasets import facet_sets
+from jaxparse.datasets.catalogue import locate
+from jaxparse.tasks.opinions import meanings
+from jaxparse.tasks.opinions.describing import p_asks
+from jaxparse.tasks.opinions.facets import ask
+from jaxparse.tasks.opinions.finder import OpinionFinder
+from jaxparse.tasks.opinions.passages import Passages
+
+# Pairs of targets that mean the same, and related pairs that do not. They are model-written and
+# model-labelled. The threshold was chosen on the even-numbered pairs, and the odd ones are the test.
+SAME = """screen/display, staff/employees, waiter/server, price/cost, photo/picture, film/movie, sofa/couch,
+    shipping/delivery, wifi/wireless, bathroom/restroom, app/application, atmosphere/ambience, food/meal,
+    trackpad/touchpad, sound/audio, decor/decoration, charger/power adapter, elevator/lift,
+    fridge/refrigerator,
+    tv/television, phone/smartphone, laptop/notebook, cord/cable, taste/flavor, colour/color, shop/store,
+    customer service/customer support, reception/front desk, manual/instructions, portion/portion size,
+    hard drive/hard disk, drinks/beverages, pool/swimming pool, parking/car park, plot/storyline, ads/adverts,
+    appetizer/starter, fabric/material, os/operating system, wait staff/waiters, battery/battery life,
+    price/pricing, packaging/package, veggies/vegetables, setup/installation, ui/user interface"""
+DIFFERENT = """breakfast/dinner, chicken/beef, beer/wine, keyboard/mouse, screen/keyboard, bed/pillow,
+    shower/bathroom, pizza/pasta, tea/coffee, soup/salad, lunch/dinner, waiter/chef, laptop/tablet,
+    battery/charger, price/quality, room/hotel, speaker/microphone, shirt/trousers, camera/lens, cake/pie,
+    shrimp/lobster, red wine/white wine, service/food, size/colour, windows/mac, hardware/software,
+    actor/director, music/noise, pool/gym, salmon/tuna, menu/food, table/chair, delivery/price, sushi/rice,
+    front camera/rear camera, check in/check out, burger/fries, memory/processor, manager/waitress,
+    bedroom/bathroom, wine list/wine glass, ice cream/cream, towels/sheets, steak/pork, upload/download"""
+
+
+def whole_texts(finder: OpinionFinder, texts: Sequence[str]) -> list[dict[str, float]]:
+    """The data sets label sentences, so the facets are asked about those and not about opinions."""
+    passages = Passages(texts, finder._engine, finder._head.features, 768)
+    assert finder._head.facets
+    return ask(finder._head.facets, [passages.states_of(*passages.sentences(at)) for at in range(len(texts))])
+
+
+def categories(finder: OpinionFinder, folder: Path) -> None:
+    """A category's polarity is that of the opinions found in it, or with none the sentence's."""
+    texts, gold = zip(*facet_sets.restaurant_categories(folder, "Test_Gold"), strict=True)
+    names = facet_sets.RESTAURANT
+    logits = np.array([[read[f"restaurant:{x}"] for x in names] for read in whole_texts(finder, texts)])
+    found = (logits > 0) | (logits == logits.max(axis=1, keepdims=True))
+    right = []
+    for record, marked in zip(finder.find(texts), gold, strict=True):
+        for name, label in marked.items():
+            total = sum(x.tree.logit for x in record.opinions if x.category == name)
+            right.append(label == (("positive" if total > 0 else "negative") if total else record.label))
+    truth = [[name in marked for name in names] for marked in gold]
+    report(category_f1=f1_score(truth, found, average="micro"), category_polarity=float(np.mean(right)))
+
+
+def main() -> None:
+    options = arguments(__doc__)
+    options.add_argument("--model")
+    options.add_argument("--part", choices=("dev", "test"), default="test")
+    args = options.parse_args()
+    folder, finder = locate("semeval14/restaurants", args.data_dir).parent, jaxparse.load_opinions(args.model)
+    is_test = args.part == "test"
+    if is_test:
+        categories(finder, folder)
+    name = "SubtaskA_EvaluationData_labeled.csv" if is_test else "SubtaskA_Trial_Test_Labeled.csv"
+    texts, asks = zip(*(row for row in facet_sets.suggestions(folder, name) if row[0].strip()), strict=True)
+    report(suggestions_f1=f1_score(asks, [p_asks(read) > 0.5 for read in whole_texts(finder, texts)]))
+    comments, names = facet_sets.emotions(folder, args.part), list(facet_sets.EKMAN)
+    logits = np.array(
+        [[x[f"emotion:{y}"] for y in names] for x in whole_texts(finder, [x.text for x in comments])]
+    )
+    truth = [[name in comment.labels for name in names] for comment in comments]
+    found = (logits > 0) | (logits == logits.max(axis=1, keepdims=True))
+    report(emotions_macro_f1=f1_score(truth, found, average="macro"))
+    for kind, listed in (("same", SAME), ("different", DIFFERENT)):
+        pairs = [pair.strip().split("/") for pair in listed.split(",")][is_test::2]
+        one, other = (meanings.embed(finder._head.features, side) for side in zip(*pairs, strict=True))
+        report(
+            pairs=kind, count=len(pairs), merged=int(((one * other).sum(axis=1) >= meanings.SYNONYMS).sum())
+        )
+
+
+if __name__ == "__main__":
+    main()
