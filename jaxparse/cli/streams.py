@@ -121,7 +121,7 @@ class Job:
 
     @property
     def binary_out(self) -> IO[bytes]:
-        return cast(io.TextIOWrapper, self.out).buffer
+        return cast(IO[bytes], cast(io.TextIOWrapper, self.out).buffer)
 
     def write_drawings(
         self, draw: Callable[[Result, bool, int | None, str | None], str], results: Iterable[Result]

@@ -73,6 +73,12 @@ def _levels(sentence: Sentence) -> dict[int, int]:
     ends = {index: sorted((index, word.head - 1)) for index, word in enumerate(sentence) if word.head}
     levels: dict[int, int] = {}
     for index, (low, high) in sorted(ends.items(), key=lambda arc: arc[1][1] - arc[1][0]):
-        under = (level for other, level in levels.items() if ends[other][0] < high and low < ends[other][1])
+        # Arcs that only touch may share a level if they come from one head.
+        under = [
+            level
+            for other, level in levels.items()
+            if min(ends[other][1], high) - max(ends[other][0], low)
+            >= (sentence[other].head == sentence[index].head)
+        ]
         levels[index] = 1 + max(under, default=0)
     return levels

@@ -96,7 +96,9 @@ def _joins(word: Word, head: Word) -> bool:
     if word.deprel == "xcomp" and word.upos != "VERB":
         return False
     # "to" before a verb, a possessive ending and a hyphen have relations that otherwise begin a new phrase.
-    is_bound = word.upos == "PART" or (word.text == "-" and word.deprel == "punct" and head.start == word.end)
+    is_bound = word.upos == "PART" or (
+        word.text == "-" and word.deprel == "punct" and (head.start == word.end or head.end == word.start)
+    )
     return bool(relations) and (
         is_bound or not relations.isdisjoint((word.deprel, word.deprel.partition(":")[0]))
     )

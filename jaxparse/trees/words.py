@@ -34,7 +34,7 @@ def with_whole_words(tree: Node, text: str) -> Node:
     cuts = {cut for node in tree.walk() for cut in (node.start, node.end) if _INSIDE.match(text, cut)}
     if not cuts:
         return tree
-    moves = {}
+    moves: dict[int, int] = {}
     for word in _WORD.finditer(text, *widened(min(cuts), max(cuts), text)):
         if word[1] and (inner := [at for at in range(word.start() + 1, word.end()) if at in cuts]):
             kept, _ = max(

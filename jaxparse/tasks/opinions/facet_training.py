@@ -38,7 +38,7 @@ def learn_facets(
     run = run_of(Examples.of(texts, np.zeros(len(texts))), settings, [x[1:] for x in lessons], hidden, seed)
     passages, stretches, answers = Passages(texts, engine, features, encoder.batch_tokens), [], []
     for number, lesson in enumerate(lessons):
-        runs = [run for span in lesson.spans if (run := passages.run_of(number, span))] or passages.sentences(
+        runs = [x for span in lesson.spans if (x := passages.run_of(number, span))] or passages.sentences(
             number
         )
         if runs:

@@ -120,10 +120,10 @@ class Summary:
             else:
                 self.untargeted += not (opinion.category if self.by_category else name)
             for topic in topics:
+                topic.spellings.update([name] if name else [])
                 if (id(topic), stance) not in counted:
                     counted.add((id(topic), stance))
                     topic.counts[stance] += 1
-                    topic.spellings.update([name] if name else [])
                     if stance in topic.samples:
                         keep(topic.samples[stance], quote, SAMPLE)
 

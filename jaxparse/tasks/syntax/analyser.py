@@ -95,7 +95,7 @@ class Analyser:
                     words[part] = [word._replace(upos=head.tags[tag]) for word, tag in tagged]
             batches.append((states, starts))
 
-        heads, relations = _best_heads(arcs), {}
+        heads, relations = _best_heads(arcs), dict[int, list[int]]()
         for states, starts in batches:
             places = np.zeros(states.filled.size, np.int32)
             for part, start in starts.items():
@@ -104,9 +104,9 @@ class Analyser:
             relations |= {part: found[start:][: len(heads[part])].tolist() for part, start in starts.items()}
 
         analysed: list[list[Word]] = [[] for _ in sentences]
-        for number, part in enumerate(parts):
+        for number, each in enumerate(parts):
             named = [head.relations[relation] for relation in relations[number]]
-            _append(analysed[part.sentence], words[number], heads[number].tolist(), named)
+            _append(analysed[each.sentence], words[number], heads[number].tolist(), named)
         return list(map(tuple, analysed))
 
 
@@ -116,7 +116,11 @@ def _joined(
     sizes: Int[np.ndarray, " units"],
     tags: list[str],
 ) -> list[Word]:
-    runs = [(tuple(units[last + 1 - sizes[last] : last + 1]), labels[last]) for last in np.flatnonzero(sizes)]
+    runs = [
+        (tuple(units[end - size : end]), labels[end - 1])
+        for end, size in enumerate(sizes.tolist(), 1)
+        if size
+    ]
     return [Word(spelt(run), run[0].start, run[-1].end, tags[label - 1]) for run, label in runs]
 
 
@@ -127,8 +131,8 @@ def _best_heads(arcs: Sequence[Float[np.ndarray, "words words"]]) -> list[Int[np
         for chosen in (waiting[start : start + count] for start in range(0, len(waiting), count)):
             batch, lengths = np.zeros((count, size, size), np.float32), np.ones(count, np.int32)
             for row, number in enumerate(chosen):
-                lengths[row] = length = len(arcs[number])
-                batch[row, :length, :length] = arcs[number]
+                lengths[row] = len(arcs[number])
+                batch[row, : lengths[row], : lengths[row]] = arcs[number]
             for number, length, found in zip(
                 chosen, lengths, np.asarray(best_trees(batch, lengths).heads), strict=False
             ):

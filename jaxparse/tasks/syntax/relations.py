@@ -84,7 +84,7 @@ def _on_products(config: SyntaxConfig, analyser: Analyser, data_dir: Path | None
     """The F1 of features with their polarity. Only those are marked, so they stand in for the links."""
     folder, lexicon = locate("hu-liu", data_dir), pmi_lexicon(domains.pros_and_cons(data_dir), 5)
     texts: list[Annotated] = []
-    kinds, pairs = [], []
+    kinds, pairs = list[str](), list[Pair]()
     for kind, files in PRODUCT_KINDS.items():
         own = [text for file in files for text in read_annotated(folder / file)][
             : config.data.train_size or None
@@ -220,7 +220,7 @@ def _linked(
     texts: Sequence[Annotated], pairs: Sequence[Pair], asked: Bool[np.ndarray, " pairs"]
 ) -> Bool[np.ndarray, " pairs"]:
     """What the bundled opinion model's linker makes of the same pairs. Its grammar has no say."""
-    model, chosen = load_opinion_model(None), [pairs[at] for at in np.flatnonzero(asked)]
+    model, chosen = load_opinion_model(None), [pairs[at] for at in np.flatnonzero(asked).tolist()]
     head, numbers = (
         Head.from_arrays(model.opinions),
         {x: n for n, x in enumerate(dict.fromkeys(x.text for x in chosen))},

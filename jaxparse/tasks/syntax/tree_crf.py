@@ -120,7 +120,7 @@ def _loss(potentials: list[Array], parents: list[Array], targets: Array, weights
 
 
 def plant(analyses: Sequence[Analysis]) -> Forest:
-    levels: defaultdict[int, list[tuple[int, list[Any], list[Any], float]]] = defaultdict(list)
+    levels: defaultdict[int, list[tuple[Any, ...]]] = defaultdict(list)
     for text, analysis in enumerate(analyses):
         levels[0].append((0, ["bias"], [], 0.0))
         for sentence in analysis.sentences:

@@ -1,5 +1,6 @@
 """Which words and phrases may be leaves, what is expected of each, and how far each may stray."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -24,9 +25,12 @@ Phrase = tuple[str, ...]
 
 # A logit up to this, from 0.45 to 0.55 as a probability, is drawn as filler.
 FAINT = 0.2
+# The most that a topic or a stop word keeps. That breaks ties, and is no opinion.
+_TRACE = 0.1
 # What the ranker adds for each token of a leaf after its first, and for an idiom that holds a rule's words.
 _FOUND_SCORE, _WRITTEN_SCORE, _OVERRULING_SCORE = 0.3, 3.0, 24.0
-_LONGEST_FOUND = 3
+_LONGEST_FOUND, _LONGEST_WRITTEN = 3, 6
+_FLOOR, _SUBJECTIVE = 0.55, 1.4
 _OPENING = frozenset(("ADJ", "ADV", "NOUN", "VERB", "unseen"))
 _PARTICLES = frozenset(("up", "out", "off", "down", "away", "back"))
 
@@ -39,16 +43,18 @@ class Dictionary(NamedTuple):
         is_found: Which nodes are phrases found in the text. Their values are their words' and a correction.
         parts: From every node's own values to its whole ones.
         prior: Where each node's own values start, and towards which they are pulled.
-        is_free: Which of them may be other than 0.
+        ceilings: How large each may be.
         is_topical: How sure the teacher is that a word alone is no opinion.
+        floors: What a written entry keeps at least, so that its company cannot talk it away.
     """
 
     grammar: Grammar
     is_found: Bool[np.ndarray, " nodes"]
     parts: sparse.csr_array
     prior: Float[np.ndarray, "nodes 2"]
-    is_free: Bool[np.ndarray, "nodes 2"]
+    ceilings: Float[np.ndarray, "nodes 2"]
     is_topical: Float[np.ndarray, " nodes"]
+    floors: Float[np.ndarray, "nodes 2"]
 
 
 def propose(
@@ -61,17 +67,30 @@ def propose(
     """`texts` has each source's texts, as people wrote them."""
     tokenised = [[tuple(words(text)) for text in dict.fromkeys(own)] for own in texts.values()]
     fillers = written.read("words")
-    known = {tuple(words(x.text)): x.logit for x in fillers if x.logit and x.section in ("adjective", "noun")}
-    known = {phrase: logit for phrase, logit in known.items() if len(phrase) == 1}
+    spoken = [x for x in fillers if x.logit and len(words(x.text)) == 1]
+    known = {
+        tuple(words(x.text)): x.logit for x in spoken if x.section in ("adjective", "comparative", "noun")
+    }
+    mishaps = [x._replace(text=x.text.partition(",")[2]) for x in fillers if x.section == "mishap"]
+    known |= {past: x.logit for x in mishaps if len(past := tuple(words(x.text))) == 1}
     idioms = {tuple(words(entry.text)): entry.logit for entry in written.phrases()}
+    idioms = _with_articles(idioms, tokenised) | idioms
     known |= idioms
+    # A noun such as "help" or "value" is often no opinion at all.
+    loose = {tuple(words(x.text)) for x in spoken if x.section == "noun"}
     topics = {x.text for x in fillers if x.section == "topic"}
+    topics |= {re.sub(r"(?<![aeiou])y$", "ie", topic) + "s" for topic in topics}
     names = find_names(Examples.of([], []), (text for own in texts.values() for text in own))
-    muted = {word for word in topics | names if not known.get((word,))}
 
     triggers = {part for rule in rules for part in rule.pattern if part}
     found = [x for x in _frequent_phrases(tokenised, syntax, min_count) if x not in known]
-    found = [x for x in found if not _holds(x, triggers) and names.isdisjoint(x) and not topics.issuperset(x)]
+    found = [x for x in found if not _holds(x, triggers) and names.isdisjoint(x)]
+    # "Helpful staff" is left to "helpful", and "power cord" to nobody.
+    found = [
+        x
+        for x in found
+        if not any(known.get((word,)) for word in x) and not _names_a_thing(x, topics, syntax)
+    ]
     counts = Counter(word for own in tokenised for text in own for word in set(text))
     spelt = {word for word, count in counts.items() if count >= 2}
     spelt |= {word for entry in fillers + written.read("sentences") for word in words(entry.text)}
@@ -80,7 +99,7 @@ def propose(
     phrases = [*((word,) for word in vocabulary.entries[1:]), *(x for x in idioms if len(x) > 1), *found]
     scores = [
         (len(x) - 1) * _WRITTEN_SCORE + _OVERRULING_SCORE * _holds(x, triggers)
-        if len(x) > 1 and x in idioms
+        if len(x) > 1 and x in idioms and x not in triggers
         else (len(x) - 1) * _FOUND_SCORE
         for x in phrases
     ]
@@ -98,18 +117,30 @@ def propose(
     for text, (polarity, opinion) in zip(taught.texts, taught.logits.tolist(), strict=True):
         if node := vocabulary.numbers.get(text):
             is_topical[node] = expit(-opinion)
-            prior[node] = expit(opinion) ** 2 * np.array([0.5 * polarity, 0.7])
+            prior[node] = expit(opinion) ** 2 * np.array([0.6 * polarity, 0.9])
     at, logits = grammar.trie.find(numbered(vocabulary, known)), np.array(list(known.values()))
     prior[at], is_topical[at] = np.column_stack([logits, 1.5 * (logits != 0)]), logits == 0
+    is_topical[nodes] = np.where(rows > 0, is_topical[rows], 1).min(axis=1)
 
-    is_free = np.repeat(grammar.is_entry[:, None], 2, axis=1)
+    floors = np.zeros((size, 2), np.float32)
+    floors[at] = [
+        (0, 0) if x in loose or not logit else (_FLOOR * logit, _SUBJECTIVE * (len(x) > 1 or abs(logit) > 2))
+        for x, logit in known.items()
+    ]
+
+    ceilings = np.repeat(np.where(grammar.is_entry, np.float32(np.inf), 0)[:, None], 2, axis=1)
+    ceilings[at[logits == 0]] = 0
     for number, word in enumerate(vocabulary.entries):
-        if word in muted or word[:1].isdigit() or known.get((word,)) == 0:
-            is_free[number] = False
-        elif word in classes.STOP_WORDS or word in classes.PUNCTUATION or word in ("<url>", "<user>"):
-            is_free[number, 0] = False
+        if (word in names and word not in topics and not known.get((word,))) or word[:1].isdigit():
+            ceilings[number] = 0
+        elif word in topics and not known.get((word,)):
+            ceilings[number] = _TRACE, 0
+        elif word in classes.PUNCTUATION or word in ("<url>", "<user>"):
+            ceilings[number, 0] = 0
+        elif word in classes.STOP_WORDS:
+            ceilings[number, 0] = _TRACE
     is_found, parts = np.isin(np.arange(size), nodes), (inside + sparse.eye_array(size)).astype(np.float32)
-    return Dictionary(grammar, is_found, parts, prior * is_free, is_free, is_topical)
+    return Dictionary(grammar, is_found, parts, prior.clip(-ceilings, ceilings), ceilings, is_topical, floors)
 
 
 def _frequent_phrases(sources: Sequence[Sequence[Phrase]], syntax: Syntax, min_count: int) -> list[Phrase]:
@@ -134,9 +165,27 @@ def _frequent_phrases(sources: Sequence[Sequence[Phrase]], syntax: Syntax, min_c
             return True
         return syntax.tag(run[-1]) in _OPENING and syntax.is_phrase(run)
 
-    return sorted(
-        run for run, count in counts.items() if count >= min_count and spread[run] > 1 and is_phrase(run)
-    )
+    runs = {run for run, count in counts.items() if count >= min_count and spread[run] > 1 and is_phrase(run)}
+    return sorted(runs - syntax.crossing(runs))
+
+
+def _with_articles(
+    idioms: Mapping[Phrase, float], sources: Sequence[Sequence[Phrase]]
+) -> dict[Phrase, float]:
+    """Such as "a waste of time", which is a phrase where "waste of time" is only the end of one."""
+    votes: Counter[Phrase] = Counter()
+    for text in (text for texts in sources for text in texts):
+        for start in (start for start, word in enumerate(text) if word in ("a", "an")):
+            for end in range(start + 3, min(start + _LONGEST_WRITTEN, len(text)) + 1):
+                if idioms.get(text[start + 1 : end]):
+                    # Before another noun, as in "a thought provoking film", it is only a modifier.
+                    is_last = end == len(text) or not text[end].isalpha() or text[end] in classes.STOP_WORDS
+                    votes[text[start:end]] += 1 if is_last else -1
+    return {run: idioms[run[1:]] for run, count in votes.items() if count >= 2}
+
+
+def _names_a_thing(phrase: Phrase, topics: set[str], syntax: Syntax) -> bool:
+    return all(word in topics or syntax.tag(word) in ("NOUN", "PROPN") for word in phrase)
 
 
 def _holds(phrase: Phrase, triggers: set[Phrase]) -> bool:

@@ -57,7 +57,7 @@ def _described(grammar: Grammar, table: Derivations) -> list[Rule]:
     at, slots, above = at[inside], slots[inside], above[inside]
     keys = (2 * table.rule[above] + (table.last_children()[above] == slots)).astype(np.int64)
     pairs, which = np.unique(keys * len(grammar.trie) + table.entry[at], return_inverse=True)
-    weights = np.bincount(which, table.logit[at] * table.logit[slots] + 0.5 * (at == slots))
+    weights = np.bincount(which, 0.003 * table.logit[at] * table.logit[slots] + (at == slots))
     fillers = dict(divmod(pair, len(grammar.trie)) for pair in pairs[weights.argsort()].tolist())
 
     rules = []

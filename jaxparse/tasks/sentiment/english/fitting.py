@@ -19,6 +19,7 @@ from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.english.dictionary import FAINT, Dictionary
 from jaxparse.tasks.sentiment.english.forest import Forest, plant, verdicts
 from jaxparse.tasks.sentiment.english.lessons import Lessons
+from jaxparse.tasks.sentiment.english.operators import TRANSPARENT
 from jaxparse.tasks.sentiment.english.rules import RuleValues, rules_of
 from jaxparse.tasks.sentiment.english.settings import EnglishSettings
 from jaxparse.trees.nodes import OPINION
@@ -45,6 +46,8 @@ def fit(
     words, is_entry = len(dictionary.grammar.vocabulary), dictionary.grammar.is_entry
     start: Any = (dictionary.prior, np.zeros(words, np.float32), RuleValues.start(), np.zeros(4, np.float32))
     values, adam = Values(*start), optax.scale_by_adam(b2=0.98)
+    may_deny = abs(dictionary.prior[:words, 0]) < _POLAR
+    may_deny[[0, *map(dictionary.grammar.vocabulary.number, TRANSPARENT)]] = False
     moments: Any = adam.init(values)
     rates = iter(np.geomspace(_FIRST_RATE, _LAST_RATE, settings.rounds * settings.steps).tolist())
 
@@ -62,9 +65,16 @@ def fit(
         own, occurrences = leaves @ dictionary.parts, np.asarray(leaves.sum(axis=0))
         fixed = jax.device_put((forest, lessons.targets, lessons.weights))
         excess = settings.topic_l1 * occurrences * dictionary.is_topical
-        may_deny = (abs(dictionary.prior[:words, 0]) < _POLAR) & (np.arange(words) > 0)
+        sparing = np.where(dictionary.is_found, 1, 0.2 + 0.8 * dictionary.is_topical).astype(np.float32)
         limits = jax.device_put(
-            _Limits(dictionary.prior, dictionary.is_free & is_entry[:, None], may_deny, excess)
+            _Limits(
+                dictionary.prior,
+                np.where(is_entry[:, None], dictionary.ceilings, 0),
+                may_deny,
+                excess,
+                sparing,
+                dictionary.floors,
+            )
         )
         for _ in range(settings.steps):
             slopes, rest = _gradient(own @ np.asarray(values.leaves), values, *fixed)
@@ -75,12 +85,15 @@ def fit(
 
 class _Limits(NamedTuple):
     """`excess` is the penalty on each unit by which a leaf is more than faint. It grows with the word's
-    frequency, so that no amount of text makes a topic polar that only keeps polar company."""
+    frequency, so that no amount of text makes a topic polar that only keeps polar company. `sparing`
+    is the share of the L1 penalty that a leaf bears: little, if the teacher takes it for an opinion."""
 
     prior: Float[Any, "nodes 2"]
-    is_free: Bool[Any, "nodes 2"]
+    ceilings: Float[Any, "nodes 2"]
     may_deny: Bool[Any, " words"]
     excess: Float[Any, " nodes"]
+    sparing: Float[Any, " nodes"]
+    floors: Float[Any, "nodes 2"]
 
 
 @jax.jit
@@ -119,9 +132,13 @@ def _step(
     def shrunk(x: Array, by: Array, floor: float = 0.0) -> Array:
         return jnp.sign(x) * jnp.minimum(abs(x), jnp.maximum(abs(x) - by, floor))
 
-    leaves = shrunk(shrunk(values.leaves, l1 * sizes.leaves), limits.excess[:, None] * sizes.leaves, FAINT)
+    leaves = shrunk(values.leaves, l1 * limits.sparing[:, None] * sizes.leaves)
+    leaves = shrunk(leaves, limits.excess[:, None] * sizes.leaves, FAINT)
+    leaves = jnp.where(leaves * limits.floors < limits.floors**2, limits.floors, leaves)
     denials = shrunk(values.denials, 2 * l1 * sizes.denials)
-    return values._replace(leaves=leaves * limits.is_free, denials=denials * limits.may_deny), moments
+    return values._replace(
+        leaves=leaves.clip(-limits.ceilings, limits.ceilings), denials=denials * limits.may_deny
+    ), moments
 
 
 def _grammar(

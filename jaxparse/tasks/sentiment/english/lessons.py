@@ -17,19 +17,20 @@ from jaxparse.tasks.sentiment.english.settings import EnglishSettings
 # For each source, the weight of a text's polarity, and of its being an opinion. A sentence that has only its
 # review's verdict may well be a fact.
 _TRUST = {
-    "posts": (0.8, 1.0),
+    "posts": (1.0, 1.2),
     "dynasent": (1.5, 3.0),
     "aspects": (1.5, 2.0),
     "hotels": (1.5, 1.5),
     "comments": (0.4, 0.3),
     "films": (0.5, 0.0),
-    "restaurants": (0.3, 0.0),
-    "products": (0.5, 0.1),
+    "restaurants": (1.5, 0.0),
+    "products": (1.4, 0.1),
     "meals": (1.0, 1.0),
     "edited films": (1.0, 0.0),
 }
 _PHRASE_TRUST = (0.35, 0.1)
 _SURE = 0.97
+_TURNING_REVIEWS = 500
 # A text with no opinion says that its polarity is even, but less firmly than a polar one says its own.
 _NEUTRAL_FIRMNESS = 0.4
 
@@ -57,6 +58,7 @@ def gather(
         parts.append(_labelled(rows, trust))
     parts.append(_labelled(phrases, _PHRASE_TRUST))
     composed = [(text, float(expit(logit))) for text, logit in dict(_composed(Random(seed))).items()]
+    composed += _turning_reviews(Random(seed))
     parts.append(_labelled(composed, (settings.written_weight,) * 2))
 
     targets, weights = (
@@ -100,10 +102,42 @@ def _composed(random: Random) -> Iterator[tuple[str, float]]:
                 yield _DENIALS[section].format(subject, text), -2.0 if logit > 0 else 1.5
             if section == "adjective":
                 yield f"{subject} was {text}.", logit
+                if logit:
+                    yield random.choice(_FAR_DENIALS).format(subject, text), -2.0 if logit > 0 else 1.3
                 if logit <= 0:
                     yield f"{subject} is too {text}.", min(logit, -2.2)
 
 
+def _turning_reviews(random: Random) -> Iterator[Row]:
+    """A story of one sign, and then a verdict of the other."""
+    sentences, fillers = written.read("sentences"), written.read("words")
+    told = [x for x in sentences if x.section == "event"]
+    told += [
+        x._replace(text=f"The {random.choice(_PARTS)} was {x.text}.")
+        for x in fillers
+        if x.section == "adjective"
+    ]
+    verdicts = [x for x in sentences if x.section == "idiom" and abs(x.logit) > 2]
+    for _ in range(_TURNING_REVIEWS):
+        verdict = random.choice(verdicts)
+        story = random.sample(
+            [x.text for x in told if -3 < x.logit * np.sign(verdict.logit) < 0], random.choice((1, 2))
+        )
+        turn = random.choice((*_TURNS, "Sadly," if verdict.logit < 0 else "Luckily,"))
+        yield " ".join([*story, turn, verdict.text]), float(expit(0.8 * verdict.logit))
+
+
+_FAR_DENIALS = (
+    "i do not think {} is {}.",
+    "i would not call {} {}.",
+    "i can not say {} was {}.",
+    "{} is not at all {}.",
+    "{} was never {}.",
+    "{} is hardly {}.",
+    "i did not find {} {}.",
+)
+_PARTS = ("start", "box", "room", "design", "service", "price", "colour")
+_TURNS = ("", "", "", "But", "Still,", "Overall,", "In the end,", "However,", "Even so,", "All in all,")
 _DENIALS = {
     "adjective": "{} is not {}.",
     "thing": "{} was not {}.",

@@ -7,16 +7,16 @@ from jaxparse.errors import at_least, positive
 
 @dataclass(frozen=True)
 class EnglishSettings:
-    questions: int = 250_000
-    temperature: float = 0.8
+    questions: int = 210_000
+    temperature: float = 0.7
     written_weight: float = 4.0
-    neutral_weight: float = 1.0
+    neutral_weight: float = 0.92
     l1: float = 0.3
-    l2: float = 0.6
+    l2: float = 0.8
     topic_l1: float = 0.03
-    min_count: int = 8
-    prune: float = 0.5
-    rounds: int = 6
+    min_count: int = 6
+    prune: float = 0.4
+    rounds: int = 5
     steps: int = 40
 
     def __post_init__(self) -> None:

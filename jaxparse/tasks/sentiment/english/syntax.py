@@ -53,6 +53,16 @@ class Syntax:
     def is_phrase(self, run: Sequence[str]) -> bool:
         return tuple(map(self.tag, run)) in self._shapes
 
+    def crossing(self, runs: set[tuple[str, ...]]) -> set[tuple[str, ...]]:
+        """Those of `runs` that begin or end inside a phrase at least as often as not."""
+        votes: Counter[tuple[str, ...]] = Counter()
+        sizes = set(map(len, runs))
+        for text, phrases in self.sentences:
+            for i, j in ((i, i + size) for size in sizes for i in range(len(text) - size + 1)):
+                if (run := tuple(text[i:j])) in runs:
+                    votes[run] += 1 if any(a < i < b < j or i < a < j < b for a, b in phrases) else -1
+        return {run for run, count in votes.items() if count >= 0}
+
     def scope_weights(
         self, kinds: Mapping[Pattern, str], vocabulary: Sequence[str]
     ) -> tuple[dict[str, Float[np.ndarray, " features"]], Float[np.ndarray, "words 2"]]:

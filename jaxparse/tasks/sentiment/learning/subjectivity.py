@@ -118,7 +118,7 @@ def _balanced(
 
 def _terms(vocabulary: Vocabulary) -> sparse.csr_array:
     """For each word: itself, its stems, and in the last column a constant."""
-    numbers, cells = vocabulary.numbers, {}
+    numbers, cells = vocabulary.numbers, dict[tuple[int, int], float]()
     for word, number in numbers.items():
         stems = (numbers.get(stem(word, length) or "", 0) for length in STEM_LENGTHS)
         cells |= {(number, other): _STEM_SHARE for other in stems if other}
