@@ -25,7 +25,7 @@ Phrase = tuple[str, ...]
 
 # A logit up to this, from 0.45 to 0.55 as a probability, is drawn as filler.
 FAINT = 0.2
-# The most that a topic or a stop word keeps. That breaks ties, and is no opinion.
+# The largest logit of a topic or a stop word. That breaks ties, and is no opinion.
 _TRACE = 0.1
 # What the ranker adds for each token of a leaf after its first, and for an idiom that holds a rule's words.
 _FOUND_SCORE, _WRITTEN_SCORE, _OVERRULING_SCORE = 0.3, 3.0, 24.0
@@ -134,7 +134,7 @@ def propose(
         if (word in names and word not in topics and not known.get((word,))) or word[:1].isdigit():
             ceilings[number] = 0
         elif word in topics and not known.get((word,)):
-            ceilings[number] = _TRACE, 0
+            ceilings[number] = _TRACE, FAINT
         elif word in classes.PUNCTUATION or word in ("<url>", "<user>"):
             ceilings[number, 0] = 0
         elif word in classes.STOP_WORDS:

@@ -12,6 +12,7 @@ from jaxparse.text.vocabulary import GUESSING_LENGTHS, Vocabulary, stem
 
 # An unknown word is guessed from its first letters, if all known words that share them are this polar.
 _CLEAR, _GUESS = 0.8, 0.8
+_FEW = 20
 
 
 def finished(grammar: Grammar, table: Derivations) -> Grammar:
@@ -44,7 +45,7 @@ def finished(grammar: Grammar, table: Derivations) -> Grammar:
 
 
 def _described(grammar: Grammar, table: Derivations) -> list[Rule]:
-    """A rule that no lesson used is kept only if it holds for ordinary fillers.
+    """A rule that few lessons used is kept only if it holds for ordinary fillers.
 
     The order stays: it decides which patterns a sentence with too many of them goes without.
     """
@@ -57,13 +58,17 @@ def _described(grammar: Grammar, table: Derivations) -> list[Rule]:
     at, slots, above = at[inside], slots[inside], above[inside]
     keys = (2 * table.rule[above] + (table.last_children()[above] == slots)).astype(np.int64)
     pairs, which = np.unique(keys * len(grammar.trie) + table.entry[at], return_inverse=True)
-    weights = np.bincount(which, 0.003 * table.logit[at] * table.logit[slots] + (at == slots))
-    fillers = dict(divmod(pair, len(grammar.trie)) for pair in pairs[weights.argsort()].tolist())
+    whole = np.bincount(which, at == slots)
+    weights = whole + np.bincount(which, 0.003 * table.logit[at] * table.logit[slots])
+    # With only one slot, a filler that never stood there alone would not read as English.
+    is_alone = np.array([len(rule.slots) == 1 for rule in grammar.rules])[pairs // len(grammar.trie) // 2]
+    order = [pair for pair in weights.argsort() if not is_alone[pair] or whole[pair] >= 2]
+    fillers = dict(divmod(pair, len(grammar.trie)) for pair in pairs[order].tolist())
 
     rules = []
     for number, rule in enumerate(grammar.rules):
         nodes = [fillers.get(2 * number + side, 0) for side in (0, 1)][-len(rule.slots) :]
         example = rule.pattern.spell(list(map(grammar.spell, nodes))) if all(nodes) else ""
-        if support[number] or np.dot(rule.coefficients, [1, *[2] * len(rule.slots)]) > 0:
+        if support[number] >= _FEW or np.dot(rule.coefficients, [1, *[2] * len(rule.slots)]) > 0:
             rules.append(replace(rule, support=int(support[number]), example=example))
     return rules

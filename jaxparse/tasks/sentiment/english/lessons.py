@@ -23,8 +23,8 @@ _TRUST = {
     "hotels": (1.5, 1.5),
     "comments": (0.4, 0.3),
     "films": (0.5, 0.0),
-    "restaurants": (1.5, 0.0),
-    "products": (1.4, 0.1),
+    "restaurants": (1.8, 0.0),
+    "products": (1.8, 0.1),
     "meals": (1.0, 1.0),
     "edited films": (1.0, 0.0),
 }

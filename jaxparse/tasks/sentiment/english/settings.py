@@ -10,14 +10,14 @@ class EnglishSettings:
     questions: int = 210_000
     temperature: float = 0.7
     written_weight: float = 4.0
-    neutral_weight: float = 0.92
-    l1: float = 0.3
+    neutral_weight: float = 0.96
+    l1: float = 0.2
     l2: float = 0.8
-    topic_l1: float = 0.03
+    topic_l1: float = 0.015
     min_count: int = 6
-    prune: float = 0.4
-    rounds: int = 5
-    steps: int = 40
+    prune: float = 0.3
+    rounds: int = 4
+    steps: int = 60
 
     def __post_init__(self) -> None:
         at_least(self, questions=1, l1=0, l2=0, topic_l1=0, min_count=1, prune=0, rounds=1, steps=1)
