@@ -66,3 +66,23 @@ def test_more_trees_than_exist_gives_only_real_distinct_ones(bundled):
 def test_a_text_over_the_limit_is_refused(bundled):
     with pytest.raises(jaxparse.InputError, match="1 MB"):
         bundled.parse("é" * 500_001)
+
+
+@pytest.mark.parametrize(
+    ("label", "texts"),
+    [
+        ("neutral", ["The courier came at noon.", "hotel", "ordered", "music", "4000", "Is there a lift?"]),
+        ("neutral", ["The ferry leaves at six. It has two decks. We sat by the window and read. " * 30]),
+        (
+            "negative",
+            ["The lamp won't switch on.", "The straps are too short.", "It used to be lovely.", "👎"],
+        ),
+        ("positive", ["You can't go wrong with it.", "I could not be more pleased.", "#bestgiftever", "😍"]),
+    ],
+)
+def test_everyday_text(bundled, label, texts):
+    assert set(bundled.predict(texts)) == {label}
+
+
+def test_evidence_does_not_pile_up(bundled):
+    assert 0.99 < bundled.parse("Superb food, wonderful staff. " * 50).p_positive < 0.999

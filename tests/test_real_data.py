@@ -70,3 +70,38 @@ def test_tweets_in_three_classes_at_a_small_size(real_data, command):
     )
     assert (report["part"], sum(sum(row.values()) for row in report["confusion"].values())) == ("dev", 1654)
     assert report["macro_f1"] > 0.52
+
+
+def test_the_bundled_model_on_development_text_of_three_classes(real_data, bundled):
+    from sklearn.metrics import f1_score
+
+    from jaxparse.datasets.three_classes import SOURCES
+
+    for name, floor in (("aspects", 0.7), ("dynasent", 0.58)):
+        dev = SOURCES[name](real_data).dev
+        truth = [("negative", "neutral", "positive")[int(2 * target)] for target in dev.targets]
+        assert f1_score(truth, bundled.predict(dev.texts), average="macro") > floor
+
+
+@pytest.mark.parametrize(
+    ("config", "settings", "floor"),
+    [
+        ("tree-crf", ["data.folds=1", "data.train_size=400"], 0.65),
+        ("tree-kernel", ["data.name=aste-v2/14res", "data.train_size=60"], 0.7),
+        ("tree-kernel", ["data.train_size=25"], 0.0),
+    ],
+)
+def test_the_studies_on_dependency_trees_at_a_small_size(real_data, command, config, settings, floor):
+    pytest.importorskip("flax", reason="needs the neural extra")
+    assert report_of(command, config, "--dev", *(f"--set={each}" for each in settings))["accuracy"] > floor
+
+
+def test_the_facets_and_the_treebanks_at_a_small_size(real_data, command, tiny_bert, tmp_path):
+    small = [f"encoder.model={tiny_bert}", "data.train_size=40", "encoder.epochs=1"]
+    small += ["opinions.hidden=4", "opinions.drills=0", "syntax.hidden=4"]
+    for name in ("english-opinions", "chinese-syntax"):
+        code, _, messages = command("train", name, "--out", tmp_path / name, *(f"--set={x}" for x in small))
+        assert code == 0, messages
+    assert len(jaxparse.load_opinions(tmp_path / "english-opinions")._head.facets.outputs) > 30
+    words = jaxparse.load_syntax(tmp_path / "chinese-syntax").parse("汤很好喝。").sentences[0]
+    assert "".join(word.text for word in words) == "汤很好喝。"

@@ -11,6 +11,7 @@ from toy import verdict
 
 from jaxparse.cli import parse
 from jaxparse.errors import InputError
+from jaxparse.text.vocabulary import Vocabulary
 
 
 @pytest.fixture
@@ -18,13 +19,15 @@ def model(monkeypatch, tmp_path):
     """Stands in for the parser, and records how it was loaded and called."""
     seen = SimpleNamespace(loads=[], chunks=[])
 
+    stored = SimpleNamespace(grammar=SimpleNamespace(vocabulary=Vocabulary(["a", "good", "not"])))
+
     def parse_texts(texts, top_k):
         seen.chunks.append(len(texts))
         return [verdict(text, top_k) for text in texts]
 
     def load(path, **options):
         seen.loads.append((path, options))
-        return SimpleNamespace(engine="jax", parse=parse_texts, parse_to_json=parse_to_json)
+        return SimpleNamespace(engine="jax", model=stored, parse=parse_texts, parse_to_json=parse_to_json)
 
     def parse_to_json(texts):
         return [

@@ -108,7 +108,7 @@ class Summary:
     def _add(self, record: Opinions) -> None:
         self.texts += 1
         self.requests += any(opinion.asks for opinion in record.opinions)
-        counted = set()
+        counted = set[tuple[object, ...]]()
         for opinion in sorted(record.opinions, key=lambda opinion: -abs(opinion.tree.logit)):
             name, stance = _topic_name(opinion), REQUEST if opinion.asks else opinion.label
             quote = Quote(self.texts, quotation(record.text, opinion), opinion.p_positive)
@@ -120,7 +120,9 @@ class Summary:
             else:
                 self.untargeted += not (opinion.category if self.by_category else name)
             for topic in topics:
-                topic.spellings.update([name] if name else [])
+                if name and (id(topic), name, stance) not in counted:
+                    counted.add((id(topic), name, stance))
+                    topic.spellings[name] += 1
                 if (id(topic), stance) not in counted:
                     counted.add((id(topic), stance))
                     topic.counts[stance] += 1

@@ -32,6 +32,8 @@ _FOUND_SCORE, _WRITTEN_SCORE, _OVERRULING_SCORE = 0.3, 3.0, 24.0
 _LONGEST_FOUND, _LONGEST_WRITTEN = 3, 6
 _FLOOR, _SUBJECTIVE = 0.55, 1.4
 _OPENING = frozenset(("ADJ", "ADV", "NOUN", "VERB", "unseen"))
+# They follow the name of a group, and would lend it their polarity.
+_PEOPLE = frozenset(("people", "person", "persons", "folks", "guys"))
 _PARTICLES = frozenset(("up", "out", "off", "down", "away", "back"))
 
 
@@ -80,7 +82,7 @@ def propose(
     loose = {tuple(words(x.text)) for x in spoken if x.section == "noun"}
     topics = {x.text for x in fillers if x.section == "topic"}
     topics |= {re.sub(r"(?<![aeiou])y$", "ie", topic) + "s" for topic in topics}
-    names = find_names(Examples.of([], []), (text for own in texts.values() for text in own))
+    names = find_names(Examples.of([], []), (text for own in texts.values() for text in own)) | _PEOPLE
 
     triggers = {part for rule in rules for part in rule.pattern if part}
     found = [x for x in _frequent_phrases(tokenised, syntax, min_count) if x not in known]
