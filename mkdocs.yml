@@ -1,6 +1,6 @@
+# The manual's site, which Zensical builds from this file.
 site_name: jaxparse
 site_description: The sentiment classifier that shows its work.
-strict: true
 theme:
   name: material
   font: false

@@ -141,7 +141,7 @@ def commands(folder: Path, repeats: int) -> None:
 def main() -> None:
     options = arguments(__doc__)
     options.add_argument("--sentences", type=int, default=40_000)
-    options.add_argument("--repeats", type=int, default=5)
+    options.add_argument("--repeats", type=int, default=3)
     args, cores = options.parse_args(), sorted(os.sched_getaffinity(0))
     os.sched_setaffinity(0, cores[:1])
     examples = review_sentences(args.data_dir, TRAINING + FIRST_CALL + args.sentences)

@@ -13,7 +13,14 @@ from jaxparse.frames.characters import Characters
 from jaxparse.frames.forest import Forest
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.sentences import weigh
-from jaxparse.trees.drivers import EVIDENCE_PHRASES, LEAST_SHARE, PHRASE_CHARACTERS, shortened, turned
+from jaxparse.trees.drivers import (
+    EVIDENCE_PHRASES,
+    LEAST_OPINION,
+    LEAST_SHARE,
+    PHRASE_CHARACTERS,
+    shortened,
+    turned,
+)
 
 DRIVERS = pa.list_(pa.struct([("phrase", pa.string()), ("weight", pa.float64())]))
 
@@ -78,7 +85,7 @@ def driver_lists(
 
 def _shares(grammar: Grammar, forest: Forest) -> _Shares:
     """Drivers climb a level at a time, and each rule shares its logit among those that pass it."""
-    parent, rule, _, logit, _ = forest.table
+    parent, rule, entry, logit, _ = forest.table
     slots = [each.slots for each in grammar.rules] + ["PP", "PP"]
     is_single = np.array([len(each) == 1 for each in slots])[rule]
     is_polar = np.array([(each[0] != "E", each[-1] != "E") for each in slots])
@@ -86,6 +93,10 @@ def _shares(grammar: Grammar, forest: Forest) -> _Shares:
     is_later = np.arange(len(parent)) > parent + 1
     decides = is_polar[rule[parent], is_later.astype(int)] & ~is_whole[parent] & (logit[parent] != 0)
     decides &= is_single[parent] | (logit * logit[parent] > 0)
+
+    counts = (rule >= LEAF) & (logit != 0)
+    if grammar.subjectivity is not None:
+        counts &= (rule != LEAF) | (grammar.subjectivity[entry] + abs(logit) / 2 >= LEAST_OPINION)
 
     turns, is_turned = np.zeros((2, len(parent)), bool)
     source, at, weight = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
@@ -98,7 +109,7 @@ def _shares(grammar: Grammar, forest: Forest) -> _Shares:
         is_turned[source] |= turns[at]
         weight[ruled] = weight[ruled] * logit[at[ruled]] / totals[at[ruled]]
 
-        new = level[(rule[level] >= LEAF) & (logit[level] != 0) & (totals[level] == 0)]
+        new = level[counts[level] & (totals[level] == 0)]
         source, at, weight = np.append(source, new), np.append(at, new), np.append(weight, logit[new])
     order = source.argsort()
     return _Shares(source[order], weight[order], turns, is_turned[source[order]])

@@ -12,6 +12,8 @@ from jaxparse.trees.words import widened
 PHRASE_CHARACTERS = 24
 # A phrase drives a verdict if it has this share of the strongest one's weight.
 LEAST_SHARE = 0.2
+# A leaf drives nothing unless its subjectivity and half the size of its logit reach this: "only", "always".
+LEAST_OPINION = 0.752
 # A longer phrase loses its middle.
 PHRASE_COLUMNS = 60
 # A row of a table names this many.
@@ -79,7 +81,8 @@ def _drivers(node: Node, text: str) -> list[Driver]:
             for child, weight in weighted(node)
             for driver in _drivers(child, text)
         ]
-    if node.logit == 0:
+    opinion = LEAST_OPINION if node.subjectivity is None else node.subjectivity + abs(node.logit) / 2
+    if node.logit == 0 or (opinion < LEAST_OPINION and not node.children):
         return []
     start, end = widened(node.start, node.end, text)
     whole = [Driver(start, end, text[start:end], node.logit)]

@@ -31,6 +31,9 @@ def fold(tree: Node, text: str) -> Node:
 
     Filler has the sums of what it stands for. With three classes, it takes in rules that do nothing to it.
     """
+    # A lone sentence whose weight would be drawn as 1.00 needs no node above it.
+    if tree.kind == "sentences" and len(tree.children) == 1 and round(tree.coefficients[-1], 2) == 1:
+        tree = tree.children[0]
     if tree.subjectivity is not None and tree.label == "neutral":
         faint = _Faint(IDLE_LOGIT, FAINT_SUBJECTIVITY)
     else:

@@ -1,6 +1,6 @@
-"""Giving opinions their facets, and finding the clauses that ask for something."""
+"""Giving opinions their facets, and finding the clauses that ask for something or tell of an event."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,8 @@ _BREAKS = frozenset((",", ";", ":", "--", "...", "but", "however", "although", "
 # What a polarity allows. Either may be a surprise.
 _PLEASANT = {True: ("joy", "surprise"), False: tuple(name for name in EMOTIONS if name != "joy")}
 _FEWEST_WORDS = 2
+# A clause that tells of an event needs no word of judgement, if the parser finds it this polar.
+_TELLING = 1.2
 
 
 def p_asks(logits: Mapping[str, float]) -> float:
@@ -48,8 +50,17 @@ def describe(
             requests[number] = first, end
     found = [x for x in opinions if not asking[clause_of(x)]]
     for run in requests.values():
-        inside = (x for x in targets if run[0] <= x[0] and x[1] <= run[1])
+        inside = (x for x in targets if _is_inside(x, [run]))
         found.append(Found(_trimmed(passages, run), next(inside, None), None))
+    told = [
+        _trimmed(passages, run)
+        for number, run in enumerate(clauses)
+        if number not in judging and read[number]["type:event"] > 0 and not _is_inside(run, requests.values())
+    ]
+    logits = passages.logits_of(np.array(told)).tolist() if told else []
+    found += [
+        Found(run, None, None, run, x) for run, x in zip(told, logits, strict=True) if abs(x) >= _TELLING
+    ]
 
     domains = _domains(facets, passages)
     named = ask(
@@ -66,6 +77,10 @@ def describe(
             opinion._replace(type=kind, category=domain and _likeliest(own, domain), emotion=emotion)
         )
     return sorted(described, key=lambda opinion: (opinion.expression, opinion.target or ()))
+
+
+def _is_inside(run: Run, others: Iterable[Run]) -> bool:
+    return any(first <= run[0] and run[1] <= end for first, end in others)
 
 
 def _clauses(passages: Passages) -> list[Run]:

@@ -1,6 +1,7 @@
 """Composed sentences, labelled by their frames, for what the data sets hardly show.
 
-Their holders are nearly all "I" or "we", and few of their negations stand apart from the expression.
+Their holders are nearly all "I" or "we", few of their negations stand apart from the expression, and few
+concede one opinion to another.
 """
 
 import re
@@ -40,12 +41,14 @@ _FRAMES = (
     ("{holder} found the {target} [{adjective}]", 1),
     ("-{holder} {does_not} think the {target} is [{adjective}]", 2),
     ("the {target} (is|was) [{adjective}]", 5),
+    ("(the|a|such a) [{adjective}] {target}", 1),
     (
         "-the {target} (is never|was not very|is far from|is hardly|isn't at all|is no longer) [{adjective}]",
         2,
     ),
     ("-the {target} [(doesn't|does not|didn't|won't) {working}]", 3),
 )
+_CONCEDED = (("(despite|in spite of|apart from|even with) the [{adjective}] {target}", 1),)
 _JOINS = (" and ", " but ", ", but ", ", and ", ", although ", "; ")
 
 
@@ -64,9 +67,12 @@ def compose(texts: Sequence[Annotated], count: int, seed: int) -> list[Annotated
         return []
 
     def sentence() -> Annotated:
-        text, opinions = "", []
-        for _ in range(random.choice((1, 2, 2, 3))):
-            text, opinion = _clause(text and text + random.choice(_JOINS), nouns, graded, random)
+        text, opinions, concedes = "", [], random.random() < 0.15
+        for number in range(2 if concedes else random.choice((1, 2, 2, 3))):
+            frames, join = _CONCEDED if concedes and not number else _FRAMES, random.choice(_JOINS)
+            text, opinion = _clause(
+                text and text + (", " if concedes else join), frames, nouns, graded, random
+            )
             opinions.append(opinion)
         return Annotated.of(text + random.choice(("", ".", ".", "!")), opinions, ROLES)
 
@@ -74,10 +80,14 @@ def compose(texts: Sequence[Annotated], count: int, seed: int) -> list[Annotated
 
 
 def _clause(
-    text: str, nouns: Sequence[str], adjectives: Sequence[tuple[str, str]], random: Random
+    text: str,
+    frames: Sequence[tuple[str, int]],
+    nouns: Sequence[str],
+    adjectives: Sequence[tuple[str, str]],
+    random: Random,
 ) -> tuple[str, Marked]:
     """`text` with one more clause, and the opinion in that."""
-    [frame] = random.choices(*zip(*_FRAMES, strict=True))
+    [frame] = random.choices(*zip(*frames, strict=True))
     frame = re.sub(r"\((.*?)\)", lambda choice: random.choice(choice[1].split("|")), frame)
     label = "positive" if "working" in frame else random.choice(list(_VERBS))
     verb, plural = random.choice(_VERBS[label]), random.random() < 0.4

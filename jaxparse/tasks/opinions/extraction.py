@@ -22,6 +22,8 @@ from jaxparse.tasks.opinions.tagging import FIRST, spans_of
 BATCH_TOKENS = 768
 # Links and questions are scored this many at a time.
 _AT_ONCE = 64
+# The change in a logit that counts as none.
+_FILLER = 0.3
 
 
 class Found(NamedTuple):
@@ -82,12 +84,14 @@ class Extraction:
         for opinion in opinions:
             expressions[slice(*opinion.expression or (0, 0))] = True
         before = np.append(0, expressions.cumsum())
+        three_classes = self.passages.engine.grammar.subjectivity is not None
         for chosen, states, shifts in self._by_batch([question.scopes[0, 0] for question in questions]):
             asked = stack([questions[number] for number in chosen], self.passages, shifts, _AT_ONCE)
             for number, odds in zip(chosen, np.exp(_choose(*self._parts, states, asked)), strict=False):
                 opinion, question = opinions[number], questions[number]
                 held = np.diff(before[question.scopes])[:, 0]
                 for choice in (scopes := _decide(question, odds, held)):
+                    choice = _trimmed(question, choice) if three_classes else choice
                     scope = (int(question.scopes[choice, 0]), int(question.scopes[choice, 1]))
                     expression, logit = opinion.expression or scope, float(question.logits[choice])
                     judged.append(Found(expression, opinion.target, opinion.holder, scope, logit))
@@ -148,6 +152,14 @@ def _decide(
     chosen = sides[verdict : verdict + 1] if verdict < 3 else sides
     merit = np.tanh(abs(question.logits))
     return [int(np.lexsort((-side * merit, held, side == 0))[0]) for side in chosen if side.any()]
+
+
+def _trimmed(question: Question, choice: int) -> int:
+    """The shortest scope inside the chosen one that says the same. The words around it are only filler."""
+    (starts, ends), logit = question.scopes.T, question.logits[choice]
+    same = (abs(question.logits - logit) < _FILLER) & (question.logits * logit > 0)
+    same &= (starts >= starts[choice]) & (ends <= ends[choice])
+    return int(np.where(same, ends - starts, np.inf).argmin())
 
 
 @jax.jit(static_argnums=(0, 3))

@@ -93,7 +93,8 @@ class OpinionFinder:
         opinions: list[list[Opinion]] = [[] for _ in texts]
         for run, target, holder, scope, _, *facets in found:
             if run:
-                expression = mention(run)
+                # "wasn't fresh", and not "n't fresh".
+                expression = mention((run[0] - int(passages.is_clitic[run[0]]), run[1]))
                 # With no scope there is no evidence, as for a word that the grammar does not know.
                 tree = next(trees) if scope else Node(expression.start, expression.end, "unknown", 0.0)
                 opinions[passages.text_of[run[0]]].append(

@@ -9,8 +9,20 @@ from jaxparse.engines.neural.features import Features
 
 # The thresholds below are cosines of this encoder, and would mean something else for another.
 ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
-SYNONYMS, BELONGS = 0.78, 0.3
+SYNONYMS, BELONGS = 0.75, 0.3
 _MOST_PIECES = 24
+# Words that mean the same in reviews, though in general the encoder finds them only related. Model-written.
+_ALIKE = """screen display monitor, atmosphere ambience ambiance vibe, waiter waitress server,
+    staff employee personnel, price pricing cost, delivery shipping, film movie, bathroom restroom washroom,
+    lift elevator, app application, trackpad touchpad, cable cord, taste flavor flavour,
+    shop store, plot storyline, starter appetizer, fabric material, manual instruction, setup installation,
+    ad advert advertisement, drink beverage, phone smartphone"""
+_READ_AS = {
+    word + ending: group.split()[0]
+    for group in _ALIKE.split(",")
+    for word in group.split()
+    for ending in ("", "s")
+}
 
 
 def embed(features: Features, phrases: Sequence[str]) -> Float[np.ndarray, "phrases width"]:
@@ -38,7 +50,7 @@ class Synonyms:
         self._vectors = np.zeros((0, features.encoder.architecture.hidden_size), np.float32)
 
     def __call__(self, names: Sequence[str]) -> list[str]:
-        vectors, found = embed(self._features, names), []
+        vectors, found = embed(self._features, [_READ_AS.get(name, name) for name in names]), []
         table = np.concatenate([self._vectors, vectors])
         for name, vector in zip(names, vectors, strict=True):
             scores = table[: len(self._leaders)] @ vector

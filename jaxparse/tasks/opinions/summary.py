@@ -135,7 +135,8 @@ def _ranked(topics: Iterable[Topic]) -> list[Topic]:
 
 
 def _topic_name(opinion: Opinion) -> str:
-    return _name(opinion.target.text if opinion.target else "") or opinion.category or ""
+    category = "overall" if opinion.category == "general" else opinion.category
+    return _name(opinion.target.text if opinion.target else "") or category or ""
 
 
 def _name(target: str) -> str:

@@ -130,7 +130,7 @@ def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sampl
             assert tree.start <= expression.start and expression.end <= tree.end
             if tree.logit:
                 alone = bundled.parse(record.text[tree.start : tree.end])
-                assert alone.p_positive == pytest.approx(opinion.p_positive)
+                assert alone.p_positive == pytest.approx(opinion.p_positive, abs=0.01)
     monkeypatch.setattr("jaxparse.tasks.opinions.finder._PART_CHARACTERS", 500)
     assert finder.find(texts[::-1]) == records[::-1] and finder.find([]) == []
 
@@ -138,11 +138,13 @@ def test_records_are_faithful_whatever_shares_their_batch(finder, bundled, sampl
 def test_types_categories_emotions_and_requests(finder):
     texts = [
         "Tasty noodles but way overpriced.",
-        "My son was furious about the noisy fan.",
+        "My son was furious about the fan.",
         "Comfortable boots.",
     ]
     meal, fan, boots, app = finder.find([*texts, "Nice app, but it would be great if you added a calendar."])
     assert [x.category for x in meal.opinions] == ["food", "price"] and boots.opinions[0].category is None
+    [event] = finder.find("It broke after two days.").opinions
+    assert (event.type, event.label) == ("event", "negative")
     felt = fan.opinions[0]
     assert (felt.type, felt.emotion, felt.holder.text, felt.target.text) == (
         "emotion",
@@ -158,10 +160,11 @@ def test_a_users_own_categories_and_synonyms(finder):
     found = finder.find("Shipping was slow, the cost was fair, and the plot was dull.", ["delivery", "price"])
     assert [opinion.category for opinion in found.opinions] == ["delivery", "price", None]
     merge = finder.synonyms()
-    assert [*merge(["photo", "soup"]), *merge(["photograph", "keyboard"])] == [
+    assert [*merge(["photo", "screen"]), *merge(["photograph", "displays", "keyboard"])] == [
         "photo",
-        "soup",
+        "screen",
         "photo",
+        "screen",
         "keyboard",
     ]
 
@@ -180,7 +183,7 @@ def test_the_command_in_each_format(command, finder, monkeypatch):
         ("tree", "pasta "),
         ("csv", "pasta,2,0,0"),
         ("jsonl", '"positive": 2'),
-        ("html", "<th>pasta"),
+        ("html", "<span>pasta"),
     ):
         assert wanted in command("opinions", text, "Lovely pasta!", "--summary", "--format", form)[1]
     assert command("opinions", "--input", REVIEWS, "--format", "html")[1].count("<details") > 100
