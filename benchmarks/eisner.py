@@ -26,7 +26,9 @@ def main() -> None:
             return np.asarray(best_trees(arcs, lengths).heads)[:, 0]
 
         def theirs(arcs: np.ndarray) -> np.ndarray:
-            return DependencyCRF(torch.from_numpy(arcs), multiroot=False).argmax.argmax(dim=1).numpy()
+            # It finds the tree as a gradient.
+            scores = torch.from_numpy(arcs).requires_grad_()
+            return DependencyCRF(scores, multiroot=False).argmax.argmax(dim=1).numpy()
 
         first, *rest = random.standard_normal((REPEATS + 1, BATCH, length, length), np.float32)
         heads = ours(first)

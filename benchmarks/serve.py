@@ -67,7 +67,7 @@ def main() -> None:
     options.add_argument("--repeats", type=int, default=3)
     args, (own, other, *_) = options.parse_args(), sorted(os.sched_getaffinity(0))
     texts = review_sentences(args.data_dir, 80_000).texts
-    size = sum(len(tree) for *_, tree in jaxparse.load().parse_to_json(texts[:1000])) // 1000
+    size = sum(map(len, jaxparse.load().json_lines(texts[:1000]))) // 1000
     os.sched_setaffinity(0, [own])
     with (
         tempfile.TemporaryDirectory() as scratch,

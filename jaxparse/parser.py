@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
@@ -22,7 +22,8 @@ from jaxparse.store.opening import MODEL_FILE
 from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.text.pieces import Encoder
 from jaxparse.trees.arrays import LABELS, label_numbers, sigmoids
-from jaxparse.trees.nodes import decide, neutrality, sigmoid
+from jaxparse.trees.json import to_json
+from jaxparse.trees.nodes import decide
 from jaxparse.trees.parse import Parse
 
 if TYPE_CHECKING:
@@ -130,10 +131,20 @@ class Parser:
     def _best_tree(self, text: str) -> Scored:
         return self._engine.trees([text], 1)[0][0]
 
-    def parse_to_json(self, texts: Iterable[str]) -> Iterator[tuple[str, float, float, str]]:
-        """Each text's label, `p_positive`, `p_neutral`, and tree as JSON. It need make no `Node`."""
-        band, found = self.model.grammar.band, self._engine.json_trees(as_texts(texts))
-        return ((decide(x, s, band), sigmoid(x), neutrality(x, s), tree) for x, s, tree in found)
+    def json_lines(
+        self, texts: Iterable[str], fields: Iterable[Mapping[str, Any]] | None = None
+    ) -> Iterator[bytes]:
+        """Each text's `Parse.to_dict()` as JSON Lines in UTF-8, some whole lines at a time, and far faster.
+
+        Args:
+            fields: For each text, more keys to begin its record with.
+        """
+        listed = as_texts(texts)
+        openings = [
+            to_json({**more, "text": text})[:-1] if more else '{"text": ' + to_json(text)
+            for text, more in zip(listed, [{}] * len(listed) if fields is None else fields, strict=True)
+        ]
+        return self._engine.json_lines(listed, openings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as one file, which `jaxparse.load` reads. A folder gets the file inside it."""

@@ -11,7 +11,7 @@ from jaxparse.engines.available import ENGINES
 from jaxparse.files.overrides import read_overrides
 from jaxparse.reports.groups import Groups
 from jaxparse.reports.page import write_page
-from jaxparse.reports.records import ALTERNATIVES, alternative_cells, json_line, write_jsonl
+from jaxparse.reports.records import ALTERNATIVES, alternative_cells, other_columns, write_jsonl
 from jaxparse.trees.terminal import draw
 
 
@@ -73,9 +73,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
     for rows in job.chunks:
-        records = zip(rows, parser.parse_to_json([row.text for row in rows]), strict=True)
-        job.out.writelines(json_line(row.text, row.fields, *found) for row, found in records)
-        job.out.flush()
+        fields = [row.fields and other_columns(row.fields) for row in rows]
+        job.write_bytes(parser.json_lines([row.text for row in rows], fields))
 
 
 def _count(value: str) -> int:

@@ -20,7 +20,7 @@ from jaxparse.files.options import DETECT
 from jaxparse.files.streams import STANDARD_INPUT
 from jaxparse.files.tables import Row, Table, open_table
 from jaxparse.reports.records import write_csv
-from jaxparse.store.atomic import atomic_write
+from jaxparse.store.atomic import atomic_write, start_saving
 from jaxparse.text.limits import check_size
 from jaxparse.trees.nodes import Verdict
 from jaxparse.trees.terminal import wants_color
@@ -118,6 +118,15 @@ class Job:
             write_parquet(records, self.binary_out, self.columns, more, more_cells)
         else:
             write_csv(records, self.out, self.columns, more, more_cells)
+
+    def write_bytes(self, parts: Iterable[bytes]) -> None:
+        """They are UTF-8. A notebook's standard output takes only text."""
+        if hasattr(self.out, "buffer"):
+            self.binary_out.writelines(parts)
+        else:
+            self.out.writelines(part.decode() for part in parts)
+        self.out.flush()
+        start_saving(self.out)
 
     @property
     def binary_out(self) -> IO[bytes]:

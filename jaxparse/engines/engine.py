@@ -38,5 +38,5 @@ class Engine(Protocol):
     def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
         """The deciding tree, and then up to `top_k - 1` runners-up. Offsets count characters."""
 
-    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
-        """The deciding tree's logit and subjectivity, and `to_json(tree.to_dict())`."""
+    def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
+        """Records in UTF-8, some whole lines at a time. `openings` hold each one's JSON up to its label."""

@@ -38,14 +38,6 @@ def write_jsonl(records: Iterable[Record], out: IO[str], more: Sequence[str] = (
         out.write(to_json(other_columns(fields, more) | verdict.to_dict()) + "\n")
 
 
-def json_line(
-    text: str, fields: Mapping[str, Any], label: str, p_positive: float, p_neutral: float, tree: str
-) -> str:
-    others = to_json(other_columns(fields))[1:-1] + ", " if fields else ""
-    verdict = f'"label": "{label}", "p_positive": {p_positive!r}, "p_neutral": {p_neutral!r}'
-    return f'{{{others}"text": {to_json(text)}, {verdict}, "tree": {tree}}}\n'
-
-
 def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:
     """A row's other columns, under names that a JSON record does not use."""
     ours = ("text", "label", "p_positive", "p_neutral", "tree", *more)

@@ -7,7 +7,6 @@ from functools import lru_cache
 from jaxparse.files.overrides import WORD_PROBABILITIES
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.parser import Parser
-from jaxparse.reports.records import json_line
 from jaxparse.serve.messages import Text, Texts
 from jaxparse.trees.html import tree_html
 from jaxparse.trees.json import to_json
@@ -26,9 +25,8 @@ class Answers:
 
     def records(self, question: Texts) -> bytes:
         texts = [text or "" for text in question.texts]
-        found = self._parser_for(question.overrides).parse_to_json(texts)
-        lines = [json_line(text, {}, *each).encode() for text, each in zip(texts, found, strict=True)]
-        return b'{"records": [%b]}' % b",".join(lines)
+        lines = b"".join(self._parser_for(question.overrides).json_lines(texts))
+        return b'{"records": [%b]}' % lines[:-1].replace(b"\n", b",")
 
     def drawing(self, question: Text) -> bytes:
         parse = self._parser_for(question.overrides).parse(question.text)

@@ -48,6 +48,13 @@ def atomic_write(path: str | os.PathLike[str], mode: str = "w", **options: Any) 
         draft.unlink(missing_ok=True)
 
 
+def start_saving(file: IO[Any]) -> None:
+    """Have the disk take what is written so far in the background, so that the last wait for it is short."""
+    # Only Linux offers it, and only for files.
+    with suppress(AttributeError, OSError):
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def _status(path: str | os.PathLike[str]) -> os.stat_result | None:
     try:
         return os.stat(path)

@@ -10,7 +10,6 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 import jaxparse
-from jaxparse.reports.records import json_line
 from jaxparse.trees.json import to_json
 
 
@@ -57,15 +56,17 @@ def test_every_tree_replays_to_its_probability(bundled, sample):
             assert replay(tree.to_dict()) == pytest.approx(tree.p_positive, abs=1e-5)
 
 
-def test_direct_json_is_the_json_of_the_trees(bundled, sample):
+@pytest.mark.parametrize("band", [None, 0.0, 0.3])
+def test_direct_json_is_the_json_of_the_parses(sample, band):
+    parser = jaxparse.load(neutral_band=band)
     texts = [*sample[0], "", 'not "good" \\ \x1b[0m 好 \ud800. But fine!', " ".join(sample[0][:9])]
-    lines = list(bundled.parse_to_json(texts))
-    for text, line, parse in zip(texts, lines, bundled.parse(texts), strict=True):
-        assert json_line(text, {"Label": 1}, *line) == to_json({"input_Label": 1} | parse.to_dict()) + "\n"
-    assert json.loads(json_line("", {}, *lines[-3]))["label"] == "neutral"
+    fields = [{"n": "\n\ud800"} if number % 2 else {} for number in range(len(texts))]
+    lines = b"".join(parser.json_lines(texts, fields)).decode().split("\n")
+    records = [more | parse.to_dict() for more, parse in zip(fields, parser.parse(texts), strict=True)]
+    assert lines == [*map(to_json, records), ""]
     for few in ([], ["", " "], ["good"]):
-        written = [json.loads(tree) for *_, tree in bundled.parse_to_json(few)]
-        assert written == [parse.tree.to_dict() for parse in bundled.parse(few)]
+        written = b"".join(parser.json_lines(few)).splitlines()
+        assert list(map(json.loads, written)) == [parse.to_dict() for parse in parser.parse(few)]
 
 
 def test_overrides_replace_the_dictionary_and_still_compose(bundled):

@@ -27,12 +27,11 @@ def model(monkeypatch, tmp_path):
 
     def load(path, **options):
         seen.loads.append((path, options))
-        return SimpleNamespace(engine="jax", model=stored, parse=parse_texts, parse_to_json=parse_to_json)
+        return SimpleNamespace(engine="jax", model=stored, parse=parse_texts, json_lines=json_lines)
 
-    def parse_to_json(texts):
-        return [
-            (v.label, v.p_positive, v.p_neutral, json.dumps(v.tree.to_dict())) for v in parse_texts(texts, 1)
-        ]
+    def json_lines(texts, fields):
+        for more, found in zip(fields, parse_texts(texts, 1), strict=True):
+            yield json.dumps(more | found.to_dict()).encode() + b"\n"
 
     monkeypatch.setattr("jaxparse.load", load, raising=False)
     monkeypatch.chdir(tmp_path)

@@ -20,7 +20,7 @@ from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Encoder, Pieces
 from jaxparse.trees.json import to_json
-from jaxparse.trees.nodes import Node
+from jaxparse.trees.nodes import Node, Verdict, decide
 
 _PART = 6_000
 
@@ -81,10 +81,13 @@ class JaxEngine:
             for text, (a, b) in zip(texts, bounds, strict=True)
         ]
 
-    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
+    def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
         for start in range(0, len(texts), _PART):
-            for [(_, tree)] in self.trees(texts[start : start + _PART], 1):
-                yield tree.logit, tree.subjectivity, to_json(tree.to_dict())
+            for at, [(score, tree)] in enumerate(self.trees(texts[start : start + _PART], 1), start):
+                label = decide(tree.logit, tree.subjectivity, self.grammar.band)
+                record = Verdict("", label, (tree,), (score,)).to_dict()
+                del record["text"]
+                yield f"{openings[at]}, {to_json(record)[1:]}\n".encode()
 
     def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
         return start_logits(self.tensors, self.grammar.decoding, pieces.cut(runs))()

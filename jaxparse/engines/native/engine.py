@@ -54,12 +54,13 @@ class NativeEngine:
             raise ValueError("the native engine finds only the best tree")
         return [[Scored(*found)] for found in self._core.trees(texts)]
 
-    def json_trees(self, texts: Sequence[str]) -> Iterator[tuple[float, float | None, str]]:
-        start, size = 0, 0
+    def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
+        start, size, most = 0, 0, _JSON_CHARACTERS * min(self.threads, 8)
         for end, text in enumerate(texts, 1):
             size += len(text) + 1
-            if size >= _JSON_CHARACTERS * min(self.threads, 8) or end == len(texts):
-                yield from self._core.json_trees(texts[start:end], self.threads)
+            if size >= most or end == len(texts):
+                part = slice(start, end)
+                yield from self._core.json_lines(texts[part], openings[part], self.grammar.band, self.threads)
                 start, size = end, 0
 
     def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:

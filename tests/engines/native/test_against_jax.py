@@ -1,5 +1,6 @@
 """The JAX chart is the definition, and the native engine must find its trees."""
 
+import json
 import random
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from jaxparse.engines.choice import engine_for
 from jaxparse.grammar import scopes
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.trees.json import to_json
 
@@ -67,7 +69,11 @@ def compare(model, texts):
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-4)
 
     trees = [tree for _, tree in found]
-    assert list(native.json_trees(texts)) == [(x.logit, x.subjectivity, to_json(x.to_dict())) for x in trees]
+    parser = Parser(model, "native")
+    lines = "".join(to_json(parse.to_dict()) + "\n" for parse in parser.parse(texts))
+    assert b"".join(parser.json_lines(texts)).decode() == lines
+    written = b"".join(Parser(model, jax).json_lines(texts[:20])).splitlines()
+    assert_alike(list(map(json.loads, written)), list(map(json.loads, lines.split("\n")[:20])))
     logits, subjectivity = native.verdicts(texts)
     assert logits.tolist() == native.logits(texts).tolist() == [tree.logit for tree in trees]
     assert subjectivity is None or subjectivity.tolist() == [tree.subjectivity for tree in trees]

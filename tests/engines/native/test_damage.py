@@ -82,7 +82,7 @@ def test_only_an_input_error_comes_out(seed):
         except InputError:
             outcomes.append("refused")
             continue
-        assert len(parser.predict(texts)) == len(list(parser.parse_to_json(texts))) == len(texts)
+        assert len(parser.predict(texts)) == b"".join(parser.json_lines(texts)).count(b"\n") == len(texts)
         assert all(parse.tree.end <= len(parse.text) for parse in parser.parse(texts))
         outcomes.append("ran")
     assert min(map(outcomes.count, ("refused", "ran"))) > 30

@@ -54,10 +54,10 @@ def test_it_survives_a_fork(python):
 def test_threads_change_nothing(sample):
     texts = sample[0] * 5 + awkward_texts(1, 2000)
     one, many = (jaxparse.load(engine="native", threads=count) for count in (1, 4))
-    expected = list(one.parse_to_json(texts))
+    expected = b"".join(one.json_lines(texts))
     with ThreadPoolExecutor(3) as callers:
         assert all(
-            found == expected for found in callers.map(lambda _: list(many.parse_to_json(texts)), "abc")
+            found == expected for found in callers.map(lambda _: b"".join(many.json_lines(texts)), "abc")
         )
     np.testing.assert_array_equal(one.predict_proba(texts), many.predict_proba(texts))
 

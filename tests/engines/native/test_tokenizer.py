@@ -8,6 +8,7 @@ from awkward import awkward_texts
 
 from jaxparse.engines.choice import engine_for
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.text.offsets import Locator
 from jaxparse.text.vocabulary import Vocabulary
@@ -35,8 +36,16 @@ def test_tokens_offsets_and_pieces_of_awkward_text(seed):
     texts = awkward_texts(seed, 6000)
     # Half of the texts have words that are unknown, or known by a stem.
     engine = compare(texts, Vocabulary.of(texts[::2], stems=True))
-    for text, (_, _, json) in zip(texts[:1500], engine.json_trees(texts[:1500]), strict=True):
-        assert json == to_json(engine.trees([text], 1)[0][0].tree.to_dict())
+    parser = Parser(engine.grammar, "native")
+    lines = b"".join(parser.json_lines(texts[:1500])).decode().split("\n")[:-1]
+    assert lines == [to_json(parse.to_dict()) for parse in parser.parse(texts[:1500])]
+
+
+def test_brackets_that_are_markup_and_those_that_are_not():
+    rng = random.Random(0)
+    parts = [*"[[]]()/= ", "[b]", "[/b]", "[url", "[*]", "[/list]", "](", "http://a", "a", "good", ":"]
+    texts = ["".join(rng.choices(parts, k=rng.randint(1, 9))) for _ in range(8000)]
+    compare(texts, Vocabulary.of(texts))
 
 
 @pytest.mark.parametrize("known", ["a", 'a , but . ! mr " )'])

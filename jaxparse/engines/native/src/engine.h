@@ -93,24 +93,24 @@ class Engine {
     return found;
   }
 
-  // Each text's logit, subjectivity and tree as JSON.
-  nb::list json_trees(nb::handle texts, size_t threads) {
-    struct Written {
-      double logit, subjectivity;
-      std::string json;
-    };
+  // JSON Lines, as the bytes of each block. A line is its text's opening, and then the verdict.
+  nb::list json_lines(nb::handle texts, const std::vector<std::string>& openings, std::optional<double> band,
+                      size_t threads) {
     const Batch batch(texts);
-    std::vector<Written> written(batch.size());
-    parse(batch, threads, true, [&](Worker& worker, size_t, size_t text) {
-      worker.buffer.clear();
-      worker.writer.write(worker.tree, worker.buffer);
-      written[text] = {worker.tree.logit(), worker.tree.subjectivity(), worker.buffer};
+    require(openings.size() == batch.size(), "the texts and the openings differ in number");
+    // Fresh memory would cost more than the writing does.
+    std::vector<std::string> blocks = std::exchange(buffers_, {});
+    blocks.resize(batch.blocks());
+    parse(batch, threads, true, [&](Worker& worker, size_t block, size_t text) {
+      worker.writer.write(worker.tree, band, blocks[block] += openings[text]);
     });
     nb::list found;
-    for (Written& each : written) {
-      found.append(
-          nb::make_tuple(each.logit, optional(each.subjectivity), string_of(std::exchange(each.json, {}))));
+    for (std::string& block : blocks) {
+      found.append(nb::bytes(block.data(), block.size()));
+      block.clear();
+      if (block.capacity() > kKeptBytes) block.shrink_to_fit();
     }
+    buffers_ = std::move(blocks);
     return found;
   }
 
@@ -134,7 +134,7 @@ class Engine {
   }
 
  private:
-  static constexpr size_t kKeepingGil = 0;
+  static constexpr size_t kKeepingGil = 0, kKeptBytes = 1 << 22;
 
   // One thread's memory.
   struct Worker {
@@ -146,7 +146,6 @@ class Engine {
     Reader reader;
     Tree tree;
     JsonWriter writer;
-    std::string buffer;
   };
 
   // Calls `use(worker, block, text)` when `worker.tree` is that text's.
@@ -204,6 +203,7 @@ class Engine {
   nb::object rewrite_, locator_, node_;
   // Kept between calls for their buffers and caches. They are taken and returned only under the GIL.
   std::vector<std::unique_ptr<Worker>> idle_;
+  std::vector<std::string> buffers_;
 };
 
 }  // namespace jaxparse

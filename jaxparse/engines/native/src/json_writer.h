@@ -1,8 +1,9 @@
-// A tree as JSON, character for character as `to_json(tree.to_dict())` writes it.
+// A verdict as JSON, character for character as `to_json(verdict.to_dict())` writes it.
 #pragma once
 
 #include <charconv>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,9 +15,14 @@ class JsonWriter {
  public:
   explicit JsonWriter(const Grammar& grammar) : three_classes_(grammar.three_classes) {}
 
-  void write(const Tree& tree, std::string& out) {
+  // The rest of a record's line, after its text.
+  void write(const Tree& tree, std::optional<double> band, std::string& out) {
     leaves_.resize(kCachedLeaves);
-    write_node(tree, tree.root(), out);
+    const Node& root = tree.nodes[tree.root()];
+    write_label(root, band, out);
+    write_float(neutrality(root), out += ", \"p_neutral\": ");
+    write_node(tree, tree.root(), out += ", \"tree\": ");
+    out += "}\n";
   }
 
  private:
@@ -44,15 +50,11 @@ class JsonWriter {
 
   void write_rest(const Tree& tree, size_t place, std::string& out) {
     const Node& node = tree.nodes[place];
-    const double p_positive = sigmoid(node.logit), size = std::abs(node.logit);
-    const bool neutral = p_positive == 0.5 || (three_classes_ && node.subjectivity + size / 2 < kOpinion);
     write_string(tree.kind(node), out += ", \"kind\": ");
-    write_string(neutral ? "neutral" : p_positive > 0.5 ? "positive" : "negative", out += ", \"label\": ");
-    write_float(p_positive, out += ", \"p_positive\": ");
+    write_label(node, std::nullopt, out);
     write_float(node.logit, out += ", \"logit\": ");
     if (three_classes_) {
-      const double lead = kOpinion - node.subjectivity - size / 2 - std::log1p(std::exp(-size));
-      write_float(size == 0 && node.subjectivity == 0 ? 1 : sigmoid(lead), out += ", \"p_neutral\": ");
+      write_float(neutrality(node), out += ", \"p_neutral\": ");
       write_float(node.subjectivity, out += ", \"subjectivity\": ");
     }
     const std::string name = tree.name(node);
@@ -66,6 +68,21 @@ class JsonWriter {
     write_floats(", \"coefficients\": [", tree.coefficients(node), out);
     write_floats(", \"subjectivity_coefficients\": [", tree.subjectivity_coefficients(node), out);
     out += '}';
+  }
+
+  // This and `neutrality` follow trees/nodes.py.
+  void write_label(const Node& node, std::optional<double> band, std::string& out) const {
+    const double p_positive = sigmoid(node.logit);
+    const bool is_fact = !band && three_classes_ && node.subjectivity + std::abs(node.logit) / 2 < kOpinion;
+    const bool neutral = is_fact || std::abs(p_positive - 0.5) <= band.value_or(0);
+    write_string(neutral ? "neutral" : p_positive > 0.5 ? "positive" : "negative", out += ", \"label\": ");
+    write_float(p_positive, out += ", \"p_positive\": ");
+  }
+
+  double neutrality(const Node& node) const {
+    const double size = std::abs(node.logit);
+    if (!three_classes_ || (size == 0 && node.subjectivity == 0)) return size == 0;
+    return sigmoid(kOpinion - node.subjectivity - size / 2 - std::log1p(std::exp(-size)));
   }
 
   static double sigmoid(double logit) {

@@ -50,6 +50,6 @@ NB_MODULE(_core, module) {
       .def("verdicts", &Engine::verdicts)
       .def("derivations", &Engine::derivations)
       .def("trees", &Engine::trees)
-      .def("json_trees", &Engine::json_trees)
+      .def("json_lines", &Engine::json_lines)
       .def("piece_logits", &Engine::piece_logits);
 }

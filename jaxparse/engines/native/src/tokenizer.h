@@ -54,7 +54,7 @@ class Tokenizer {
     for (size_t code = '!'; code <= '~'; ++code) folded[code] = static_cast<char>(code);
     for (size_t code = 'A'; code <= 'Z'; ++code) folded[code] = static_cast<char>(code - 'A' + 'a');
     for (const char space : std::string_view(" \t\n\v\f\r\x1c\x1d\x1e\x1f")) folded[size_t(space)] = ' ';
-    for (const char unusual : std::string_view("#&<[\\^`")) folded[size_t(unusual)] = 0;
+    for (const char unusual : std::string_view("#&<=\\^`")) folded[size_t(unusual)] = 0;
     return folded;
   }();
 
@@ -88,9 +88,15 @@ class Tokenizer {
   static bool begins_bracket(std::string_view text) { return peek(text, 3) == 'b' && peek(text, 4) == '-'; }
 
   // A token's spelling, and how many characters it takes. None means that the chunk is unusual.
+  // It is small enough to be returned in registers.
   struct Match {
-    std::string_view spelling;
-    size_t size = 0;
+    Match(std::string_view spelt = {}, size_t taken = 0)
+        : letters(spelt.data()), length(uint32_t(spelt.size())), size(uint32_t(taken)) {}
+
+    std::string_view spelling() const { return {letters, length}; }
+
+    const char* letters;
+    uint32_t length, size;
   };
 
   bool scan(std::string_view chunk, int32_t origin, std::vector<Token>& tokens) {
@@ -99,11 +105,12 @@ class Tokenizer {
       const Match match = is_letter(rest[0]) ? word(rest) : mark(rest, at == 0);
       if (!match.size) return false;
       const int32_t start = origin + static_cast<int32_t>(at);
-      const Vocabulary::Key key(match.spelling);
-      const bool fits = key.size <= key.kRoom;
+      const Vocabulary::Key key(match.spelling());
+      const bool fits = key.size() <= key.kRoom;
       if (fits) vocabulary_.expect(key), waiting_.emplace_back(key, tokens.size());
-      tokens.push_back({fits ? 0 : vocabulary_.code(key, match.spelling), start,
-                        start + static_cast<int32_t>(match.size)});
+      Token& token = tokens.emplace_back();
+      token.code = fits ? 0 : vocabulary_.code(key, match.spelling());
+      token.start = start, token.end = start + static_cast<int32_t>(match.size);
       at += match.size;
     }
     return true;
@@ -118,7 +125,7 @@ class Tokenizer {
     }
     if (size < rest.size()) {
       const char next = rest[size];
-      if (begins(rest, "http://") || begins(rest, "https://")) return link(rest);
+      if (next == ':' && (begins(rest, "http://") || begins(rest, "https://"))) return link(rest);
       // It may be an address, or a number with a separator.
       const bool joined = is_letter(peek(rest, size + 1)) && (next == '.' || next == ',');
       if (joined || next == '@' || next == '_' || next == '+') return {};
@@ -133,6 +140,7 @@ class Tokenizer {
   }
 
   static Match link(std::string_view rest) {
+    if (rest.find_first_of("[]") != rest.npos) return {};
     size_t size = rest.size();
     while (!is_letter(rest[size - 1]) && rest[size - 1] != '/') --size;
     return size > rest.find(':') + 3 ? Match{"<url>", size} : Match{};
@@ -140,8 +148,9 @@ class Tokenizer {
 
   // The length of the first word in "isnt", "cannot" or "gonna". Any other run of letters is one word.
   static size_t first_half(std::string_view run) {
+    if (run.size() < 4 || (run.back() != 't' && run.back() != 'a')) return run.size();
     if (run == "cannot" || run == "gonna" || run == "wanna") return 3;
-    if (run.size() < 4 || run.substr(run.size() - 2) != "nt") return run.size();
+    if (run.substr(run.size() - 2) != "nt") return run.size();
     static constexpr std::string_view kNegatable[] = {
         "is", "are", "was", "were",  "do",     "does",  "did",  "has",  "have", "had",
         "ca", "wo",  "ai",  "could", "should", "would", "must", "need", "might"};
@@ -151,7 +160,8 @@ class Tokenizer {
   }
 
   static std::string_view respelt(std::string_view word) {
-    return word == "nt" ? "not" : word == "ca" ? "can" : word == "wo" ? "will" : word;
+    const auto is = [&](const char* pair) { return word[0] == pair[0] && word[1] == pair[1]; };
+    return word.size() != 2 ? word : is("nt") ? "not" : is("ca") ? "can" : is("wo") ? "will" : word;
   }
 
   // A hyphen inside a compound falls in the first word's span.
@@ -166,7 +176,7 @@ class Tokenizer {
     switch (rest[0]) {
       case '!':
       case '?':
-        return {alone.spelling, run};
+        return {alone.spelling(), run};
       case '.':
         return run > 1 ? Match{"...", run} : alone;
       case '-':
@@ -182,9 +192,13 @@ class Tokenizer {
         while (is_letter(peek(rest, size)) || peek(rest, size) == '_') ++size;
         return first && size > 1 ? Match{"<user>", size} : Match{};
       }
+      case '[':
+        // Markup has a closing tag, an equals sign or a link's target.
+        return peek(rest, 1) == '/' ? Match{} : alone;
+      case ']':
+        return peek(rest, 1) == '(' ? Match{} : alone;
       case ':':
       case ';':
-      case '=':
         // With anything after it, it may be an emoticon.
         return rest.size() == 1 ? alone : Match{};
       default:

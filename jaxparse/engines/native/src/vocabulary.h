@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,13 +18,21 @@ class Vocabulary {
   struct Key {
     static constexpr size_t kRoom = 11;
 
-    explicit Key(std::string_view word = {})
-        : size(static_cast<uint8_t>(std::min<size_t>(word.size(), 255))) {
-      for (size_t at = 0; at < std::min(word.size(), kRoom); ++at) bytes[at] = word[at];
+    // It is put together in registers: bytes that are stored one by one are slow to read back as a whole.
+    explicit Key(std::string_view word = {}) : rest(uint32_t(std::min<size_t>(word.size(), 255)) << 24) {
+      const auto byte = [&](size_t at) { return uint32_t{static_cast<uint8_t>(word[at])}; };
+      uint64_t first = 0;
+      for (size_t at = std::min<size_t>(word.size(), 8); at-- > 0;) first = first << 8 | byte(at);
+      for (size_t at = 8; at < std::min(word.size(), kRoom); ++at) rest |= byte(at) << 8 * (at - 8);
+      head = first;
     }
 
-    char bytes[kRoom] = {};
-    uint8_t size;
+    size_t size() const { return rest >> 24; }
+    // One of the first 8.
+    char operator[](size_t at) const { return static_cast<char>(head >> 8 * at); }
+
+    uint64_t head;
+    uint32_t rest;
   };
 
   // `joined` holds each word and then a line feed, which no word can hold. Word 0 is the unknown one.
@@ -55,42 +62,46 @@ class Vocabulary {
 
   // The code of an ASCII word, or of its longest stem. `word` is read only if it does not fit in `key`.
   int32_t code(const Key& key, std::string_view word = {}) const {
-    if (const Slot& own = slots_[place(key, word)]; own.key.size) return own.code;
+    if (const Slot& own = slots_[place(key, word)]; own.rest) return own.code;
+    char stem[8];
+    size_t letters = 0;
+    for (; letters < 7 && key[letters] >= 'a' && key[letters] <= 'z'; ++letters) stem[letters] = key[letters];
     for (const size_t length : {7u, 5u}) {
-      if (!std::all_of(key.bytes, key.bytes + length, [](char c) { return c >= 'a' && c <= 'z'; })) continue;
-      Key stem({key.bytes, length});
-      stem.bytes[stem.size++] = '*';
-      if (const Slot& guess = slots_[place(stem, {})]; guess.key.size) return guess.code;
+      if (letters < length) continue;
+      stem[length] = '*';
+      if (const Slot& guess = slots_[place(Key({stem, length + 1}), {})]; guess.rest) return guess.code;
     }
     return 0;
   }
 
  private:
+  // A key and its code, in 16 bytes.
   struct Slot {
-    Key key;
+    uint64_t head = 0;
+    uint32_t rest = 0;
     int32_t code = 0;
   };
 
   size_t home(const Key& key) const {
-    uint64_t head;
-    uint32_t rest;
-    std::memcpy(&head, &key, 8), std::memcpy(&rest, reinterpret_cast<const char*>(&key) + 8, 4);
-    return (head ^ head >> 29 ^ rest * 0xC2B2AE3D27D4EB4F) * 0x9E3779B97F4A7C15 >> (64 - bits_);
+    return (key.head ^ key.head >> 29 ^ key.rest * 0xC2B2AE3D27D4EB4F) * 0x9E3779B97F4A7C15 >> (64 - bits_);
   }
 
   // The slot that holds the word, or else the empty one where it belongs.
   size_t place(const Key& key, std::string_view word) const {
     for (size_t at = home(key);; at = (at + 1) & (slots_.size() - 1)) {
       const Slot& slot = slots_[at];
-      if (std::memcmp(&slot.key, &key, sizeof(Key)) == 0) {
-        if (key.size <= Key::kRoom || spell(size_t(slot.code >> kRoleBits)) == word) return at;
-      } else if (!slot.key.size) {
+      if (slot.head == key.head && slot.rest == key.rest) {
+        if (key.size() <= Key::kRoom || spell(size_t(slot.code >> kRoleBits)) == word) return at;
+      } else if (!slot.rest) {
         return at;
       }
     }
   }
 
-  void insert(std::string_view word, int32_t code) { slots_[place(Key(word), word)] = {Key(word), code}; }
+  void insert(std::string_view word, int32_t code) {
+    const Key key(word);
+    slots_[place(key, word)] = {key.head, key.rest, code};
+  }
 
   std::string joined_;
   std::vector<size_t> starts_{0};
