@@ -88,6 +88,7 @@ DATA_SETS = {
     },
     "hu-liu": DataSet("opinions", opinion_sets.PRODUCT_FILES, opinion_sets.products),
     "mpqa-expressions": DataSet("opinions", opinion_sets.MPQA_FILES, opinion_sets.mpqa),
+    "emotion-stimulus": DataSet("opinions", ("cause.txt",), opinion_sets.causes),
     "ud/en_ewt": DataSet("trees", _parts("en_ewt-ud-{}.conllu"), _treebanks),
     "ud/zh": DataSet("trees", _parts("zh-ud1-{}.conll"), _treebanks),
 }

@@ -1,12 +1,13 @@
 """Reading and dividing the data sets of marked opinions."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from random import Random
 
 from jaxparse.datasets.benchmarks import FOLDS, SEED
 from jaxparse.errors import InputError
-from jaxparse.files.annotated import MPQA_ROLES, Annotated, AnnotatedSplit
+from jaxparse.files.annotated import MPQA_ROLES, TARGET, Annotated, AnnotatedSplit
 from jaxparse.files.annotations import read_annotated, read_tagged
 from jaxparse.files.examples import text_key
 
@@ -30,6 +31,9 @@ MPQA_FILES = (
     "datasplit/doclist.mpqaOriginalSubset",
     *(f"datasplit/filelist_{part}{fold}" for fold in range(FOLDS) for part in ("train", "test")),
 )
+# One line of the published file closes its cause with the other slash.
+_CAUSE = re.compile(r"<\w+>(.*)<cause>(.*)<[\\/]cause>(.*)<\\\w+>")
+_CAUSE_FOLDS = 5
 
 
 def three_files(paths: Sequence[Path]) -> list[AnnotatedSplit]:
@@ -46,6 +50,19 @@ def products(paths: Sequence[Path]) -> list[AnnotatedSplit]:
         [row for path in paths if path.stem in half for row in read_annotated(path)] for half in _HALVES
     )
     return [AnnotatedSplit(*divide(one), other), AnnotatedSplit(*divide(other), one)]
+
+
+def causes(paths: Sequence[Path]) -> list[AnnotatedSplit]:
+    """The cause of each sentence's emotion is its target. No expression or polarity is marked."""
+    texts = []
+    for number, line in enumerate(paths[0].read_text("utf-8-sig", "replace").strip().splitlines(), 1):
+        if not (parts := _CAUSE.fullmatch(line.strip())):
+            raise InputError(f"line {number} of {paths[0]} has no <cause> inside an emotion's tags")
+        span = len(parts[1]), len(parts[1]) + len(parts[2])
+        texts.append(Annotated("".join(parts.groups()).rstrip(), {TARGET: (span,)}))
+    Random(SEED).shuffle(texts)
+    tests = [texts[fold::_CAUSE_FOLDS] for fold in range(_CAUSE_FOLDS)]
+    return [AnnotatedSplit(*divide(without(texts, test)), test) for test in tests]
 
 
 def divide(texts: list[Annotated], share: float = 0.1) -> tuple[list[Annotated], list[Annotated]]:

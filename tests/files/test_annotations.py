@@ -109,11 +109,14 @@ PUBLISHED = {
 @pytest.mark.parametrize("name", names("opinions"))
 def test_the_real_data_sets(real_data, name):
     splits = load_annotated(name, real_data)
-    assert len(splits) == {"hu-liu": 2, "mpqa-expressions": 10}.get(name, 1)
+    assert len(splits) == {"hu-liu": 2, "mpqa-expressions": 10, "emotion-stimulus": 5}.get(name, 1)
     for train, dev, test in splits[:2]:
         assert train and dev and test
         assert {text_key(x.text) for x in train}.isdisjoint(text_key(x.text) for x in dev + test)
     if name in PUBLISHED:
         assert (len(splits[0].test), sum(len(x.opinions) for x in splits[0].test)) == PUBLISHED[name]
+    if name == "emotion-stimulus":
+        assert len({x.text for split in splits for x in split.test}) == 820
+        assert not any("<" in x.text for split in splits for x in split.test)
     if name == "mpqa-expressions":
         assert sum(len(split.test) for split in splits) + len(splits[0].dev) == 11_111

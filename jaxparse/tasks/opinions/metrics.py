@@ -31,6 +31,11 @@ def proportional_overlap(pairs: Pairs, role: str) -> Figures:
     )
 
 
+def marked_tokens(pairs: Pairs, role: str = TARGET) -> Figures:
+    """Each token counts alone, so a long span counts for more than a short one."""
+    return _figures(pairs, lambda text: _tokens(text.text, text.spans[role]), _is_among)
+
+
 def triplets(pairs: Pairs) -> Figures:
     """Xu et al. (2020): the target, the expression and the polarity must all be exact."""
     return _figures(

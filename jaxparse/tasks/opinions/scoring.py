@@ -31,6 +31,9 @@ def measure(head: Head, engine: JaxEngine, gold: Sequence[Annotated], by_feature
     if TARGET not in marked:
         found, kinds = pairs([]), (metrics.binary_overlap, metrics.proportional_overlap)
         return {f"{role}_{metric.__name__}": metric(found, role) for metric in kinds for role in MPQA_ROLES}
+    if all(text.spans[TARGET] and not text.opinions for text in gold):
+        found = pairs([])
+        return {"target_tokens": metrics.marked_tokens(found), "targets": metrics.exact_spans(found)}
     if EXPRESSION not in marked and not by_feature:
         terms = {
             run

@@ -31,6 +31,13 @@ def test_exact_spans():
     assert metrics.exact_spans([(GOLD, found)]) == figures(1 / 3, 1 / 2)
 
 
+def test_marked_tokens():
+    """Of "the big" and "fan is", two tokens are among "big screen" and "fan"."""
+    assert metrics.marked_tokens([(GOLD, Annotated(TEXT, {"target": at("the big|fan is")}))]) == figures(
+        2 / 4, 2 / 3
+    )
+
+
 def test_overlap_metrics():
     """Two predictions fall in one gold span, one is half in it, one is outside, and "love" is missed."""
     found = Annotated(TEXT, {"expression": at("is far|too|loud|big")})
