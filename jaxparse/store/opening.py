@@ -10,6 +10,8 @@ from jaxparse.store.format import read_model
 from jaxparse.store.model import Model
 
 BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
+# An opinion run's checkpoint does not hold its grammar, so each one that was released as bundled is kept.
+EARLIER_BUNDLED = (BUNDLED.with_name("english-1.npz"),)
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
 # What a training folder holds.

@@ -21,7 +21,7 @@ from jaxparse.files.annotated import TARGET, Annotated, AnnotatedSplit, Span
 from jaxparse.files.examples import text_key
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.store.opening import CHECKPOINTS, load_model
+from jaxparse.store.opening import CHECKPOINTS, EARLIER_BUNDLED, load_model
 from jaxparse.tasks.opinions.drills import compose
 from jaxparse.tasks.opinions.facet_lessons import gather
 from jaxparse.tasks.opinions.facet_training import learn_facets
@@ -29,7 +29,7 @@ from jaxparse.tasks.opinions.facets import Facets
 from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.scoring import measure
 from jaxparse.tasks.opinions.settings import OpinionConfig
-from jaxparse.tasks.opinions.training import learn_opinions
+from jaxparse.tasks.opinions.training import learn_opinions, run_on
 from jaxparse.tasks.sentiment.learning.learn import learn
 from jaxparse.training.config import with_settings
 from jaxparse.training.folders import ENCODER, check_one_host, kept_model, or_scratch
@@ -63,8 +63,9 @@ class Recipe:
         texts += compose(texts, settings.drills, config.seed)
         with or_scratch(directory) as folder:
             checkpoints = Checkpoints(folder / CHECKPOINTS)
+            base = self._base_of_run(texts, checkpoints)
             head = learn_opinions(
-                texts, self.base, self.features, config.encoder, settings, checkpoints, config.seed
+                texts, base, self.features, config.encoder, settings, checkpoints, config.seed
             )
             if settings.facets:
                 held_out = [x.text for each in (split, *self.others) for x in each.test]
@@ -73,7 +74,16 @@ class Recipe:
                 )
         # The rest, such as the data, still describes the grammar.
         about = {"version": __version__, "kind": config.kind, "config": config.record()}
-        return replace(self.base, opinions=head.to_arrays(), about=self.base.about | about)
+        return replace(base, opinions=head.to_arrays(), about=base.about | about)
+
+    def _base_of_run(self, texts: list[Annotated], checkpoints: Checkpoints) -> Model:
+        """A run that began on an earlier release's bundled grammar ends on it."""
+        config = self.config
+        if not config.opinions.grammar and (meta := checkpoints.meta()):
+            for base in map(load_model, EARLIER_BUNDLED):
+                if meta["run"] == run_on(texts, base, config.encoder, config.opinions, config.seed):
+                    return base
+        return self.base
 
     def _facets(self, held_out: list[str], checkpoints: Checkpoints) -> Facets:
         config = self.config

@@ -42,18 +42,26 @@ def learn_opinions(
     roles = tuple(role for role in (*ROLES, *MPQA_ROLES) if any(text.spans.get(role) for text in texts))
     if not roles:
         raise InputError("the training texts have no opinions marked")
-    examples = Examples.of([text.text for text in texts], np.zeros(len(texts)))
-    # The facets have a checkpoint of their own.
-    own = {name: value for name, value in asdict(settings).items() if name != "facets"}
-    run = run_of(examples, encoder, [text[1:] for text in texts], own, base.grammar.logits.tolist(), seed)
+    run = run_on(texts, base, encoder, settings, seed)
     lone_targets = any(text.opinions and EXPRESSION not in text.spans for text in texts)
     head = Head.untrained(features, roles, lone_targets, settings, seed)
-    passages = Passages(examples.texts, JaxEngine(base.grammar), features, encoder.batch_tokens)
+    passages = Passages(
+        [text.text for text in texts], JaxEngine(base.grammar), features, encoder.batch_tokens
+    )
     lessons, reading = Lessons(texts, passages, roles, settings.max_segment), passages.reading
 
     plans = shuffled_plans(reading.lengths, reading.plans, encoder, seed)
     fine_tune(head.network, plans, lambda plan: lessons.batch(*plan), _loss, encoder, checkpoints, run)
     return head
+
+
+def run_on(
+    texts: Sequence[Annotated], base: Model, encoder: EncoderSettings, settings: OpinionSettings, seed: int
+) -> str:
+    """The fingerprint of such a run. The facets have a checkpoint of their own."""
+    examples = Examples.of([text.text for text in texts], np.zeros(len(texts)))
+    own = {name: value for name, value in asdict(settings).items() if name != "facets"}
+    return run_of(examples, encoder, [text[1:] for text in texts], own, base.grammar.logits.tolist(), seed)
 
 
 @jax.default_matmul_precision("highest")

@@ -18,7 +18,7 @@ from jaxparse.engines.neural import heads
 from jaxparse.engines.neural.features import Features
 from jaxparse.files.annotated import ROLES, Annotated, Marked
 from jaxparse.store.format import write_model
-from jaxparse.store.opening import load_model
+from jaxparse.store.opening import EARLIER_BUNDLED, load_model
 from jaxparse.tasks.opinions import head
 from jaxparse.tasks.opinions.drills import compose
 from jaxparse.tasks.opinions.settings import OpinionSettings
@@ -90,6 +90,21 @@ def test_training_on_a_users_file_scoring_and_resuming(command, tiny_bert, tmp_p
     )
     for model in (run, tmp_path / "exported"):
         assert json.loads(command(*scoring, model)[1]) == report
+
+
+def test_a_run_that_began_on_an_earlier_bundled_grammar_ends_on_it(command, tiny_bert, tmp_path, monkeypatch):
+    (tmp_path / "train").write_text(as_json(compose(SEEDS, 20, 0)))
+    settings = [f"encoder.model={tiny_bert}", "encoder.epochs=1", "opinions.hidden=4"]
+    train = ["train", "opinions", "--data", tmp_path / "train", "--out", tmp_path / "run"]
+    train += [f"--set={setting}" for setting in settings]
+    with monkeypatch.context() as earlier:
+        earlier.setattr("jaxparse.store.opening.BUNDLED", EARLIER_BUNDLED[0])
+        assert command(*train)[0] == 0
+    (tmp_path / "run" / "model.npz").unlink()
+    assert "other data" in command(*train, "--resume", "--set=seed=1")[2]
+    assert command(*train, "--resume")[0] == 0
+    grammar = load_model(tmp_path / "run").grammar
+    assert grammar.logits.tolist() == load_model(EARLIER_BUNDLED[0]).grammar.logits.tolist()
 
 
 def test_three_opinions_with_their_targets_signs_and_holder(finder):
