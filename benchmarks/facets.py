@@ -1,6 +1,7 @@
 """The bundled opinion model's categories, requests, emotions and synonyms, on text that it has not seen."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,19 @@ from sklearn.metrics import f1_score
 import jaxparse
 from jaxparse.datasets import facet_sets
 from jaxparse.datasets.catalogue import locate
+from jaxparse.files.examples import text_key
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.tasks.opinions import meanings
-from jaxparse.tasks.opinions.describing import p_asks
+from jaxparse.tasks.opinions.describing import asks
+from jaxparse.tasks.opinions.facet_lessons import FacetLesson
+from jaxparse.tasks.opinions.facet_training import learn_facets
 from jaxparse.tasks.opinions.facets import ask
 from jaxparse.tasks.opinions.finder import OpinionFinder
 from jaxparse.tasks.opinions.passages import Passages
+from jaxparse.tasks.registry import load_config
+from jaxparse.training.folders import or_scratch
 
+SUGGESTIONS = {"dev": "SubtaskA_Trial_Test_Labeled.csv", "test": "SubtaskA_EvaluationData_labeled.csv"}
 # Pairs of targets that mean the same, and related pairs that do not. They are model-written and
 # model-labelled. The threshold was chosen on the even-numbered pairs, and the odd ones are the test.
 SAME = """screen/display, staff/employees, waiter/server, price/cost, photo/picture, film/movie, sofa/couch,
@@ -58,6 +66,27 @@ def categories(finder: OpinionFinder, folder: Path) -> None:
     report(category_f1=f1_score(truth, found, average="micro"), category_polarity=float(np.mean(right)))
 
 
+def suggestions(finder: OpinionFinder, folder: Path, name: str) -> float:
+    texts, truth = zip(*(row for row in facet_sets.suggestions(folder, name) if row[0].strip()), strict=True)
+    return f1_score(truth, list(map(asks, whole_texts(finder, texts))))
+
+
+def learn_suggestions(finder: OpinionFinder, folder: Path) -> None:
+    """Replace the finder's facets by ones that learn from the task's training part. They are not kept."""
+    held_out = {
+        text_key(text) for name in SUGGESTIONS.values() for text, _ in facet_sets.suggestions(folder, name)
+    }
+    lessons = [
+        FacetLesson(text, (), {"type:request": (truth, 1.0), "type:deontic": (False, 1.0)})
+        for text, truth in facet_sets.suggestions(folder, "V1.4_Training.csv")
+        if text_key(text) not in held_out
+    ]
+    head, settings = finder._head, load_config("english-opinions").encoder
+    with or_scratch(None) as scratch:
+        facets = learn_facets(lessons, finder._engine, head.features, settings, 256, Checkpoints(scratch), 0)
+    finder._head = replace(head, facets=facets)
+
+
 def main() -> None:
     options = arguments(__doc__)
     options.add_argument("--model")
@@ -67,9 +96,7 @@ def main() -> None:
     is_test = args.part == "test"
     if is_test:
         categories(finder, folder)
-    name = "SubtaskA_EvaluationData_labeled.csv" if is_test else "SubtaskA_Trial_Test_Labeled.csv"
-    texts, asks = zip(*(row for row in facet_sets.suggestions(folder, name) if row[0].strip()), strict=True)
-    report(suggestions_f1=f1_score(asks, [p_asks(read) > 0.5 for read in whole_texts(finder, texts)]))
+    report(suggestions_f1=suggestions(finder, folder, SUGGESTIONS[args.part]))
     comments, names = facet_sets.emotions(folder, args.part), list(facet_sets.EKMAN)
     logits = np.array(
         [[x[f"emotion:{y}"] for y in names] for x in whole_texts(finder, [x.text for x in comments])]
@@ -83,6 +110,8 @@ def main() -> None:
         report(
             pairs=kind, count=len(pairs), merged=int(((one * other).sum(axis=1) >= meanings.SYNONYMS).sum())
         )
+    learn_suggestions(finder, folder)
+    report(suggestions_f1_if_trained_on_them=suggestions(finder, folder, SUGGESTIONS[args.part]))
 
 
 if __name__ == "__main__":

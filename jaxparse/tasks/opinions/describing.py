@@ -15,12 +15,14 @@ _BREAKS = frozenset((",", ";", ":", "--", "...", "but", "however", "although", "
 # What a polarity allows. Either may be a surprise.
 _PLEASANT = {True: ("joy", "surprise"), False: tuple(name for name in EMOTIONS if name != "joy")}
 _FEWEST_WORDS = 2
+# Requests are rarer in reviews than in the lessons. This was chosen on the suggestions' training part.
+_SURE_OF_A_REQUEST = 0.7
 # A clause that tells of an event needs no word of judgement, if the parser finds it this polar.
 _TELLING = 1.2
 
 
-def p_asks(logits: Mapping[str, float]) -> float:
-    return float(sum(expit(logits[f"type:{kind}"]) for kind in ASKING))
+def asks(logits: Mapping[str, float]) -> bool:
+    return bool(sum(expit(logits[f"type:{kind}"]) for kind in ASKING) > _SURE_OF_A_REQUEST)
 
 
 def describe(
@@ -36,10 +38,7 @@ def describe(
         return int(starts.searchsorted(opinion.expression[0] if opinion.expression else 0, "right")) - 1
 
     judging, requests = set(map(clause_of, opinions)), dict[int, Run]()
-    asking = [
-        p_asks(x) > 0.5 and end - first >= _FEWEST_WORDS
-        for (first, end), x in zip(clauses, read, strict=True)
-    ]
+    asking = [asks(x) and end - first >= _FEWEST_WORDS for (first, end), x in zip(clauses, read, strict=True)]
     for number, (first, end) in enumerate(clauses):
         last = next(reversed(requests), None)
         # A request runs on over a comma, as in a list, unless an opinion follows.
