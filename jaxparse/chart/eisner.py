@@ -7,6 +7,7 @@ from `d` on the same side, or is `h` itself if there is none. Words from `length
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import jax
@@ -33,6 +34,7 @@ _SECOND_ORDER = {
 }
 
 Merge = Callable[[Float[Array, "splits *cells pairs"]], Float[Array, "*cells beam"]]
+Tables = tuple[list[Float[Array, "widths starts beam"]], list[Float[Array, "widths ends beam"]]]
 
 
 class Dependencies(NamedTuple):
@@ -96,19 +98,18 @@ def _fill(
 ) -> Float[Array, "kinds widths starts beam"]:
     """Each span is also kept by its end, widest first, so that a width's second parts are one slice."""
     size, rules = len(arcs), _FIRST_ORDER if siblings is None else _SECOND_ORDER
-    first, split = jnp.arange(size), jnp.arange(size)[:, None]
 
-    def widen(width: Array, tables: tuple[list[Array], list[Array]]) -> tuple[list[Array], list[Array]]:
-        by_start, by_end = map(list, tables)
+    def widen(splits: int, starts: int, width: Array, tables: Tables) -> Tables:
+        (by_start, by_end), first, split = map(list, tables), jnp.arange(starts), jnp.arange(splits)[:, None]
         last = jnp.minimum(first + width, size - 1)
         for kind, ways in rules.items():
             candidates = []
             for left, right, gap in ways:
                 seconds = lax.dynamic_slice(
-                    by_end[right], (size - 1 - width + gap, width, 0), (size, size, beam)
+                    by_end[right], (size - 1 - width + gap, width, 0), (splits, starts, beam)
                 )
                 bonus = _sibling(siblings, kind, first[None], split + gap * (kind == TO_LEFT), last[None])
-                candidates.append(over_pairs(jnp.add, by_start[left], seconds) + bonus)
+                candidates.append(over_pairs(jnp.add, by_start[left][:splits, :starts], seconds) + bonus)
             scores = merge(jnp.concatenate(candidates))
             if kind in (TO_RIGHT, TO_LEFT):
                 scores += (arcs[first, last] if kind == TO_RIGHT else arcs[last, first])[:, None]
@@ -125,7 +126,10 @@ def _fill(
         [blank(kind, size, 0) for kind in range(6)],
         [blank(kind, 2 * size, size - 1) for kind in range(6)],
     )
-    return jnp.stack(lax.fori_loop(1, size, widen, tables)[0])
+    # Narrow spans have few splits and wide ones few starts, so each range of widths has a loop of its own.
+    for low, high in pairwise(np.linspace(1, size, 1 + min(3, -(-size // 12)), dtype=int).tolist()):
+        tables = lax.fori_loop(low, high, partial(widen, high, size - low), tables) if low < high else tables
+    return jnp.stack(tables[0])
 
 
 def _sibling(siblings: Array | None, kind: Array | int, first: Array, offset: Array, last: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import pairwise, product
+from math import comb, log
 
 import numpy as np
 import pytest
@@ -81,3 +82,23 @@ def test_the_partition_function_and_the_marginals(second_order):
                 expected[row, word if head < 0 else head, word] += np.exp(score - totals[row])
     np.testing.assert_allclose(eisner.log_partition(arcs, LENGTHS, siblings), totals, atol=1e-4)
     np.testing.assert_allclose(eisner.marginals(arcs, LENGTHS, siblings), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("second_order", [False, True])
+def test_long_sentences_have_the_published_counts_and_a_planted_tree(second_order):
+    lengths, arcs = np.array([26, 25, 17, 9]), np.zeros((4, 26, 26), np.float32)
+    siblings = np.zeros((4, 26, 26, 26), np.float32) if second_order else None
+    counts = [log(comb(3 * n - 2, n - 1) // n) for n in lengths.tolist()]
+    np.testing.assert_allclose(eisner.log_partition(arcs, lengths, siblings), counts, rtol=1e-5)
+
+    random, heads = np.random.default_rng(0), np.full((4, 26), -1)
+
+    def plant(row, start, end, head):
+        if start < end:
+            word = random.integers(start, end)
+            heads[row, word], arcs[row, word if head < 0 else head, word] = head, 1
+            plant(row, start, word, word), plant(row, word + 1, end, word)
+
+    for row, length in enumerate(lengths):
+        plant(row, 0, length, -1)
+    assert (eisner.best_trees(arcs, lengths, siblings).heads[:, 0] == heads).all()
