@@ -21,8 +21,9 @@ from jaxparse.trees.nodes import Node
 if TYPE_CHECKING:
     from jaxtyping import Float, Int
 
-# JSON is some 50 times the size of its text, so each thread writes that of this many characters at a time.
-_JSON_CHARACTERS = 50_000
+# JSON is some 50 times the size of its text, so it is written for this many characters at a time. A lone
+# thread's stays in the processor's cache. Several need more each, to be worth starting.
+_JSON_CHARACTERS, _JSON_CHARACTERS_EACH = 8_000, 50_000
 
 
 class NativeEngine:
@@ -55,7 +56,8 @@ class NativeEngine:
         return [[Scored(*found)] for found in self._core.trees(texts)]
 
     def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
-        start, size, most = 0, 0, _JSON_CHARACTERS * min(self.threads, 8)
+        most = _JSON_CHARACTERS if self.threads == 1 else _JSON_CHARACTERS_EACH * min(self.threads, 8)
+        start = size = 0
         for end, text in enumerate(texts, 1):
             size += len(text) + 1
             if size >= most or end == len(texts):

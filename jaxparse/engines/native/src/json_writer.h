@@ -13,11 +13,15 @@ namespace jaxparse {
 
 class JsonWriter {
  public:
-  explicit JsonWriter(const Grammar& grammar) : three_classes_(grammar.three_classes) {}
+  explicit JsonWriter(const Grammar& grammar)
+      : three_classes_(grammar.three_classes), entries_(grammar.fragments.size()) {}
 
   // The rest of a record's line, after its text.
   void write(const Tree& tree, std::optional<double> band, std::string& out) {
-    leaves_.resize(kCachedLeaves);
+    if (places_.empty() || leaves_.size() > kCachedBytes) places_.assign(entries_, {}), leaves_.clear();
+    for (const Node& node : tree.nodes) {
+      if (node.rule == kLeaf) prefetch(&places_[size_t(node.entry)]);
+    }
     const Node& root = tree.nodes[tree.root()];
     write_label(root, band, out);
     write_float(neutrality(root), out += ", \"p_neutral\": ");
@@ -26,7 +30,7 @@ class JsonWriter {
   }
 
  private:
-  static constexpr size_t kCachedLeaves = 1 << 14;
+  static constexpr size_t kCachedBytes = 1 << 24;
   // `OPINION` in trees/nodes.py.
   static constexpr double kOpinion = 2.0;
 
@@ -35,14 +39,14 @@ class JsonWriter {
     write_integer(tree.start(node), out += "{\"start\": ");
     write_integer(tree.end(node), out += ", \"end\": ");
     // Printing floats is most of the work, and a leaf's are the same wherever it stands.
-    if (node.rule == kLeaf && node.entry) {
-      auto& [entry, json] = leaves_[size_t(node.entry) % kCachedLeaves];
-      if (entry != node.entry) {
-        entry = 0, json.clear();
-        write_rest(tree, place, json);
-        entry = node.entry;
+    if (node.rule == kLeaf && place) {
+      auto& [start, size] = places_[size_t(node.entry)];
+      if (!size) {
+        const size_t before = leaves_.size();
+        write_rest(tree, place, leaves_);
+        start = uint32_t(before), size = uint32_t(leaves_.size() - before);
       }
-      out += json;
+      out.append(leaves_, start, size);
     } else {
       write_rest(tree, place, out);
     }
@@ -134,7 +138,10 @@ class JsonWriter {
   }
 
   bool three_classes_;
-  std::vector<std::pair<int32_t, std::string>> leaves_;
+  size_t entries_;
+  // The JSON of the leaves met so far, and each entry's start and size in it.
+  std::string leaves_;
+  std::vector<std::pair<uint32_t, uint32_t>> places_;
 };
 
 }  // namespace jaxparse

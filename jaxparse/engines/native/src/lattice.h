@@ -90,7 +90,9 @@ class Lattice {
     for (int16_t last = 0; last < length; ++last) {
       const auto add = [&](int16_t start, int32_t node) {
         prefetch(&grammar_.fragments[size_t(node)]);
-        matches_.push_back({start, last, node});
+        // Field by field: a struct that has just been put together is slow to copy.
+        Match& match = matches_.emplace_back();
+        match.start = start, match.last = last, match.node = node;
       };
       const size_t own = matches_.size();
       const int32_t word = tokens[last].word();
@@ -107,8 +109,10 @@ class Lattice {
     leaves_.clear(), triggers_.clear();
     for (const auto [start, last, node] : matches_) {
       const Fragment& fragment = grammar_.fragments[size_t(node)];
-      if (fragment.is_entry || start == last)
-        leaves_.push_back({start, node, fragment.score, fragment.logit});
+      if (fragment.is_entry || start == last) {
+        Leaf& leaf = leaves_.emplace_back();
+        leaf.start = start, leaf.node = node, leaf.score = fragment.score, leaf.logit = fragment.logit;
+      }
       leaf_bounds_[last + 1] = leaves_.size();
       if (fragment.trigger == kNone) continue;
       uint64_t& starts = occurrences_[size_t(fragment.trigger)];

@@ -39,6 +39,7 @@ class Reader {
     tokens_.clear(), unusual_.clear();
     spans_.resize(strings.size);
     for (size_t at = 0; at < strings.size; ++at) {
+      if (at + 1 < strings.size) strings[at + 1].text.expect();
       const size_t first = tokens_.size();
       if (!tokenizer_.tokenize(strings[at].text, tokens_, [](size_t, size_t) { return false; })) {
         tokens_.resize(first);

@@ -4,12 +4,18 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "prefetch.h"
+
 namespace jaxparse {
 
 struct Text {
   const void* data;
   size_t size;
   int width;  // Bytes in a character: 1, 2 or 4.
+
+  void expect() const {
+    for (size_t at = 0; at < size && at < 256; at += 64) prefetch(static_cast<const char*>(data) + at);
+  }
 
   // Calls `read` with a pointer of the right type.
   template <class Read>

@@ -25,13 +25,19 @@ class Tokenizer {
       char chunk[kLongestChunk];
       for (size_t start = 0, end = 0; start < text.size; start = ++end) {
         bool plain = true;
+        Run run;
         for (; end < text.size; ++end) {
           const char folded = fold(characters[end]);
           if (folded == ' ') break;
           plain &= folded != 0;
           chunk[(end - start) % kLongestChunk] = folded;
+          run.add(folded);
         }
         if (start == end) continue;
+        if (run.is_one_word()) {
+          add(Vocabulary::Key(run.bytes, run.size), {}, static_cast<int32_t>(start), run.size, tokens);
+          continue;
+        }
         const size_t before = tokens.size(), waiting = waiting_.size();
         plain &=
             end - start <= kLongestChunk && !begins_spaced_dots(characters + end - 1, text.size - end + 1);
@@ -84,6 +90,28 @@ class Tokenizer {
     return begins(text, word) && !is_letter(peek(text, word.size()));
   }
 
+  // Most chunks are a short word that stands as it is. This finds them with no second reading, and no branch.
+  struct Run {
+    void add(char c) {
+      const auto byte = static_cast<uint8_t>(c);
+      simple &= (uint8_t(byte - 'a') < 26) & (ending != byte * 0x101);
+      bytes |= uint64_t{byte} << 8 * (size++ & 7);
+      ending = uint16_t(ending << 8 | byte);
+    }
+
+    // `first_half` and `respelt` change only words with these endings.
+    bool is_one_word() const {
+      const auto ends = [&](const char* pair) { return ending == (pair[0] << 8 | pair[1]); };
+      return simple && size <= 8 &&
+             !(ends("nt") || ends("ca") || ends("wo") || (size > 3 && (ends("na") || ends("ot"))));
+    }
+
+    uint64_t bytes = 0;
+    uint32_t size = 0;
+    uint16_t ending = 0;
+    bool simple = true;
+  };
+
   // Treebank's brackets, such as -LRB-.
   static bool begins_bracket(std::string_view text) { return peek(text, 3) == 'b' && peek(text, 4) == '-'; }
 
@@ -104,16 +132,20 @@ class Tokenizer {
       const std::string_view rest = chunk.substr(at);
       const Match match = is_letter(rest[0]) ? word(rest) : mark(rest, at == 0);
       if (!match.size) return false;
-      const int32_t start = origin + static_cast<int32_t>(at);
-      const Vocabulary::Key key(match.spelling());
-      const bool fits = key.size() <= key.kRoom;
-      if (fits) vocabulary_.expect(key), waiting_.emplace_back(key, tokens.size());
-      Token& token = tokens.emplace_back();
-      token.code = fits ? 0 : vocabulary_.code(key, match.spelling());
-      token.start = start, token.end = start + static_cast<int32_t>(match.size);
+      add(Vocabulary::Key(match.spelling()), match.spelling(), origin + static_cast<int32_t>(at), match.size,
+          tokens);
       at += match.size;
     }
     return true;
+  }
+
+  void add(const Vocabulary::Key& key, std::string_view spelling, int32_t start, uint32_t size,
+           std::vector<Token>& tokens) {
+    const bool fits = key.size() <= key.kRoom;
+    if (fits) vocabulary_.expect(key), waiting_.emplace_back(key, tokens.size());
+    Token& token = tokens.emplace_back();
+    token.code = fits ? 0 : vocabulary_.code(key, spelling);
+    token.start = start, token.end = start + static_cast<int32_t>(size);
   }
 
   static Match word(std::string_view rest) {

@@ -27,6 +27,8 @@ class Vocabulary {
       head = first;
     }
 
+    Key(uint64_t bytes, uint32_t length) : head(bytes), rest(length << 24) {}
+
     size_t size() const { return rest >> 24; }
     // One of the first 8.
     char operator[](size_t at) const { return static_cast<char>(head >> 8 * at); }
