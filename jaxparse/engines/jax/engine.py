@@ -26,7 +26,7 @@ _PART = 6_000
 
 
 class JaxEngine:
-    """An `Engine` that can also parse runs of tokens, each from its first up to its end, on their own."""
+    """An `Engine` that can also parse pieces of tokens that are already numbered."""
 
     def __init__(self, grammar: Grammar) -> None:
         check_not_forked()
@@ -89,13 +89,12 @@ class JaxEngine:
                 del record["text"]
                 yield f"{openings[at]}, {to_json(record)[1:]}\n".encode()
 
-    def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
-        return start_logits(self.tensors, self.grammar.decoding, pieces.cut(runs))()
+    def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
+        return start_logits(self.tensors, self.grammar.decoding, pieces)()
 
-    def run_trees(self, texts: Sequence[str], runs: Int[np.ndarray, "runs 2"]) -> list[Node]:
-        """The trees behind `run_logits`, with offsets into the whole texts."""
-        pieces, offsets = self.locator.locate(texts)
-        found = self._search(texts, pieces.cut(runs), offsets, self.grammar.decoding.beam, keep=1)
+    def piece_trees(self, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
+        """The trees behind `piece_logits`."""
+        found = self._search((), pieces, offsets, self.grammar.decoding.beam, keep=1)
         return [trees[0].tree for trees in found]
 
     def _search(

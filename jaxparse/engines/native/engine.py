@@ -65,12 +65,13 @@ class NativeEngine:
                 yield from self._core.json_lines(texts[part], openings[part], self.grammar.band, self.threads)
                 start, size = end, 0
 
-    def run_logits(self, pieces: Pieces, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
-        return self.piece_logits(pieces.cut(runs))
-
     def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
         """The chart alone, on one thread."""
         return self._core.piece_logits(pieces.tokens, pieces.starts, pieces.lengths)
+
+    def piece_trees(self, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
+        flat = offsets.astype(np.int32).ravel()
+        return self._core.piece_trees(pieces.tokens, pieces.starts, pieces.lengths, flat)
 
 
 def _cores() -> int:

@@ -72,7 +72,7 @@ class OpinionFinder:
         if self._head.facets:
             found = describe(self._head.facets, passages, found, extraction.spans.get(TARGET, []))
         scopes = np.array([opinion.scope for opinion in found if opinion.scope], int).reshape(-1, 2)
-        trees = iter(self._engine.run_trees(texts, scopes))
+        trees = iter(passages.trees_of(scopes))
 
         def mention(run: Run) -> Mention:
             start, end = passages.span_of(run)

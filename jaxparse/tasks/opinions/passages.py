@@ -19,6 +19,7 @@ from jaxparse.files.annotated import Span
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.tasks.opinions.network import Rows
+from jaxparse.trees.nodes import Node
 from jaxparse.trees.parse import Parse
 
 Run = tuple[int, int]
@@ -48,7 +49,11 @@ class Passages:
     def logits_of(self, runs: Int[np.ndarray, "runs 2"]) -> Float[np.ndarray, " runs"]:
         """Each run of tokens, parsed alone."""
         engine: Any = self._parser._engine
-        return engine.run_logits(self.pieces, runs)
+        return engine.piece_logits(self.pieces.cut(runs))
+
+    def trees_of(self, runs: Int[np.ndarray, "runs 2"]) -> list[Node]:
+        engine: Any = self._parser._engine
+        return engine.piece_trees(self.pieces.cut(runs), self.offsets)
 
     def states_of(self, *runs: Run) -> Float16[np.ndarray, "wordpieces taps width"]:
         """The encoder's, for some runs that each lie in one sentence."""

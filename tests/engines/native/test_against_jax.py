@@ -68,6 +68,12 @@ def compare(model, texts):
     for ours, theirs in zip(native.derivations(texts), jax.derivations(texts), strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-4)
 
+    pieces, offsets = jax.locator.locate(texts)
+    runs = pieces.cut(np.stack([pieces.starts + pieces.lengths // 3, pieces.starts + pieces.lengths], axis=1))
+    parts = native.piece_trees(runs, offsets)
+    assert_alike([x.to_dict() for x in parts], [x.to_dict() for x in jax.piece_trees(runs, offsets)])
+    assert [tree.logit for tree in parts] == native.piece_logits(runs).tolist()
+
     trees = [tree for _, tree in found]
     parser = Parser(model, "native")
     lines = "".join(to_json(parse.to_dict()) + "\n" for parse in parser.parse(texts))

@@ -116,21 +116,29 @@ class Engine {
 
   // The chart alone: the logit of each piece of tokens that are already numbered.
   nb::object piece_logits(Input<int32_t> words, Input<int64_t> starts, Input<int64_t> lengths) {
-    require(starts.size() == lengths.size(), "the starts and the lengths differ in number");
     const auto chart = std::make_unique<Chart>(grammar_);
-    std::vector<double> logits(starts.size());
-    for (size_t piece = 0; piece < logits.size(); ++piece) {
-      const size_t start = size_t(starts(piece)), length = size_t(lengths(piece));
-      require(length <= kMaxPiece && start <= words.size() && start + length <= words.size(),
-              "no such piece");
-      Token tokens[kMaxPiece];
-      for (size_t at = 0; at < length; ++at) {
-        require(size_t(words(start + at)) < grammar_.words.size(), "a token is not in the vocabulary");
-        tokens[at] = {words(start + at) << kRoleBits, 0, 0};
-      }
-      logits[piece] = chart->fill(tokens, static_cast<int>(length)).logit;
-    }
+    std::vector<double> logits;
+    each_piece(words, starts, lengths, [&](Token* tokens, size_t, size_t length) {
+      logits.push_back(chart->fill(tokens, static_cast<int>(length)).logit);
+    });
     return array_of(std::move(logits));
+  }
+
+  // Their trees. `offsets` has the first character and the end of each of `words`.
+  nb::list piece_trees(Input<int32_t> words, Input<int64_t> starts, Input<int64_t> lengths,
+                       Input<int32_t> offsets) {
+    require(offsets.size() == 2 * words.size(), "the tokens and their offsets differ in number");
+    const auto tree = std::make_unique<Tree>(grammar_);
+    nb::list found;
+    each_piece(words, starts, lengths, [&](Token* tokens, size_t start, size_t length) {
+      require(length > 0, "no such piece");
+      for (size_t at = 0; at < length; ++at) {
+        tokens[at].start = offsets(2 * (start + at)), tokens[at].end = offsets(2 * (start + at) + 1);
+      }
+      tree->parse({tokens, length}, 0, true);
+      found.append(node_object(*tree, 1));
+    });
+    return found;
   }
 
  private:
@@ -147,6 +155,24 @@ class Engine {
     Tree tree;
     JsonWriter writer;
   };
+
+  // Calls `use(tokens, start, length)` for each piece. The tokens have no roles, so nothing cuts it again.
+  template <class Use>
+  void each_piece(const Input<int32_t>& words, const Input<int64_t>& starts, const Input<int64_t>& lengths,
+                  Use&& use) const {
+    require(starts.size() == lengths.size(), "the starts and the lengths differ in number");
+    for (size_t piece = 0; piece < starts.size(); ++piece) {
+      const size_t start = size_t(starts(piece)), length = size_t(lengths(piece));
+      require(length <= kMaxPiece && start <= words.size() && start + length <= words.size(),
+              "no such piece");
+      Token tokens[kMaxPiece];
+      for (size_t at = 0; at < length; ++at) {
+        require(size_t(words(start + at)) < grammar_.words.size(), "a token is not in the vocabulary");
+        tokens[at] = {words(start + at) << kRoleBits, 0, 0};
+      }
+      use(tokens, start, length);
+    }
+  }
 
   // Calls `use(worker, block, text)` when `worker.tree` is that text's.
   template <class Use>

@@ -51,5 +51,6 @@ NB_MODULE(_core, module) {
       .def("derivations", &Engine::derivations)
       .def("trees", &Engine::trees)
       .def("json_lines", &Engine::json_lines)
-      .def("piece_logits", &Engine::piece_logits);
+      .def("piece_logits", &Engine::piece_logits)
+      .def("piece_trees", &Engine::piece_trees);
 }
