@@ -47,7 +47,7 @@ def test_a_missing_file_is_named_with_its_place(tmp_path):
 
 
 def test_an_unknown_name_lists_the_known_ones():
-    with pytest.raises(InputError, match="sst, pl05, mpqa, rt-critics, chinese"):
+    with pytest.raises(InputError, match="sst, pl05, mpqa, cr, rt-critics, chinese"):
         load_splits("imdb")
 
 
