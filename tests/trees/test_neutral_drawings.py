@@ -100,7 +100,7 @@ def test_a_rule_over_a_neutral_slot_is_itself_the_driver():
 def test_nothing_cuts_a_word(first, second, strength):
     word, cut = first + second, 3 + len(first)
     text = f"So {word} recommend"
-    half = Node(3, cut, "dictionary", strength, "N -> half", subjectivity=1.0 * bool(strength))
+    half = Node(3, cut, "dictionary", strength, "N -> half", subjectivity=abs(strength))
     rule = negation(cut, leaf(text, "recommend", 1.0), -2.0, 3.0)
     leaves = leaf(text, second + " recommend", -2.0, 3.0)
     for verdict in (said(text, glue(leaf(text, "So", 0.1), half, rest)) for rest in (rule, leaves)):

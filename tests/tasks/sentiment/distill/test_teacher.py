@@ -56,4 +56,4 @@ def test_unusable_input_is_refused(reviews, tiny_settings, tmp_path):
     with pytest.raises(InputError, match="between 0 and 1"):
         train_teacher(Examples.of(["good"], [4]), None, tiny_settings, tmp_path, 0)
     with pytest.raises(InputError, match="reads 128 at most"):
-        train_teacher(reviews, None, replace(tiny_settings, max_length=200), tmp_path, 0)
+        train_teacher(reviews, None, replace(tiny_settings, max_length=200, batch_tokens=200), tmp_path, 0)

@@ -14,6 +14,7 @@ from jaxparse.files.examples import Examples
 from jaxparse.grammar.rules import Pattern
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.parser import Parser
+from jaxparse.store.opening import EARLIER_BUNDLED, load_model
 from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.learning.assembly import current_grammar
 from jaxparse.tasks.sentiment.learning.calibration import measure, neutral_band, rescale
@@ -127,10 +128,9 @@ def test_calibration_finds_the_factor_that_made_the_labels():
     ).factor == pytest.approx(0.3, rel=0.05)
 
 
-def test_rescaling_keeps_every_tree(bundled, sample):
-    grammar = replace(
-        bundled.model.grammar, decoding=replace(bundled.model.grammar.decoding, slot_threshold=0.3)
-    )
+def test_rescaling_keeps_every_tree(sample):
+    grammar = load_model(EARLIER_BUNDLED[0]).grammar
+    grammar = replace(grammar, decoding=replace(grammar.decoding, slot_threshold=0.3))
     for old, new in zip(
         Parser(grammar).parse(sample[0]), Parser(rescale(grammar, 0.5)).parse(sample[0]), strict=True
     ):
