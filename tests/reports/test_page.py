@@ -4,6 +4,7 @@ import pytest
 from browsing import fits_a_phone, until
 from toy import verdict
 
+import jaxparse
 from jaxparse.reports.groups import Groups
 from jaxparse.reports.page import write_page
 
@@ -83,6 +84,12 @@ def test_a_bar_is_as_long_as_its_count_and_names_what_is_spoken_of(show, browser
     bars = "return [...document.querySelectorAll('.phrases button')].map(b => b.style.cssText)"
     assert browser.execute_script(bars) == ["--share: 50%;", "--share: 100%;", "--share: 50%;"]
     assert not browser.find_element("id", "agreement").is_displayed()
+
+
+def test_bare_punctuation_is_not_listed_as_a_driver(show, browser):
+    parser = jaxparse.load(overrides={"!": 0.9, ":)": 0.9})
+    show((parse, {}) for parse in parser.parse(["!", "!!", ":)"]))
+    assert texts_of(browser, "#up button") == [":)\n1"]
 
 
 def test_stars_give_the_agreement_and_a_filter_for_disagreement(show, browser):

@@ -45,12 +45,12 @@ function labelCounts(among) {
   return totals;
 }
 
-// The phrases on one side, by the number of texts that each drives.
+// The phrases on one side, by the number of texts that each drives. A bare "!" tells an analyst nothing.
 function topPhrases(among, isPositive, most) {
   const totals = new Map();
   for (const record of among) {
     for (const [phrase, side, subject] of record.drivers) {
-      if (side !== isPositive) continue;
+      if (side !== isPositive || /^[!?.,…\s]+$/.test(phrase)) continue;
       let total = totals.get(phrase);
       if (!total) totals.set(phrase, total = { phrase, texts: 0, last: null, subjects: [] });
       total.texts += total.last !== record;
