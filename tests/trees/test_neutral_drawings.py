@@ -104,7 +104,9 @@ def test_nothing_cuts_a_word(first, second, strength):
     rule = negation(cut, leaf(text, "recommend", 1.0), -2.0, 3.0)
     leaves = leaf(text, second + " recommend", -2.0, 3.0)
     for verdict in (said(text, glue(leaf(text, "So", 0.1), half, rest)) for rest in (rule, leaves)):
-        assert [(x.phrase, x.weight) for x in drivers_of(verdict)] == [(text[3:], strength - 2.0)]
+        # A faint half drives nothing, and is folded away.
+        weight = -3.0 if strength == -1.0 else -2.0
+        assert [(x.phrase, x.weight) for x in drivers_of(verdict)] == [(text[3:], weight)]
         for drawing in drawings(verdict):
             shown = re.sub(r"(→|->) [^\n|:]*", "", drawing)
             assert word in shown and not {first, second} & set(re.findall(r"[\w'’]+", shown))
