@@ -90,7 +90,7 @@ class JaxEngine:
                 yield f"{openings[at]}, {to_json(record)[1:]}\n".encode()
 
     def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
-        return start_logits(self.tensors, self.grammar.decoding, pieces)()
+        return self._start_logits((), pieces)()
 
     def piece_trees(self, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
         """The trees behind `piece_logits`."""

@@ -31,9 +31,9 @@ def proportional_overlap(pairs: Pairs, role: str) -> Figures:
     )
 
 
-def marked_tokens(pairs: Pairs, role: str = TARGET) -> Figures:
-    """Each token counts alone, so a long span counts for more than a short one."""
-    return _figures(pairs, lambda text: _tokens(text.text, text.spans[role]), _is_among)
+def marked_tokens(pairs: Pairs) -> Figures:
+    """Each token of a target counts alone, so a long span counts for more than a short one."""
+    return _figures(pairs, lambda text: _tokens(text.text, text.spans[TARGET]), _is_among)
 
 
 def triplets(pairs: Pairs) -> Figures:
