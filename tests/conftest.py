@@ -16,6 +16,24 @@ os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", _cache.name)
 os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0"
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
 
+# Marked `slow`, like the tests that carry the mark themselves. Each is the start of a test's id.
+SLOW = ("test_real_data.py",)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    count = sum("slow" in item.keywords for item in terminalreporter.stats.get("deselected", []))
+    if count and config.option.markexpr == "not slow":
+        terminalreporter.line(
+            f"Slow tests left out: {count}. `pytest -m slow` runs them, `pytest -m ''` all."
+        )
+
 
 @pytest.fixture(scope="session")
 def real_data():
