@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-RULE_KINDS = ("negation", "strengthen", "weaken", "contrast", "unreal", "excess", "comparison", "question")
+RULE_KINDS = (
+    *("negation", "strengthen", "weaken", "contrast", "unreal", "excess", "comparison", "question"),
+    *("heading", "quotation"),
+)
 # A text is neutral until its subjectivity and half the size of its logit add up to this.
 OPINION = 2.0
 
