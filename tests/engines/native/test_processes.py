@@ -2,12 +2,13 @@
 
 import os
 import pickle
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from awkward import awkward_texts
-from places import REVIEWS
+from places import REVIEWS, ROOT
 
 import jaxparse
 from jaxparse.engines import available
@@ -76,3 +77,22 @@ def test_auto_leaves_an_accelerator_to_jax(monkeypatch, command):
     assert jaxparse.load().engine == "jax" and "jax engine" in command("--version")[1]
     monkeypatch.setenv("JAX_PLATFORMS", "cpu")
     assert jaxparse.load().engine == "native" and "native engine" in command("--version")[1]
+
+
+def test_a_clone_uses_the_installed_engine_only_if_their_sources_match(python, tmp_path, monkeypatch):
+    from jaxparse.engines.native import _core
+
+    clone, installed = (tmp_path / name / "jaxparse/engines/native" for name in ("clone", "installed"))
+    shutil.copytree(ROOT / "jaxparse", clone.parents[1], ignore=shutil.ignore_patterns("_core*", "*.npz"))
+    shutil.copytree(clone / "src", installed / "src")
+    shutil.copy(_core.__file__, installed)
+    monkeypatch.chdir(tmp_path / "clone")
+
+    def version():
+        # -S leaves out the real installation.
+        return python("-S", "-m", "jaxparse", "--version", PYTHONPATH=str(tmp_path / "installed"))
+
+    assert "native engine" in version()
+    with (clone / "src/module.cpp").open("a") as source:
+        source.write("// Edited since the build.\n")
+    assert "jax engine" in version()
