@@ -1,5 +1,11 @@
-"""Versioned Orbax checkpoints: a pytree of arrays with a JSON record beside it."""
+"""Versioned checkpoints of a training run.
 
+A checkpoint is a folder named by its step. `arrays/` is an Orbax checkpoint of a flat dictionary, whose keys
+are paths in the saved pytree, such as `params.dense.kernel`. `record/metadata` is JSON, and `model.npz` is
+optional. In format 1 the keys were numbers, and the model was a second Orbax checkpoint, `model/`.
+"""
+
+import json
 import os
 import shutil
 import zlib
@@ -12,9 +18,10 @@ import jax
 import numpy as np
 
 from jaxparse.errors import InputError
-from jaxparse.store.orbax_calls import abandoned_writes_ignored, orbax_in, plain_path, system_fault
+from jaxparse.store.orbax_calls import plain_path, read_arrays, system_fault, write_arrays
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
+BEST, _MODEL, _RECORD = "best", "model.npz", "record/metadata"
 
 
 class Checkpoints:
@@ -26,26 +33,43 @@ class Checkpoints:
         with plain_path(self.directory):
             pass
 
-    def save(self, step: int, arrays: Any, meta: dict[str, Any], model: bytes = b"") -> None:
-        """`model` is a model file to keep with the state, which `model()` reads back alone."""
-        leaves = [np.asarray(leaf) for leaf in jax.tree.leaves(arrays)]
+    @property
+    def best(self) -> "Checkpoints":
+        """The last checkpoint that was saved with `best=True`."""
+        return Checkpoints(self.directory / BEST)
+
+    def save(
+        self, step: int, arrays: Any, meta: dict[str, Any], model: bytes = b"", best: bool = False
+    ) -> None:
+        """Write a checkpoint. Of several hosts, only the first does.
+
+        Args:
+            arrays: A pytree of whole arrays. Its keys and fields give the leaves their names.
+            meta: Anything that JSON can hold, which `meta()` reads back.
+            model: A model file, which `model()` reads back.
+            best: Keep it in `best/` as well, where it stays until another is best.
+        """
+        if jax.process_index():
+            return
+        leaves = _named(arrays)
         record = {
             "format": CHECKPOINT_FORMAT,
+            "leaves": list(leaves),
             "checksum": _checksum(leaves),
             "model": len(model),
             "meta": meta,
         }
-        # Orbax refuses arrays with no elements, as a grammar without rules has.
-        stored = {str(index): leaf for index, leaf in enumerate(leaves) if leaf.size}
-        with self._writing(), abandoned_writes_ignored(), orbax_in(self.directory) as (ocp, folder):
-            parts = {"arrays": ocp.args.StandardSave(stored), "record": ocp.args.JsonSave(record)}
+        with self._writing():
+            draft = self._draft(step)
+            (draft / _RECORD).parent.mkdir(parents=True)
+            write_arrays(draft / "arrays", leaves)
+            (draft / _RECORD).write_text(json.dumps(record), "ascii")
             if model:
-                parts["model"] = ocp.args.StandardSave({"bytes": np.frombuffer(model, np.uint8)})
-            self.directory.mkdir(parents=True, exist_ok=True)
-            with ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer:
-                checkpointer.save(folder / str(step), ocp.args.Composite(**parts), force=True)
-        if jax.process_index() == 0:
-            self.clear(keep=str(step))
+                (draft / _MODEL).write_bytes(model)
+            if best:
+                shutil.copytree(draft, self.best._draft(step), copy_function=_link_or_copy)
+                self.best._commit(step)
+            self._commit(step)
 
     def clear(self, keep: str = "") -> None:
         """Remove the checkpoints, whole or half written, and leave other files alone."""
@@ -54,33 +78,67 @@ class Checkpoints:
             ours = rest.startswith("orbax") or (not rest and (path / "record").is_dir())
             if path.name != keep and step.isdigit() and ours:
                 shutil.rmtree(path)
+        if not keep and self.best.directory.is_dir():
+            self.best.clear()
+            with suppress(OSError):
+                self.best.directory.rmdir()
 
     def meta(self) -> dict[str, Any] | None:
         """The record saved with the latest checkpoint, or None if there is no checkpoint."""
         path = self._latest()
-        return None if path is None else self._record(path)["meta"]
+        return None if path is None else _record(path)["meta"]
 
     def model(self) -> bytes:
         """The model file in the latest checkpoint. Empty if there is none."""
         path = self._latest()
-        if path is None or not (size := self._record(path).get("model")):
+        if path is None or not (record := _record(path)).get("model"):
             return b""
-        return self._read(path, "model", {"bytes": np.zeros(size, np.uint8)})["bytes"].tobytes()
+        with _reading(path):
+            if record["format"] == 1:
+                return read_arrays(path / "model")["bytes"].tobytes()
+            return (path / _MODEL).read_bytes()
+
+    def leaves(self) -> dict[str, np.ndarray]:
+        """The latest arrays by name, in their pytree's order, without those that have no elements.
+
+        In format 1 a name is the leaf's position: "0", "1" and so on. Empty if there is no checkpoint.
+        """
+        path = self._latest()
+        if path is None:
+            return {}
+        record = _record(path)
+        with _reading(path):
+            stored = read_arrays(path / "arrays")
+            leaves = {name: stored[name] for name in record.get("leaves") or sorted(stored, key=int)}
+            if _checksum(leaves) != record["checksum"]:
+                raise ValueError("its arrays do not match their checksum")
+        return leaves
 
     def restore(self, template: Any) -> tuple[Any, dict[str, Any]] | None:
         """The latest arrays, shaped like `template`, and their record. None if there is no checkpoint."""
-        path = self._latest()
-        if path is None:
+        if (meta := self.meta()) is None:
             return None
-        record = self._record(path)
-        blanks, structure = jax.tree.flatten(jax.tree.map(np.asarray, template))
-        wanted = {str(index): blank for index, blank in enumerate(blanks) if blank.size}
-        stored = self._read(path, "arrays", wanted)
-        with _reading(path):
-            leaves = [np.asarray(stored.get(str(index), blank)) for index, blank in enumerate(blanks)]
-            if _checksum(leaves) != record["checksum"]:
-                raise ValueError("its arrays do not match their checksum")
-        return jax.tree.unflatten(structure, leaves), record["meta"]
+        wanted, stored = _named(template), self.leaves()
+        # Format 1 has no names, and a new release of flax or optax may rename a field.
+        found = [stored[name] for name in (wanted if wanted.keys() == stored.keys() else stored)]
+        if [leaf.shape for leaf in found] != [leaf.shape for leaf in wanted.values()]:
+            raise InputError(
+                f"the checkpoint {self._latest()} holds the arrays of another model; "
+                "delete it to train from the start"
+            )
+        rest = iter(found)
+        return jax.tree.map(lambda blank: next(rest) if np.size(blank) else np.asarray(blank), template), meta
+
+    def _draft(self, step: int) -> Path:
+        draft = self.directory / f"{step}.orbax-draft"
+        shutil.rmtree(draft, ignore_errors=True)
+        return draft
+
+    def _commit(self, step: int) -> None:
+        whole = self.directory / str(step)
+        shutil.rmtree(whole, ignore_errors=True)
+        whole.with_suffix(".orbax-draft").rename(whole)
+        self.clear(keep=whole.name)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -94,19 +152,9 @@ class Checkpoints:
             with suppress(InputError, OSError):
                 kept = self._latest()
                 # What was half written would keep a full disk full.
-                if jax.process_index() == 0:
-                    self.clear(keep=kept.name if kept else "")
+                self.clear(keep=kept.name if kept else "")
             then = f"; the one from step {kept.name} is kept, and --resume goes on from it" if kept else ""
             raise InputError(f"cannot write a checkpoint in {self.directory}: {cause}{then}") from error
-
-    def _read(self, path: Path, item: str, wanted: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        with (
-            orbax_in(self.directory) as (ocp, folder),
-            _reading(path),
-            ocp.Checkpointer(ocp.CompositeCheckpointHandler()) as checkpointer,
-        ):
-            items = ocp.args.Composite(**{item: ocp.args.StandardRestore(wanted)})
-            return checkpointer.restore(folder / path.name, items)[item]
 
     def _latest(self) -> Path | None:
         try:
@@ -117,16 +165,33 @@ class Checkpoints:
             raise InputError(f"cannot read the checkpoints in {self.directory}: {error.strerror}") from error
         return self.directory / max(steps, key=int) if steps else None
 
-    def _record(self, path: Path) -> dict[str, Any]:
-        with orbax_in(self.directory) as (ocp, folder), _reading(path):
-            record = ocp.JsonCheckpointHandler().restore(folder / path.name / "record")
-            newer = record["format"] > CHECKPOINT_FORMAT
-        if newer:
-            raise InputError(
-                f"the checkpoint {path} has format {record['format']}, newer than this jaxparse reads "
-                f"({CHECKPOINT_FORMAT}); upgrade jaxparse"
-            )
-        return dict(record)
+
+def _named(arrays: Any) -> dict[str, np.ndarray]:
+    """The leaves by their paths. Orbax refuses those with no elements, as a grammar without rules has."""
+    return {
+        jax.tree_util.keystr(path, simple=True, separator=".").replace("/", ".") or "value": np.asarray(leaf)
+        for path, leaf in jax.tree.leaves_with_path(arrays)
+        if np.size(leaf)
+    }
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy(source, target)
+
+
+def _record(path: Path) -> dict[str, Any]:
+    with _reading(path):
+        record = json.loads((path / _RECORD).read_bytes())
+        newer = record["format"] > CHECKPOINT_FORMAT
+    if newer:
+        raise InputError(
+            f"the checkpoint {path} has format {record['format']}, newer than this jaxparse reads "
+            f"({CHECKPOINT_FORMAT}); upgrade jaxparse"
+        )
+    return dict(record)
 
 
 @contextmanager
@@ -154,8 +219,8 @@ def _first_unreadable(path: Path) -> str | None:
     return f"{faults[0].strerror} ({faults[0].filename})" if faults else None
 
 
-def _checksum(leaves: list[np.ndarray]) -> int:
+def _checksum(leaves: dict[str, np.ndarray]) -> int:
     checksum = 0
-    for leaf in leaves:
+    for leaf in leaves.values():
         checksum = zlib.crc32(leaf.tobytes(), checksum)
     return checksum

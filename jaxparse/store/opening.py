@@ -21,13 +21,15 @@ MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
 def load_model(path: str | os.PathLike[str] | None) -> Model:
     place = BUNDLED if path is None else Path(path).expanduser()
     file = place / MODEL_FILE if place.is_dir() else place
-    if not file.exists() and (place / CHECKPOINTS).is_dir():
+    if place.is_dir() and not file.exists():
         from jaxparse.store.checkpoints import Checkpoints
 
         if model := Checkpoints(place / CHECKPOINTS).model():
             logging.getLogger(__name__).warning(
                 "training in %s has not finished; using its latest checkpoint (train --resume goes on)", place
             )
+        # A folder of checkpoints may be given itself, as `run/checkpoints/best` is.
+        if model or (CHECKPOINTS in place.parts[-2:] and (model := Checkpoints(place).model())):
             return read_model(io.BytesIO(model), place)
     try:
         with file.open("rb") as stream:

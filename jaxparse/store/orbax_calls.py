@@ -11,6 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import jax
+import numpy as np
+
 from jaxparse.errors import InputError
 
 # Orbax takes a path as a glob pattern, and TensorStore takes a backslash as a separator.
@@ -18,23 +21,36 @@ _MISREAD = re.compile(r"[*?\[]" if os.sep == "\\" else r"[*?\[\\]")
 _SYSTEM_FAULTS = ("ENOSPC", "EDQUOT", "EFBIG", "EROFS", "EACCES", "EPERM", "EIO", "EMFILE", "ENOMEM")
 
 
+def write_arrays(folder: Path, arrays: dict[str, np.ndarray]) -> None:
+    with _abandoned_writes_ignored(), _checkpointer(folder.parent) as (checkpointer, parent):
+        checkpointer.save(parent / folder.name, arrays)
+
+
+def read_arrays(folder: Path) -> dict[str, np.ndarray]:
+    with _checkpointer(folder.parent) as (checkpointer, parent):
+        return {name: np.asarray(x) for name, x in checkpointer.restore(parent / folder.name).items()}
+
+
 @contextmanager
-def orbax_in(directory: Path) -> Iterator[tuple[Any, Path]]:
-    """Orbax's module, and a path to `directory` that it reads as written."""
+def _checkpointer(directory: Path) -> Iterator[tuple[Any, Path]]:
+    """A checkpointer that waits for no other host, and a path to `directory` that it reads as written."""
     # Orbax logs through absl, which configures the root logger if that has no handler, even on import.
     guard = logging.NullHandler()
     logging.root.addHandler(guard)
     try:
         import orbax.checkpoint as ocp
 
-        with plain_path(directory) as path:
-            yield ocp, path
+        host = jax.process_index()
+        alone = ocp.options.MultiprocessingOptions(primary_host=host, active_processes={host})
+        handler = ocp.StandardCheckpointHandler(multiprocessing_options=alone)
+        with plain_path(directory) as path, ocp.Checkpointer(handler, multiprocessing_options=alone) as made:
+            yield made, path
     finally:
         logging.root.removeHandler(guard)
 
 
 @contextmanager
-def abandoned_writes_ignored() -> Iterator[None]:
+def _abandoned_writes_ignored() -> Iterator[None]:
     """When one write fails, those in flight each print a traceback as they end, even after the call."""
     usual = sys.unraisablehook
 

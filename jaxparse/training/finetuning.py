@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -23,6 +23,11 @@ from jaxparse.training.loop import Position, run_epochs
 logger = logging.getLogger(__name__)
 
 Model = TypeVar("Model", bound=nnx.Module)
+
+
+class _State(NamedTuple):
+    params: Any
+    optimiser: Any
 
 
 def run_of(labelled: Examples, settings: EncoderSettings, *rest: object) -> str:
@@ -89,7 +94,7 @@ def fine_tune(
     parts: Any = nnx.split(model, nnx.Param, ...)
     graph, params, frozen = parts
     if meta["finished"]:
-        nnx.update(model, _restore(checkpoints, params))
+        nnx.update(model, _restore(checkpoints, _State(params, None)).params)
         return
     optimiser = _optimiser(settings, len(plans))
 
@@ -100,9 +105,9 @@ def fine_tune(
             params
         )
         changes, moments = optimiser.update(gradients, moments, params)
-        return (optax.apply_updates(params, changes), moments), value
+        return _State(optax.apply_updates(params, changes), moments), value
 
-    state = _restore(checkpoints, (params, optimiser.init(params)))
+    state = _restore(checkpoints, _State(params, optimiser.init(params)))
     position = Position(step=meta["step"], batch=meta["step"])
 
     def step(plan: Any) -> float:
@@ -114,14 +119,28 @@ def fine_tune(
 
     def save() -> None:
         if position.epoch:
-            checkpoints.save(position.step, state[0], {**meta, "step": position.step, "finished": True})
+            finished = {**meta, "step": position.step, "finished": True}
+            checkpoints.save(position.step, _State(state.params, None), finished)
         else:
             checkpoints.save(position.step, state, {**meta, "step": position.step})
             logger.info("encoder: step %d of %d", position.step, len(plans))
 
     # The plans hold every pass over the texts, so to the loop they are one epoch.
-    run_epochs(position, lambda epoch: plans, step, save, settings.checkpoint_steps, name="encoder")
-    nnx.update(model, state[0])
+    run_epochs(
+        position,
+        lambda epoch: plans,
+        step,
+        save,
+        settings.checkpoint_steps,
+        name=type(model).__name__.lower(),
+        examples_in=_texts_in,
+    )
+    nnx.update(model, state.params)
+
+
+def _texts_in(plan: Any) -> int:
+    """A plan is nested lists of texts' numbers. `shuffled_plans` pairs it with a seed."""
+    return len(jax.tree.leaves(plan[0] if isinstance(plan, tuple) else plan))
 
 
 def _restore(checkpoints: Checkpoints, initial: Any) -> Any:

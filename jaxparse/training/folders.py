@@ -15,6 +15,7 @@ from jaxparse.store.format import write_model
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS, MODEL_FILE, load_model
 from jaxparse.training.config import Config, with_settings
+from jaxparse.training.metrics import clear_metrics, recording
 
 ENCODER = "encoder"
 _REPLACED = "replaced.npz"
@@ -77,7 +78,8 @@ def write_into(directory: Path, train: Callable[[Path], Model], overwrite: bool 
     if overwrite and is_first_host():
         _clear(directory)
     wait_for_hosts()
-    model = train(directory)
+    with recording(directory):
+        model = train(directory)
     if is_first_host():
         write_model(model, directory / MODEL_FILE)
         (directory / _REPLACED).unlink(missing_ok=True)
@@ -92,4 +94,5 @@ def _clear(directory: Path) -> None:
         (directory / MODEL_FILE).replace(directory / _REPLACED)
     for part in (CHECKPOINTS, f"{ENCODER}/{CHECKPOINTS}"):
         Checkpoints(directory / part).clear()
+    clear_metrics(directory)
     shutil.rmtree(directory / ENCODER / "labels", ignore_errors=True)

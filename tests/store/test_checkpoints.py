@@ -2,12 +2,16 @@ import builtins
 import os
 import subprocess
 import sys
+from collections import namedtuple
+from typing import NamedTuple
 
 import numpy as np
 import pytest
+from places import FIXTURES
 
 from jaxparse.errors import InputError
 from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.opening import load_model
 
 SAVE = """
 import logging, sys
@@ -70,3 +74,40 @@ def test_a_checkpoint_without_permission_is_not_called_damaged(tmp_path, monkeyp
     monkeypatch.setattr("io.open", guarded)
     with pytest.raises(InputError, match=r"cannot read the checkpoint .*Permission denied .*metadata"):
         Checkpoints(tmp_path).meta()
+
+
+def test_leaves_have_names_and_are_restored_by_them(tmp_path):
+    class Before(NamedTuple):
+        rules: object
+        words: object
+
+    state = {"weights": Before(np.zeros((0, 2)), np.arange(3.0)), "count": np.int32(7)}
+    Checkpoints(tmp_path).save(1, Before(state, np.ones(3)), {})
+    assert list(Checkpoints(tmp_path).leaves()) == ["rules.count", "rules.weights.words", "words"]
+    After = namedtuple("After", "words rules")
+    found, _ = Checkpoints(tmp_path).restore(After(np.zeros(3), state))
+    assert (found.words.tolist(), found.rules["weights"].words.tolist()) == ([1, 1, 1], [0, 1, 2])
+    assert found.rules["weights"].rules.shape == (0, 2) and found.rules["count"] == 7
+    with pytest.raises(InputError, match="another model"):
+        Checkpoints(tmp_path).restore(After(np.zeros(4), state))
+
+
+def test_the_best_is_kept_beside_the_latest(tmp_path):
+    checkpoints = Checkpoints(tmp_path / "checkpoints")
+    model = (FIXTURES / "model-1.npz").read_bytes()
+    for step in (1, 2, 3):
+        checkpoints.save(step, [np.full(2, step)], {}, model if step == 2 else b"", best=step < 3)
+    assert (checkpoints.leaves()["0"][0], checkpoints.best.leaves()["0"][0]) == (3, 2)
+    assert load_model(tmp_path / "checkpoints" / "best").about == load_model(FIXTURES / "model-1.npz").about
+    checkpoints.clear()
+    assert os.listdir(checkpoints.directory) == []
+
+
+def test_each_format_opens_without_a_template():
+    first = Checkpoints(FIXTURES / "run-1" / "checkpoints")
+    second = Checkpoints(FIXTURES / "run-2" / "checkpoints")
+    leaves = first.leaves()
+    assert "recipe" in first.meta() and list(leaves) == sorted(leaves, key=int)
+    assert first.restore(list(leaves.values()))[1] == first.meta()
+    assert {name: x.tolist() for name, x in second.leaves().items()} == {"params.bias": [0, 1, 2]}
+    assert second.meta() == {"step": 4}
