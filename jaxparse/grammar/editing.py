@@ -9,7 +9,6 @@ import numpy as np
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar, numbered, stack
 from jaxparse.text.tokens import words
-from jaxparse.text.vocabulary import Vocabulary
 
 MAX_OVERRIDE_LENGTH = 12
 # More than any learned choice can make up for. Squared in the length, so a longer override beats its parts.
@@ -26,16 +25,17 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
     """
     logits = {tuple(grammar.spell(node).split(" ")): grammar.logits[node] for node in grammar.overridden}
     for phrase, p_positive in overrides.items():
-        if not 1 <= len(words(phrase)) <= MAX_OVERRIDE_LENGTH:
+        tokens = tuple(words(phrase, language=grammar.vocabulary.language))
+        if not 1 <= len(tokens) <= MAX_OVERRIDE_LENGTH:
             raise InputError(f"the override {phrase!r} must have 1 to {MAX_OVERRIDE_LENGTH} tokens")
         if not (isinstance(p_positive, Real) and 0 <= p_positive <= 1):
             raise InputError(f"the override {phrase!r} needs a probability from 0 to 1, not {p_positive!r}")
         p_positive = min(max(p_positive, _SUREST), 1 - _SUREST)
-        logits[tuple(words(phrase))] = np.log(p_positive / (1 - p_positive))
+        logits[tokens] = np.log(p_positive / (1 - p_positive))
 
     known = grammar.vocabulary.numbers
     new_words = list(dict.fromkeys(word for phrase in logits for word in phrase if word not in known))
-    vocabulary = Vocabulary([*grammar.vocabulary.entries, *new_words])
+    vocabulary = grammar.vocabulary.extended(new_words)
     entries = np.flatnonzero(grammar.is_entry)
     # Outside its override, a new word keeps the polarity that was guessed for it.
     guesses = np.array([grammar.vocabulary.number(word) for word in new_words], int)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import POLAR_VARIANTS, VARIANTS
-from jaxparse.text import classes
 
 if TYPE_CHECKING:
     from jaxtyping import Array, Bool, Float, Int, UInt32
@@ -96,7 +94,7 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         coefficients[place] = (constant, *[0.0, *weights][-2:])
         scope_scores[place[0]] = grammar.scopes.get(rule.pattern, 0.0)
 
-    token_classes = _token_classes(grammar)
+    token_classes = scopes.token_classes(grammar.vocabulary)
     opens = {
         "anywhere": np.ones_like(token_classes, bool),
         "clause": token_classes == scopes.MARK,
@@ -131,16 +129,3 @@ def _trigger_roles(
     numbers[distinct] = np.arange(len(distinct))
     has_role = (np.arange(triggers.size + 1)[:, None, None] == numbers[triggers]) & (triggers > 0)
     return numbers, np.packbits(has_role, axis=2, bitorder="little").view("<u4")
-
-
-def _token_classes(grammar: Grammar) -> Int[np.ndarray, " words"]:
-    numbers = grammar.vocabulary.numbers
-
-    def known(words: Iterable[str]) -> list[int]:
-        return [numbers[word] for word in words if word in numbers]
-
-    token_classes = np.full(len(grammar.vocabulary), scopes.WORD, np.int32)
-    token_classes[known(classes.CONJUNCTIONS)] = scopes.CONJUNCTION
-    token_classes[known(classes.CLAUSE_MARKS)] = scopes.MARK
-    token_classes[known(classes.SENTENCE_ENDS)] = scopes.FULL_STOP
-    return token_classes

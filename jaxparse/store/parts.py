@@ -10,6 +10,7 @@ from jaxparse.grammar.grammar import Decoding, Grammar
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
+from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.vocabulary import Vocabulary
 
 # The grammar's fields that have a value for each node of its trie.
@@ -38,6 +39,8 @@ class Part(NamedTuple):
 def _write_grammar(grammar: Grammar) -> Stored:
     fields = {
         "vocabulary": grammar.vocabulary.entries,
+        "language": grammar.vocabulary.language.to_dict(),
+        "spellings": grammar.vocabulary.spellings,
         "rules": [asdict(rule) for rule in grammar.rules],
         "scopes": list(grammar.scopes.items()),
         "decoding": asdict(grammar.decoding),
@@ -59,7 +62,7 @@ def _read_grammar(stored: Stored) -> Grammar:
         raise ValueError("its arrays differ in length")
     if (trie.parents < 0).any() or (trie.parents[1:] >= np.arange(1, len(trie))).any() or trie.parents[0]:
         raise ValueError("its dictionary is not a trie")
-    vocabulary = Vocabulary(fields["vocabulary"])
+    vocabulary = Vocabulary(fields["vocabulary"], Language.of(fields["language"]), fields["spellings"])
     for name, shape in zip(_OPTIONAL, [(len(trie),), (len(vocabulary),), (len(vocabulary), 2)], strict=True):
         if name in arrays:
             values[name] = arrays[name]
@@ -96,11 +99,16 @@ def _with_two_classes(stored: Stored) -> Stored:
     return Stored({**stored.fields, "rules": rules, "sentences": None, "banded": False}, stored.arrays)
 
 
+def _with_default_language(stored: Stored) -> Stored:
+    """Version 2 of the grammar stored no language, and corrected no spelling."""
+    return Stored({**stored.fields, "language": DEFAULT_LANGUAGE.to_dict(), "spellings": []}, stored.arrays)
+
+
 # A network stays as its arrays until it is used, so that opening a model needs NumPy alone.
 _ARRAYS = Part(lambda arrays: Stored({}, arrays), lambda stored: stored.arrays)
 
 PARTS = {
-    "grammar": Part(_write_grammar, _read_grammar, (_with_two_classes,)),
+    "grammar": Part(_write_grammar, _read_grammar, (_with_two_classes, _with_default_language)),
     "network": _ARRAYS,
     "opinions": _ARRAYS,
     "syntax": _ARRAYS,

@@ -1,21 +1,10 @@
-"""Closed classes of tokens. They mark structure; none of them says what is positive or negative."""
+"""The word classes of the default language, for code that has no model to ask."""
 
+from jaxparse.text.language import DEFAULT_LANGUAGE
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-SENTENCE_ENDS = _words(". ! ? 。 ؟ ।")
-CLOSERS = _words("\" ' ) ] } » 」 』")
-CLAUSE_MARKS = SENTENCE_ENDS | _words(", ; : -- - ... ( ) 、 ،")
-CONJUNCTIONS = _words("and but yet though although while because however")
-NEGATORS = _words("not no never nothing nobody none nowhere neither nor")
-ABBREVIATIONS = _words("mr mrs ms dr prof st jr sr vs etc inc ltd co approx")
-
-# Marks that only arrange a sentence. "!", "?" and "..." have a tone, so they are not here.
-PUNCTUATION = CLOSERS | _words(". 。 , 、 ; : - -- ( [ { « 「 『 / \\ * _")
-STOP_WORDS = _words(
-    """a an the this that these those i me my we us our you your he him his she her it its they them their
-    who whom whose which what am is are was were be been being 's 're 'm 've 'd 'll do does did has have had
-    can will of in on at to for from by with as into about and or there here"""
-)
+SENTENCE_ENDS = DEFAULT_LANGUAGE.sentence_ends
+CLAUSE_MARKS = DEFAULT_LANGUAGE.clause_marks
+CONJUNCTIONS = DEFAULT_LANGUAGE.connectives
+NEGATORS = DEFAULT_LANGUAGE.negators
+PUNCTUATION = DEFAULT_LANGUAGE.punctuation
+STOP_WORDS = DEFAULT_LANGUAGE.stop_words

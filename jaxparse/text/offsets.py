@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxparse.text.pieces import Pieces, code_of, pieces_from
-from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, rewrite_across_spaces, split_chunk
+from jaxparse.text.pieces import Pieces, code_of, pieces_from, roles_of
+from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, rewrite_across_spaces, splitter_for
 from jaxparse.text.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
@@ -23,12 +23,12 @@ class Locator(dict[str, bytes]):
     """An `Encoder` that also finds offsets. For each chunk it caches (code, start, end) triples, then -1s."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary = vocabulary
+        self.vocabulary, self.roles = vocabulary, roles_of(vocabulary.language)
 
     def __missing__(self, chunk: str) -> bytes:
         values: list[int] = []
-        for word, start, end in split_chunk(chunk, self.vocabulary):
-            values += code_of(word, self.vocabulary), start, end
+        for word, start, end in splitter_for(self.vocabulary.language).split(chunk, self.vocabulary):
+            values += code_of(word, self.vocabulary, self.roles), start, end
         packed = array("i", [*values, -1, -1, -1]).tobytes()
         if len(self) >= CACHED_CHUNKS:
             self.clear()

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxparse.text import classes
-from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunks, split_chunk
+from jaxparse.text.language import Language
+from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunks, splitter_for
 from jaxparse.text.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
@@ -24,14 +24,16 @@ PADDING = -1
 # A token's role travels in the low bits of its code, so that unknown words have one too.
 _WORD, _ABBREVIATION, _PERIOD, _END, _CLOSER, _CLAUSE_MARK, _CONJUNCTION = range(7)
 _ROLE_BITS = 3
-ROLES = {
-    **dict.fromkeys(classes.ABBREVIATIONS | set("abcdefghijklmnopqrstuvwxyz"), _ABBREVIATION),
-    **dict.fromkeys(classes.CONJUNCTIONS, _CONJUNCTION),
-    **dict.fromkeys(classes.CLAUSE_MARKS, _CLAUSE_MARK),
-    **dict.fromkeys(classes.CLOSERS, _CLOSER),
-    **dict.fromkeys(classes.SENTENCE_ENDS, _END),
-    ".": _PERIOD,
-}
+
+
+def roles_of(language: Language) -> dict[str, int]:
+    return {
+        **dict.fromkeys(language.abbreviations, _ABBREVIATION),
+        **dict.fromkeys(language.connectives, _CONJUNCTION),
+        **dict.fromkeys(language.clause_marks, _CLAUSE_MARK),
+        **dict.fromkeys(language.closers, _CLOSER),
+        **{mark: _PERIOD if mark == "." else _END for mark in language.sentence_ends},
+    }
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,13 @@ class Encoder(dict[str, bytes]):
     """Turns texts into pieces. It caches each chunk's packed codes, so most chunks cost one look-up."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary = vocabulary
+        self.vocabulary, self.roles = vocabulary, roles_of(vocabulary.language)
 
     def __missing__(self, chunk: str) -> bytes:
-        tokens = split_chunk(chunk, self.vocabulary)
-        codes = b"".join([code_of(word, self.vocabulary).to_bytes(4, "little") for word, _, _ in tokens])
+        tokens = splitter_for(self.vocabulary.language).split(chunk, self.vocabulary)
+        codes = b"".join(
+            [code_of(word, self.vocabulary, self.roles).to_bytes(4, "little") for word, _, _ in tokens]
+        )
         if len(self) >= CACHED_CHUNKS:
             self.clear()
         if len(chunk) <= CACHED_CHUNK_LENGTH:
@@ -96,8 +100,8 @@ class Encoder(dict[str, bytes]):
         return pieces_from(codes, ends, self.vocabulary)
 
 
-def code_of(word: str, vocabulary: Vocabulary) -> int:
-    return vocabulary.number(word) << _ROLE_BITS | ROLES.get(word, _WORD)
+def code_of(word: str, vocabulary: Vocabulary, roles: dict[str, int]) -> int:
+    return vocabulary.number(word) << _ROLE_BITS | roles.get(word, _WORD)
 
 
 def pieces_from(

@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from jaxparse.text.tokens import ADDRESS, chunk_tokens, chunks, split_chunk
+from jaxparse.text.language import DEFAULT_LANGUAGE, Language
+from jaxparse.text.tokens import ADDRESS, chunks, splitter_for
 
 UNKNOWN = 0
 STEM_LENGTHS = (4, 5, 7)
@@ -20,10 +21,22 @@ def stem(word: str, length: int) -> str | None:
 
 
 class Vocabulary:
-    """Numbered words and stems. Number 0, the empty string, stands for every unknown word."""
+    """Numbered words and stems. Number 0, the empty string, stands for every unknown word.
 
-    def __init__(self, entries: Iterable[str]) -> None:
-        self.entries = list(entries)
+    Args:
+        entries: The words and stems, in order.
+        language: How a text is cut into the tokens that are looked up here.
+        spellings: The entries that a misspelt word may be read as, the likeliest first.
+    """
+
+    # A vocabulary that an earlier release pickled has neither.
+    language: Language = DEFAULT_LANGUAGE
+    spellings: tuple[str, ...] = ()
+
+    def __init__(
+        self, entries: Iterable[str], language: Language = DEFAULT_LANGUAGE, spellings: Iterable[str] = ()
+    ) -> None:
+        self.entries, self.language, self.spellings = list(entries), language, tuple(spellings)
         self.numbers = dict(zip(self.entries, itertools.count()))
         # A model's entries are already in order, and opening it need not wait for a second dictionary.
         if self.numbers.get("") != UNKNOWN or len(self.numbers) < len(self.entries):
@@ -31,19 +44,26 @@ class Vocabulary:
             self.numbers = dict(zip(self.entries, itertools.count()))
 
     @classmethod
-    def of(cls, texts: Sequence[str], min_count: int = 1, stems: bool = False) -> "Vocabulary":
+    def of(
+        cls,
+        texts: Sequence[str],
+        min_count: int = 1,
+        stems: bool = False,
+        language: Language = DEFAULT_LANGUAGE,
+    ) -> "Vocabulary":
+        splitter = splitter_for(language)
         counts: Counter[str] = Counter()
         hashtags = {}
         for chunk, count in Counter(itertools.chain.from_iterable(map(chunks, texts))).items():
             if "#" in chunk:
                 hashtags[chunk] = count
                 continue
-            for token in chunk_tokens(chunk):
+            for token in splitter.tokens(chunk):
                 counts[token.text] += count
         # A hashtag that the other words spell is read as those words, and does not become one itself.
         known = {word for word, count in counts.items() if count >= min_count}
         for chunk, count in hashtags.items():
-            for word, _, _ in split_chunk(chunk, known):
+            for word, _, _ in splitter.split(chunk, known):
                 counts[word] += count
         del counts[ADDRESS]
         words = [
@@ -52,7 +72,11 @@ class Vocabulary:
             if count >= min_count and not any(counts[plain] > count for plain in _unstretched(word))
         ]
         beginnings = {stem(word, length) or "" for word in words for length in STEM_LENGTHS if stems}
-        return cls([*words, *sorted(beginnings)])
+        return cls([*words, *sorted(beginnings)], language)
+
+    def extended(self, words: Iterable[str]) -> "Vocabulary":
+        """This vocabulary with `words` after its own, which keep their numbers."""
+        return Vocabulary([*self.entries, *words], self.language, self.spellings)
 
     def __len__(self) -> int:
         return len(self.entries)

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from jaxparse.text import tokens
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import tokenize, words
 from jaxparse.text.vocabulary import Vocabulary
+
+SPLITTER = tokens.Splitter(DEFAULT_LANGUAGE)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +99,9 @@ def test_ascii_is_read_as_by_the_pattern_for_every_script():
     ]
     for _ in range(20_000):
         chunk = "".join(draw.choices(parts, k=draw.randint(1, 7)))
-        assert list(tokens._scan(chunk, tokens._ASCII_TOKEN)) == list(tokens._scan(chunk))
+        assert list(SPLITTER._scan(chunk, SPLITTER._ascii_pattern)) == list(
+            SPLITTER._scan(chunk, SPLITTER._pattern)
+        )
 
 
 def test_the_short_cut_for_plain_words_changes_no_token():
@@ -105,7 +110,7 @@ def test_the_short_cut_for_plain_words_changes_no_token():
     chunks = {"".join(draw.choices(parts, k=draw.randint(1, 4))) for _ in range(8000)}
     assert sum(bool(tokens._PLAIN.fullmatch(chunk)) for chunk in chunks) > 1000
     for chunk in chunks:
-        assert tokens.chunk_tokens(chunk) == tuple(tokens._scan(chunk))
+        assert SPLITTER.tokens(chunk) == tuple(SPLITTER._scan(chunk, SPLITTER._pattern))
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from jaxparse.engines.native import _core  # type: ignore[attr-defined]
+from jaxparse.engines.native.language import language_tables
 from jaxparse.errors import InputError
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.text import classes
-from jaxparse.text.pieces import ROLES
 
 
 def native_grammar(grammar: Grammar) -> Any:
@@ -25,7 +24,9 @@ def native_grammar(grammar: Grammar) -> Any:
 def _hand_over(grammar: Grammar) -> Any:
     trie, numbers, decoding = grammar.trie, grammar.vocabulary.numbers, grammar.decoding
     words = "\n".join([*grammar.vocabulary.entries, ""]).encode("utf-8", "replace")
-    native = _core.Grammar(words, list(ROLES.items()), *_flat(np.int32, trie.parents, trie.lasts))
+    native = _core.Grammar(
+        words, language_tables(grammar.vocabulary), *_flat(np.int32, trie.parents, trie.lasts)
+    )
     native.set_fragments(
         *_flat(np.uint8, grammar.is_entry),
         *_flat(np.float32, grammar.logits, grammar.scores, grammar.subjectivity),
@@ -48,14 +49,7 @@ def _hand_over(grammar: Grammar) -> Any:
 
 def _word_classes(grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
     """Each word's class for the scope features, and whether an open slot may begin after it."""
-    numbers, open_slots = grammar.vocabulary.numbers, grammar.decoding.open_slots
-    kinds = np.full(len(numbers), scopes.WORD, np.uint8)
-    for words, kind in [
-        (classes.CONJUNCTIONS, scopes.CONJUNCTION),
-        (classes.CLAUSE_MARKS, scopes.MARK),
-        (classes.SENTENCE_ENDS, scopes.FULL_STOP),
-    ]:
-        kinds[[numbers[word] for word in words if word in numbers]] = kind
+    kinds, open_slots = scopes.token_classes(grammar.vocabulary), grammar.decoding.open_slots
     return kinds, (open_slots == "anywhere") | (open_slots == "clause") & (kinds == scopes.MARK)
 
 

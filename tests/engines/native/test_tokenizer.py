@@ -10,6 +10,7 @@ from jaxparse.engines.choice import engine_for
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
+from jaxparse.text.language import Language
 from jaxparse.text.offsets import Locator
 from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.trees.json import to_json
@@ -39,6 +40,13 @@ def test_tokens_offsets_and_pieces_of_awkward_text(seed):
     parser = Parser(engine.grammar, "native")
     lines = b"".join(parser.json_lines(texts[:1500])).decode().split("\n")[:-1]
     assert lines == [to_json(parse.to_dict()) for parse in parser.parse(texts[:1500])]
+
+
+def test_another_language_is_read_alike():
+    lists = {"contractions": ["go od", "a b"], "respellings": ["z good", "'re is", "od c"]}
+    language = Language.of({"sentence_ends": ". ;", "abbreviations": "do", "clitics": "'re an't", **lists})
+    texts = awkward_texts(0, 3000)
+    compare(texts, Vocabulary.of(texts[::2], stems=True, language=language))
 
 
 def test_brackets_that_are_markup_and_those_that_are_not():

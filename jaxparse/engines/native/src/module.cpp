@@ -3,6 +3,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "engine.h"
@@ -27,9 +28,10 @@ NB_MODULE(_core, module) {
 
   nb::class_<Grammar>(module, "Grammar")
       .def("__init__",
-           [](Grammar* self, nb::bytes words, const std::vector<std::pair<std::string, int>>& roles,
-              Numbers parents, Numbers lasts) {
-             new (self) Grammar(Vocabulary({words.c_str(), words.size()}, roles), span(parents), span(lasts));
+           [](Grammar* self, nb::bytes words, const Language::Tables& language, Numbers parents,
+              Numbers lasts) {
+             new (self)
+                 Grammar(Vocabulary({words.c_str(), words.size()}, language), span(parents), span(lasts));
            })
       .def("set_fragments",
            [](Grammar& self, Bytes is_entry, Floats logits, Floats scores, Floats subjectivity,

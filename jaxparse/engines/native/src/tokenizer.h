@@ -14,7 +14,8 @@ namespace jaxparse {
 
 class Tokenizer {
  public:
-  explicit Tokenizer(const Vocabulary& vocabulary) : vocabulary_(vocabulary) {}
+  explicit Tokenizer(const Vocabulary& vocabulary)
+      : vocabulary_(vocabulary), language_(vocabulary.language) {}
 
   // Appends the text's tokens. `unusual(start, end)` is asked to append those of any chunk that is not read
   // here, which includes all markup. If it returns false, so does this.
@@ -34,7 +35,7 @@ class Tokenizer {
           run.add(folded);
         }
         if (start == end) continue;
-        if (run.is_one_word()) {
+        if (run.simple && run.size <= 8 && !language_.may_change(run.size, run.ending)) {
           add(Vocabulary::Key(run.bytes, run.size), {}, static_cast<int32_t>(start), run.size, tokens);
           continue;
         }
@@ -99,13 +100,6 @@ class Tokenizer {
       ending = uint16_t(ending << 8 | byte);
     }
 
-    // `first_half` and `respelt` change only words with these endings.
-    bool is_one_word() const {
-      const auto ends = [&](const char* pair) { return ending == (pair[0] << 8 | pair[1]); };
-      return simple && size <= 8 &&
-             !(ends("nt") || ends("ca") || ends("wo") || (size > 3 && (ends("na") || ends("ot"))));
-    }
-
     uint64_t bytes = 0;
     uint32_t size = 0;
     uint16_t ending = 0;
@@ -148,7 +142,7 @@ class Tokenizer {
     token.start = start, token.end = start + static_cast<int32_t>(size);
   }
 
-  static Match word(std::string_view rest) {
+  Match word(std::string_view rest) const {
     size_t size = 1;
     bool stretched = false;
     for (; is_letter(peek(rest, size)); ++size) {
@@ -161,14 +155,19 @@ class Tokenizer {
       // It may be an address, or a number with a separator.
       const bool joined = is_letter(peek(rest, size + 1)) && (next == '.' || next == ',');
       if (joined || next == '@' || next == '_' || next == '+') return {};
-      if (next == '\'' && begins_word(rest.substr(size - 1), "n't")) {
-        if (size == 1) return with_hyphen(rest, "not", 3);
-        return stretched ? Match{} : with_hyphen(rest, respelt(rest.substr(0, size - 1)), size - 1);
-      }
     }
     if (stretched) return {};
-    size = first_half(rest.substr(0, size));
-    return with_hyphen(rest, respelt(rest.substr(0, size)), size);
+    size_t taken = language_.first_half(rest.substr(0, size));
+    if (taken == size && peek(rest, size) == '\'') {
+      // A clitic may begin before its apostrophe, as "n't" does.
+      for (const std::string& clitic : language_.clitics) {
+        const size_t letters = clitic.find('\'');
+        if (!letters || letters > size || !begins_word(rest.substr(size - letters), clitic)) continue;
+        taken = letters == size ? clitic.size() : size - letters;
+        break;
+      }
+    }
+    return with_hyphen(rest, language_.respelt(rest.substr(0, taken)), taken);
   }
 
   static Match link(std::string_view rest) {
@@ -178,31 +177,13 @@ class Tokenizer {
     return size > rest.find(':') + 3 ? Match{"<url>", size} : Match{};
   }
 
-  // The length of the first word in "isnt", "cannot" or "gonna". Any other run of letters is one word.
-  static size_t first_half(std::string_view run) {
-    if (run.size() < 4 || (run.back() != 't' && run.back() != 'a')) return run.size();
-    if (run == "cannot" || run == "gonna" || run == "wanna") return 3;
-    if (run.substr(run.size() - 2) != "nt") return run.size();
-    static constexpr std::string_view kNegatable[] = {
-        "is", "are", "was", "were",  "do",     "does",  "did",  "has",  "have", "had",
-        "ca", "wo",  "ai",  "could", "should", "would", "must", "need", "might"};
-    const bool negated =
-        std::count(std::begin(kNegatable), std::end(kNegatable), run.substr(0, run.size() - 2));
-    return run.size() - (negated ? 2 : 0);
-  }
-
-  static std::string_view respelt(std::string_view word) {
-    const auto is = [&](const char* pair) { return word[0] == pair[0] && word[1] == pair[1]; };
-    return word.size() != 2 ? word : is("nt") ? "not" : is("ca") ? "can" : is("wo") ? "will" : word;
-  }
-
   // A hyphen inside a compound falls in the first word's span.
   static Match with_hyphen(std::string_view rest, std::string_view spelling, size_t size) {
     if (peek(rest, size) != '-' || !is_letter(peek(rest, size + 1))) return {spelling, size};
     return begins_bracket(rest.substr(size)) ? Match{} : Match{spelling, size + 1};
   }
 
-  static Match mark(std::string_view rest, bool first) {
+  Match mark(std::string_view rest, bool first) const {
     const size_t run = std::min(rest.find_first_not_of(rest[0]), rest.size());
     const Match alone{rest.substr(0, 1), 1};
     switch (rest[0]) {
@@ -215,8 +196,8 @@ class Tokenizer {
         if (run > 1) return {"--", run};
         return begins_bracket(rest) || peek(rest, 1) == '_' ? Match{} : alone;
       case '\'':
-        for (const std::string_view clitic : {"'s", "'re", "'ve", "'ll", "'d", "'m"}) {
-          if (begins_word(rest, clitic)) return with_hyphen(rest, clitic, clitic.size());
+        for (const std::string_view clitic : language_.clitics) {
+          if (begins_word(rest, clitic)) return with_hyphen(rest, language_.respelt(clitic), clitic.size());
         }
         return run > 1 ? Match{"\"", 2} : alone;
       case '@': {
@@ -239,6 +220,7 @@ class Tokenizer {
   }
 
   const Vocabulary& vocabulary_;
+  const Language& language_;
   // The tokens that are looked up at the end of the text, when their slots have arrived from memory.
   std::vector<std::pair<Vocabulary::Key, size_t>> waiting_;
 };

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "language.h"
 #include "prefetch.h"
 #include "require.h"
 #include "text.h"
@@ -38,8 +39,9 @@ class Vocabulary {
   };
 
   // `joined` holds each word and then a line feed, which no word can hold. Word 0 is the unknown one.
-  Vocabulary(std::string joined, const std::vector<std::pair<std::string, int>>& roles)
-      : joined_(std::move(joined)) {
+  Vocabulary(std::string joined, const Language::Tables& tables)
+      : language(tables), joined_(std::move(joined)) {
+    const auto& roles = std::get<0>(tables);
     for (size_t at = 0; at < joined_.size(); ++at) {
       if (joined_[at] == '\n') starts_.push_back(at + 1);
     }
@@ -75,6 +77,8 @@ class Vocabulary {
     }
     return 0;
   }
+
+  Language language;
 
  private:
   // A key and its code, in 16 bytes.

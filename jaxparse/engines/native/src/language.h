@@ -1,0 +1,66 @@
+// What the tokeniser needs of a model's language. text/language.py says what each list means.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+namespace jaxparse {
+
+class Language {
+ public:
+  using Pairs = std::vector<std::pair<std::string, std::string>>;
+  // As engines/native/language.py gives them: roles, clitics, contractions and respellings.
+  using Tables = std::tuple<std::vector<std::pair<std::string, int>>, std::vector<std::string>, Pairs, Pairs>;
+
+  explicit Language(const Tables& tables) : clitics(std::get<1>(tables)) {
+    for (const auto& [first, second] : std::get<2>(tables))
+      first_halves_[noted(first + second)] = first.size();
+    for (const auto& [written, read] : std::get<3>(tables)) respellings_[noted(written)] = read;
+  }
+
+  // Whether a word of this size and these last two bytes may be a contraction or have a respelling.
+  bool may_change(size_t size, uint16_t ending) const { return sizes_[slot(ending)] >> (size & 15) & 1; }
+
+  // The length of the first word in "isnt", "cannot" or "gonna". Any other run of letters is one word.
+  size_t first_half(std::string_view run) const {
+    if (!may_change(run.size(), ending_of(run))) return run.size();
+    const auto found = first_halves_.find(run);
+    return found == first_halves_.end() ? run.size() : found->second;
+  }
+
+  std::string_view respelt(std::string_view word) const {
+    if (!may_change(word.size(), ending_of(word))) return word;
+    const auto found = respellings_.find(word);
+    return found == respellings_.end() ? word : found->second;
+  }
+
+  // The longest first.
+  std::vector<std::string> clitics;
+
+ private:
+  static size_t slot(uint16_t ending) { return size_t((ending >> 3 & 0x3E0) | (ending & 0x1F)); }
+
+  static uint16_t ending_of(std::string_view word) {
+    uint16_t ending = 0;
+    for (const char c : word.substr(word.size() < 2 ? 0 : word.size() - 2)) {
+      ending = uint16_t(ending << 8 | uint8_t(c));
+    }
+    return ending;
+  }
+
+  const std::string& noted(const std::string& word) {
+    sizes_[slot(ending_of(word))] |= uint16_t(1 << (word.size() & 15));
+    return word;
+  }
+
+  std::array<uint16_t, 1024> sizes_{};
+  std::map<std::string, size_t, std::less<>> first_halves_;
+  std::map<std::string, std::string, std::less<>> respellings_;
+};
+
+}  // namespace jaxparse
