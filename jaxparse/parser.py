@@ -19,6 +19,7 @@ from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.store.format import model_bytes, read_model, write_model
 from jaxparse.store.model import Model
 from jaxparse.store.opening import MODEL_FILE
+from jaxparse.store.remote import local_copy
 from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.text.pieces import Encoder
 from jaxparse.trees.arrays import LABELS, label_numbers, sigmoids
@@ -147,10 +148,13 @@ class Parser:
         return self._engine.json_lines(listed, openings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as one file, which `jaxparse.load` reads. A folder gets the file inside it."""
-        path = Path(path).expanduser()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_model(self.model, path / MODEL_FILE if path.is_dir() else path)
+        """Write the model as one file, which `jaxparse.load` reads.
+
+        Args:
+            path: A file, a folder to put `model.npz` in, or either as a URL such as `gs://bucket/model.npz`.
+        """
+        with local_copy(path) as local:
+            write_model(self.model, local / MODEL_FILE if local.is_dir() else local)
 
 
 def _unpickled(kind: type[Parser], model: bytes, engine: str, threads: int | None) -> Parser:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from jaxparse.encoder.extra import require_extra
+from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.parser import Parser
 from jaxparse.store.opening import load_model, load_opinion_model, load_syntax_model
@@ -19,15 +20,17 @@ def load(
     path: str | os.PathLike[str] | None = None,
     *,
     neutral_band: float | None = None,
-    overrides: Mapping[str, float] | None = None,
+    overrides: Mapping[str, float] | str | os.PathLike[str] | None = None,
     engine: str = "auto",
     threads: int | None = None,
 ) -> Parser:
     """The parser in a training folder or an exported file, or without `path` the bundled English one.
 
     Args:
+        path: Local, in a bucket (`gs://`, `s3://`, `az://`), or on the Hugging Face hub: `hf://owner/name`.
         neutral_band: Call a text neutral if its probability is this close to one half, and only then.
         overrides: Phrases, each with the probability of being positive that replaces the dictionary's.
+            Or the path of a file of them, as for `--overrides`.
         engine: `native` (C++, on the CPU), `jax`, or `auto`: the native engine if it is built and can run the
             model, unless JAX has a GPU or TPU plugin. Both find the same trees.
         threads: The most that the native engine uses in one call. By default, one for each core.
@@ -36,6 +39,12 @@ def load(
     grammar = model.grammar
     if neutral_band is not None:
         grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band), banded=True)
+    if isinstance(overrides, str | os.PathLike):
+        from jaxparse.files.overrides import read_overrides
+
+        overrides = read_overrides(overrides)
+    elif not (overrides is None or hasattr(overrides, "items")):
+        raise InputError("overrides must map phrases to probabilities, or be the path of a file of them")
     grammar = with_overrides(grammar, overrides) if overrides else grammar
     return Parser(replace(model, grammar=grammar), engine, threads)
 

@@ -1,22 +1,28 @@
-"""`jaxparse export`: a model as one file, or as a StableHLO program."""
+"""`jaxparse export`: a model as one file, as a folder for the hub, or as a StableHLO program."""
 
 import argparse
 import logging
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
 from jaxparse.errors import InputError
 
 PLATFORMS = ("cpu", "cuda", "tpu")
+_CARD = "README.md"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="DIR", help="a training folder or exported file (default: bundled)"
     )
-    parser.add_argument("--out", metavar="FILE", type=Path, required=True, help="the file to write")
+    parser.add_argument("--out", metavar="FILE", required=True, help="the file to write, or its URL")
     parser.add_argument("--overrides", metavar="FILE", help="corrections to keep in the exported model")
-    parser.add_argument(
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument(
+        "--model-card", action="store_true", help="write a folder for the hub: model.npz and README.md"
+    )
+    form.add_argument(
         "--stablehlo", action="store_true", help="write a jax.export program, and FILE.vocab.json"
     )
     parser.add_argument(
@@ -28,28 +34,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.platforms and not args.stablehlo:
         raise argparse.ArgumentError(None, "--platforms goes with --stablehlo")
-    out = args.out.expanduser()
-    if out.is_dir():
-        raise InputError(f"{out} is a folder; --out takes the name of a file")
-    if out.is_file() and out.stat().st_size and not args.overwrite:
-        raise InputError(f"{out} exists; choose another name, or pass --overwrite")
+    from jaxparse.store.remote import local_copy
+
+    with local_copy(args.out, args.overwrite) as out:
+        written = _write(args, out)
+    logging.getLogger(__name__).info("wrote %s", written)
+
+
+def _write(args: argparse.Namespace, out: Path) -> str:
     from jaxparse.files.overrides import read_overrides
     from jaxparse.grammar.editing import with_overrides
     from jaxparse.store.format import write_model
-    from jaxparse.store.opening import load_model
+    from jaxparse.store.opening import MODEL_FILE, load_model
 
+    if out.exists() and out.is_dir() != args.model_card:
+        found, wanted = ("a file", "a folder") if args.model_card else ("a folder", "a file")
+        raise InputError(f"{args.out} is {found}; --out takes the name of {wanted}")
+    for file in (out / MODEL_FILE, out / _CARD) if args.model_card else (out,):
+        if file.is_file() and file.stat().st_size and not args.overwrite:
+            raise InputError(f"{file} exists; choose another name, or pass --overwrite")
     model = load_model(args.model)
     if args.overrides is not None:
         model = replace(model, grammar=with_overrides(model.grammar, read_overrides(args.overrides)))
-    out.parent.mkdir(parents=True, exist_ok=True)
     if args.stablehlo:
         from jaxparse.engines.jax.stablehlo import vocabulary_path, write_stablehlo
 
         write_stablehlo(model, out, args.platforms or PLATFORMS)
-        logging.getLogger(__name__).info("wrote %s and %s", out, vocabulary_path(out))
-    else:
-        write_model(model, out)
-        logging.getLogger(__name__).info("wrote %s", out)
+        return f"{args.out} and {vocabulary_path(out).name} beside it"
+    if args.model_card:
+        from jaxparse.reports.model_card import model_card
+
+        out.mkdir(exist_ok=True)
+        write_model(model, out / MODEL_FILE)
+        (out / _CARD).write_text(model_card(model), "utf-8")
+        return f"{args.out}. Complete its {_CARD}, then: hf upload OWNER/NAME {shlex.quote(args.out)} ."
+    write_model(model, out)
+    return args.out
 
 
 def _platforms(value: str) -> tuple[str, ...]:

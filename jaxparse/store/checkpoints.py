@@ -21,7 +21,7 @@ from jaxparse.errors import InputError
 from jaxparse.store.orbax_calls import plain_path, read_arrays, system_fault, write_arrays
 
 CHECKPOINT_FORMAT = 2
-BEST, _MODEL, _RECORD = "best", "model.npz", "record/metadata"
+_BEST, _MODEL, RECORD = "best", "model.npz", "record/metadata"
 
 
 class Checkpoints:
@@ -36,7 +36,7 @@ class Checkpoints:
     @property
     def best(self) -> "Checkpoints":
         """The last checkpoint that was saved with `best=True`."""
-        return Checkpoints(self.directory / BEST)
+        return Checkpoints(self.directory / _BEST)
 
     def save(
         self, step: int, arrays: Any, meta: dict[str, Any], model: bytes = b"", best: bool = False
@@ -61,9 +61,9 @@ class Checkpoints:
         }
         with self._writing():
             draft = self._draft(step)
-            (draft / _RECORD).parent.mkdir(parents=True)
+            (draft / RECORD).parent.mkdir(parents=True)
             write_arrays(draft / "arrays", leaves)
-            (draft / _RECORD).write_text(json.dumps(record), "ascii")
+            (draft / RECORD).write_text(json.dumps(record), "ascii")
             if model:
                 (draft / _MODEL).write_bytes(model)
             if best:
@@ -184,7 +184,7 @@ def _link_or_copy(source: str, target: str) -> None:
 
 def _record(path: Path) -> dict[str, Any]:
     with _reading(path):
-        record = json.loads((path / _RECORD).read_bytes())
+        record = json.loads((path / RECORD).read_bytes())
         newer = record["format"] > CHECKPOINT_FORMAT
     if newer:
         raise InputError(

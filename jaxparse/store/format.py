@@ -52,7 +52,7 @@ def model_bytes(model: Model) -> bytes:
     return file.getvalue()
 
 
-def read_model(file: IO[bytes], path: Path) -> Model:
+def read_model(file: IO[bytes], path: Path | str) -> Model:
     """`path` names the file in messages."""
     try:
         with np.lib.npyio.NpzFile(file) as archive:

@@ -1,4 +1,4 @@
-"""Finding a model: the bundled one, a file, or a training folder."""
+"""Finding a model: the bundled one, a file, a training folder, or a URL."""
 
 import io
 import logging
@@ -8,6 +8,7 @@ from pathlib import Path
 from jaxparse.errors import InputError
 from jaxparse.store.format import read_model
 from jaxparse.store.model import Model
+from jaxparse.store.remote import read_url, url_of
 
 BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
 # An opinion run's checkpoint does not hold its grammar, so each one that was released as bundled is kept.
@@ -19,6 +20,8 @@ MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
 
 
 def load_model(path: str | os.PathLike[str] | None) -> Model:
+    if path is not None and (url := url_of(path)):
+        return read_model(io.BytesIO(read_url(url, MODEL_FILE)), url)
     place = BUNDLED if path is None else Path(path).expanduser()
     file = place / MODEL_FILE if place.is_dir() else place
     if place.is_dir() and not file.exists():

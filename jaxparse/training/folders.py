@@ -1,8 +1,9 @@
 """A training folder: the model, and the work from which an interrupted run goes on."""
 
+import os
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,11 +15,26 @@ from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.format import write_model
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS, MODEL_FILE, load_model
+from jaxparse.store.remote import url_of
 from jaxparse.training.config import Config, with_settings
-from jaxparse.training.metrics import clear_metrics, recording
+from jaxparse.training.metrics import METRICS, TENSORBOARD, clear_metrics, recording
+from jaxparse.training.mirror import is_mirrored, mirrored, upload
 
 ENCODER = "encoder"
 _REPLACED = "replaced.npz"
+
+
+@contextmanager
+def run_folder(out: str | os.PathLike[str], everything: bool = False) -> Iterator[Path]:
+    """The local folder to train in for `--out`, which may be a URL. Metrics are recorded there.
+
+    Args:
+        everything: Download all that is at the URL, and not only the parts of a single run.
+    """
+    parts = ["*"] if everything else [MODEL_FILE, _REPLACED, CHECKPOINTS, ENCODER, METRICS, TENSORBOARD]
+    url = url_of(out)
+    with mirrored(url, parts) if url else nullcontext(Path(out).expanduser()) as folder, recording(folder):
+        yield folder
 
 
 def kept_model(directory: Path | None, config: Config, train: Callable[[Path | None], Model]) -> Model:
@@ -27,11 +43,17 @@ def kept_model(directory: Path | None, config: Config, train: Callable[[Path | N
         return train(None)
     if not (directory / MODEL_FILE).exists():
         return write_into(directory, train)
+    return finished_model(directory, config)
+
+
+def finished_model(directory: Path, config: Config) -> Model:
+    """The model in the folder, which must have been trained with `config`."""
     model = load_model(directory)
     # Reading fills in the defaults of settings that are newer than the model.
     stored = with_settings(type(config)(), {"kind": Config.kind, **model.about.get("config", {})})
     if stored.kind != config.kind or stored.record() != config.record():
-        raise InputError(f"{directory} holds a model with other settings; choose another folder")
+        how = "" if model.syntax or model.opinions else f", and pass --from {directory} to train it further"
+        raise InputError(f"{directory} holds a model with other settings; choose another folder{how}")
     return model
 
 
@@ -75,14 +97,17 @@ def write_into(directory: Path, train: Callable[[Path], Model], overwrite: bool 
         directory.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {directory}: {error.strerror}") from None
-    if overwrite and is_first_host():
+    # Each host has its own copy of a folder in a bucket.
+    if overwrite and (is_first_host() or is_mirrored()):
         _clear(directory)
+        upload()
     wait_for_hosts()
     with recording(directory):
         model = train(directory)
     if is_first_host():
         write_model(model, directory / MODEL_FILE)
         (directory / _REPLACED).unlink(missing_ok=True)
+        upload()
     wait_for_hosts()
     return model
 

@@ -8,6 +8,7 @@ from typing import Any, SupportsFloat, TypeVar
 from tqdm import tqdm
 
 from jaxparse.training.metrics import Meter
+from jaxparse.training.mirror import upload
 from jaxparse.training.termination import Termination
 
 Batch = TypeVar("Batch")
@@ -65,6 +66,7 @@ def run_epochs(
 
     def checkpoint() -> None:
         save()
+        upload()
         meter.restart_clock()
 
     if not unfinished():

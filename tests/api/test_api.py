@@ -99,3 +99,10 @@ def test_the_classifier_works_in_scikit_learn(sample):
     np.testing.assert_array_equal(fitted.predict_proba(texts)[:, 0], fitted[0].parser_.predict_proba(texts))
     with pytest.raises(jaxparse.InputError, match="exactly two classes"):
         pipeline.fit(texts[:4], [1, 2, 3, 4])
+
+
+def test_overrides_are_read_from_a_file(tmp_path):
+    (tmp_path / "fixes.csv").write_text("phrase,polarity\nzzqx,0.9\n")
+    expected = jaxparse.load(overrides={"zzqx": 0.9}).parse("zzqx")
+    for path in (tmp_path / "fixes.csv", str(tmp_path / "fixes.csv")):
+        assert jaxparse.load(overrides=path).parse("zzqx") == expected and expected.label == "positive"

@@ -1,0 +1,136 @@
+"""URLs, against a file system in memory. No client of a real service is ever made."""
+
+import shutil
+
+import numpy as np
+import pytest
+from fsspec.implementations.memory import MemoryFileSystem
+from places import FIXTURES
+
+import jaxparse
+from jaxparse.errors import InputError
+from jaxparse.store.checkpoints import Checkpoints
+from jaxparse.store.opening import load_model
+from jaxparse.training.folders import check_folder, run_folder, write_into
+from jaxparse.training.loop import Position, run_epochs
+
+MODEL, TEXTS = FIXTURES / "model-2.npz", ["Not very good.", "great"]
+
+
+class Bucket(MemoryFileSystem):
+    cachable, writes_left = False, None
+
+    @classmethod
+    def _strip_protocol(cls, path):
+        return super()._strip_protocol(str(path).removeprefix("gs://"))
+
+    def _open(self, path, mode="rb", **options):
+        if "w" in mode and self.writes_left is not None:
+            self.writes_left -= 1
+            if self.writes_left < 0:
+                raise PermissionError("Forbidden")
+        return super()._open(path, mode, **options)
+
+
+@pytest.fixture(autouse=True)
+def bucket(monkeypatch, tmp_path):
+    from etils.epath import backend
+
+    files = Bucket()
+    files.store, files.pseudo_dirs = {}, [""]
+    monkeypatch.setenv("EPATH_USE_TF", "0")
+    monkeypatch.setattr(backend.fsspec_backend, "_get_filesystem", lambda name: files)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    return files
+
+
+def train(out, stop_at=None, resume=False, overwrite=False):
+    """Three epochs of one step. Returns the steps that this call took."""
+    taken = []
+
+    def learn(folder):
+        checkpoints = Checkpoints(folder / "checkpoints")
+        position = Position(**(checkpoints.meta() or {}))
+        assert not position.step or checkpoints.leaves()["step"] == position.step
+
+        def update(_):
+            if position.step == stop_at:
+                raise KeyboardInterrupt
+            taken.append(position.step)
+            return 1.0
+
+        def save():
+            checkpoints.save(position.step, {"step": np.int32(position.step)}, vars(position))
+
+        run_epochs(position, lambda _: [0], update, save, 1, epochs=3)
+        return load_model(MODEL)
+
+    with run_folder(out) as folder:
+        if check_folder(folder, resume, overwrite):
+            write_into(folder, learn, overwrite)
+    return taken
+
+
+def test_a_run_in_a_bucket_resumes_and_loads_and_leaves_nothing_here(bucket, tmp_path):
+    bucket.pipe("gs://b/run/notes.txt", b"mine")
+    with pytest.raises(KeyboardInterrupt):
+        train("gs://b/run", stop_at=2)
+    with pytest.raises(InputError, match="gs://b/run holds an unfinished run"):
+        train("gs://b/run")
+    assert train("gs://b/run", resume=True) == [2]
+    assert bucket.ls("gs://b/run/checkpoints", detail=False) == ["/b/run/checkpoints/3"]
+    assert bucket.cat("gs://b/run/metrics.jsonl").count(b"\n") == 3
+    assert jaxparse.load("gs://b/run").parse(TEXTS) == jaxparse.load(MODEL).parse(TEXTS)
+    assert train("gs://b/run", overwrite=True) == [0, 1, 2] and not bucket.exists("gs://b/run/replaced.npz")
+    assert bucket.cat("gs://b/run/notes.txt") == b"mine" and not list(tmp_path.iterdir())
+
+
+def test_an_upload_that_is_cut_short_leaves_the_checkpoint_before(bucket):
+    with pytest.raises(KeyboardInterrupt):
+        train("gs://b/run", stop_at=1)
+    bucket.writes_left = 4
+    with pytest.raises(InputError, match=r"cannot write gs://b/run: Forbidden. The run so far is kept in"):
+        train("gs://b/run", resume=True)
+    assert bucket.exists("gs://b/run/checkpoints/2")
+    bucket.writes_left = None
+    assert train("gs://b/run", resume=True) == [1, 2]
+    assert bucket.ls("gs://b/run/checkpoints", detail=False) == ["/b/run/checkpoints/3"]
+
+
+@pytest.mark.parametrize(
+    ("out", "message"),
+    [("ftp://b/run", "cannot use the URL"), ("hf://a/b", "--model-card"), ("gs://b", "Forb")],
+)
+def test_a_place_that_cannot_serve_is_refused_before_training(bucket, tmp_path, out, message):
+    bucket.writes_left = 0
+    with pytest.raises(InputError, match=message):
+        train(out, stop_at=0)
+    assert not list(tmp_path.iterdir())
+
+
+def test_save_and_export_take_urls(command, tmp_path):
+    parser = jaxparse.load(MODEL)
+    parser.save("gs://b/one.npz"), parser.save("gs://b/folder/")
+    assert command("export", "--model", "gs://b/one.npz", "--out", "gs://b/two.npz")[0] == 0
+    assert "--overwrite" in command("export", "--out", "gs://b/two.npz")[2]
+    for url in ("gs://b/two.npz", "gs://b/folder", "gs://b/folder/model.npz"):
+        assert jaxparse.load(url).parse(TEXTS) == parser.parse(TEXTS)
+    assert "gs://b/absent: it does not exist" in command("parse", "good", "--model", "gs://b/absent")[2]
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_exported_folder_loads_from_the_hubs_cache(command, python, tmp_path):
+    hub = pytest.importorskip("huggingface_hub")
+    assert command("export", "--model", MODEL, "--out", "folder", "--model-card")[0] == 0
+    assert hub.ModelCard.load(tmp_path / "folder" / "README.md").data.pipeline_tag == "text-classification"
+    repository, commit = tmp_path / "hub" / "models--owner--name", "a" * 40
+    shutil.copytree("folder", repository / "snapshots" / commit)
+    (repository / "refs").mkdir()
+    (repository / "refs" / "main").write_text(commit)
+    code = "import sys, jaxparse; print([jaxparse.load(x).parse('great').p_positive for x in sys.argv[1:]])"
+    urls = "hf://owner/name", f"hf://owner/name@{commit}/model.npz"
+    found = python("-c", code, *urls, HF_HUB_OFFLINE="1", HF_HUB_CACHE=str(tmp_path / "hub"))
+    assert found == f"{[jaxparse.load(MODEL).parse('great').p_positive] * 2}\n"
+    with pytest.raises(InputError, match="write hf://OWNER/NAME"):
+        jaxparse.load("hf://name")
