@@ -31,7 +31,7 @@ def with_sentiment(
         drivers: Whether to add the column of drivers.
     """
     from pyspark.sql.pandas.types import from_arrow_schema
-    from pyspark.sql.types import StructType
+    from pyspark.sql.types import StructField, StructType
 
     if frame.columns.count(column) != 1:
         raise InputError(f"expected one column named {quoted(column)} among {listed(frame.columns)}")
@@ -43,16 +43,22 @@ def with_sentiment(
 
     # Spark broadcasts a task's function to each executor, and runs a task on each core.
     pickled = pickle.dumps(Parser((parser or load()).model, threads=1))
-    parse = partial(_parse, pickled, frame.columns.index(column), added.names, drivers)
-    return frame.mapInArrow(parse, StructType([*frame.schema, *from_arrow_schema(added)]))
+    parse = partial(_parse, pickled, frame.columns.index(column), drivers)
+    # mapInArrow looks each column up by its name, which fails if that has a dot or is not unique.
+    fields = [*frame.schema, *from_arrow_schema(added)]
+    numbered = [StructField(f"_{at}", f.dataType, f.nullable, f.metadata) for at, f in enumerate(fields)]
+    schema = StructType(numbered)
+    parsed = frame.toDF(*schema.names[: len(frame.columns)]).mapInArrow(parse, schema)
+    return parsed.toDF(*frame.columns, *added.names)
 
 
 def _parse(
-    pickled: bytes, column: int, names: list[str], drivers: bool, batches: Iterable[pa.RecordBatch]
+    pickled: bytes, column: int, drivers: bool, batches: Iterable[pa.RecordBatch]
 ) -> Iterator[pa.RecordBatch]:
     for batch in batches:
         found = _parser(pickled).table(batch.column(column), drivers=drivers)
-        yield from pa.table([*batch.columns, *found.columns], [*batch.schema.names, *names]).to_batches()
+        columns = [*batch.columns, *found.columns]
+        yield from pa.table(columns, [f"_{at}" for at in range(len(columns))]).to_batches()
 
 
 @lru_cache(maxsize=2)

@@ -55,7 +55,7 @@ def add_file_options(parser: argparse.ArgumentParser, labelled: bool) -> None:
             "--labels",
             type=_label_mapping,
             metavar="MAP",
-            help="what the labels mean, as in happy=positive,sad=negative,meh=neutral",
+            help="what the labels mean, as in happy=positive,sad=negative,meh=neutral,spam=skip",
         )
     group.add_argument("--input-format", choices=INPUT_FORMATS, help="text is one text a line")
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251 or gb18030")
@@ -78,14 +78,15 @@ def _delimiter(value: str) -> str:
 
 
 def _label_mapping(value: str) -> dict[str, str]:
-    from jaxparse.files.labels import polarity_word
+    from jaxparse.files.labels import read_mapping
 
     mapping = {}
     for pair in value.split(","):
         label, equals, word = pair.rpartition("=")
-        if not equals or not (polarity := polarity_word(word)):
+        try:
+            (mapping[label],) = read_mapping({label: word if equals else ""}).values()
+        except InputError:
             raise argparse.ArgumentTypeError(
-                f"{pair!r} is not LABEL=positive, LABEL=negative or LABEL=neutral"
-            )
-        mapping[label] = polarity
+                f"{pair!r} is not LABEL=positive, LABEL=negative, LABEL=neutral or LABEL=skip"
+            ) from None
     return mapping

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if not (find_spec("fastapi") and find_spec("uvicorn")):
+    if not all(map(find_spec, ("fastapi", "httptools", "uvicorn"))):
         raise InputError('the server needs the serve extra: pip install ".[serve]" in a clone of jaxparse')
     from jaxparse.cli.runtime import cache_compilations
     from jaxparse.files.overrides import read_overrides
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
             cache_compilations()
             parser.parse("The first text compiles the chart.")
         limits = Limits(args.max_bytes, args.max_texts, args.max_requests)
-        serve(make_app(Answers(parser, args.threads), limits, token), listener)
+        serve(make_app(Answers(parser, args.threads, overrides), limits, token), listener, limits)
 
 
 def _count(value: str) -> int:

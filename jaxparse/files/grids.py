@@ -7,6 +7,7 @@ from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.files import columns
+from jaxparse.files.cells import column
 from jaxparse.files.headers import find_header, merged
 from jaxparse.files.messages import quoted
 from jaxparse.files.options import FileOptions
@@ -46,6 +47,12 @@ def from_grid(
     names = columns.column_names(header, max(1, min(reach, limit or reach)))
     text = columns.text_column(names, headers, body, options.text_column, name)
     label = names[columns.label_column(names, headers, body, text, options, name)] if labelled else None
+    # Margins and gaps, such as column A beside a table that starts in B, are left out while they are blank.
+    unused = [
+        each
+        for index, each in enumerate(names)
+        if each != label and index != text and not column(headers, index) and not column(body, index)
+    ]
     # Files joined with `cat` repeat their header.
     repeated = {row[text]: row for row in headers if text < len(row) and _reach(row) > 1}
 
@@ -73,13 +80,16 @@ def from_grid(
                         "open the workbook in a spreadsheet and save it"
                     )
                 value = as_text(value)
+            for each in unused:
+                if fields[each] in ("", None):
+                    del fields[each]
             if value not in repeated or cells != repeated[value]:
                 yield Row(number, value, fields)
 
     whole = [] if options.text_column else [(names[index],) for index in whole_columns(names, body, text)]
     # A column with no name and nothing in the sample may still hold something further down.
-    others = [*names[:text], *names[text + 1 :]] if limit == len(names) else None
-    return Table(name, made_whole(rows(), whole, name) if whole else rows(), others, label)
+    others = [*names[:text], *names[text + 1 :]] if limit == len(names) and not unused else None
+    return Table(name, made_whole(rows(), whole, name) if whole else rows(), others, label, width is not None)
 
 
 def _reach(cells: list[Any]) -> int:

@@ -11,6 +11,8 @@ from jaxparse.errors import InputError
 from jaxparse.files.messages import listed, quoted
 
 POSITIVE, NEGATIVE, NEUTRAL, MISSING = "positive", "negative", "neutral", "missing"
+# What a user maps a label to, so that its rows are set aside.
+SKIP = "skip"
 
 _POLARITY_WORDS = {
     **dict.fromkeys(["positive", "pos", "very positive", "somewhat positive", "fresh"], POSITIVE),
@@ -29,7 +31,7 @@ _STAR_ROW = re.compile(r"([★⭐*]{1,5})☆{0,4}")
 
 
 class _Scale(NamedTuple):
-    """Numbers from `low` to `high`, neutral within `margin` of the middle.
+    """Numbers from `low` to `high`, neutral within `margin` of `middle`.
 
     `is_sign` picks out the numbers that tell this scale from the narrower ones before it.
     """
@@ -38,6 +40,7 @@ class _Scale(NamedTuple):
     low: int
     high: int
     step: float
+    middle: float
     margin: float
     is_sign: Callable[[float], bool]
 
@@ -45,15 +48,16 @@ class _Scale(NamedTuple):
         return self.low <= number <= self.high and (not self.step or number % self.step == 0)
 
     def polarity(self, number: float) -> str:
-        lean = number - (self.low + self.high) / 2
+        lean = number - self.middle
         return NEUTRAL if abs(lean) <= self.margin else POSITIVE if lean > 0 else NEGATIVE
 
 
-_BINARY = _Scale("0/1", 0, 1, 1, 0, lambda _: True)
-_SIGNED = _Scale("-1/0/1", -1, 1, 1, 0, lambda number: number < 0)
-_STARS = _Scale("1 to 5 stars", 1, 5, 0, 0, lambda number: number > 3)
-_FROM_ZERO = _Scale("a scale of 0 to 4", 0, 4, 1, 0, lambda number: number > 2)
-_TEN = _Scale("a scale of 1 to 10", 1, 10, 0, 0.5, lambda number: number > 5)
+_BINARY = _Scale("0/1", 0, 1, 1, 0.5, 0, lambda _: True)
+_SIGNED = _Scale("-1/0/1", -1, 1, 1, 0, 0, lambda number: number < 0)
+_STARS = _Scale("1 to 5 stars", 1, 5, 0, 3, 0, lambda number: number > 3)
+_FROM_ZERO = _Scale("a scale of 0 to 4", 0, 4, 1, 2, 0, lambda number: number > 2)
+_ZERO_STARS = _Scale("0 to 5 stars", 0, 5, 0, 3, 0, lambda number: number > 4)
+_TEN = _Scale("a scale of 1 to 10", 1, 10, 0, 5.5, 0.5, lambda number: number > 5)
 
 
 def is_polarity_word(label: object) -> bool:
@@ -87,14 +91,14 @@ def read_polarities(
 
     Args:
         where: Names the place of the label at an index, for an error.
-        mapping: The user's own reading of some labels.
+        mapping: The user's own reading of some labels. One that is mapped to `skip` is `MISSING`.
         column: The name of the labels' column, which may say that its numbers are stars.
     """
     written = [label.decode(errors="replace") if isinstance(label, bytes) else str(label) for label in labels]
     key_of = {label: _normalised(label) for label in dict.fromkeys(written)}
     keys = [key_of[label] for label in written]
     counts = Counter(keys)
-    given = _read_mapping(mapping or {})
+    given = read_mapping(mapping or {})
     meanings = {key: given.get(key) or _spelt_out(key) for key in counts}
     # A dash is a minus beside a plus, and otherwise how people leave a cell empty.
     if "-" in meanings and "+" not in meanings and "-" not in given:
@@ -103,7 +107,7 @@ def read_polarities(
     numbers = {key: number for key in counts if (number := _number(key)) is not None and key not in given}
     scale = None
     # Once the user has given one number a meaning, no usual scale can be assumed for the others.
-    if numbers and all(_number(key) is None for key in given):
+    if numbers and all(_number(key) is None for key in given if given[key] != SKIP):
         tally = {number: counts[key] for key, number in numbers.items()}
         beside_words = any(_WORDS.get(key) in (POSITIVE, NEGATIVE) and key != "-" for key in counts)
         scale = _find_scale(tally, beside_words, "star" in column.casefold())
@@ -118,15 +122,20 @@ def read_polarities(
     known = {key: meaning for key, meaning in meanings.items() if meaning}
     if unknown := [key for key in meanings if key not in known]:
         first = keys.index(unknown[0])
+        fault = f"{where(first)}: unknown label {quoted(written[first])}"
+        if first == len(keys) - 1 > 0 and unknown[0] in numbers:
+            raise InputError(
+                f"{fault}, in the last row alone. If that row is a total, delete it or give "
+                f"--labels {unknown[0]}=skip; if not, correct its label"
+            )
         others = f" (and {listed(unknown[1:], 5)} further down)" if unknown[1:] else ""
         blanks = ",".join(f"{key[:30]}=?" for key in unknown[:6])
         raise InputError(
-            f"{where(first)}: unknown label {quoted(written[first])}{others}. "
-            "Labels can be positive/negative, 1/0, -1/1, true/false or 1 to 5 stars; "
+            f"{fault}{others}. Labels can be positive/negative, 1/0, -1/1, true/false or 1 to 5 stars; "
             f"say what others mean with --labels {quoted(blanks, 200)}, "
-            "where each ? is positive, negative or neutral"
+            "where each ? is positive, negative or neutral, or skip to set those rows aside"
         )
-    return [known[key] for key in keys], _describe(known, scale)
+    return [MISSING if known[key] == SKIP else known[key] for key in keys], _describe(known, scale)
 
 
 def _find_scale(tally: Mapping[float, int], beside_words: bool, said_stars: bool) -> _Scale | None:
@@ -145,7 +154,7 @@ def _find_scale(tally: Mapping[float, int], beside_words: bool, said_stars: bool
         return _SIGNED
     if said_stars and 0 not in tally:
         return _TEN if is_attested(_TEN) else _STARS
-    scales = [_BINARY, _SIGNED] if beside_words else [_BINARY, _SIGNED, _STARS, _FROM_ZERO, _TEN]
+    scales = [_BINARY, _SIGNED] if beside_words else [_BINARY, _SIGNED, _STARS, _FROM_ZERO, _ZERO_STARS, _TEN]
     best = max(filter(is_attested, scales), key=lambda scale: count(scale.holds), default=_BINARY)
     # 1/2, 1/2/3 and 0/1/2 are classes in no agreed order, or the low end of five stars.
     classes = count(lambda number: number in (2, 3))
@@ -162,12 +171,13 @@ def _rising_mapping(rising: Sequence[str]) -> str:
     return ",".join([f"{key}={meaning}" for key, meaning in zip(rising, meanings, strict=True)][:12])
 
 
-def _read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
+def read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
+    """A user's labels in their normal spelling, each with its polarity or `SKIP`."""
     given = {}
     for label, word in mapping.items():
-        if not (polarity := polarity_word(word)):
+        if not (polarity := SKIP if _normalised(word) == SKIP else polarity_word(word)):
             raise InputError(
-                f"--labels: {quoted(label)} must be positive, negative or neutral, not {quoted(word)}"
+                f"--labels: {quoted(label)} must be positive, negative, neutral or skip, not {quoted(word)}"
             )
         given[_normalised(label)] = polarity
     return given
@@ -176,7 +186,7 @@ def _read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
 def _describe(meanings: Mapping[str, str], scale: _Scale | None) -> str:
     parts = [
         f"{listed(keys, 6)} = {polarity}"
-        for polarity in (POSITIVE, NEGATIVE, NEUTRAL)
+        for polarity in (POSITIVE, NEGATIVE, NEUTRAL, SKIP)
         if (keys := sorted(key for key, meaning in meanings.items() if meaning == polarity))
     ]
     reading = "; ".join(parts) or "none"

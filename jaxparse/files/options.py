@@ -12,8 +12,8 @@ class FileOptions:
 
     Attributes:
         text_column: A name, or a number from 1. So are `label_column` and `sheet`. Dots lead into
-            nested records, as in `data.text`.
-        labels: Maps a label as written to `positive`, `negative` or `neutral`.
+            nested records and lists, as in `data.text` or `turns.0.text`.
+        labels: Maps a label as written to `positive`, `negative`, `neutral`, or `skip` to set it aside.
     """
 
     text_column: str | None = None

@@ -26,12 +26,14 @@ class Table(NamedTuple):
     Attributes:
         columns: The keys of each row's `fields`. None if they can differ from row to row.
         label_column: The key that holds the label, if labels were asked for.
+        is_untyped: Whether every cell is text because the format has no types, as in CSV.
     """
 
     name: str
     rows: Iterator[Row]
     columns: list[str] | None
     label_column: str | None = None
+    is_untyped: bool = False
 
 
 class Uncalculated(str):

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,7 +19,8 @@ BLOCK_BYTES = 1 << 16
 # A format that is read from its end, or twice, is first copied out of a pipe or a compressed file.
 MAX_COPY_BYTES = 4_000_000_000
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ": "lzma"}
+# Each group is named for its module. bzip2 gives its level, then the mark of a block or of its end.
+_COMPRESSION = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ)")
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _BINARY_FORMATS = {
     b"PK\x03\x04": "zip",
@@ -96,8 +98,8 @@ def unpacked(stream: Any, name: str, file_name: str) -> Iterator[Source]:
     with ExitStack() as stack:
         with _reading(name):
             head = stream.peek(BLOCK_BYTES)
-            if module := next((each for magic, each in _COMPRESSIONS.items() if head.startswith(magic)), ""):
-                stream = stack.enter_context(import_module(module).open(stream))
+            if packed := _COMPRESSION.match(head):
+                stream = stack.enter_context(import_module(str(packed.lastgroup)).open(stream))
                 head = stream.peek(BLOCK_BYTES)
         for magic, what in _UNREADABLE.items():
             if head.startswith(magic):

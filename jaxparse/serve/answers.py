@@ -19,8 +19,11 @@ _KEPT_CORRECTIONS = 4
 class Answers:
     """Each answer is the bytes of a JSON object. No request changes the parser."""
 
-    def __init__(self, parser: Parser, threads: int | None = None) -> None:
-        self.parser, self._threads = parser, threads
+    def __init__(
+        self, parser: Parser, threads: int | None = None, overrides: Mapping[str, float] | None = None
+    ) -> None:
+        """`overrides` are those that `parser` was loaded with. The page adds them to its download."""
+        self.parser, self._threads, self._overrides = parser, threads, dict(overrides or {})
         self._corrected = lru_cache(_KEPT_CORRECTIONS)(self._correct)
 
     def records(self, question: Texts) -> bytes:
@@ -32,7 +35,8 @@ class Answers:
         parse = self._parser_for(question.overrides).parse(question.text)
         before = self.parser.parse(question.text) if question.overrides else parse
         html = tree_html(parse.tree, parse.text)
-        return to_json({**_verdict(parse), "html": html, "uncorrected": _verdict(before)}).encode()
+        extras = {"html": html, "uncorrected": _verdict(before), "overrides": self._overrides}
+        return to_json(_verdict(parse) | extras).encode()
 
     def _parser_for(self, overrides: Mapping[str, str | float]) -> Parser:
         return self._corrected(tuple(overrides.items())) if overrides else self.parser

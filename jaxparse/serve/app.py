@@ -14,7 +14,7 @@ from jaxparse import __version__
 from jaxparse.errors import InputError
 from jaxparse.reports.page import asset, script_hash
 from jaxparse.serve.answers import Answers
-from jaxparse.serve.gate import Asked, Gate, read
+from jaxparse.serve.gate import Asked, CountedAnswer, Gate, read
 from jaxparse.serve.limits import Limits
 from jaxparse.serve.messages import Drawing, Health, Question, Records, Refusal, Text, Texts
 from jaxparse.trees.html import tree_style
@@ -39,7 +39,7 @@ def make_app(answers: Answers, limits: Limits, token: str | None = None) -> Fast
                 content = await asyncio.wrap_future(workers.submit(answer, question))
         except InputError as error:
             raise HTTPException(422, str(error)) from None
-        return Response(content, media_type="application/json")
+        return CountedAnswer(content, gate)
 
     @app.post("/parse", response_model=Records, **_described(Texts, limits, token))
     async def parse(request: Request) -> Response:
@@ -78,6 +78,7 @@ def _described(kind: type[Question], limits: Limits, token: str | None) -> dict[
         408: f"The body took more than {limits.body_seconds:g} seconds to arrive.",
         413: f"The body has more than {limits.body_bytes:,} bytes, or more than {limits.texts:,} texts.",
         422: "The body does not fit the schema.",
+        431: f"The headers have more than {limits.head_bytes:,} bytes.",
         503: f"{limits.requests} requests are already in hand.",
     }
     body = {"required": True, "content": {"application/json": {"schema": kind.model_json_schema()}}}

@@ -2,13 +2,15 @@
 
 import asyncio
 import hmac
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from fastapi import HTTPException, Request
+from fastapi import HTTPException, Request, Response
 from pydantic import ValidationError
 from starlette.requests import ClientDisconnect
+from starlette.types import Receive, Scope, Send
 
 from jaxparse.serve.limits import Limits
 from jaxparse.serve.messages import Question
@@ -33,6 +35,11 @@ class Gate:
         if self._in_hand >= self._limits.requests:
             detail = f"the server has its limit of {self._limits.requests} requests in hand; try again"
             raise HTTPException(503, detail, {"Retry-After": "1"})
+        with self.counting():
+            yield
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
         self._in_hand += 1
         try:
             yield
@@ -65,10 +72,33 @@ class Gate:
             )
 
 
+class CountedAnswer(Response):
+    """JSON that counts as a request in hand until the caller has read it, since it is in memory so long."""
+
+    def __init__(self, content: bytes, gate: Gate) -> None:
+        super().__init__(content, media_type="application/json")
+        self._gate = gate
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._gate.counting():
+            await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
+            await send({"type": "http.response.body", "body": self.body, "more_body": True})
+            # uvicorn has a copy of what is unsent, and waits here until that has drained.
+            self.body = b""
+            await send({"type": "http.response.body"})
+
+
 def read(body: bytearray, kind: type[Asked]) -> Asked:
     """The content type is not looked at, so `curl -d` works as it is."""
     try:
-        return kind.model_validate_json(body.removeprefix(b"\xef\xbb\xbf"))
+        # pydantic's own parser refuses half of a surrogate pair, which a text cut within an emoji ends in.
+        value = json.loads(body.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise HTTPException(400, f"the body: Invalid JSON: {error}") from None
+    if not isinstance(value, dict):
+        raise HTTPException(422, "the body: Input should be an object")
+    try:
+        return kind.model_validate(value)
     except ValidationError as error:
         faults = error.errors(include_url=False, include_input=False)
     # A wrong key is both a missing one and an extra one, and the missing one says what to do.
@@ -76,4 +106,4 @@ def read(body: bytearray, kind: type[Asked]) -> Asked:
     where = ".".join(str(part)[:60] for part in fault["loc"][:2]) or "the body"
     if len(fault["loc"]) > 1 and fault["loc"][0] == "overrides":
         raise HTTPException(422, f"{where}: must be positive, negative, neutral or a probability from 0 to 1")
-    raise HTTPException(400 if fault["type"] == "json_invalid" else 422, f"{where}: {fault['msg']}")
+    raise HTTPException(422, f"{where}: {fault['msg'].replace('valid list', 'valid array')}")

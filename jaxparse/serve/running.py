@@ -3,13 +3,16 @@
 import logging
 import signal
 import socket
+import sys
+from functools import partial
 from ipaddress import ip_address
 
 import uvicorn
 from fastapi import FastAPI
 
 from jaxparse.errors import InputError
-from jaxparse.serve.limits import TOKEN_VARIABLE
+from jaxparse.serve.connection import LimitedConnection
+from jaxparse.serve.limits import TOKEN_VARIABLE, Limits
 
 # After a signal to stop, the requests in hand have this long.
 _GRACE_SECONDS = 30
@@ -24,7 +27,9 @@ def bind(host: str, port: int) -> socket.socket:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
         family, kind, protocol, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
         listener = socket.socket(family, kind, protocol)
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows this would let a second server take a port that is in use.
+        if sys.platform != "win32":
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(address)
     except (OSError, UnicodeError) as error:
         if listener:
@@ -41,11 +46,11 @@ def warn_if_open(address: str, token: str | None) -> None:
         )
 
 
-def serve(app: FastAPI, listener: socket.socket) -> None:
-    """Returns after SIGTERM, once the requests in hand are answered."""
+def make_server(app: FastAPI, limits: Limits) -> uvicorn.Server:
     # An address can hold a text, so requests are not logged.
     config = uvicorn.Config(
         app,
+        http=partial(LimitedConnection, limits),  # type: ignore[arg-type]
         access_log=False,
         log_level="warning",
         lifespan="off",
@@ -54,10 +59,15 @@ def serve(app: FastAPI, listener: socket.socket) -> None:
         server_header=False,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
-    server = uvicorn.Server(config)
+    return uvicorn.Server(config)
+
+
+def serve(app: FastAPI, listener: socket.socket, limits: Limits | None = None) -> None:
+    """Returns after SIGTERM, once the requests in hand are answered."""
+    server = make_server(app, limits or Limits())
     # uvicorn sends the signal again when it has stopped, which by default would end the process as a failure.
     signal.signal(signal.SIGTERM, lambda *_: setattr(server, "should_exit", True))
-    listener.listen(config.backlog)
+    listener.listen(server.config.backlog)
     host, port = listener.getsockname()[:2]
     _log.info("Listening on http://%s:%d/", f"[{host}]" if ":" in host else host, port)
     server.run([listener])

@@ -74,6 +74,21 @@ def test_a_wrong_column_or_a_taken_name_is_refused_before_any_work(spark):
     )
 
 
+def test_columns_may_have_any_names(spark):
+    names = ["user.id", "n", "n", "N", "the `text`.en"]
+    found = with_sentiment(
+        spark.createDataFrame([(1, 2, 3, 4, "Superb.")]).toDF(*names), names[-1], prefix="a."
+    )
+    assert found.columns[:6] == [*names, "a.label"] and found.first()[:6] == (
+        1,
+        2,
+        3,
+        4,
+        "Superb.",
+        "positive",
+    )
+
+
 @pytest.mark.parametrize("library", ["pandas", "polars", "DuckDB", "Spark"])
 def test_the_manuals_examples_run(library, request, monkeypatch, capsys):
     request.getfixturevalue("spark") if library == "Spark" else pytest.importorskip(library.lower())

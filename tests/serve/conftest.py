@@ -17,16 +17,17 @@ def small():
 @pytest.fixture
 def start(small):
     """Starts a server in this process, on a free port of the loopback address, and returns the port."""
-    uvicorn = pytest.importorskip("uvicorn", reason="needs the serve extra")
+    pytest.importorskip("uvicorn", reason="needs the serve extra")
     from jaxparse.serve.answers import Answers
     from jaxparse.serve.app import make_app
     from jaxparse.serve.limits import Limits
-    from jaxparse.serve.running import bind
+    from jaxparse.serve.running import bind, make_server
 
     @contextmanager
     def running(answers=None, token=None, **limits):
         app = make_app(answers or Answers(small), Limits(**limits), token)
-        server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none", timeout_graceful_shutdown=5))
+        server = make_server(app, Limits(**limits))
+        server.config.timeout_graceful_shutdown = 5
         with bind("127.0.0.1", 0) as listener:
             listener.listen()
             thread = threading.Thread(target=server.run, args=([listener],))

@@ -8,9 +8,11 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from http.client import HTTPConnection
+from http.client import HTTPConnection, IncompleteRead
+from types import SimpleNamespace
 
 import pytest
 
@@ -18,7 +20,7 @@ pytest.importorskip("fastapi", reason="needs the serve extra")
 
 from jaxparse.serve.answers import Answers
 from jaxparse.serve.messages import Records
-from jaxparse.serve.running import warn_if_open
+from jaxparse.serve.running import bind, warn_if_open
 
 GOOD = {"texts": ["good"]}
 
@@ -115,6 +117,62 @@ def test_large_requests_stall_nothing_and_one_too_many_is_refused(start, small):
         release.set()
         assert [len(each.result()[1]["records"]) for each in waiting] == [900, 900]
     assert ask(port, GOOD)[0] == 200
+
+
+def test_half_of_a_surrogate_pair_is_text_as_it_is_in_a_file(start, small):
+    port, cut = start(), "good \ud83d"
+    records = [parse.to_dict() for parse in small.parse(["sick", cut])]
+    assert ask(port, {"texts": ["sick", cut]}) == (200, {"records": records})
+    assert ask(port, {"text": cut}, "/draw")[1]["label"] == "positive"
+    assert ask(port, {"texts": [cut], "overrides": {cut: 0.1}})[1]["records"][0]["label"] == "negative"
+    for wrong in ({cut: 1}, {"overrides": {cut: cut}}, {"overrides": {cut * 20: 0.1}}):
+        assert ask(port, GOOD | wrong)[0] == 422
+
+
+@pytest.mark.parametrize("is_read", [True, False])
+def test_an_answer_is_in_hand_until_it_is_read_or_its_time_is_up(start, small, is_read):
+    class Long(Answers):
+        def records(self, question):
+            return b" " * (20_000_000 if question.texts == ["long"] else 0) + b"{}"
+
+    port = start(Long(small), requests=1, answer_seconds=60 if is_read else 1)
+    with connect(port) as slow:
+        slow.request("POST", "/parse", json.dumps({"texts": ["long"]}))
+        response = slow.getresponse()
+        if is_read:
+            assert ask(port, GOOD)[0] == 503 and json.load(response) == {}
+        deadline = time.monotonic() + 60
+        while ask(port, GOOD)[0] == 503:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        if not is_read:
+            with pytest.raises((IncompleteRead, ConnectionError)):
+                response.read()
+
+
+def test_headers_have_a_limit_and_bodies_do_not_count_towards_it(start):
+    port = start()
+    assert ask(port, {"texts": [" " * 200_000]}, Cookie="a" * 60_000)[0] == 200
+    for headers in ({"Cookie": "a" * 2_000_000}, {f"X-{n}": "a" * 1000 for n in range(70)}):
+        status, found = ask(port, GOOD, **headers)
+        assert status == 431 and "65,536 bytes" in found["detail"]
+    assert ask(port, path="/health?" + "a" * 70_000)[0] == 431
+    with connect(port) as kept:
+        for _ in range(3):
+            kept.request("GET", "/health", headers={"Cookie": "a" * 40_000})
+            assert answer(kept)[0] == 200
+
+
+def test_a_drawing_has_the_servers_own_overrides(start, small):
+    port = start(Answers(small, overrides={"meh": 0.3}))
+    assert ask(port, {"text": "good", "overrides": {"sick": 0.9}}, "/draw")[1]["overrides"] == {"meh": 0.3}
+
+
+@pytest.mark.parametrize(("platform", "is_reused"), [("linux", True), ("win32", False)])
+def test_an_address_is_not_reused_on_windows(monkeypatch, platform, is_reused):
+    monkeypatch.setattr("jaxparse.serve.running.sys", SimpleNamespace(platform=platform))
+    with bind("127.0.0.1", 0) as listener:
+        assert bool(listener.getsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR)) == is_reused
 
 
 def test_a_token_guards_parsing_and_is_described(start):
