@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.encoder.wordpieces import WordPieces
 from jaxparse.files.examples import Examples
 
 PRAISE = ["good", "lovely", "superb", "tasty"]
@@ -34,10 +35,9 @@ def tiny_bert(tmp_path_factory):
         "intermediate_size": inner,
         "max_position_embeddings": positions,
     }
-    tokenizer = {
-        "normalizer": {"type": "BertNormalizer", "lowercase": True},
-        "model": {"vocab": {entry: index for index, entry in enumerate(entries)}},
-    }
+    tokenizer = WordPieces.of_bert(
+        {entry: index for index, entry in enumerate(entries)}, True, True
+    ).definition
     shapes = {
         "embeddings.word_embeddings.weight": (len(entries), width),
         "embeddings.position_embeddings.weight": (positions, width),

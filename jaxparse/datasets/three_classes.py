@@ -108,6 +108,16 @@ def edited_films(folder: Path) -> Split:
     return _split([[(row["Text"], _TARGETS[row["Sentiment"].lower()]) for row in rows], [], []])
 
 
+def customer_files(folder: Path) -> dict[str, Split]:
+    """Each file of whole customer texts, divided 85%, 5% and 10%. Only 1, 2, 4 and 5 stars give a target.
+
+    Any other text has the target NaN.
+    """
+    paths = sorted((folder / "customer").glob("*.tsv")) or [folder / "customer" / "*.tsv"]
+    tables = {x.stem: [(row["text"], _STARS.get(row["stars"], np.nan)) for row in _table(x)] for x in paths}
+    return {name: _split(_divide(rows, 0, 0.05, 0.1)) for name, rows in tables.items()}
+
+
 SOURCES: dict[str, Callable[[Path], Split]] = {
     "posts": _whole(domains.posts),
     "dynasent": dynasent,

@@ -82,6 +82,21 @@ class Encoder(nnx.Module):
         """Rows are flattened because XLA's CPU backend is fastest at products of plain matrices."""
         return self.norm(self.words[...][batch.ids.ravel()] + self.positions[...][batch.positions.ravel()])
 
+    def freeze(self, layers: int) -> None:
+        """Keep the embeddings and the lowest `layers` as they are, which spares their backward pass."""
+        self.positions = Frozen(self.positions[...])  # type: ignore[assignment]
+        for part in (self.norm, *list(self.layers)[:layers]):
+            for _, module in nnx.iter_modules(part):
+                for name, weight in list(vars(module).items()):
+                    if isinstance(weight, nnx.Param):
+                        setattr(module, name, Frozen(weight[...]))
+
+    def use_bfloat16(self) -> None:
+        """Round the inputs of every linear layer to bfloat16. Weights and sums stay in 32 bits."""
+        for _, module in nnx.iter_modules(self):
+            if isinstance(module, nnx.Linear):
+                module.dot_general = _bfloat16_dot
+
 
 # A TPU would otherwise multiply in bfloat16, and a GPU in TensorFloat-32.
 @jax.default_matmul_precision("highest")
@@ -92,6 +107,24 @@ def attend(
     for layer in layers:
         states = layer(states, texts[:, :, None] == texts[:, None, :])
     return states
+
+
+def _bfloat16_dot(inputs: Array, kernel: Array, *_: object, **__: object) -> Array:
+    return _product(inputs, kernel)
+
+
+@jax.custom_vjp
+def _product(left: Float[Array, "rows inner"], right: Float[Array, "inner columns"]) -> Array:
+    # XLA's CPU backend has a fast bfloat16 product only of matrices that are not transposed. The barrier
+    # keeps it from folding a transposition into the product.
+    rounded = jax.lax.optimization_barrier((left.astype(jnp.bfloat16), right.astype(jnp.bfloat16)))
+    return jnp.matmul(*rounded, precision="default", preferred_element_type=jnp.float32)
+
+
+_product.defvjp(
+    lambda left, right: (_product(left, right), (left, right)),
+    lambda saved, slope: (_product(slope, saved[1].T), _product(slope.T, saved[0]).T),
+)
 
 
 def _layer_norm(architecture: Architecture, rngs: nnx.Rngs) -> nnx.LayerNorm:

@@ -6,7 +6,9 @@ from jaxparse.errors import InputError
 
 
 def require_extra() -> None:
-    missing = [name for name in ("flax", "huggingface_hub", "safetensors") if find_spec(name) is None]
+    missing = [
+        name for name in ("flax", "huggingface_hub", "safetensors", "tokenizers") if find_spec(name) is None
+    ]
     if missing:
         raise InputError(
             f"the encoder needs {', '.join(missing)}; install the neural extra "

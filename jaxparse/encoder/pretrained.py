@@ -1,7 +1,8 @@
-"""Loading a BERT model's Hugging Face files: a folder, `owner/model` or `owner/model@revision`."""
+"""Loading a BERT or RoBERTa model's Hugging Face files: a folder, `owner/model` or `owner/model@revision`."""
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -18,6 +19,7 @@ from jaxparse.errors import InputError
 KNOWN_REVISIONS = {
     "sentence-transformers/all-MiniLM-L6-v2": "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
     "google-bert/bert-base-chinese": "8f23c25b06e129b6c986331a13d8d025a92cf0ea",
+    "FacebookAI/roberta-base": "e2da8e2f811d1448a5b465c236feacd80ffbac7b",
     "intfloat/e5-small-v2": "ffb93f3bd4047442299a41ebb6fa998a38507c52",
 }
 FOLDER_ADVICE = (
@@ -45,11 +47,13 @@ def load_encoder(model: str) -> Encoder:
     with _reading(model, "model.safetensors") as path:
         # The original BERT checkpoints have a prefix, and older names for LayerNorm's parameters.
         stored = {
-            name.removeprefix("bert.").replace(".gamma", ".weight").replace(".beta", ".bias"): weight
+            re.sub(r"^(ro)?berta?\.", "", name).replace(".gamma", ".weight").replace(".beta", ".bias"): weight
             for name, weight in load_file(path).items()
         }
         for place, variable in nnx.to_flat_state(state := nnx.state(encoder)):
             weight = _stored_weight(stored, place)
+            if place == ("positions",):
+                weight = weight[-architecture.max_position_embeddings :]
             if weight.shape != variable.shape:
                 raise ValueError(f"{place[0]} has the shape {weight.shape}, against config.json")
             variable.set_value(jnp.asarray(weight, jnp.float32))
@@ -59,14 +63,7 @@ def load_encoder(model: str) -> Encoder:
 
 def load_wordpieces(model: str) -> WordPieces:
     with _reading(model, "tokenizer.json") as path:
-        tokenizer = json.loads(path.read_bytes())
-        normaliser = tokenizer["normalizer"]
-        if normaliser["type"] != "BertNormalizer":
-            raise ValueError("it is not BERT's WordPiece tokeniser")
-        lowercase, strip_accents = normaliser["lowercase"], normaliser.get("strip_accents")
-        return WordPieces(
-            tokenizer["model"]["vocab"], lowercase, lowercase if strip_accents is None else strip_accents
-        )
+        return WordPieces(json.loads(path.read_bytes()))
 
 
 def pinned(model: str) -> str:
@@ -87,6 +84,10 @@ def _architecture(model: str) -> Architecture:
             "position_embedding_type": "absolute",
             **json.loads(path.read_bytes()),
         }
+        if config.get("model_type") == "roberta":
+            # It is BERT's network, except that its positions begin after the number of its padding token.
+            config["model_type"] = "bert"
+            config["max_position_embeddings"] -= config["pad_token_id"] + 1
         wanted = {"model_type": "bert", "hidden_act": "gelu", "position_embedding_type": "absolute"}
         for name, value in wanted.items():
             if config.get(name) != value:

@@ -3,7 +3,8 @@
 Reading them needs none of the `neural` extra.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from jaxparse.errors import at_least, below, positive
 
@@ -21,10 +22,17 @@ class EncoderSettings:
     warmup: float = 0.06
     weight_decay: float = 0.01
     checkpoint_steps: int = 250
+    frozen_layers: int = 0
+    bfloat16: bool = False
 
     def __post_init__(self) -> None:
         at_least(self, max_length=3, batch_tokens=self.max_length, max_tokens=0, epochs=1)
-        at_least(self, weight_decay=0, checkpoint_steps=1)
+        at_least(self, weight_decay=0, checkpoint_steps=1, frozen_layers=0)
         positive(self, "learning_rate")
         at_least(self, warmup=0)
         below(self, warmup=1)
+
+    def decisive(self) -> dict[str, Any]:
+        """For a run's fingerprint. The settings that version 0.1.0 lacked are left out while unused."""
+        values = asdict(replace(self, checkpoint_steps=1))
+        return {name: x for name, x in values.items() if x or name not in ("frozen_layers", "bfloat16")}

@@ -1,81 +1,50 @@
-"""BERT's tokeniser, with character offsets, which the `tokenizers` library does not give in version 1."""
+"""An encoder's tokeniser, run by the `tokenizers` library."""
 
-import unicodedata
+import json
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Any
 
-import regex
-
-_IDEOGRAPHS = r"\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0002ceaf\U0002f800-\U0002fa1f"
-_STANDS_ALONE = rf"\p{{P}}!-/:-@\[-`{{-~{_IDEOGRAPHS}"
-_WORD = regex.compile(rf"[{_STANDS_ALONE}]|[^\s{_STANDS_ALONE}]+")
-_CONTROL = regex.compile(r"[\p{Cc}\p{Cf}\p{Co}\p{Cs}\ufffd]")
-_ACCENT = regex.compile(r"\p{Mn}")
-_LONGEST_WORD = 100
 # What the encoder reads for the grammar's tokens for user names and links.
 PLACEHOLDERS = {"<user>": "@", "<url>": "http", "<address>": "http"}
 
 
-class Piece(NamedTuple):
-    """The wordpiece `id` stands for the characters from `start` to `end`."""
-
-    id: int
-    start: int
-    end: int
-
-
 class WordPieces:
-    def __init__(self, vocabulary: Mapping[str, int], lowercase: bool, strip_accents: bool) -> None:
-        self.vocabulary = vocabulary
-        self.lowercase = lowercase
-        self.strip_accents = strip_accents
-        self._first, self._last, self._unknown = (vocabulary[name] for name in ("[CLS]", "[SEP]", "[UNK]"))
-        self._cut = lru_cache(maxsize=1 << 17)(self._cut_word)
+    """Turns a text into the numbers that an encoder reads.
 
-    def pieces(self, text: str) -> list[Piece]:
-        """The pieces of `text`, between a `[CLS]` and a `[SEP]` that cover no characters."""
-        inner = (
-            Piece(piece.id, word.start() + piece.start, word.start() + piece.end)
-            for word in _WORD.finditer(text)
-            for piece in self._cut(word[0])
+    Args:
+        definition: The content of a `tokenizer.json`: BERT's WordPiece, or RoBERTa's byte pairs. Its special
+            tokens are left out, so that a text which spells `[SEP]` is read as ordinary text.
+    """
+
+    def __init__(self, definition: Mapping[str, Any]) -> None:
+        from tokenizers import Tokenizer
+
+        self.definition = {name: definition[name] for name in ("normalizer", "pre_tokenizer", "model")}
+        self.vocabulary: Mapping[str, int] = definition["model"]["vocab"]
+        names = ("[CLS]", "[SEP]", "[UNK]") if "[CLS]" in self.vocabulary else ("<s>", "</s>", "<unk>")
+        self._first, self._last, self.unknown = (self.vocabulary[name] for name in names)
+        self._tokenizer = Tokenizer.from_str(json.dumps({"version": "1.0", **self.definition})).compile()
+
+    @classmethod
+    def of_bert(cls, vocabulary: Mapping[str, int], lowercase: bool, strip_accents: bool) -> "WordPieces":
+        """BERT's tokeniser, from the three values that a neural parser of version 0.1.0 stored."""
+        options = {"clean_text": True, "handle_chinese_chars": True, "strip_accents": strip_accents}
+        model = {"unk_token": "[UNK]", "continuing_subword_prefix": "##", "max_input_chars_per_word": 100}
+        return cls(
+            {
+                "normalizer": {"type": "BertNormalizer", "lowercase": lowercase, **options},
+                "pre_tokenizer": {"type": "BertPreTokenizer"},
+                "model": {"type": "WordPiece", "vocab": vocabulary, **model},
+            }
         )
-        return [Piece(self._first, 0, 0), *inner, Piece(self._last, len(text), len(text))]
 
     def ids(self, text: str, max_length: int) -> list[int]:
-        """The ids of `pieces(text)`, without those before `[SEP]` that would exceed `max_length`."""
-        inner = [piece.id for word in _WORD.findall(text) for piece in self._cut(word)]
+        """The opening token, as many of the text's as fit in `max_length`, and the closing token."""
+        # Byte pairs spell a word differently after a space, which is where most words stand.
+        inner = self._tokenizer.encode(" " + text.encode("utf-8", "ignore").decode()).ids
         return [self._first, *inner[: max_length - 2], self._last]
 
     def whole_words(self) -> Iterator[str]:
-        """The entries of the vocabulary that are words, the commonest first."""
-        entries = sorted(self.vocabulary, key=self.vocabulary.__getitem__)
-        return (entry for entry in entries if len(entry) > 1 and entry.isalpha())
-
-    def _cut_word(self, word: str) -> tuple[Piece, ...]:
-        characters = [self._normalise(character) for character in word]
-        origins = [index for index, normal in enumerate(characters) for _ in normal]
-        normal = "".join(characters)
-        unknown = (Piece(self._unknown, 0, len(word)),)
-        if len(normal) > _LONGEST_WORD:
-            return unknown
-        pieces = []
-        start = 0
-        while start < len(normal):
-            prefix = "##" if start else ""
-            ends = range(len(normal), start, -1)
-            end = next((end for end in ends if prefix + normal[start:end] in self.vocabulary), None)
-            if end is None:
-                return unknown
-            pieces.append(
-                Piece(self.vocabulary[prefix + normal[start:end]], origins[start], origins[end - 1] + 1)
-            )
-            start = end
-        return tuple(pieces)
-
-    def _normalise(self, character: str) -> str:
-        if _CONTROL.match(character):
-            return ""
-        if self.strip_accents:
-            character = _ACCENT.sub("", unicodedata.normalize("NFD", character))
-        return character.lower() if self.lowercase else character
+        """The entries of the vocabulary that are words in lower case, the commonest first."""
+        entries = (x.removeprefix("Ġ") for x in sorted(self.vocabulary, key=self.vocabulary.__getitem__))
+        return (x for x in entries if len(x) > 1 and x.isalpha() and x == x.lower())

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
 from typing import Any, NamedTuple, TypeVar
 
 import jax
@@ -36,7 +35,7 @@ def run_of(labelled: Examples, settings: EncoderSettings, *rest: object) -> str:
         raise InputError("the encoder has no labelled texts to learn from")
     if not np.all((labelled.targets >= 0) & (labelled.targets <= 1)):
         raise InputError("the encoder's targets must lie between 0 and 1")
-    return fingerprint(labelled, asdict(replace(settings, checkpoint_steps=1)), *rest)
+    return fingerprint(labelled, settings.decisive(), *rest)
 
 
 def choose_texts(

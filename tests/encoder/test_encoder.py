@@ -14,6 +14,7 @@ from jaxparse.encoder.extra import require_extra
 from jaxparse.encoder.packing import pack, plan_batches
 from jaxparse.encoder.pretrained import KNOWN_REVISIONS, load_encoder, load_wordpieces, pinned
 from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.encoder.wordpieces import WordPieces
 from jaxparse.errors import InputError
 
 MINILM = EncoderSettings().model
@@ -43,21 +44,29 @@ def test_packed_states_match_onnx_runtime_on_each_text_alone():
         np.testing.assert_allclose(states, reference.run(None, inputs)[0][0], atol=1e-4)
 
 
-def test_wordpieces_match_the_tokenizers_library():
-    tokenizers = pytest.importorskip("tokenizers", reason="the reference needs tokenizers")
-    reference = tokenizers.Tokenizer.from_file(huggingface_hub.hf_hub_download(MINILM, "tokenizer.json"))
-    if hasattr(reference, "compile"):
-        reference = reference.compile()
+def test_the_tokeniser_that_an_older_model_stored_reads_as_the_hubs_does():
     wordpieces = load_wordpieces(MINILM)
-    for text in TEXTS:
-        unpadded = [piece for piece in reference.encode(text).ids if piece]
-        assert wordpieces.ids(text, 128) == [piece.id for piece in wordpieces.pieces(text)] == unpadded
+    stored = WordPieces.of_bert(wordpieces.vocabulary, lowercase=True, strip_accents=True)
+    assert [stored.ids(text, 128) for text in TEXTS] == [wordpieces.ids(text, 128) for text in TEXTS]
+    assert wordpieces.ids("Hello, world", 128) == [101, 7592, 1010, 2088, 102]
 
 
-def test_offsets_point_into_the_text_as_given(tiny_bert):
-    text = " GOO\u0301Ds, 7"
-    pieces = load_wordpieces(str(tiny_bert)).pieces(text)
-    assert [text[piece.start : piece.end] for piece in pieces] == ["", "GOO\u0301D", "s", ",", "7", ""]
+def test_a_special_token_or_half_an_emoji_in_a_text_is_ordinary_text(tiny_bert):
+    wordpieces = load_wordpieces(str(tiny_bert))
+    assert wordpieces.ids("[SEP]", 32).count(wordpieces.vocabulary["[SEP]"]) == 1
+    assert wordpieces.ids("good \ud83d", 32) == wordpieces.ids("good", 32)
+
+
+def test_bfloat16_and_frozen_layers_keep_the_states_and_their_gradient(tiny_bert):
+    batch, _ = pack([[2, 9, 10, 3]], [[0]], 1, 8)
+    exact, rounded, frozen = (load_encoder(str(tiny_bert)) for _ in range(3))
+    rounded.use_bfloat16()
+    frozen.freeze(1)
+    np.testing.assert_allclose(rounded(batch), exact(batch), atol=0.03)
+    slopes = [nnx.grad(lambda encoder: encoder(batch)[0, 1, 0])(each) for each in (rounded, exact)]
+    np.testing.assert_allclose(*(each["layers"][0]["expand"]["kernel"][...] for each in slopes), atol=0.02)
+    np.testing.assert_array_equal(frozen(batch), exact(batch))
+    assert not nnx.to_flat_state(nnx.state(frozen, nnx.Param))
 
 
 def test_a_long_text_is_cut_and_keeps_its_separator(tiny_bert):

@@ -106,7 +106,7 @@ def to_arrays(network: Network, wordpieces: WordPieces, scale: float) -> dict[st
     header = {
         "architecture": asdict(network.encoder.architecture),
         "settings": asdict(network.settings),
-        "wordpieces": [wordpieces.vocabulary, wordpieces.lowercase, wordpieces.strip_accents],
+        "tokenizer": wordpieces.definition,
         "scale": scale,
     }
     weights = {
@@ -123,4 +123,6 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Network, WordPieces, 
     for place, variable in nnx.to_flat_state(state := nnx.state(network)):
         variable.set_value(jnp.asarray(arrays[".".join(map(str, place))].astype(np.float32)))
     nnx.update(network, state)
-    return network, WordPieces(*header["wordpieces"]), header["scale"]
+    if "wordpieces" in header:
+        return network, WordPieces.of_bert(*header["wordpieces"]), header["scale"]
+    return network, WordPieces(header["tokenizer"]), header["scale"]

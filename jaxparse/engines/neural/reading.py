@@ -39,7 +39,7 @@ class Reading:
         self.words = [word for text in texts for word in words(text, pieces.vocabulary)]
         first, last = wordpieces.ids("", 2)
         spellings = {
-            word: wordpieces.ids(PLACEHOLDERS.get(word, word), 10)[1:-1] or [wordpieces.vocabulary["[UNK]"]]
+            word: wordpieces.ids(PLACEHOLDERS.get(word, word), 10)[1:-1] or [wordpieces.unknown]
             for word in set(self.words)
         }
         self.ids, self.sizes = [], []

@@ -56,7 +56,7 @@ class Reading:
         @cache
         def spelling(word: str) -> list[tuple[list[int], int]]:
             units = (units_of(word)[:_MOST_UNITS] if segments else []) or [word]
-            unknown = [wordpieces.vocabulary["[UNK]"]]
+            unknown = [wordpieces.unknown]
             return [(wordpieces.ids(_plain(x), _MOST_PIECES + 2)[1:-1] or unknown, _shape(x)) for x in units]
 
         self.parts: list[Part] = []

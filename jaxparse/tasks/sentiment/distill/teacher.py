@@ -1,6 +1,7 @@
 """The teacher: an encoder fine-tuned to judge a text, be it a word or a sentence."""
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +26,8 @@ from jaxparse.text.tokens import words
 from jaxparse.training.finetuning import choose_texts, fine_tune, mean_targets, run_of
 
 logger = logging.getLogger(__name__)
+
+_SPACE_BEFORE_MARK = re.compile(r" (?=[.,!?;]|'[a-z])")
 
 
 class Classifier(nnx.Module):
@@ -56,6 +59,10 @@ class Teacher:
             raise InputError(
                 f"max_length is {settings.max_length}, but {settings.model} reads {limit} at most"
             )
+        if settings.frozen_layers:
+            encoder.freeze(settings.frozen_layers)
+        if settings.bfloat16:
+            encoder.use_bfloat16()
         return cls(Classifier(encoder, outputs, nnx.Rngs(seed)), load_wordpieces(settings.model), settings)
 
     @property
@@ -67,7 +74,7 @@ class Teacher:
     def ids(self, text: str) -> list[int]:
         """The teacher reads the grammar's tokens, so it cannot teach a difference the grammar cannot see."""
         normal = " ".join(PLACEHOLDERS.get(word, word) for word in words(text))
-        return self.wordpieces.ids(normal, self.settings.max_length)
+        return self.wordpieces.ids(_SPACE_BEFORE_MARK.sub("", normal), self.settings.max_length)
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         """The log-odds that each text is positive."""

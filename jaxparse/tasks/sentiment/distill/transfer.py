@@ -40,7 +40,7 @@ def distill(
     asking = {
         name: x for name, x in asdict(replace(settings, temperature=1.0)).items() if name != "frame_weight"
     }
-    decisive = asdict(replace(encoder, checkpoint_steps=1)), asking
+    decisive = encoder.decisive(), asking
     run = fingerprint(labelled, list(unlabelled), decisive, seed)
     if manifest := shards.manifest():
         check_same_run(manifest["run"], run, directory)
