@@ -1,6 +1,16 @@
 """Pure JAX functions: the recurrence, beams and back-pointers."""
 
 from jaxparse.chart.derivations import Trees
-from jaxparse.chart.search import parse
+from jaxparse.chart.distribution import Marginals, dictionary_leaves, log_partition, marginals, parse, sample
+from jaxparse.chart.lattice import Leaves
 
-__all__ = ["Trees", "parse"]
+__all__ = [
+    "Leaves",
+    "Marginals",
+    "Trees",
+    "dictionary_leaves",
+    "log_partition",
+    "marginals",
+    "parse",
+    "sample",
+]

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -40,13 +41,24 @@ def best(
 ) -> Beams:
     """The earlier candidate wins a tie, so that padding, which comes last, never changes a result."""
     if beam == 1:
-        # Much faster than top_k or argmax on a CPU.
-        top = scores.max(axis=1, keepdims=True)
-        last = scores.shape[1] - 1
-        back = jnp.where(scores == top, jnp.arange(last + 1)[None], last).min(axis=1, keepdims=True)
+        top, back = _first_best(scores)
     else:
         top, back = lax.top_k(scores, beam)
     return Beams(top, jnp.take_along_axis(logits, back, axis=1, mode="promise_in_bounds"), back)
+
+
+@jax.custom_jvp
+def _first_best(scores: Float[Array, "cells candidates"]) -> tuple[Array, Array]:
+    """Much faster than top_k or argmax on a CPU."""
+    top, last = scores.max(axis=1, keepdims=True), scores.shape[1] - 1
+    return top, jnp.where(scores == top, jnp.arange(last + 1)[None], last).min(axis=1, keepdims=True)
+
+
+@_first_best.defjvp
+def _first_best_jvp(values: tuple[Array], tangents: tuple[Array]) -> tuple[Any, Any]:
+    """The derivative goes to the winner of a tie, where that of `max` would be shared."""
+    top, back = _first_best(*values)
+    return (top, back), (jnp.take_along_axis(*tangents, back, 1), np.zeros(back.shape, jax.dtypes.float0))
 
 
 def over_pairs(

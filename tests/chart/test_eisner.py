@@ -1,14 +1,17 @@
 """Eisner's chart against every assignment of heads."""
 
+from collections import Counter
 from functools import cache
 from itertools import pairwise, product
 from math import comb, log
 
+import jax
 import numpy as np
 import pytest
 from scipy.special import logsumexp
 
 from jaxparse.chart import eisner
+from jaxparse.errors import InputError
 
 LENGTHS = np.array([5, 1, 3, 4, 2, 5])
 
@@ -102,3 +105,34 @@ def test_long_sentences_have_the_published_counts_and_a_planted_tree(second_orde
     for row, length in enumerate(lengths):
         plant(row, 0, length, -1)
     assert (eisner.best_trees(arcs, lengths, siblings).heads[:, 0] == heads).all()
+
+
+@pytest.mark.parametrize("second_order", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_samples_have_their_trees_probabilities_and_scores(second_order):
+    arcs, siblings, scored = problem(second_order, 0)
+    found = eisner.sample(jax.random.key(0), arcs, LENGTHS, siblings, samples=2000)
+    for length, truth, scores, heads in zip(LENGTHS, scored, *map(np.asarray, found), strict=True):
+        trees, total = list(map(tuple, heads[:, :length].tolist())), logsumexp(list(truth.values()))
+        np.testing.assert_allclose(scores, [truth[tree] for tree in trees], atol=1e-4)
+        counts = Counter(trees)
+        assert max(abs(counts[x] / 2000 - np.exp(score - total)) for x, score in truth.items()) < 0.04
+
+
+def test_a_trees_score_has_its_arcs_and_siblings_as_gradient():
+    arcs, siblings, _ = problem(True, 0)
+    heads, lengths = np.array([[2, 2, -1, 2, 2, 2]]), np.array([5])
+    score = jax.value_and_grad(lambda *x: eisner.tree_score(heads, x[0], lengths, x[1])[0], (0, 1))
+    value, (of_arcs, of_siblings) = score(arcs[1:2], siblings[1:2])
+    assert value == pytest.approx(score_of(heads[0, :5], arcs[1], siblings[1]), abs=1e-5)
+    assert np.argwhere(of_arcs[0]).tolist() == [[2, word] for word in range(5)]
+    assert np.argwhere(of_siblings[0]).tolist() == [[2, 1, 0], [2, 2, 1], [2, 2, 3], [2, 3, 4]]
+    assert np.isnan(eisner.tree_score(heads + 3, arcs[1:2], lengths))
+
+
+@pytest.mark.parametrize("function", [eisner.best_trees, eisner.log_partition, eisner.marginals])
+def test_a_length_beyond_the_arrays_does_not_pass(function):
+    arcs, lengths = np.zeros((2, 2, 2), np.float32), np.array([2, 3])
+    with pytest.raises(InputError, match="a length of 3"):
+        function(arcs, lengths)
+    found = jax.tree.leaves(jax.jit(function)(arcs, lengths))[0]
+    assert np.isfinite(found[0]).all() and np.isnan(found[1]).all()
