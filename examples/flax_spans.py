@@ -57,4 +57,4 @@ for number in range(41):
         print(f"step {number}: loss {value:.3f}")
 
 spans = jax.jit(lambda leaves: marginals(grammar, tokens, beam=4, width=3, leaves=leaves))(model(tokens))
-print(f"'sick' is a leaf of its own in 'a sick chorus' with probability {spans.leaves[4, 1, 0]:.2f}")
+print(f"'a sick chorus': each word is a leaf of its own with probability {spans.leaves[4, :3, 0].round(2)}")

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart.search import parse
+from jaxparse.chart.distribution import parse
 from jaxparse.errors import InputError
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.atomic import atomic_write
