@@ -14,6 +14,7 @@ import numpy as np
 from jaxparse.grammar.grammar import Decoding, Grammar, numbered
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
+from jaxparse.grammar.vectors import WIDTH, PhraseVectors
 from jaxparse.text.vocabulary import Vocabulary
 
 
@@ -145,6 +146,17 @@ def replay_subjectivity(node):
         return sum(below) if node["kind"] == "glue" else max(below)
     inputs = [1, abs(node["logit"]), *below]
     return sum(c * x for c, x in zip(node["subjectivity_coefficients"], inputs, strict=True))
+
+
+def with_vectors(grammar, seed):
+    """`grammar` with an open dictionary that holds many short phrases, and none with "b"."""
+    random = np.random.default_rng(seed)
+    vectors = random.normal(0, 3, (min(len(grammar.vocabulary), 5), 3, WIDTH))
+    vectors[[0, grammar.vocabulary.number("b")]] = 0
+    output = random.normal(0, 0.03, (WIDTH, 2)) * [1, grammar.subjectivity is not None]
+    # Phrases have small scores, so they are chosen only where the table's entries have none.
+    scores = np.where(np.isin(np.arange(len(grammar.trie)), list(grammar.overridden)), grammar.scores, 0)
+    return dataclasses.replace(grammar, scores=scores, phrases=PhraseVectors.of(vectors, output, 0.7))
 
 
 def three_class_grammar(seed):

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxparse.chart.matching import Sites, find_nodes, find_sites
+from jaxparse.chart.phrases import leaf_values
 from jaxparse.grammar import scopes
 from jaxparse.grammar.tensors import GrammarTensors, Structure, Weights
 
@@ -34,8 +35,8 @@ def build_lattice(grammar: GrammarTensors, tokens: Int[Array, " length"], width:
     """The lattice whose leaves are the grammar's dictionary."""
     structure, weights = grammar
     nodes = find_nodes(structure, tokens)
-    logits, scores = weights.fragment_logits[nodes], weights.fragment_scores[nodes]
-    leaves = make_leaves(structure.is_entry[nodes], scores, logits)
+    exists, scores, values = leaf_values(grammar, tokens, nodes)
+    leaves = make_leaves(exists, scores, values[..., 0])
     return lattice_over(leaves, structure, weights, tokens, nodes, width)
 
 
@@ -62,12 +63,11 @@ def lattice_over(
     rule_scores = jnp.where(structure.is_rule, weights.rule_scores, -jnp.inf)
     end_scores = _scope_scores(structure, weights.scope_scores[sites.pattern], tokens, sites)
     coefficients, words = weights.rule_coefficients[sites.pattern], jnp.maximum(tokens, 0)
-    if structure.denials is not None:
-        signs, denials = structure.denials
-        denied = denials[words.at[sites.last_start].get(mode="clip")]
-        coefficients = coefficients.at[..., 0].add(signs[sites.pattern] * denied[:, None])
-    if structure.boundaries is not None:
-        closing, opening = jnp.where((tokens >= 0)[:, None], structure.boundaries[words], 0.0).T
+    if structure.denial_signs is not None and weights.denials is not None:
+        denied = weights.denials[words.at[sites.last_start].get(mode="clip")]
+        coefficients = coefficients.at[..., 0].add(structure.denial_signs[sites.pattern] * denied[:, None])
+    if weights.boundaries is not None:
+        closing, opening = jnp.where((tokens >= 0)[:, None], weights.boundaries[words], 0.0).T
         end_scores += (jnp.pad(closing, (1, 0)) + jnp.pad(opening, (0, 1)))[None]
     return Lattice(
         (tokens >= 0).sum(),

@@ -29,7 +29,7 @@ def parse(
     grammar, tokens = narrowed((grammar, tokens))
     with single_precision():
         trees = search(_lattices(grammar, tokens, width), beam)
-        levels_off = grammar.structure.levels_off is not None
+        levels_off = grammar.weights.sentence_weights is not None
         return trees._replace(logit=levelled(trees.logit)) if levels_off else trees
 
 

@@ -21,7 +21,8 @@ class Derivations(NamedTuple):
     Attributes:
         parent: The parent's row, or -1 for the root of a piece.
         rule: `LEAF`, `GLUE`, or the number of one of the grammar's rules.
-        entry: A leaf's node of the trie, or the first word of a rule's last slot. 0 for glue.
+        entry: A leaf's node of the trie, or the first word of a rule's last slot. 0 for glue. For
+            a leaf from the open dictionary it is minus the number of its words.
         owners: The text of each root.
     """
 
@@ -37,14 +38,41 @@ class Derivations(NamedTuple):
         return last[:-1]
 
 
-def subjectivities(grammar: Grammar, table: Derivations) -> Float[np.ndarray, " nodes"]:
-    """The second number of each node. The grammar must have three classes."""
+def spans(
+    grammar: Grammar, table: Derivations
+) -> tuple[Int[np.ndarray, " nodes"], Int[np.ndarray, " nodes"]]:
+    """Each node's first token and its end, counting the tokens of all the trees laid end to end."""
+    # `GLUE` and `LEAF` count from the end.
+    sizes = np.array([*(list(map(len, rule.pattern)) for rule in grammar.rules), (0, 0, 0), (0, 0, 0)])
+    prefix, middle, suffix = sizes[table.rule].T
+    lengths = np.where(table.entry < 0, -table.entry, grammar.trie.lengths.take(table.entry, mode="clip"))
+    leading = prefix + np.where(table.rule == LEAF, np.maximum(lengths, 1), 0)
+    rows, last = np.arange(len(prefix)), table.last_children()
+    deepest = np.where(last < 0, rows, last)
+    while (deepest != deepest[deepest]).any():
+        deepest = deepest[deepest]
+
+    gaps = np.append(0, leading)
+    np.add.at(gaps, last, middle)
+    np.add.at(gaps, deepest + 1, suffix)
+    starts, owned = gaps.cumsum()[:-1], np.append(0, (leading + middle + suffix).cumsum())
+    return starts, starts + owned[deepest + 1] - owned[rows]
+
+
+def subjectivities(
+    grammar: Grammar, table: Derivations, tokens: Int[np.ndarray, " tokens"]
+) -> Float[np.ndarray, " nodes"]:
+    """The second number of each node, in a grammar of three classes. `tokens` are those of the trees."""
     assert grammar.subjectivity is not None
-    # `GLUE` and `LEAF` count from the end. A single slot is the last slot.
-    rows = [(*rule.subjectivity[:2], *(0.0, *rule.subjectivity[2:])[-2:]) for rule in grammar.rules]
+    # `GLUE` and `LEAF` count from the end.
+    rows = [rule.numbers[3:] for rule in grammar.rules]
     constant, own, first, last = np.array([*rows, (0, 0, 1, 1), (0, 0, 0, 0)]).T
     values = constant[table.rule] + own[table.rule] * abs(table.logit)
-    values += np.where(table.rule == LEAF, grammar.subjectivity[table.entry], 0)
+    values += np.where(table.rule == LEAF, grammar.subjectivity[table.entry.clip(0)], 0)
+    starts = spans(grammar, table)[0] if grammar.phrases else table.entry
+    for length in -np.unique(table.entry[table.entry < 0]):
+        at = np.flatnonzero(table.entry == -length)
+        values[at] = grammar.phrase_values(tokens[starts[at, None] + np.arange(length)])[:, 1]
     above, at = table.rule[table.parent], np.arange(len(values))
     weights = np.where(table.last_children()[table.parent] == at, last[above], first[above])
 

@@ -43,24 +43,14 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
     copies = numbered(vocabulary, [[word] for word in new_words])[guessed]
     sources = np.concatenate([entries, guesses[guessed]])
     phrases = numbered(vocabulary, logits)
-    words_from = np.append(np.arange(len(grammar.vocabulary)), guesses)
-    subjectivity = grammar.subjectivity
-    if subjectivity is not None:
-        polar = [_SUBJECTIVE * (abs(logit) > _FAINT) for logit in logits.values()]
-        subjectivity = np.concatenate([subjectivity[sources], polar])
-    edited = Grammar.of(
+    overriding = [
+        (logit, _SUBJECTIVE * (abs(logit) > _FAINT), _OVERRIDE_SCORE * len(phrase) ** 2)
+        for phrase, logit in logits.items()
+    ]
+    edited = grammar.with_entries(
         vocabulary,
         stack(grammar.trie.sequences[entries], copies, phrases),
-        np.concatenate([grammar.logits[sources], list(logits.values())]),
-        np.concatenate([grammar.scores[sources], [_OVERRIDE_SCORE * len(phrase) ** 2 for phrase in logits]]),
-        grammar.rules,
-        subjectivity,
-        denials=None if grammar.denials is None else grammar.denials[words_from],
-        boundaries=None if grammar.boundaries is None else grammar.boundaries[words_from],
-        sentences=grammar.sentences,
-        banded=grammar.banded,
-        scopes=grammar.scopes,
-        decoding=grammar.decoding,
+        np.concatenate([grammar.entry_values[sources], overriding]),
     )
     return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()))
 
@@ -71,4 +61,11 @@ def longest_match(grammar: Grammar) -> Grammar:
     Every unit costs itself and the glue before it, and every slot begins a sequence that needs no glue.
     """
     rules = tuple(replace(rule, score=len(rule.slots) - 2 - 1 / 128) for rule in grammar.rules)
-    return replace(grammar, scores=np.full_like(grammar.scores, -2), rules=rules, scopes={}, boundaries=None)
+    return replace(
+        grammar,
+        scores=np.full_like(grammar.scores, -2),
+        rules=rules,
+        scopes={},
+        boundaries=None,
+        phrases=None,
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ from jaxparse.errors import at_least, below, one_of
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
+from jaxparse.grammar.vectors import PhraseVectors
 from jaxparse.text.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
@@ -62,6 +63,7 @@ class Grammar:
         boundaries: What the ranker adds to a rule that ends with each word, and to one that ends before it.
         sentences: How the sentences of a text are weighed. None adds them up.
         banded: Whether the neutral band decides the label although there are three classes.
+        phrases: The open dictionary, for short phrases that the trie lacks.
     """
 
     vocabulary: Vocabulary
@@ -78,6 +80,7 @@ class Grammar:
     boundaries: Float[np.ndarray, "words 2"] | None = None
     sentences: SentenceWeights | None = None
     banded: bool = False
+    phrases: PhraseVectors | None = None
 
     @classmethod
     def of(
@@ -99,6 +102,51 @@ class Grammar:
         if subjectivity is not None:
             values[2, nodes], rest["subjectivity"] = subjectivity, values[2]
         return cls(vocabulary, trie, is_entry, values[0], values[1], tuple(rules), **rest)
+
+    def with_entries(
+        self,
+        vocabulary: Vocabulary,
+        fragments: Int[np.ndarray, "fragments depth"],
+        values: Float[np.ndarray, "fragments 3"],
+        rules: Sequence[Rule] | None = None,
+    ) -> "Grammar":
+        """This grammar with another dictionary table, in the smallest trie that holds it.
+
+        Args:
+            vocabulary: This grammar's, perhaps extended. A new word gets the denial and the boundary weights
+                of the word that it was read as before.
+            fragments: Rows of words, padded with 0. Of two equal rows, the later counts.
+            values: Each fragment's logit, subjectivity and score, as in `entry_values`.
+            rules: To replace this grammar's.
+        """
+        known = len(self.vocabulary)
+        sources = [*range(known), *map(self.vocabulary.number, vocabulary.entries[known:])]
+        logits, subjectivity, scores = values.T
+        grammar = Grammar.of(
+            vocabulary,
+            fragments,
+            logits,
+            scores,
+            self.rules if rules is None else rules,
+            None if self.subjectivity is None else subjectivity,
+            denials=None if self.denials is None else self.denials[sources],
+            boundaries=None if self.boundaries is None else self.boundaries[sources],
+            **{name: getattr(self, name) for name in ("decoding", "sentences", "banded", "phrases")},
+        )
+        overridden = grammar.trie.find(self.trie.sequences[sorted(self.overridden)])
+        scopes = {pattern: self.scopes[pattern] for pattern in grammar.patterns if pattern in self.scopes}
+        return replace(grammar, overridden=frozenset(overridden.tolist()), scopes=scopes)
+
+    @property
+    def entry_values(self) -> Float[np.ndarray, "nodes 3"]:
+        """Each node's logit, subjectivity and score."""
+        second = np.zeros_like(self.logits) if self.subjectivity is None else self.subjectivity
+        return np.column_stack([self.logits, second, self.scores])
+
+    def phrase_values(self, words: Int[np.ndarray, "phrases length"]) -> Float[np.ndarray, "phrases 2"]:
+        """The logit and the subjectivity that the open dictionary gives each row of two or three words."""
+        assert self.phrases is not None
+        return self.entry_values[words, :2].sum(axis=1) + self.phrases.correction(words)
 
     @cached_property
     def patterns(self) -> list[Pattern]:
@@ -123,12 +171,12 @@ class Grammar:
         constant, *weights = rule.coefficients
         return (constant + float(self.denials[word]) * (1 if rule.label == "P" else -1), *weights)
 
-    def leaf(self, node: int, logit: float, phrase: str) -> tuple[str, str | None]:
+    def leaf(
+        self, node: int, logit: float, subjectivity: float | None, phrase: str
+    ) -> tuple[str, str | None]:
         """The kind and the rule of a leaf."""
-        if node not in self.overridden and not (
-            logit or (self.subjectivity is not None and self.subjectivity[node])
-        ):
-            return "unknown", None
+        if node not in self.overridden and not (logit or subjectivity):
+            return "unknown", f"E -> {phrase}" if phrase in ("<name>", "<aside>") else None
         faint = 0 if self.subjectivity is None else np.float32(self.decoding.slot_threshold)
         label = "E" if abs(logit) <= faint else "P" if logit > 0 else "N"
         return "override" if node in self.overridden else "dictionary", f"{label} -> {phrase}"

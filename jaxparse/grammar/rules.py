@@ -1,6 +1,7 @@
 """Combination rules, such as `N -> not P` and `P -> N but P`."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 LABELS = "NP"
@@ -52,6 +53,18 @@ class Rule:
 
     def __str__(self) -> str:
         return f"{self.label} -> {self.pattern.spell(list(self.slots))}"
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        """`coefficients` and then `subjectivity`, as seven numbers. An absent first slot has the weight 0."""
+        own, second = self.coefficients, self.subjectivity or (0.0, 0.0, 0.0)
+        return (own[0], *(0.0, *own[1:])[-2:], *second[:2], *(0.0, *second[2:])[-2:])
+
+    def with_numbers(self, numbers: Sequence[float]) -> "Rule":
+        """The inverse of `numbers`. The first three alone make a rule of two classes."""
+        slots = len(self.slots)
+        second = (*numbers[3:5], *numbers[5:][-slots:])
+        return replace(self, coefficients=(numbers[0], *numbers[1:3][-slots:]), subjectivity=second)
 
     @property
     def variant(self) -> int:

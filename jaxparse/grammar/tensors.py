@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import POLAR_VARIANTS, VARIANTS
+from jaxparse.grammar.sentences import SentenceWeights
+from jaxparse.grammar.vectors import LONGEST, PhraseVectors
 
 if TYPE_CHECKING:
     from jaxtyping import Array, Bool, Float, Int, UInt32
@@ -30,8 +33,9 @@ class Structure(NamedTuple):
         trigger_numbers: For each node, its row of `roles`. 0 if it is no trigger.
         roles: For each trigger and part, a bit for each pattern that has it there.
         is_rule: Which of a pattern's variants exist.
-        denials: The sign with which each rule takes a denial, and each word's. This and what follows are
-            None in a grammar that lacks them, so they cost it nothing.
+        denial_signs: The sign with which each rule takes a denial, or 0. This and what follows are None in
+            a grammar that lacks them, so they cost it nothing.
+        has_vector: Whether a word may be in a phrase of the open dictionary.
     """
 
     table: Int[Array, "slots 3"]
@@ -47,19 +51,26 @@ class Structure(NamedTuple):
     is_rule: Bool[Array, "patterns variants"]
     linear: Bool[Array, ""]
     slot_threshold: Float[Array, ""]
-    denials: tuple[Float[Array, "patterns variants"], Float[Array, " words"]] | None = None
-    boundaries: Float[Array, "words 2"] | None = None
-    levels_off: Bool[Array, ""] | None = None
+    denial_signs: Float[Array, "patterns variants"] | None = None
+    has_vector: Bool[Array, " words"] | None = None
+    phrase_threshold: Float[Array, ""] | None = None
 
 
 class Weights(NamedTuple):
-    """Everything that a gradient can reach."""
+    """Every trainable number of a grammar. Those that it lacks are None. `Grammar` explains each."""
 
     fragment_logits: Float[Array, " nodes"]
     fragment_scores: Float[Array, " nodes"]
     rule_coefficients: Float[Array, "patterns variants 3"]
     rule_scores: Float[Array, "patterns variants"]
     scope_scores: Float[Array, "patterns features"]
+    fragment_subjectivity: Float[Array, " nodes"] | None = None
+    rule_subjectivity: Float[Array, "patterns variants 4"] | None = None
+    denials: Float[Array, " words"] | None = None
+    boundaries: Float[Array, "words 2"] | None = None
+    sentence_weights: Float[Array, " 4"] | None = None
+    word_vectors: Float[Array, "first_words 3 width"] | None = None
+    phrase_output: Float[Array, "width 2"] | None = None
 
 
 class GrammarTensors(NamedTuple):
@@ -84,14 +95,13 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
     variants = VARIANTS if any("E" in rule.slots for rule in grammar.rules) else POLAR_VARIANTS
     denies = np.zeros((patterns, variants), np.float32)
     is_rule = np.zeros((patterns, variants), bool)
-    coefficients = np.zeros((patterns, variants, 3), np.float32)
+    numbers = np.zeros((patterns, variants, 7), np.float32)
     rule_scores = np.zeros((patterns, variants), np.float32)
     scope_scores = np.zeros((patterns, scopes.FEATURES), np.float32)
     for rule, place in zip(grammar.rules, grammar.rule_places, strict=True):
         is_rule[place], rule_scores[place] = True, rule.score
         denies[place] = rule.denies * (1 if rule.label == "P" else -1)
-        constant, *weights = rule.coefficients
-        coefficients[place] = (constant, *[0.0, *weights][-2:])
+        numbers[place] = rule.numbers
         scope_scores[place[0]] = grammar.scopes.get(rule.pattern, 0.0)
 
     token_classes = scopes.token_classes(grammar.vocabulary)
@@ -100,9 +110,10 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         "clause": token_classes == scopes.MARK,
         "sentence": np.zeros_like(token_classes, bool),
     }[grammar.decoding.open_slots]
+    phrases = grammar.phrases
     structure: Any = (
         grammar.trie.table,
-        np.arange(1, grammar.trie.depth + 1, dtype=np.int32),
+        np.arange(1, max(grammar.trie.depth, LONGEST if phrases else 1) + 1, dtype=np.int32),
         padded(grammar.is_entry),
         padded(token_classes),
         padded(opens),
@@ -113,12 +124,54 @@ def compile_grammar(grammar: Grammar) -> GrammarTensors:
         is_rule,
         np.bool(grammar.decoding.linear),
         np.float32(grammar.decoding.slot_threshold),
-        None if grammar.denials is None else (denies, padded(grammar.denials)),
-        None if grammar.boundaries is None else padded(grammar.boundaries),
-        None if grammar.sentences is None else np.bool(True),
+        None if grammar.denials is None else denies,
+        phrases and padded(phrases.has_vector(len(grammar.vocabulary))),
+        phrases and np.float32(phrases.threshold),
     )
-    values: Any = (padded(grammar.logits), padded(grammar.scores), coefficients, rule_scores, scope_scores)
+    values: Any = (
+        padded(grammar.logits),
+        padded(grammar.scores),
+        numbers[..., :3].copy(),
+        rule_scores,
+        scope_scores,
+        None if grammar.subjectivity is None else padded(grammar.subjectivity),
+        None if grammar.subjectivity is None else numbers[..., 3:].copy(),
+        None if grammar.denials is None else padded(grammar.denials),
+        None if grammar.boundaries is None else padded(grammar.boundaries),
+        None if grammar.sentences is None else np.array(grammar.sentences, np.float32),
+        *(phrases.real() if phrases else ()),
+    )
     return GrammarTensors(Structure(*structure), Weights(*values))
+
+
+def with_weights(grammar: Grammar, weights: Weights) -> Grammar:
+    """The inverse of `compile_grammar`: `grammar` with other weights of the same shapes.
+
+    Word vectors are rounded to the whole numbers in which they are stored.
+    """
+    given: Any = Weights._make(None if x is None else np.array(x, np.float32) for x in weights)
+    nodes, words, is_entry = len(grammar.trie), len(grammar.vocabulary), grammar.is_entry
+    second = given.rule_subjectivity
+    numbers = (
+        given.rule_coefficients if second is None else np.concatenate([given.rule_coefficients, second], 2)
+    )
+    rules = (
+        replace(rule.with_numbers(numbers[place].tolist()), score=float(given.rule_scores[place]))
+        for rule, place in zip(grammar.rules, grammar.rule_places, strict=True)
+    )
+    return replace(
+        grammar,
+        logits=np.where(is_entry, given.fragment_logits[:nodes], 0),
+        scores=given.fragment_scores[:nodes],
+        rules=tuple(rules),
+        scopes=dict(zip(grammar.patterns, map(tuple, given.scope_scores.tolist()), strict=False)),
+        subjectivity=None if second is None else np.where(is_entry, given.fragment_subjectivity[:nodes], 0),
+        denials=None if given.denials is None else given.denials[:words],
+        boundaries=None if given.boundaries is None else given.boundaries[:words],
+        sentences=grammar.sentences and SentenceWeights(*given.sentence_weights.tolist()),
+        phrases=grammar.phrases
+        and PhraseVectors.of(given.word_vectors, given.phrase_output, grammar.phrases.threshold),
+    )
 
 
 def _trigger_roles(

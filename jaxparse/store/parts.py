@@ -10,6 +10,7 @@ from jaxparse.grammar.grammar import Decoding, Grammar
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
+from jaxparse.grammar.vectors import WIDTH, PhraseVectors
 from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.vocabulary import Vocabulary
 
@@ -37,7 +38,7 @@ class Part(NamedTuple):
 
 
 def _write_grammar(grammar: Grammar) -> Stored:
-    fields = {
+    fields: dict[str, Any] = {
         "vocabulary": grammar.vocabulary.entries,
         "language": grammar.vocabulary.language.to_dict(),
         "spellings": grammar.vocabulary.spellings,
@@ -49,6 +50,8 @@ def _write_grammar(grammar: Grammar) -> Stored:
         "banded": grammar.banded,
     }
     values = {name: x for name in (*_NODE_VALUES, *_OPTIONAL) if (x := getattr(grammar, name)) is not None}
+    if grammar.phrases:
+        values["vectors"], values["phrase_output"], fields["phrase_threshold"] = grammar.phrases
     return Stored(fields, {"parents": grammar.trie.parents, "lasts": grammar.trie.lasts, **values})
 
 
@@ -86,11 +89,21 @@ def _read_grammar(stored: Stored) -> Grammar:
         rules=rules,
         sentences=fields["sentences"] and SentenceWeights(*map(float, fields["sentences"])),
         banded=fields["banded"],
+        phrases=_read_phrases(stored, len(vocabulary)),
         scopes={pattern(parts): tuple(weights) for parts, weights in fields["scopes"]},
         decoding=Decoding(**fields["decoding"]),
         overridden=frozenset(fields["overridden"]),
         **values,
     )
+
+
+def _read_phrases(stored: Stored, words: int) -> PhraseVectors | None:
+    if "vectors" not in stored.arrays:
+        return None
+    vectors, output = stored.arrays["vectors"], stored.arrays["phrase_output"]
+    if (vectors.shape[1:], output.shape) != ((3, WIDTH), (WIDTH, 2)) or not 0 < len(vectors) <= words:
+        raise ValueError("its word vectors have the wrong shape")
+    return PhraseVectors(vectors, output, float(stored.fields["phrase_threshold"]))
 
 
 def _with_two_classes(stored: Stored) -> Stored:

@@ -57,14 +57,18 @@ class JaxEngine:
             return self.logits(texts), None
         numbers = np.zeros((2, len(texts)))
         for start in range(0, len(texts), _PART):
-            table, own = self.derivations(texts[start : start + _PART]), numbers[:, start : start + _PART]
+            part, own = texts[start : start + _PART], numbers[:, start : start + _PART]
+            table = self._derivations(part, pieces := self.encoder.encode(part))
             roots, size = table.parent < 0, own.shape[1]
             own[0] = text_logits(self.grammar, table.logit[roots], table.owners, size)
-            own[1] = text_subjectivities(subjectivities(self.grammar, table)[roots], table.owners, size)
+            second = subjectivities(self.grammar, table, pieces.tokens)
+            own[1] = text_subjectivities(second[roots], table.owners, size)
         return numbers[0], numbers[1]
 
     def derivations(self, texts: Sequence[str]) -> Derivations:
-        pieces = self.encoder.encode(texts)
+        return self._derivations(texts, self.encoder.encode(texts))
+
+    def _derivations(self, texts: Sequence[str], pieces: Pieces) -> Derivations:
         forest = tabulate(self.grammar, pieces, self._start_trees(texts, pieces, self.grammar.decoding.beam))
         return derivations_of(self.grammar, forest, pieces)
 
@@ -85,7 +89,7 @@ class JaxEngine:
         for start in range(0, len(texts), _PART):
             for at, [(score, tree)] in enumerate(self.trees(texts[start : start + _PART], 1), start):
                 label = decide(tree.logit, tree.subjectivity, self.grammar.band)
-                record = Verdict("", label, (tree,), (score,)).to_dict()
+                record = Verdict(texts[at], label, (tree,), (score,)).to_dict()
                 del record["text"]
                 yield f"{openings[at]}, {to_json(record)[1:]}\n".encode()
 

@@ -19,7 +19,11 @@ class Builder:
     def build(self, forest: Forest, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
         """The table is read backwards, so a node's children are on the stack when it is met."""
         grammar, table = self._grammar, derivations_of(self._grammar, forest, pieces)
-        second = None if grammar.subjectivity is None else subjectivities(grammar, table)
+        second = (
+            None
+            if grammar.subjectivity is None
+            else subjectivities(grammar, table, pieces.tokens[forest.token])
+        )
         firsts, lasts = forest.token[forest.nodes.start], forest.token[forest.nodes.end - 1]
         columns = (*table[:4], firsts, lasts, offsets[firsts, 0], offsets[lasts, 1], np.arange(len(firsts)))
         subjective = [None] * len(firsts) if second is None else second.tolist()
@@ -34,7 +38,7 @@ class Builder:
                 parents.pop()
                 children.append(nodes.pop())
             if number == LEAF:
-                kind, name = grammar.leaf(entry, logit, " ".join(words[first : last + 1]))
+                kind, name = grammar.leaf(entry, logit, own, " ".join(words[first : last + 1]))
                 nodes.append(Node(start, end, kind, logit, name, subjectivity=own))
             elif number == GLUE:
                 nodes.append(Node(start, end, "glue", logit, None, tuple(children), subjectivity=own))

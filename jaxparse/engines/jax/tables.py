@@ -84,6 +84,8 @@ def derivations_of(grammar: Grammar, forest: Forest, pieces: Pieces) -> Derivati
     while len(at := at[end[at] - start[at] > length]):
         table.entry[at] = child(grammar.trie.table, table.entry[at], tokens[start[at] + length])
         length += 1
+    at = np.flatnonzero((rule == LEAF) & (end - start > 1) & ~grammar.is_entry[table.entry])
+    table.entry[at] = start[at] - end[at] if grammar.phrases else table.entry[at]
     return table
 
 

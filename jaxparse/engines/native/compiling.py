@@ -35,6 +35,10 @@ def _hand_over(grammar: Grammar) -> Any:
     native.set_words(
         *_flat(np.uint8, *_word_classes(grammar)), *_flat(np.float32, grammar.denials, grammar.boundaries)
     )
+    if phrases := grammar.phrases:
+        native.set_phrases(
+            *_flat(np.int8, phrases.vectors), *_flat(np.int16, phrases.output), phrases.threshold
+        )
     for pattern in grammar.patterns:
         native.add_pattern(
             [[numbers[word] for word in part] for part in pattern], grammar.scopes.get(pattern, ())

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from awkward import awkward_texts
-from reference import make_grammar, random_grammar, three_class_grammar
+from reference import make_grammar, random_grammar, three_class_grammar, with_vectors
 
 from jaxparse.engines.choice import engine_for
 from jaxparse.grammar import scopes
@@ -31,6 +31,8 @@ def varied_grammar(seed, max_sites):
     grammar = replace(
         grammar, scopes=weights, decoding=decoding, rules=tuple(rng.sample(grammar.rules, len(grammar.rules)))
     )
+    if seed % 4 > 1 and seed > 2:
+        grammar = with_vectors(grammar, seed)
     if seed % 8 == 6:
         grammar = replace(grammar, sentences=None)
     return _with_ties(grammar) if ties else grammar

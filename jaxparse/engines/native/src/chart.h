@@ -15,7 +15,7 @@
 
 namespace jaxparse {
 
-// A leaf, whose `what` is its node of the trie, or a rule at a site, whose `what` is the rule's number.
+// A leaf, whose `what` is its `Leaf::node`, or a rule at a site, whose `what` is the rule's number.
 struct Unit {
   int16_t start, site;
   int32_t what;

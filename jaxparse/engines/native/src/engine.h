@@ -64,7 +64,9 @@ class Engine {
       for (size_t at = 1; at < worker.tree.nodes.size(); ++at) {
         const Node& node = worker.tree.nodes[at];
         const int32_t above = node.parent == kNone ? 0 : int32_t(at) - node.parent;
-        blocks[block].push_back({above, node.rule, node.entry, static_cast<float>(node.logit), text});
+        const auto size = int32_t(node.end - node.first);
+        const int32_t entry = node.rule == kLeaf && !node.entry && size > 1 ? -size : node.entry;
+        blocks[block].push_back({above, node.rule, entry, static_cast<float>(node.logit), text});
       }
     });
     size_t size = 0;

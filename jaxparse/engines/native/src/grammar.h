@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "phrases.h"
 #include "require.h"
 #include "trie.h"
 #include "vocabulary.h"
@@ -22,7 +23,7 @@ constexpr int32_t kNone = -1;
 struct Word {
   float denial = 0, closing = 0, opening = 0;
   TokenClass kind = kWord;
-  bool opens = false;
+  bool opens = false, has_vector = false;
 };
 
 // A node of the trie. Without an entry, its logit is 0.
@@ -100,6 +101,23 @@ class Grammar {
     }
   }
 
+  // After `set_words`. `numbers` has the vectors of the first words, and `output` a row for each of theirs.
+  void set_phrases(Span<int8_t> numbers, Span<int16_t> output, float threshold) {
+    constexpr size_t kSize = sizeof(WordVectors);
+    require(numbers.size % kSize == 0 && numbers.size / kSize <= words.size() && output.size == 2 * kWidth,
+            "its word vectors have the wrong shape");
+    vectors.resize(numbers.size / kSize);
+    for (size_t word = 0; word < vectors.size(); ++word) {
+      uint8_t *bytes = reinterpret_cast<uint8_t*>(&vectors[word]), any = 0;
+      const int8_t* own = numbers.data + word * kSize;
+      for (size_t at = 0; at < kSize; ++at) bytes[at] = uint8_t(own[at] + 128), any |= uint8_t(own[at]);
+      words[word].has_vector = any != 0;
+    }
+    for (size_t at = 0; at < kWidth; ++at)
+      phrase_output.logit[at] = output[2 * at], phrase_output.subjectivity[at] = output[2 * at + 1];
+    phrase_threshold = finite(threshold);
+  }
+
   void add_pattern(const std::array<std::vector<int32_t>, 3>& parts, const std::vector<float>& scopes) {
     require(scopes.empty() || scopes.size() == kFeatures, "a pattern has the wrong number of scope weights");
     Pattern pattern;
@@ -145,6 +163,9 @@ class Grammar {
   Trie trie;
   std::vector<Word> words;
   std::vector<Fragment> fragments;
+  std::vector<WordVectors> vectors;
+  PhraseOutput phrase_output{};
+  float phrase_threshold = 0;
   std::vector<Pattern> patterns;
   // Each pattern is listed under its first trigger, so a sentence visits only those that may apply.
   std::vector<std::vector<int32_t>> patterns_by_trigger;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <cmath>
 #include <vector>
 
 #include "grammar.h"
@@ -10,6 +11,7 @@
 
 namespace jaxparse {
 
+// `node` is of the trie, or negative for a phrase whose numbers come from word vectors.
 struct Leaf {
   int32_t start, node;
   float score, logit;
@@ -32,6 +34,10 @@ class Lattice {
     length = size;
     for (int at = 0; at < length; ++at) {
       prefetch(words_[at] = &grammar_.words[size_t(tokens[at].word())]);
+      if (size_t(tokens[at].word()) < grammar_.vectors.size()) {
+        const WordVectors* own = vectors_[at] = &grammar_.vectors[size_t(tokens[at].word())];
+        prefetch(own->first), prefetch(own->last);
+      }
       if (at) grammar_.trie.expect(tokens[at - 1].word(), tokens[at].word());
     }
     find_matches(tokens);
@@ -46,6 +52,11 @@ class Lattice {
   // The leaves whose last token is at `last`, the shortest first.
   Span<Leaf> leaves(int last) const {
     return {leaves_.data() + leaf_bounds_[last], leaf_bounds_[last + 1] - leaf_bounds_[last]};
+  }
+
+  // That of a `Leaf::node`.
+  float subjectivity(int32_t node) const {
+    return node < 0 ? phrase_subjectivities_[~node] : grammar_.fragments[size_t(node)].subjectivity;
   }
 
   float denial(const Site& site) const { return words_[site.last_start]->denial; }
@@ -107,17 +118,42 @@ class Lattice {
   // A single token is always a leaf. This also notes where the rules' words occur.
   void find_leaves() {
     leaves_.clear(), triggers_.clear();
-    for (const auto [start, last, node] : matches_) {
+    int run = 0;
+    for (size_t at = 0; at < matches_.size(); ++at) {
+      const auto [start, last, node] = matches_[at];
       const Fragment& fragment = grammar_.fragments[size_t(node)];
       if (fragment.is_entry || start == last) {
         Leaf& leaf = leaves_.emplace_back();
         leaf.start = start, leaf.node = node, leaf.score = fragment.score, leaf.logit = fragment.logit;
       }
+      if (start == last) singles_[last] = &fragment, run = words_[last]->has_vector ? run + 1 : 0;
+      if (run > 1 && (at + 1 == matches_.size() || matches_[at + 1].last > last)) add_phrases(last, run > 2);
       leaf_bounds_[last + 1] = leaves_.size();
       if (fragment.trigger == kNone) continue;
       uint64_t& starts = occurrences_[size_t(fragment.trigger)];
       if (!starts) triggers_.push_back(fragment.trigger);
       starts |= bit(start);
+    }
+  }
+
+  // The pair and the triple that end at `last`, if their corrections are large and the table lacks them.
+  void add_phrases(int last, bool has_triple) {
+    const Corrections found = correct(*vectors_[last - 1 - has_triple], *vectors_[last - 1], *vectors_[last],
+                                      grammar_.phrase_output);
+    for (int triple = 0; triple <= int{has_triple}; ++triple) {
+      float logit = static_cast<float>(found.values[2 * triple]) * kCorrectionUnit;
+      float second = static_cast<float>(found.values[2 * triple + 1]) * kCorrectionUnit;
+      const float size = std::abs(logit) + std::abs(second);
+      if (!(size > grammar_.phrase_threshold)) continue;
+      const int start = last - 1 - triple, number = 2 * last + triple;
+      auto place = leaves_.begin() + static_cast<ptrdiff_t>(leaf_bounds_[last]);
+      while (place != leaves_.end() && place->start > start) ++place;
+      if (place != leaves_.end() && place->start == start) continue;
+      float words_logit = 0, words_second = 0;
+      for (int at = start; at <= last; ++at)
+        words_logit += singles_[at]->logit, words_second += singles_[at]->subjectivity;
+      phrase_subjectivities_[number] = words_second + second;
+      leaves_.insert(place, {start, ~number, kPhraseScore * size, words_logit + logit});
     }
   }
 
@@ -193,6 +229,9 @@ class Lattice {
 
   const Grammar& grammar_;
   const Word* words_[kMaxPiece];
+  const WordVectors* vectors_[kMaxPiece];
+  const Fragment* singles_[kMaxPiece];
+  float phrase_subjectivities_[2 * kMaxPiece];
   uint64_t marks_ = 0, conjunctions_ = 0;
   std::vector<Match> matches_;
   std::vector<Leaf> leaves_;

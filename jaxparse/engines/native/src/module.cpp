@@ -42,6 +42,8 @@ NB_MODULE(_core, module) {
            [](Grammar& self, Bytes classes, Bytes opens, Floats denials, Floats boundaries) {
              self.set_words(span(classes), span(opens), span(denials), span(boundaries));
            })
+      .def("set_phrases", [](Grammar& self, Input<int8_t> vectors, Input<int16_t> output,
+                             float threshold) { self.set_phrases(span(vectors), span(output), threshold); })
       .def("add_pattern", &Grammar::add_pattern)
       .def("add_rule", &Grammar::add_rule)
       .def("set_decoding", &Grammar::set_decoding);

@@ -126,8 +126,8 @@ class Tree {
 
   double add_unit(int32_t parent, const Unit& unit, int end) {
     if (unit.site == kNone) {
-      const int32_t leaf = open(parent, kLeaf, unit.what, unit.logit, unit.start, end);
-      return close(leaf, grammar_.fragments[size_t(unit.what)].subjectivity);
+      const int32_t leaf = open(parent, kLeaf, std::max(unit.what, 0), unit.logit, unit.start, end);
+      return close(leaf, chart_.lattice.subjectivity(unit.what));
     }
     const Site& site = chart_.lattice.sites[size_t(unit.site)];
     const int32_t word = tokens_[origin_ + size_t(site.last_start)].word();

@@ -57,10 +57,10 @@ class _Model(nnx.Module):
         self.network = network
         if network.settings.phrases:
             self.phrases = PhraseHead(network.encoder.architecture.hidden_size, rngs)
-        self.changes = nnx.List([nnx.Param(jnp.zeros_like(values)) for values in start[2:]])
+        self.changes = nnx.List([nnx.Param(jnp.zeros_like(values)) for values in start[2:5]])
 
     def weights(self, start: Weights) -> Weights:
-        moved = (old + _RULE_GAIN * change[...] for old, change in zip(start[2:], self.changes, strict=True))
+        moved = (old + _RULE_GAIN * change[...] for old, change in zip(start[2:5], self.changes, strict=True))
         return Weights(start.fragment_logits, start.fragment_scores, *moved)
 
 
