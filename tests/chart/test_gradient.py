@@ -1,6 +1,7 @@
 import jax
 import jax.numpy as jnp
 import numpy as np
+import optax
 import pytest
 from reference import make_grammar, random_grammar
 
@@ -23,7 +24,7 @@ def losses_and_slopes(grammar, direction, tokens):
     values, pull_back = jax.vjp(losses, grammar.weights)
     gradients = jax.vmap(pull_back)(jnp.eye(2))[0]
     return values, sum(
-        (g * d[None]).reshape(2, -1).sum(axis=1) for g, d in zip(gradients, direction, strict=True)
+        jax.tree.leaves(jax.tree.map(lambda g, d: (g * d[None]).reshape(2, -1).sum(1), gradients, direction))
     )
 
 
@@ -39,14 +40,10 @@ def test_the_gradient_agrees_with_finite_differences(part, linear):
     largest = 0
     for seed in range(3):
         grammar, tokens = setting(seed, linear)
-        direction = [np.zeros(values.shape, np.float32) for values in grammar.weights]
+        direction = jax.tree.map(lambda values: np.zeros(values.shape, np.float32), grammar.weights)
         direction[part][...] = np.random.default_rng(seed).normal(size=direction[part].shape)
         moved = [
-            grammar._replace(
-                weights=grammar.weights._make(
-                    w + step * d for w, d in zip(grammar.weights, direction, strict=True)
-                )
-            )
+            grammar._replace(weights=optax.tree.add_scale(grammar.weights, step, direction))
             for step in (-5e-4, 0, 5e-4)
         ]
         (below, _), (_, slopes), (above, _) = (losses_and_slopes(each, direction, tokens) for each in moved)
@@ -58,5 +55,5 @@ def test_the_gradient_agrees_with_finite_differences(part, linear):
 def test_huge_weights_give_no_nan():
     grammar, tokens = setting(0, linear=True)
     huge = grammar._replace(weights=jax.tree.map(lambda values: 10_000 * values, grammar.weights))
-    values, slopes = losses_and_slopes(huge, [np.ones(w.shape, np.float32) for w in grammar.weights], tokens)
+    values, slopes = losses_and_slopes(huge, optax.tree.ones_like(grammar.weights), tokens)
     assert np.isfinite(values).all() and np.isfinite(slopes).all()

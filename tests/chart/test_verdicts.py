@@ -53,7 +53,7 @@ def test_an_override_comes_before_the_open_dictionary(grammar):
 def test_the_chart_gives_the_engines_verdicts(grammar, texts):
     parser = Parser(grammar)
     (tokens, owners), tensors = parser.encode(texts), parser.tensors
-    trees = jax.jit(parse)(tensors, tokens)
+    trees = jax.jit(partial(parse, width=grammar.decoding.max_sites))(tensors, tokens)
     best = jax.tree.map(lambda x: x[:, 0], trees.units)
     second = jax.jit(jax.vmap(partial(verdicts.subjectivity, tensors)))(tokens, best)
     weights, threshold = tensors.weights.sentence_weights, tensors.structure.slot_threshold
