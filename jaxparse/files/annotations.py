@@ -91,16 +91,10 @@ def _aspects(lines: Sequence[str], path: Path | str) -> list[Annotated]:
     annotated = []
     for number, sentence in enumerate(sentences, 1):
         with _reading(path, f"sentence {number}"):
-            text = sentence.findtext("text", "")
-            opinions = [
-                Marked(
-                    (),
-                    (_inside(text, term.get("term"), term["from"], term["to"]),),
-                    (),
-                    _label(term["polarity"]),
-                )
-                for term in (element.attrib for element in sentence.iter("aspectTerm"))
-            ]
+            text, opinions = sentence.findtext("text", ""), []
+            for term in (element.attrib for element in sentence.iter("aspectTerm")):
+                span = _inside(text, term.get("term"), term["from"], term["to"])
+                opinions.append(Marked((), (span,), (), _label(term["polarity"])))
             annotated.append(Annotated.of(text, opinions, [TARGET]))
     return annotated
 

@@ -1,13 +1,12 @@
 """Which of a table's columns hold the texts and the labels."""
 
-import logging
 import re
 from collections.abc import Mapping, Sequence
 
 from jaxparse.errors import InputError
 from jaxparse.files.cells import Grid, all_values, column, is_prose, mostly, repeats, word_count
 from jaxparse.files.labels import is_label, is_polarity_word
-from jaxparse.files.messages import listed, quoted
+from jaxparse.files.messages import listed, quoted, warn
 from jaxparse.files.options import FileOptions
 
 Patterns = Sequence[re.Pattern[str]]
@@ -62,17 +61,12 @@ def text_column(names: Sequence[str], headers: Grid, body: Grid, wanted: str | N
     worded = [index for index in named if not all_values(column(body, index))]
     if found := _by_name(headers, TEXT_NAMES, worded or named) or ([0] if len(names) == 1 else []):
         return _only(found, names, "texts", "--text-column", name)
-    columns = {
-        index: cells
-        for index in range(len(names))
-        if (cells := column(body, index)) and not all_values(cells)
-    }
+    filled = {index: column(body, index) for index in range(len(names))}
+    columns = {index: cells for index, cells in filled.items() if cells and not all_values(cells)}
     found = _freest({index: cells for index, cells in columns.items() if is_prose(cells)})
     index = _only(found or ([] if headers else list(columns)), names, "texts", "--text-column", name)
     if headers or len(columns) > 1 or len(names) > 2:
-        logging.getLogger(__name__).warning(
-            "%s: reading texts from column %s; --text-column names another", name, quoted(names[index])
-        )
+        warn(f"{name}: reading texts from column {quoted(names[index])}; --text-column names another")
     return index
 
 
@@ -134,16 +128,12 @@ def _only(found: Sequence[int], names: Sequence[str], what: str, flag: str, name
     if len(found) == 1:
         return found[0]
     choices = listed(names[index] for index in found or range(len(names)))
-    raise InputError(
-        f"{name}: cannot tell which of the columns {choices} holds the {what}; "
-        f"give its name or number to {flag}"
-    )
+    fault = f"cannot tell which of the columns {choices} holds the {what}"
+    raise InputError(f"{name}: {fault}; give its name or number to {flag}")
 
 
 def _rank(headers: Grid, index: int, patterns: Patterns) -> int:
-    return min(
-        (name_rank(row[index], patterns) for row in headers if index < len(row)), default=len(patterns)
-    )
+    return min([len(patterns), *(name_rank(row[index], patterns) for row in headers if index < len(row))])
 
 
 def _by_name(headers: Grid, patterns: Patterns, among: Sequence[int]) -> list[int]:

@@ -68,9 +68,7 @@ def read_blocks(path: Path | str, encoding: str | None = None) -> Iterator[Block
                 lines.append(cells)
             elif line.strip():
                 if len(cells) != 10 or not _ID.fullmatch(cells[0]) or not cells[_FORM].strip():
-                    raise InputError(
-                        f"{place}: CoNLL-U has an ID, a FORM and 8 more columns, with tabs between"
-                    )
+                    raise InputError(f"{place}: CoNLL-U has an ID, a FORM and 8 more columns, between tabs")
                 if cells[0].isdecimal() and int(cells[0]) != (words := words + 1):
                     raise InputError(f"{place}: expected word {words}, or a blank line before a new sentence")
                 lines.append(cells)

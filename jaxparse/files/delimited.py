@@ -8,6 +8,7 @@ import csv
 import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from jaxparse.errors import InputError
@@ -48,7 +49,8 @@ def split_rows(
 ) -> Iterator[list[str]]:
     """The cells of each row. `sample` is the first of `lines`, and `width` how many cells to expect."""
     _allow_long_cells()
-    ahead = _Lookahead(lines)
+    # Lines that were looked at for the end of a quoted cell, and are not yet taken.
+    ahead: deque[str] = deque()
     unquoted = delimiter == "\t" and _is_unquoted(sample)
     mark = re.escape(delimiter)
     lenient_cell = re.compile(rf" *({_QUOTED}) *{mark}|([^{mark}]*){mark}")
@@ -56,7 +58,7 @@ def split_rows(
     slot: list[str] = []
     one_line = csv.reader(iter(slot.pop, None), delimiter=delimiter, strict=True)
     cells: list[str] | None
-    for number, line in enumerate(ahead, 1):
+    for number, line in enumerate(_resumed(lines, ahead), 1):
         if '"' not in line:
             yield line[:-1].split(delimiter)
             continue
@@ -70,7 +72,7 @@ def split_rows(
                 yield cells
                 continue
         literal = line[:-1].split(delimiter)
-        cells, more = _read_strictly(line, ahead, delimiter, width)
+        cells, more = _read_strictly(line, lines, ahead, delimiter, width)
         if delimiter == "\t":
             whole_rows = all(each.count("\t") + 1 >= width for each in (line, *more) if each != "\n")
             if cells is None or (whole_rows and (more or (unquoted and len(literal) == width))):
@@ -84,45 +86,29 @@ def split_rows(
                     'Write a quote mark in it as ""; '
                     "if the file is one text a line, give --input-format text"
                 )
-        ahead.skip(len(more))
+        for _ in more:
+            ahead.popleft()
         yield cells
 
 
-class _Lookahead:
-    """Lines that can be looked at before they are taken."""
-
-    def __init__(self, lines: Iterator[str]) -> None:
-        self._lines = lines
-        self._seen: deque[str] = deque()
-
-    def __iter__(self) -> Iterator[str]:
-        seen = self._seen
-        for line in self._lines:
-            yield line
-            while seen:
-                yield seen.popleft()
-
-    def peek(self) -> Iterator[str]:
-        yield from self._seen
-        # A `for` loop, because `yield from` would close the lines when this generator is dropped.
-        for line in self._lines:
-            self._seen.append(line)
-            yield line
-
-    def skip(self, count: int) -> None:
-        for _ in range(count):
-            self._seen.popleft()
+def _resumed(lines: Iterator[str], ahead: deque[str]) -> Iterator[str]:
+    for line in lines:
+        yield line
+        while ahead:
+            yield ahead.popleft()
 
 
 def _read_strictly(
-    line: str, ahead: _Lookahead, delimiter: str, width: int
+    line: str, lines: Iterator[str], ahead: deque[str], delimiter: str, width: int
 ) -> tuple[list[str] | None, list[str]]:
     """The cells of the row that starts at `line`, if it is well formed, and its further lines."""
 
     def feed(more: list[str]) -> Iterator[str]:
         yield line
-        for following in ahead.peek():
+        for following in chain(ahead, lines):
             more.append(following)
+            if len(more) > len(ahead):
+                ahead.append(following)
             yield following
 
     fallback: tuple[list[str] | None, list[str]] = None, []

@@ -1,26 +1,19 @@
 """Bytes to lines of text, in whatever encoding and with whatever line ends they were saved."""
 
 import codecs
-import logging
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 
 from jaxparse.errors import InputError
-from jaxparse.files.messages import quoted
+from jaxparse.files.messages import quoted, warn
 from jaxparse.files.streams import Source
 
 # Far above the limit for one text, since a row has other cells and JSON spends six characters on an escape.
 MAX_ROW_CHARACTERS = 32_000_000
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
+_MARKS = {"\ufeff".encode(x): x for x in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")}
 # Not `str.splitlines`, which also breaks at form feeds, U+0085 and U+2028. CR CR LF is what a Windows
 # program writes when it translates line ends twice.
 _LINE_END = re.compile(r"(\r{0,2}\n|\r)")
@@ -31,11 +24,7 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
 class _Undecodable(Exception):
-    """`before` is the text from the start of the block to the fault."""
-
-    def __init__(self, before: str, cause: str) -> None:
-        super().__init__(cause)
-        self.before = before
+    """Its arguments are the text from the start of the block to the fault, and the cause."""
 
 
 def read_lines(source: Source, encoding: str | None) -> Iterator[str]:
@@ -43,16 +32,8 @@ def read_lines(source: Source, encoding: str | None) -> Iterator[str]:
     return split_lines(read_text(source, encoding), source.name)
 
 
-def warn_of_guess(name: str) -> None:
-    logging.getLogger(__name__).warning(
-        "%s is not UTF-8, so it is read as Windows-1252; --encoding names another", name
-    )
-
-
-def read_text(
-    source: Source, encoding: str | None, on_guess: Callable[[str], None] = warn_of_guess
-) -> Iterator[str]:
-    """The text in pieces as it arrives, with LF for every line end."""
+def read_text(source: Source, encoding: str | None, on_guess: Callable[[str], None] = warn) -> Iterator[str]:
+    """The text in pieces as it arrives, with LF for every line end. `on_guess` is given any warning."""
     if form := source.binary_format:
         raise InputError(f"{source.name} is not a text file: its format is {form}")
     number = 1
@@ -63,8 +44,9 @@ def read_text(
             number += text.count("\n")
             yield text
     except _Undecodable as fault:
+        before, cause = fault.args
         raise InputError(
-            f"{source.name}, line {number + len(_LINE_END.findall(fault.before))}: {fault}. Save the file as "
+            f"{source.name}, line {number + len(_LINE_END.findall(before))}: {cause}. Save the file as "
             "UTF-8, or name its encoding with --encoding (such as cp1252, cp1251, gb18030 or shift_jis)"
         ) from None
 
@@ -111,12 +93,9 @@ def _whole_line_ends(texts: Iterator[str]) -> Iterator[str]:
 def _decode(source: Source, encoding: str | None, on_guess: Callable[[str], None]) -> Iterator[str]:
     marked = next((name for mark, name in _MARKS.items() if source.head.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(source)
-    undecided = encoding is None
-    encoding = encoding or "utf-8"
+    undecided, encoding = encoding is None, encoding or "utf-8"
     decoder = _decoder(encoding)
-    blocks = source.blocks()
-    while True:
-        block = next(blocks, b"")
+    for block in chain(source.blocks(), [b""]):
         try:
             text = decoder.decode(block, final=not block)
         except UnicodeDecodeError as error:
@@ -124,7 +103,7 @@ def _decode(source: Source, encoding: str | None, on_guess: Callable[[str], None
                 before = error.object[: error.start].decode(encoding, "replace")
                 byte = error.object[error.start]
                 raise _Undecodable(before, f"byte 0x{byte:02x} is not valid {encoding}") from None
-            on_guess(source.name)
+            on_guess(f"{source.name} is not UTF-8, so it is read as Windows-1252; --encoding names another")
             encoding, undecided, text = "cp1252", False, error.object.decode("cp1252")
             decoder = _decoder(encoding)
         except UnicodeError as error:
@@ -132,8 +111,6 @@ def _decode(source: Source, encoding: str | None, on_guess: Callable[[str], None
         # ASCII reads the same in both, so the choice can wait for the first byte beyond it.
         undecided = undecided and text.isascii()
         yield text
-        if not block:
-            return
 
 
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:

@@ -1,7 +1,6 @@
 """What a folder or a zip archive holds: one table, or a text in each file."""
 
 import io
-import logging
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -11,23 +10,24 @@ from typing import NamedTuple
 from zipfile import ZipFile
 
 from jaxparse.errors import InputError
-from jaxparse.files.encoding import read_text, split_lines, warn_of_guess
+from jaxparse.files.encoding import read_text, split_lines
 from jaxparse.files.labels import is_label, is_polarity_word
-from jaxparse.files.messages import counted, listed, quoted
+from jaxparse.files.messages import counted, listed, quoted, warn
 from jaxparse.files.options import FileOptions
+from jaxparse.files.parts import find_parts
 from jaxparse.files.rows import Row, Table
 from jaxparse.files.streams import Source, open_source, shown, suffix_of, unpacked
 from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
 
-_TABLE_SUFFIX = re.compile(r"\.(csv|tsv|tab|jsonl?|ndjson|xls[xmb]?|ods|parquet|pq|arrows?|feather|ipc)")
+_TABLE_SUFFIX = re.compile(r"\.(csv|tsv|tab|jsonl?|ndjson|xls[xmb]?|ods|parquet|parq|pq|arrows?|feather|ipc)")
 _TEXT_SUFFIX = re.compile(r"(\.(txt|text|md|pos|neg|\d+))?")
 # What systems and publishers leave beside the data.
 _CLUTTER = re.compile(
     r"(^|/)(\.|__MACOSX/|~\$|(_SUCCESS|thumbs\.db|desktop\.ini|(dataset_info|state)\.json)$"
+    r"|_(temporary|spark_metadata)/|_((common_)?metadata|(committed|started)_\w+)$"
     r"|(readme|licen[cs]e|copying|citation)(\.[^/]*)?$)",
     re.IGNORECASE,
 )
-_PART = re.compile(r"([^/=]+=[^/]*/)+[^/]+\.parquet|part[-.][^/]*\.parquet")
 _UNLABELLED = ("unsup", "unlabeled", "unlabelled")
 
 
@@ -86,28 +86,25 @@ def open_archive(path: str, name: str) -> Iterator[Folder | None]:
         yield None if is_workbook else Folder(name, files, open_member)
 
 
-def are_parts(folder: Folder) -> bool:
-    """Whether the files are the parts of one Parquet table."""
-    return bool(folder.files) and all(map(_PART.fullmatch, folder.files))
-
-
-def only_table(folder: Folder, is_archive: bool) -> str | None:
-    """The file to read as a table, or None if the folder is one of texts."""
+def table_files(folder: Folder, is_archive: bool) -> list[str]:
+    """The file to read as a table, or its parts. There is none if the folder is one of texts."""
     if is_archive and len(folder.files) == 1:
-        return folder.files[0]
+        return folder.files
     tables = [file for file in folder.files if _TABLE_SUFFIX.fullmatch(suffix_of(file))]
     texts = _text_files(folder.files)
     # A note or two may come with a table, and an index with many texts.
     if texts and (not tables or len(texts) > 2 * len(tables) or any(map(_folder_label, texts))):
-        return None
-    if len(tables) > 1:
-        advice = "unpack it, and give one" if is_archive else "give one"
+        return []
+    if parts := find_parts(folder.files, folder.name):
+        tables = parts
+    elif len(tables) > 1:
+        advice = "unpack it, and give one" if is_archive else "give one, or a folder with the parts of one"
         raise InputError(f"{folder.name} holds {len(tables):,} tables ({listed(tables, 6)}); {advice}")
     if not tables:
         found = f", only {listed(folder.files, 4)}" if folder.files else ""
         raise InputError(f"{folder.name} holds no table and no .txt files{found}")
     _warn_of_others(folder, tables)
-    return tables[0]
+    return tables
 
 
 def from_texts(folder: Folder, options: FileOptions) -> Table:
@@ -117,31 +114,24 @@ def from_texts(folder: Folder, options: FileOptions) -> Table:
         files = [file for file in files if "/" in file]
     _warn_of_others(folder, files)
     has_labels = any("/" in file or _file_label(file) for file in files)
-    guessed: list[str] = []
-
-    def warn_once(name: str) -> None:
-        if not guessed:
-            warn_of_guess(name)
-            guessed.append(name)
+    guesses: list[str] = []
 
     def texts() -> Iterator[tuple[str, str, str]]:
         for file in files:
             with folder.open(file) as source:
-                pieces = read_text(source, options.encoding, warn_once)
+                pieces = read_text(source, options.encoding, guesses.append)
                 if (label := _file_label(file)) and not _folder_label(file):
                     yield from ((line[:-1], file, label) for line in split_lines(pieces, source.name))
                 else:
                     parent = PurePosixPath(file).parent.name
                     label = "" if parent.lower() in _UNLABELLED else _folder_label(file) or parent
                     yield _whole(pieces, source.name), file, label
+        if guesses:
+            warn(guesses[0])
 
-    rows = (
-        Row(number, text, {"file": file, "label": label} if has_labels else {"file": file})
-        for number, (text, file, label) in enumerate(texts(), 1)
-    )
-    return Table(
-        folder.name, rows, ["file", "label"] if has_labels else ["file"], "label" if has_labels else None
-    )
+    names = ["file", "label"] if has_labels else ["file"]
+    rows = (Row(at, text, dict(zip(names, rest))) for at, (text, *rest) in enumerate(texts(), 1))  # noqa: B905
+    return Table(folder.name, rows, names, "label" if has_labels else None)
 
 
 def _whole(pieces: Iterator[str], name: str) -> str:
@@ -174,9 +164,7 @@ def _file_label(file: str) -> str:
 
 def _warn_of_others(folder: Folder, read: Sequence[str]) -> None:
     if others := sorted(set(folder.files) - set(read)):
-        logging.getLogger(__name__).warning(
-            "%s: %s not read: %s", folder.name, counted(len(others), "other file"), listed(others, 4)
-        )
+        warn(f"{folder.name}: {counted(len(others), 'other file')} not read: {listed(others, 4)}")
 
 
 def _in_order(files: Sequence[str]) -> list[str]:

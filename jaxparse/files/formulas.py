@@ -3,7 +3,6 @@
 A script that writes a text such as "=) loved it" makes a formula of it, which nothing has calculated.
 """
 
-import logging
 import posixpath
 import re
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from typing import IO
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
+from jaxparse.files.messages import warn
 from jaxparse.files.rows import Uncalculated
 
 _SIGN = re.compile(rb"""[<:]f[ >/]|t=["']e["']""")
@@ -46,11 +46,9 @@ def corrections(book: ZipFile, title: str, name: str | None) -> Iterator[tuple[i
                 found[column] = text
                 if not text and not has_warned:
                     has_warned = True
-                    logging.getLogger(__name__).warning(
-                        "%s has formulas with no saved value, first in row %d, and they are read as blank; "
-                        "to calculate them, open the workbook in a spreadsheet and save it",
-                        name,
-                        number,
+                    warn(
+                        f"{name} has formulas with no saved value, first in row {number}, and they are read "
+                        "as blank; to calculate them, open the workbook in a spreadsheet and save it"
                     )
             if found:
                 yield number - 1, found

@@ -1,6 +1,5 @@
 """Rows of cells, from CSV or a workbook, to a table."""
 
-import logging
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -9,18 +8,9 @@ from jaxparse.errors import InputError
 from jaxparse.files import columns
 from jaxparse.files.cells import column
 from jaxparse.files.headers import find_header, merged
-from jaxparse.files.messages import quoted
+from jaxparse.files.messages import quoted, warn
 from jaxparse.files.options import FileOptions
-from jaxparse.files.rows import (
-    SAMPLE_CHARACTERS,
-    SAMPLE_ROWS,
-    Row,
-    Table,
-    Uncalculated,
-    as_text,
-    as_texts,
-    sample,
-)
+from jaxparse.files.rows import SAMPLE_CHARACTERS, SAMPLE_ROWS, Row, Table, Uncalculated, as_text, sample
 from jaxparse.files.shortened import made_whole, whole_columns
 
 
@@ -29,14 +19,12 @@ def from_grid(
 ) -> Table:
     """`width` is the usual number of cells where a stray delimiter can make more, and None in a workbook."""
     head, grid = sample(grid)
-    top = as_texts(head)
+    top = [[*map(as_text, row)] for row in head]
     if not any(cell.strip() for row in top for cell in row) and len(head) < SAMPLE_ROWS:
         return Table(name, (Row(number, "", {}) for number in range(1, len(head) + 1)), [])
     at = find_header(top, options, name)
     if len(at) > 1:
-        logging.getLogger(__name__).warning(
-            "%s: rows %d to %d are read as the header", name, at.start + 1, at.stop
-        )
+        warn(f"{name}: rows {at.start + 1} to {at.stop} are read as the header")
     headers, body = top[at.start : at.stop], top[at.stop :]
     # A survey that nobody has answered has no prose to find.
     if len(at) > 1 and not body and len(str(head)) < SAMPLE_CHARACTERS:
@@ -48,11 +36,8 @@ def from_grid(
     text = columns.text_column(names, headers, body, options.text_column, name)
     label = names[columns.label_column(names, headers, body, text, options, name)] if labelled else None
     # Margins and gaps, such as column A beside a table that starts in B, are left out while they are blank.
-    unused = [
-        each
-        for index, each in enumerate(names)
-        if each != label and index != text and not column(headers, index) and not column(body, index)
-    ]
+    blank = {each for index, each in enumerate(names) if not (column(headers, index) or column(body, index))}
+    unused = tuple(blank - {label, names[text]})
     # Files joined with `cat` repeat their header.
     repeated = {row[text]: row for row in headers if text < len(row) and _reach(row) > 1}
 

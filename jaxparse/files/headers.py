@@ -69,10 +69,8 @@ def named_header(rows: Grid, options: FileOptions) -> int | None:
 
 
 def import_ids_row(rows: Grid) -> int | None:
-    for index, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
-        if 2 * sum(bool(_IMPORT_ID.fullmatch(cell)) for cell in row) > _filled(row):
-            return index
-    return None
+    counts = (sum(bool(_IMPORT_ID.fullmatch(cell)) for cell in row) for row in rows[:HEADER_SEARCH_ROWS])
+    return next((index for index, count in enumerate(counts) if 2 * count > _filled(rows[index])), None)
 
 
 def merged(headers: Grid) -> list[str]:
@@ -85,11 +83,8 @@ def merged(headers: Grid) -> list[str]:
 def _names_columns(row: Sequence[str], options: FileOptions) -> bool:
     asked = [name for name in (options.text_column, options.label_column) if name and not name.isdecimal()]
     # "Class!" is a text, though "class" is a column's name.
-    cells = [
-        cell
-        for cell in row
-        if 0 < len(cell) < 500 and (cell.strip() in asked or not cell.rstrip().endswith(("!", ".")))
-    ]
+    short = (cell for cell in row if 0 < len(cell) < 500)
+    cells = [cell for cell in short if cell.strip() in asked or not cell.rstrip().endswith(("!", "."))]
     if {name_key(name) for name in asked} & {name_key(cell) for cell in cells}:
         return True
     known = sum(is_named(cell, TEXT_NAMES + LABEL_NAMES) for cell in cells)
@@ -103,12 +98,8 @@ def _header_from(rows: Grid, first: int) -> range:
         lower = rows[first + 1 : stop]
         if not all(map(_filled, lower)) or any(is_value(cell) for row in lower for cell in row):
             continue
-        body = rows[stop : stop + 100]
-        numeric = [
-            index
-            for index in range(max(map(len, lower)))
-            if (cells := column(body, index)) and all(map(is_number_or_date, cells))
-        ]
+        body = [column(rows[stop : stop + 100], index) for index in range(max(map(len, lower)))]
+        numeric = [index for index, cells in enumerate(body) if cells and all(map(is_number_or_date, cells))]
         # pandas puts the name of the index in a row of its own, below two or more levels of names.
         if len(lower) > 1 and _filled(lower[-1]) == 1 and lower[-1][0].strip() and not lower[-2][0].strip():
             lower = lower[:-1]

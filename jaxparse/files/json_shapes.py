@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import count, islice
 from typing import Any, Literal, NamedTuple
 
 from jaxparse.errors import InputError
@@ -11,7 +11,7 @@ from jaxparse.files.columns import TEXT_NAMES, column_names, is_named, name_rank
 from jaxparse.files.labels import is_polarity_word
 from jaxparse.files.messages import listed
 from jaxparse.files.nested import cells_at, holds
-from jaxparse.files.paths import SEARCH_DEPTH, Path, dotted, leaf_paths, own_name, value_at
+from jaxparse.files.paths import SEARCH_DEPTH, Path, dotted, leaf_paths, list_path, own_name, value_at
 from jaxparse.files.rows import as_text
 
 # A layout is judged from this many items of each list or object.
@@ -21,6 +21,12 @@ _TEXTLESS = 3
 _WRAPPER = re.compile(
     r"data|results?|items|records|rows|entry|entries|hits|list|value|responses|reviews|tweets"
 )
+
+
+class ListStart(list[Any]):
+    """The first items of a list that has `length` in all."""
+
+    length = 0
 
 
 class Shape(NamedTuple):
@@ -39,7 +45,7 @@ class Shape(NamedTuple):
 
 
 def find_shape(document: Any, wanted: str | None, name: str) -> tuple[Shape, str | None]:
-    """The table with the texts, and `wanted` without the keys that lead to that table."""
+    """In an outline, the table with the texts, and `wanted` without the keys that lead to that table."""
     if isinstance(document, list):
         return Shape((), "list"), wanted
     heads = {shape: _head(document, shape) for shape in _shapes(document, ())}
@@ -49,7 +55,7 @@ def find_shape(document: Any, wanted: str | None, name: str) -> tuple[Shape, str
     else:
         for shape, head in heads.items():
             rest = wanted.removeprefix(dotted(shape.path) + ".")
-            if rest != wanted and holds(leaf_paths(head), rest):
+            if rest != wanted and (holds(leaf_paths(head), rest) or list_path(head, rest)):
                 return shape, rest
             if wanted == dotted(shape.path):
                 return shape, None
@@ -74,11 +80,8 @@ def _likeliest(heads: dict[Shape, list[dict[str, Any]]], own: dict[str, Any], do
     if rank == _TEXTLESS:
         return best if _rank([document]) == _TEXTLESS and len(best) == 1 else []
     # Beside "data", a "message" is a service's status. Beside "hashtags", it is the text.
-    if _is_wrapped(best[0]):
-        return best
-    if any(is_named(key, TEXT_NAMES) for key in own) or (rank > 0 and _rank([document]) <= rank):
-        return []
-    return best
+    has_own = any(is_named(key, TEXT_NAMES) for key in own) or (rank > 0 and _rank([document]) <= rank)
+    return [] if has_own and not _is_wrapped(best[0]) else best
 
 
 def _is_wrapped(shape: Shape) -> bool:
@@ -88,26 +91,21 @@ def _is_wrapped(shape: Shape) -> bool:
 def records_of(value: Any, shape: Shape) -> Iterator[Any]:
     """The records of a table that is in memory."""
     match shape.layout:
-        case "record":
-            return iter([value])
-        case "list":
-            return iter(value)
+        case "record" | "list":
+            return iter(value if shape.layout == "list" else [value])
         case "keyed":
-            return keyed_records(value.items())
+            return (with_key(item, "key", key) for key, item in value.items())
         case "split":
             return split_records(value["columns"], value["data"])
         case "classes":
-            return (_with(item, "label", label) for label, items in value.items() for item in items)
-    cells = {name: each if isinstance(each, dict) else dict(enumerate(each)) for name, each in value.items()}
+            return (with_key(item, "label", label) for label, items in value.items() for item in items)
+    filled = {name: each for name, each in value.items() if isinstance(each, dict | list)}
+    cells = {name: each if isinstance(each, dict) else dict(enumerate(each)) for name, each in filled.items()}
     ids = dict.fromkeys(key for each in cells.values() for key in each)
     # pandas' default index counts the rows, and says nothing that their order does not.
     is_counted = all(str(key) == str(number) for number, key in enumerate(ids))
     records = (({name: each.get(key) for name, each in cells.items()}, key) for key in ids)
-    return (record if is_counted else _with(record, "key", key) for record, key in records)
-
-
-def keyed_records(items: Iterable[tuple[str, Any]]) -> Iterator[Any]:
-    return (_with(item, "key", key) for key, item in items)
+    return (record if is_counted else with_key(record, "key", key) for record, key in records)
 
 
 def split_records(header: list[Any], rows: Iterable[Any]) -> Iterator[Any]:
@@ -120,7 +118,7 @@ def split_records(header: list[Any], rows: Iterable[Any]) -> Iterator[Any]:
         yield row
 
 
-def _with(item: Any, key: str, value: Any) -> dict[str, Any]:
+def with_key(item: Any, key: str, value: Any) -> dict[str, Any]:
     record = item if isinstance(item, dict) else {"text": item}
     while key in record:
         key = f"outer_{key}"
@@ -147,7 +145,9 @@ def _layout(value: dict[str, Any]) -> Literal["keyed", "split", "columns", "clas
         if all(map(is_polarity_word, value)):
             return "classes"
         are_cells = any(item and not isinstance(item[0], dict | list) for item in items)
-        return "columns" if are_cells and len(items) > 1 and len(set(map(len, items))) == 1 else None
+        return (
+            "columns" if are_cells and len(items) > 1 and len({item.length for item in items}) == 1 else None
+        )
     if not all(isinstance(item, dict) for item in items):
         are_texts = len(items) > 1 and all(isinstance(item, str | None) for item in items)
         return "keyed" if are_texts and _are_ids(value) else None
@@ -180,14 +180,8 @@ def _head(document: Any, shape: Shape) -> list[dict[str, Any]]:
     """The first records, with a name for any text that has none."""
     records = islice(records_of(value_at(document, shape.path), shape), JUDGED_ITEMS)
     name = shape.path[-1] if shape.path else "text"
-    return [
-        each
-        if isinstance(each, dict)
-        else {str(at): cell for at, cell in enumerate(each)}
-        if isinstance(each, list)
-        else {name: each}
-        for each in records
-    ]
+    rows = (dict(zip(map(str, count()), x, strict=False)) if isinstance(x, list) else x for x in records)
+    return [each if isinstance(each, dict) else {name: each} for each in rows]
 
 
 def _rank(head: list[dict[str, Any]]) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
-from jaxparse.files.labels import MISSING, NEGATIVE, NEUTRAL, POSITIVE, read_polarities
+from jaxparse.files.labels import MISSING, NEGATIVE, NEUTRAL, POSITIVE, likeliest_labels, read_polarities
 from jaxparse.files.messages import counted, quoted
 from jaxparse.files.options import DETECT, FileOptions
 from jaxparse.files.streams import FilePath
@@ -27,10 +27,12 @@ def read_labelled(
         for_training: Also refuse a file with one class only, or too few rows.
         keep_neutral: Also give the neutral rows, with the target 0.5.
     """
-    numbers, texts, labels, textless = [], [], [], 0
+    numbers, texts, labels, textless, disputed = [], [], [], 0, 0
     with open_table(path, options, labelled=True) as table:
         for row in table.rows:
-            label = row.fields.get(table.label_column or "")
+            if isinstance(label := row.fields.get(table.label_column or ""), list):
+                label, *others = likeliest_labels(label) or [None]
+                disputed += any(each != label for each in others)
             if row.text.strip():
                 numbers.append(row.number)
                 texts.append(row.text.strip())
@@ -47,6 +49,7 @@ def read_labelled(
     )
     column = quoted(table.label_column)
     note = f"Labels in {column} read as {reading}. {_tally(polarities, keep_neutral, textless)}"
+    note += f" Several labels differ in {counted(disputed, 'row')}; the first is read." if disputed else ""
     targets = _targets(polarities, keep_neutral)
     kept = np.flatnonzero(~np.isnan(targets))
     if not kept.size:
@@ -66,9 +69,7 @@ def read_labels(
     """
     if isinstance(labels, str | bytes) or getattr(labels, "ndim", 1) != 1:
         raise InputError("labels must be a flat list, array or Series, with one label for each text")
-    polarities, reading = read_polarities(
-        list(labels), lambda index: f"row {index + 1} (index {index})", mapping
-    )
+    polarities, reading = read_polarities(list(labels), lambda at: f"row {at + 1} (index {at})", mapping)
     return _targets(polarities, keep_neutral), f"Labels read as {reading}. {_tally(polarities, keep_neutral)}"
 
 
@@ -95,10 +96,8 @@ def _targets(polarities: Sequence[str], keep_neutral: bool) -> np.ndarray:
 def _tally(polarities: Sequence[str], keep_neutral: bool, textless: int = 0) -> str:
     counts = Counter(polarities)
     positive, negative = f"{counts[POSITIVE]:,} positive", f"{counts[NEGATIVE]:,} negative"
-    if keep_neutral and counts[NEUTRAL]:
-        kept = f"{positive}, {negative} and {counts[NEUTRAL]:,} neutral"
-    else:
-        kept = f"{positive} and {negative}"
+    neutral = counts[NEUTRAL] if keep_neutral else 0
+    kept = f"{positive}, {negative} and {neutral:,} neutral" if neutral else f"{positive} and {negative}"
     aside = [] if keep_neutral else [counted(counts[NEUTRAL], "neutral row")]
     aside += [f"{counted(counts[MISSING], 'row')} with no label"] if counts[MISSING] else []
     aside += [f"{counted(textless, 'row')} with no text"] if textless else []

@@ -75,6 +75,11 @@ def is_missing(label: object) -> bool:
     return _WORDS.get(_normalised(label)) == MISSING
 
 
+def likeliest_labels(values: Sequence[object]) -> list[object]:
+    """Of a row's several values, such as a topic and a sentiment, those that are most surely labels."""
+    return [*filter(is_polarity_word, values)] or [*filter(is_label, values)] or [*values]
+
+
 def polarity_word(word: object) -> str | None:
     """`POSITIVE`, `NEGATIVE` or `NEUTRAL`, if `word` is a way to write one."""
     polarity = _WORDS.get(_normalised(word))
@@ -158,10 +163,8 @@ def _find_scale(tally: Mapping[float, int], beside_words: bool, said_stars: bool
     best = max(filter(is_attested, scales), key=lambda scale: count(scale.holds), default=_BINARY)
     # 1/2, 1/2/3 and 0/1/2 are classes in no agreed order, or the low end of five stars.
     classes = count(lambda number: number in (2, 3))
-    is_ambiguous = (
-        best is _BINARY and not beside_words and classes > 0.05 * total and (classes > 1 or total <= 4)
-    )
-    return None if is_ambiguous else best
+    has_classes = classes > 0.05 * total and (classes > 1 or total <= 4)
+    return None if best is _BINARY and not beside_words and has_classes else best
 
 
 def _rising_mapping(rising: Sequence[str]) -> str:
@@ -176,20 +179,15 @@ def read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
     given = {}
     for label, word in mapping.items():
         if not (polarity := SKIP if _normalised(word) == SKIP else polarity_word(word)):
-            raise InputError(
-                f"--labels: {quoted(label)} must be positive, negative, neutral or skip, not {quoted(word)}"
-            )
+            raise InputError(f"--labels: {quoted(word)} is none of positive, negative, neutral and skip")
         given[_normalised(label)] = polarity
     return given
 
 
 def _describe(meanings: Mapping[str, str], scale: _Scale | None) -> str:
-    parts = [
-        f"{listed(keys, 6)} = {polarity}"
-        for polarity in (POSITIVE, NEGATIVE, NEUTRAL, SKIP)
-        if (keys := sorted(key for key, meaning in meanings.items() if meaning == polarity))
-    ]
-    reading = "; ".join(parts) or "none"
+    order = (POSITIVE, NEGATIVE, NEUTRAL, SKIP)
+    groups = {each: sorted(key for key in meanings if meanings[key] == each) for each in order}
+    reading = "; ".join(f"{listed(keys, 6)} = {each}" for each, keys in groups.items() if keys) or "none"
     return reading if scale is None or scale in (_BINARY, _SIGNED) else f"{scale.name} ({reading})"
 
 

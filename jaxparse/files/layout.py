@@ -6,19 +6,13 @@ from itertools import chain
 
 from jaxparse.files.delimited import DELIMITERS, NO_DELIMITER, preview, usual_width
 from jaxparse.files.headers import import_ids_row, named_header
-from jaxparse.files.jsonlines import DECODER
+from jaxparse.files.json_values import DECODER
 from jaxparse.files.options import FileOptions
 
 FASTTEXT_LABEL = re.compile(r"(?<!\S)__label__[^\s,]+")
 
-_SUFFIXES = {
-    ".csv": "csv",
-    ".tsv": "tsv",
-    ".tab": "tsv",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-}
+_SUFFIXES = {".csv": "csv", ".tsv": "tsv", ".tab": "tsv"}
+_SUFFIXES |= dict.fromkeys([".jsonl", ".ndjson", ".json"], "jsonl")
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 # A key and its colon, or the first string of a list, or the first cell of a list of rows.
@@ -82,10 +76,8 @@ def find_delimiter(sample: Sequence[str], form: str, options: FileOptions, label
         width, share = usual_width(rows)
         if len(candidates) == 1:
             return delimiter, headed[0][0] if headed else width
-        plausible = (
-            delimiter == "\t" or labelled or (form == "csv" and not _is_punctuation(sample, delimiter))
-        )
-        if width > 1 and share > 0.5 and plausible:
+        separates = form == "csv" and not _is_punctuation(sample, delimiter)
+        if width > 1 and share > 0.5 and (delimiter == "\t" or labelled or separates):
             regular.append((share, width, delimiter))
     if headed:
         width, delimiter = max(headed, key=lambda found: found[0])

@@ -1,6 +1,9 @@
-"""Users' own words, made safe and short enough for a message."""
+"""Warnings, and users' own words made safe and short enough for a message."""
 
+import logging
 from collections.abc import Iterable
+
+warn = logging.getLogger("jaxparse.files").warning
 
 
 def quoted(value: object, limit: int = 60) -> str:

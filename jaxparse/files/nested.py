@@ -10,7 +10,7 @@ from jaxparse.files.cells import column, is_prose
 from jaxparse.files.columns import LABEL_NAMES, TEXT_NAMES, Patterns, is_named, name_key
 from jaxparse.files.messages import listed, quoted
 from jaxparse.files.options import FileOptions
-from jaxparse.files.paths import Path, dotted, leaf_paths, own_name, value_at, without
+from jaxparse.files.paths import Path, dotted, leaf_paths, lifted, list_path, own_name, value_at, without
 from jaxparse.files.rows import Row, Table, as_text, sample
 from jaxparse.files.shortened import TWEET_PATHS, made_whole, whole_columns
 
@@ -19,6 +19,8 @@ Record = dict[str, Any] | str
 
 # Lists within lists, such as the reviews of each product on each page.
 MAX_LIST_DEPTH = 3
+# Where Label Studio exports a class or a number of stars.
+_ANNOTATIONS = ("annotations.result.value.choices", "annotations.result.value.rating")
 
 
 def from_records(
@@ -31,20 +33,24 @@ def from_records(
             break
         head, records = sample(_unnested(records, inner))
         is_uniform = False
+    wanted = options.label_column
+    if labelled and wanted is None:
+        wanted = next((each for each in _ANNOTATIONS if list_path(_objects(head), each)), None)
+    for each in (options.text_column, wanted):
+        if each and (path := list_path(_objects(head), each)):
+            head, records = sample(lifted(records, path, each))
     objects = _objects(head)
     paths = leaf_paths(objects) or [("text",)]
-    names, body = _names(paths), cells_at(objects, paths)
+    names, body = [*map(dotted, paths)], cells_at(objects, paths)
     options = replace(
         options,
-        text_column=_resolved(options.text_column, objects, paths, "--text-column", name),
-        label_column=_resolved(options.label_column, objects, paths, "--label-column", name),
+        text_column=_resolved(options.text_column, objects, names, "--text-column", name),
+        label_column=_resolved(wanted, objects, names, "--label-column", name),
     )
-    text = _text_column(paths, body, options.text_column, name) if objects else 0
-    label = None
+    text, label = _text_column(paths, body, options.text_column, name) if objects else 0, None
     if labelled and objects:
-        label = columns.label_column(
-            names, [_header(paths, LABEL_NAMES, options.label_column)], body, text, options, name
-        )
+        header = _header(paths, LABEL_NAMES, options.label_column)
+        label = columns.label_column(names, [header], body, text, options, name)
     path = paths[text]
 
     def rows() -> Iterator[Row]:
@@ -69,9 +75,7 @@ def from_records(
 
     whole = [(*path[:-1], *rest) for rest in TWEET_PATHS]
     whole += [paths[index] for index in whole_columns(names, body, text)]
-    others = (
-        [key for key in objects[0] if key != path[0]] if is_uniform and objects and len(path) == 1 else None
-    )
+    others = [*without(objects[0], path)] if is_uniform and objects and len(path) == 1 else None
     found = rows() if options.text_column else made_whole(rows(), whole, name)
     return Table(name, found, others, None if label is None else names[label])
 
@@ -94,20 +98,14 @@ def _objects(records: Sequence[Any]) -> list[dict[str, Any]]:
     return [record for record in records if isinstance(record, dict)]
 
 
-def _names(paths: Sequence[Path]) -> list[str]:
-    return [dotted(path) for path in paths]
-
-
 def _text_column(paths: Sequence[Path], body: list[list[str]], wanted: str | None, name: str) -> int:
     header = _header(paths, TEXT_NAMES, wanted)
     outer = [index for index, path in enumerate(paths) if len(path) == 1]
     is_unnamed = not any(is_named(each, TEXT_NAMES) for each in header)
     # Prose at the top of a record beats prose inside it, such as its author's profile.
     if is_unnamed and len(outer) < len(paths) and any(is_prose(column(body, index)) for index in outer):
-        body = [
-            [cell if len(path) == 1 else "" for cell, path in zip(row, paths, strict=True)] for row in body
-        ]
-    return columns.text_column(_names(paths), [header], body, wanted, name)
+        body = [[cell if len(paths[at]) == 1 else "" for at, cell in enumerate(row)] for row in body]
+    return columns.text_column([*map(dotted, paths)], [header], body, wanted, name)
 
 
 def _header(paths: Sequence[Path], patterns: Patterns, wanted: str | None) -> list[str]:
@@ -116,17 +114,14 @@ def _header(paths: Sequence[Path], patterns: Patterns, wanted: str | None) -> li
         return [path[-1] for path in paths]
     known = [own_name(path) if is_named(own_name(path), patterns) else path[-1] for path in paths]
     depths = [len(path) - (not path[-1].endswith(each)) for path, each in zip(paths, known, strict=True)]
-    least = min(
-        (depth for depth, each in zip(depths, known, strict=True) if is_named(each, patterns)), default=0
-    )
+    least = min((depths[at] for at, each in enumerate(known) if is_named(each, patterns)), default=0)
     return [each if depth == least else "" for each, depth in zip(known, depths, strict=True)]
 
 
 def _resolved(
-    wanted: str | None, objects: Sequence[dict[str, Any]], paths: Sequence[Path], flag: str, name: str
+    wanted: str | None, objects: Sequence[dict[str, Any]], names: Sequence[str], flag: str, name: str
 ) -> str | None:
     """A number counts the outermost keys. The name of an object is met with the names inside it."""
-    names = _names(paths)
     if wanted is None or wanted in names:
         return wanted
     keys = list(dict.fromkeys(key for each in objects for key in each))
@@ -141,11 +136,9 @@ def _resolved(
 def _list_of_texts(objects: Sequence[dict[str, Any]], wanted: str | None) -> Path:
     """The path of a list that holds the texts, if the records have none of their own."""
     paths = leaf_paths(objects)
-    lists = {
-        path: items
-        for path in paths
-        if (items := [item for each in objects if isinstance(v := value_at(each, path), list) for item in v])
-    }
+    values = {path: [value_at(each, path) for each in objects] for path in paths}
+    joined = {path: [x for each in values[path] if isinstance(each, list) for x in each] for path in paths}
+    lists = {path: items for path, items in joined.items() if items}
     own = [path for path in paths if path not in lists]
 
     def has_texts(paths: Sequence[Path]) -> bool:
@@ -155,6 +148,10 @@ def _list_of_texts(objects: Sequence[dict[str, Any]], wanted: str | None) -> Pat
 
     if not lists or has_texts(own):
         return ()
+    keys = list_path(objects, wanted) if wanted else ()
+    if crossed := [path for path in lists if len(path) < len(keys) and keys[: len(path)] == path]:
+        # A path that picks one item leaves the list as it is.
+        return () if keys[len(crossed[0])].lstrip("-").isdecimal() else crossed[0]
     if wanted is None and any(is_prose(column(cells_at(objects, [path]), 0)) for path in own):
         # "reviews" beats a product's title, but "hashtags" does not beat a post's.
         lists = {path: items for path, items in lists.items() if is_named(path[-1], TEXT_NAMES)}

@@ -9,7 +9,6 @@ from jaxparse.files.encoding import read_lines
 from jaxparse.files.labels import NEGATIVE, NEUTRAL, POSITIVE, polarity_word
 from jaxparse.files.messages import quoted
 from jaxparse.files.streams import FilePath, on_disk, open_source
-from jaxparse.files.workbook import read_sheet
 
 WORD_PROBABILITIES = {POSITIVE: 0.95, NEGATIVE: 0.05, NEUTRAL: 0.5}
 # Certainty has infinite log-odds, which could not be added to the rest of a tree.
@@ -26,6 +25,8 @@ def read_overrides(path: FilePath) -> dict[str, float]:
     """Each phrase in the file, with the probability that it is positive."""
     with open_source(path) as source:
         if source.binary_format in ("zip", "xls"):
+            from jaxparse.files.workbook import read_sheet
+
             with on_disk(source) as book:
                 rows = [_filled(row) for row in read_sheet(book, source.name, None, lambda _: True)]
         else:
@@ -71,9 +72,7 @@ def _split(line: str) -> list[str]:
         return [line]
     for delimiter in "\t;,|":
         cells = _filled(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
-        if len(cells) == 2 and any(
-            _probability(cell) is not None or _POLARITY_NAME.fullmatch(cell) for cell in cells
-        ):
+        if len(cells) == 2 and any(_probability(cell) or _POLARITY_NAME.fullmatch(cell) for cell in cells):
             return cells
     match = _LAST_WORD.fullmatch(line)
     return list(match.groups()) if match else [line]

@@ -1,6 +1,7 @@
 """Values inside nested records, each found by the keys that lead to it."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 Path = tuple[str, ...]
@@ -11,6 +12,7 @@ MAX_COLUMNS = 2000
 
 # Feeds and databases wrap a value in one of these, so its name is the key before.
 _WRAPPERS = {"label", "value", "rendered", "#text", "$t", "S", "stringValue"}
+_INDEX = re.compile(r"-?\d{1,9}")
 
 
 def dotted(path: Path) -> str:
@@ -26,6 +28,33 @@ def value_at(value: Any, path: Path) -> Any:
     for key in path:
         value = value.get(key) if isinstance(value, dict) else None
     return value
+
+
+def values_at(value: Any, path: Path) -> Iterator[Any]:
+    """The values at a path that leads through lists. A number picks an item; without one, all are taken."""
+    if isinstance(value, list):
+        if path and _INDEX.fullmatch(path[0]):
+            value, path = value[int(path[0]) :][:1], path[1:]
+        for item in value:
+            yield from values_at(item, path)
+    elif path and isinstance(value, dict):
+        yield from values_at(value.get(path[0]), path[1:])
+    elif not path and value is not None:
+        yield value
+
+
+def list_path(records: Sequence[dict[str, Any]], wanted: str) -> Path:
+    """`wanted` as a path, if it leads through a list to a value. `a[0].b` is `a.0.b`; `a[].b` is `a.b`."""
+    path = tuple(re.sub(r"\[(-?\d+)\]", r".\1", re.sub(r"\[\*?\]", "", wanted)).split("."))
+    is_found = any([*values_at(each, path)] for each in records)
+    return path if is_found and all(value_at(each, path) is None for each in records) else ()
+
+
+def lifted(records: Iterator[Any], path: Path, key: str) -> Iterator[Any]:
+    """The records, with the value at a path through lists, or a list of several, under `key`."""
+    for record in records:
+        found = [*values_at(record, path)]
+        yield record if isinstance(record, str) else record | {key: found[0] if len(found) == 1 else found}
 
 
 def without(record: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -53,7 +53,3 @@ def sample(items: Iterator[_Item]) -> tuple[list[_Item], Iterator[_Item]]:
 
 def as_text(value: Any) -> str:
     return value if isinstance(value, str) else "" if value is None else json.dumps(value)
-
-
-def as_texts(rows: list[list[Any]]) -> list[list[str]]:
-    return [[as_text(cell) for cell in row] for row in rows]

@@ -1,13 +1,13 @@
 """Exports that cut a long text short, and keep the whole of it in another column."""
 
-import logging
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from jaxparse.files.cells import Grid
 from jaxparse.files.columns import name_key
-from jaxparse.files.messages import quoted
+from jaxparse.files.messages import quoted, warn
 from jaxparse.files.paths import Path, dotted, value_at
 from jaxparse.files.rows import Row
 
@@ -27,18 +27,12 @@ _CUT = re.compile(r"(?:…|\.\.\.)\s*(?:https?://\S+|(?i:(?:read |see )?more))?\
 
 def whole_columns(names: Sequence[str], body: Grid, text: int) -> list[int]:
     """The columns that may hold the whole of a cut text, by their names or by what the first rows show."""
-    found = {
-        index
-        for index, key in enumerate(map(name_key, names))
-        if key in _ALWAYS_WHOLE or _WHOLE_NAME.fullmatch(key)
-    }
+    keys = enumerate(map(name_key, names))
+    found = {index for index, key in keys if key in _ALWAYS_WHOLE or _WHOLE_NAME.fullmatch(key)}
     for row in body:
         if text < len(row) and len(stem := _stem(row[text])) >= 8:
-            found |= {
-                index
-                for index, cell in enumerate(row[: len(names)])
-                if cell.startswith(stem) and len(cell) > len(row[text]) and not _stem(cell)
-            }
+            longer = ((at, cell) for at, cell in enumerate(row[: len(names)]) if len(cell) > len(row[text]))
+            found |= {at for at, cell in longer if cell.startswith(stem) and not _stem(cell)}
     return sorted(found - {text})
 
 
@@ -46,7 +40,7 @@ def made_whole(rows: Iterator[Row], paths: Sequence[Path], name: str) -> Iterato
     """The rows, with each cut text replaced by the first of its fields at `paths` that is whole."""
     is_certain = {path: name_key(dotted(path)).endswith(_ALWAYS_WHOLE) for path in paths}
     tops = {path[0] for path in paths}
-    used: set[Path] = set()
+    warn_once = cache(warn)
 
     def whole(text: str, fields: dict[str, Any]) -> str:
         stem = _stem(text)
@@ -55,14 +49,10 @@ def made_whole(rows: Iterator[Row], paths: Sequence[Path], name: str) -> Iterato
             if not isinstance(value, str) or not value.strip() or value == text:
                 continue
             if is_certain[path] or (stem and not _stem(value) and len(value) > len(stem.split(": ", 1)[-1])):
-                if path not in used:
-                    used.add(path)
-                    logging.getLogger(__name__).warning(
-                        "%s: where a text is cut short, the whole is read from %s; "
-                        "--text-column keeps to one column",
-                        name,
-                        quoted(dotted(path)),
-                    )
+                warn_once(
+                    f"{name}: where a text is cut short, the whole is read from {quoted(dotted(path))}; "
+                    "--text-column keeps to one column"
+                )
                 return value
         return text
 

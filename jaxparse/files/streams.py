@@ -22,14 +22,9 @@ MAX_COPY_BYTES = 4_000_000_000
 # Each group is named for its module. bzip2 gives its level, then the mark of a block or of its end.
 _COMPRESSION = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ)")
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-_BINARY_FORMATS = {
-    b"PK\x03\x04": "zip",
-    b"PK\x05\x06": "zip",
-    b"\xd0\xcf\x11\xe0": "xls",
-    b"PAR1\x15": "parquet",
-    b"ARROW1\0": "arrow",
-    b"\xff\xff\xff\xff": "arrow",
-}
+_BINARY_FORMAT = re.compile(
+    rb"(?P<zip>PK\x03\x04|PK\x05\x06)|(?P<xls>\xd0\xcf\x11\xe0)|(?P<parquet>PAR1\x15)|(?P<arrow>ARROW1\0|\xff{4})"
+)
 _UNREADABLE = {
     b"%PDF-": "a PDF; save its text as a text file",
     b"{\\rtf": "rich text; save it as plain text",
@@ -60,7 +55,7 @@ class Source(NamedTuple):
     @property
     def binary_format(self) -> str | None:
         """`zip`, `xls`, `parquet` or `arrow`, by the first bytes. Newer workbooks are zip archives."""
-        return next((form for magic, form in _BINARY_FORMATS.items() if self.head.startswith(magic)), None)
+        return found.lastgroup if (found := _BINARY_FORMAT.match(self.head)) else None
 
     def blocks(self) -> Iterator[bytes]:
         """The bytes as they arrive, without waiting for a pipe or terminal to fill a block."""

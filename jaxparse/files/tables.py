@@ -1,25 +1,28 @@
 """A user's file or folder, in any format, as a stream of rows that each have a text.
 
-The reader of each format is imported when that format appears, so that plain text and CSV start quickly.
+Readers that need pyarrow or zipfile are imported on first use, so that text, CSV and JSON start quickly.
 """
 
-import logging
 import os
 import re
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.files.delimited import check_delimiter, split_rows
 from jaxparse.files.encoding import read_text, split_lines
 from jaxparse.files.grids import from_grid
 from jaxparse.files.headers import named_header
-from jaxparse.files.jsonlines import read_objects
+from jaxparse.files.json_documents import open_document
+from jaxparse.files.json_values import read_objects
 from jaxparse.files.layout import FASTTEXT_LABEL, find_delimiter, find_format, is_json_document
+from jaxparse.files.messages import warn
+from jaxparse.files.nested import from_records
 from jaxparse.files.options import DETECT, FileOptions
-from jaxparse.files.rows import Row, Table, as_texts, sample
+from jaxparse.files.rows import Row, Table, as_text, sample
 from jaxparse.files.streams import STANDARD_INPUT, FilePath, Source, on_disk, open_source
 from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
 
@@ -61,15 +64,12 @@ class _Reader:
     def file(self, source: Source, in_archive: bool = False) -> Table:
         form = source.binary_format or (self.options.input_format if source.head else None)
         if form == "zip":
-            return self.archive(source, in_archive)
+            return self.folder(self.keep(on_disk(source)), source.name, in_archive)
         if form in _WORKBOOKS:
             return self.workbook(self.keep(on_disk(source)), source.name)
         self.refuse_sheet(source.name)
         if form in ("parquet", "arrow"):
-            from jaxparse.files.arrow import read_file
-            from jaxparse.files.nested import from_records
-
-            records = self.keep(closing(read_file(source, form, self.labelled and not self.options.labels)))
+            records = self.keep(closing(self.arrow(source)))
             return from_records(source.name, records, self.options, self.labelled, is_uniform=True)
         if source.suffix == ".xls" and form is None and _MARKUP.match(source.head):
             raise InputError(
@@ -79,47 +79,42 @@ class _Reader:
         texts = read_text(source, self.options.encoding)
         is_document, texts = is_json_document(texts, source.suffix, self.options)
         if is_document:
-            from jaxparse.files.json_documents import open_document
-
             return self.keep(open_document(texts, source.name, self.options, self.labelled))
         return _from_lines(source, split_lines(texts, source.name), self.options, self.labelled)
 
     def workbook(self, path: str, name: str) -> Table:
         from jaxparse.files.workbook import read_sheet
 
-        options = self.options
-        rows = read_sheet(
-            path, name, options.sheet, lambda head: named_header(as_texts(head), options) is not None
-        )
-        return from_grid(name, self.keep(closing(rows)), options, self.labelled)
+        def has_header(head: list[list[Any]]) -> bool:
+            return named_header([[*map(as_text, row)] for row in head], self.options) is not None
 
-    def archive(self, source: Source, in_archive: bool) -> Table:
-        from jaxparse.files import folders
+        rows = self.keep(closing(read_sheet(path, name, self.options.sheet, has_header)))
+        return from_grid(name, rows, self.options, self.labelled)
 
-        path = self.keep(on_disk(source))
-        if (folder := self.keep(folders.open_archive(path, source.name))) is None:
-            return self.workbook(path, source.name)
+    def folder(self, path: str, archive: str = "", in_archive: bool = False) -> Table:
+        """`archive` is its name if it is a zip archive, as newer workbooks are too."""
+        from jaxparse.files import folders, parts
+
+        folder = self.keep(folders.open_archive(path, archive)) if archive else folders.list_folder(path)
+        if folder is None:
+            return self.workbook(path, archive)
         if in_archive:
-            raise InputError(f"{source.name} is an archive within an archive; unpack it")
-        if file := folders.only_table(folder, is_archive=True):
-            return self.file(self.keep(folder.open(file)), in_archive=True)
+            raise InputError(f"{archive} is an archive within an archive; unpack it")
+        files = folders.table_files(folder, bool(archive))
+        if files and not parts.find_parts(files, folder.name):
+            return self.file(self.keep(folder.open(files[0])), bool(archive))
         self.refuse_sheet(folder.name)
-        return folders.from_texts(folder, self.options)
+        if not files:
+            return folders.from_texts(folder, self.options)
+        records = self.keep(closing(parts.read_parts(files, folder.open, self.arrow, folder.name)))
+        return from_records(folder.name, records, self.options, self.labelled)
 
-    def folder(self, path: str) -> Table:
-        from jaxparse.files import folders
+    def arrow(self, source: Source) -> Generator[dict[str, Any], None, None]:
+        from jaxparse.files.arrow import read_file
 
-        folder = folders.list_folder(path)
-        if folders.are_parts(folder):
-            from jaxparse.files.arrow import read_parts
-            from jaxparse.files.nested import from_records
-
-            records = self.keep(closing(read_parts(os.path.abspath(path), folder.name)))
-            return from_records(folder.name, records, self.options, self.labelled)
-        if file := folders.only_table(folder, is_archive=False):
-            return self.file(self.keep(folder.open(file)))
-        self.refuse_sheet(folder.name)
-        return folders.from_texts(folder, self.options)
+        # A user who says what the classes' numbers mean needs those numbers, and not their names.
+        maps_numbers = any(str(label).strip().isdecimal() for label in self.options.labels or ())
+        return read_file(source, self.labelled and not maps_numbers)
 
     def refuse_sheet(self, name: str) -> None:
         if self.options.sheet is not None:
@@ -135,7 +130,7 @@ def _checked(table: Table, labelled: bool) -> Iterator[Row]:
             yield row
     # Whoever asks for labels refuses a file without any.
     if row is None and not labelled:
-        logging.getLogger(__name__).warning("%s is empty: it has no texts", table.name)
+        warn(f"{table.name} is empty: it has no texts")
 
 
 @contextmanager
@@ -143,9 +138,8 @@ def _within_memory(name: str) -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise InputError(
-            f"there is not enough memory to read {name}; split it, or save it as CSV or JSON Lines"
-        ) from None
+        advice = "split it, or save it as CSV or JSON Lines"
+        raise InputError(f"there is not enough memory to read {name}; {advice}") from None
 
 
 def _from_lines(source: Source, lines: Iterator[str], options: FileOptions, labelled: bool) -> Table:
@@ -154,8 +148,6 @@ def _from_lines(source: Source, lines: Iterator[str], options: FileOptions, labe
     head, lines = ([], lines) if options.input_format == "text" else sample(lines)
     form = find_format(source.suffix, head, options, labelled)
     if form == "jsonl":
-        from jaxparse.files.nested import from_records
-
         return from_records(name, read_objects(lines, name), options, labelled)
     if form == "fasttext":
         return Table(name, _fasttext_rows(lines, name), ["label"], "label")

@@ -2,14 +2,17 @@
 
 import json
 import os
+import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
 from itertools import islice
 from typing import Any
+from zipfile import ZipFile, is_zipfile
 
 from jaxparse.errors import InputError
 from jaxparse.files import workbook_process
+from jaxparse.files.formulas import corrections
 from jaxparse.files.messages import listed, quoted
 from jaxparse.files.rows import Uncalculated
 
@@ -28,41 +31,37 @@ def read_sheet(
 
     `is_wanted` sees the first rows of each sheet, and tells the data from a cover sheet or notes.
     """
-    import tempfile
 
-    with tempfile.TemporaryDirectory() as folder:
-        titles, saved = _save_sheets(path, name, sheet, folder)
+    def rows(at: int, name: str | None) -> Generator[Cells, None, None]:
+        with open(os.path.join(folder, str(at))) as lines:
+            yield from _trimmed(_corrected(map(json.loads, lines), path, titles[at], name))
 
-        def rows(at: int, name: str | None) -> Generator[Cells, None, None]:
-            with open(os.path.join(folder, str(at))) as lines:
-                yield from _trimmed(_corrected(map(json.loads, lines), path, titles[at], name))
-
-        if sheet is not None and not saved:
-            raise InputError(f"{name} has no sheet {quoted(sheet)}; --sheet takes one of {listed(titles)}")
-        try:
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            titles, saved = _save_sheets(path, name, sheet, folder)
+            if sheet is not None and not saved:
+                raise InputError(f"{name} has no sheet {quoted(sheet)}; --sheet takes {listed(titles)}")
             if len(saved) > 1:
-                heads = {}
-                for at in saved:
-                    with closing(rows(at, None)) as each:
-                        heads[at] = list(islice(each, 100))
+                heads = {at: list(islice(rows(at, None), 100)) for at in saved}
                 filled = [at for at in saved if any(heads[at])]
                 saved = [at for at in filled if is_wanted(heads[at])] or filled or saved[:1]
             if len(saved) > 1:
                 raise InputError(f"{name} has the sheets {listed(titles)}; choose one with --sheet")
             for at in saved:
                 yield from rows(at, name)
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # A damaged workbook raises whatever its zip or XML parser does.
-            raise _unreadable(name, error) from error
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # A damaged workbook raises whatever its zip or XML parser does.
+        raise InputError(
+            f"{name} is not a readable .xlsx, .xls or .ods workbook ({quoted(error, 100)}). "
+            "It may be damaged, or need a password; save it again, or as CSV"
+        ) from error
 
 
 def _save_sheets(path: str, name: str, sheet: str | None, folder: str) -> tuple[list[str], list[int]]:
     """The titles of the sheets, and the indices of those whose rows are now in `folder`."""
-    import subprocess
-
     too_large = "save the sheet as CSV, which may be of any size"
-    if _unpacked_bytes(path, name) > MAX_UNPACKED_BYTES:
+    if _unpacked_bytes(path) > MAX_UNPACKED_BYTES:
         raise InputError(
             f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB for a workbook; "
             + too_large
@@ -84,36 +83,20 @@ def _save_sheets(path: str, name: str, sheet: str | None, folder: str) -> tuple[
                 f"{name} needs more memory than a workbook may have (at most {MAX_MEMORY_BYTES / 1e9:g} GB). "
                 f"It may be damaged, or have a stray cell far from its table; {too_large}"
             )
-        raise _unreadable(name, said.splitlines()[-1].split(": ", 1)[-1])
-    with open(os.path.join(folder, workbook_process.INDEX)) as index:
-        titles, saved = json.load(index)
-    return titles, saved
+        raise ValueError(said.splitlines()[-1].split(": ", 1)[-1])
+    return json.loads(done.stdout.splitlines()[-1])
 
 
-def _unpacked_bytes(path: str, name: str) -> int:
-    from zipfile import ZipFile
-
-    if not _is_zip(path):
+def _unpacked_bytes(path: str) -> int:
+    if not is_zipfile(path):
         return os.path.getsize(path)
-    try:
-        with ZipFile(path) as book:
-            return sum(each.file_size for each in book.infolist() if each.filename.endswith((".xml", ".bin")))
-    except Exception as error:
-        raise _unreadable(name, error) from error
-
-
-def _is_zip(path: str) -> bool:
-    with open(path, "rb") as file:
-        return file.read(2) == b"PK"
+    with ZipFile(path) as book:
+        return sum(each.file_size for each in book.infolist() if each.filename.endswith((".xml", ".bin")))
 
 
 def _corrected(rows: Iterator[Cells], path: str, title: str, name: str | None) -> Iterator[Cells]:
     """`name` is for a warning, and None if there should be none."""
-    from zipfile import ZipFile
-
-    from jaxparse.files.formulas import corrections
-
-    if _is_zip(path):
+    if is_zipfile(path):
         with ZipFile(path) as book:
             given = 0
             for index, cells in corrections(book, title, name):
@@ -137,10 +120,3 @@ def _trimmed(rows: Iterator[Cells]) -> Iterator[Cells]:
         yield from ([] for _ in range(blanks))
         blanks = 0
         yield row
-
-
-def _unreadable(name: str, cause: object) -> InputError:
-    return InputError(
-        f"{name} is not a readable .xlsx, .xls or .ods workbook ({quoted(cause, 100)}). "
-        "It may be damaged, or need a password; save it again, or as CSV"
-    )

@@ -6,17 +6,25 @@ own, with a limit, and this file imports nothing from the package.
 """
 
 import datetime
+import io
 import json
 import os
+import re
 import sys
+import zipfile
 from contextlib import suppress
 from typing import Any
 
-INDEX = "index"
+# A format of elapsed time, such as [h]:mm or the built-in number 46, in .xlsx and then in .xls.
+_ELAPSED = re.compile(
+    rb'(?<=formatCode=")\[[hms]+\][^"]*|(?<=numFmtId=")46(?=")'
+    rb"|(?<=\x1e\x04.{6}\0)\[[hms]+\][:ms.0;@]*|(?P<number>(?<=\xe0\0\x14\0..)\x2e\0)",
+    re.DOTALL | re.IGNORECASE,
+)
 
 
 def main(path: str, folder: str, most_bytes: int, wanted: str | None) -> None:
-    """Saves the sheet that `wanted` names or numbers, or else every visible one."""
+    """Saves the sheet that `wanted` names or numbers, or else every visible one, and prints which."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     _limit_memory(most_bytes)
@@ -31,9 +39,28 @@ def main(path: str, folder: str, most_bytes: int, wanted: str | None) -> None:
         chosen = [at for at, sheet in enumerate(sheets) if sheet.name.strip().casefold() == key][:1]
         chosen = chosen or [at for at in range(len(sheets)) if str(at + 1) == key]
     for at in chosen:
-        _save(book.get_sheet_by_name(sheets[at].name), os.path.join(folder, str(at)))
-    with open(os.path.join(folder, INDEX), "w") as index:
-        json.dump([[sheet.name for sheet in sheets], chosen], index)
+        try:
+            _save(book.get_sheet_by_name(sheets[at].name), os.path.join(folder, str(at)))
+        except OverflowError:
+            plain = CalamineWorkbook.from_filelike(_without_durations(path))
+            _save(plain.get_sheet_by_name(sheets[at].name), os.path.join(folder, str(at)))
+    print(json.dumps([[sheet.name for sheet in sheets], chosen]))
+
+
+def _without_durations(path: str) -> io.BytesIO:
+    """The workbook with its durations formatted as numbers, for when one is too long for a `timedelta`."""
+
+    def plain(content: bytes) -> bytes:
+        return _ELAPSED.sub(lambda found: (b"\0" if found["number"] else b"0") * len(found[0]), content)
+
+    if not zipfile.is_zipfile(path):
+        with open(path, "rb") as file:
+            return io.BytesIO(plain(file.read()))
+    with zipfile.ZipFile(path) as book, zipfile.ZipFile(copy := io.BytesIO(), "w") as out:
+        for name in book.namelist():
+            out.writestr(name, plain(book.read(name)) if name.endswith("styles.xml") else book.read(name))
+    copy.seek(0)
+    return copy
 
 
 def _save(sheet: Any, path: str) -> None:
@@ -44,12 +71,10 @@ def _save(sheet: Any, path: str) -> None:
         # calamine gives the empty rows above the data, but not the empty columns to their left.
         margin = [""] * sheet.start[1]
         for row in sheet.iter_rows():
-            if row.count("") == len(row):
-                out.write("[]\n")
-                continue
-            while row[-1] == "":
+            row = [] if row.count("") == len(row) else margin + row
+            while row and row[-1] == "":
                 row.pop()
-            out.write(json.dumps(margin + [_plain(cell) for cell in row]) + "\n")
+            out.write(json.dumps([*map(_plain, row)]) + "\n")
 
 
 def _plain(value: Any) -> Any:

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from jaxparse.errors import InputError
-from jaxparse.files import json_documents
+from jaxparse.files import json_values
 from jaxparse.files.labelled import read_labelled
+from jaxparse.files.options import FileOptions
 from jaxparse.files.tables import read_texts
 
 TEXTS = ["Lovely café mug", 'The "lid" leaks,\nsadly', "Does the job"]
@@ -42,10 +43,10 @@ DOCUMENTS = {
 }
 
 
-@pytest.fixture(params=["loaded", "streamed"])
+@pytest.fixture(params=["one block", "tiny blocks"])
 def either_way(request, monkeypatch):
-    if request.param == "streamed":
-        monkeypatch.setattr(json_documents, "SMALL_BYTES", 0)
+    if request.param == "tiny blocks":
+        monkeypatch.setattr(json_values, "BLOCK_CHARACTERS", 3)
 
 
 @pytest.mark.parametrize("shape", DOCUMENTS)
@@ -118,6 +119,11 @@ def test_doubt_is_settled_by_a_dotted_name(texts, either_way):
         {"text": ["fine food", "cold soup"], "label": [1, 0]},
         [["fine food", "pos"], ["cold soup", "neg"]],
         [
+            {"text": "fine food", "label": ["pos"]},
+            {"text": "cold soup", "label": ["neg"]},
+            {"text": "a", "label": []},
+        ],
+        [
             {"content": {"label": t}, "im:rating": {"label": s}}
             for t, s in [("fine food", "5"), ("cold soup", "1")]
         ],
@@ -145,6 +151,84 @@ def test_a_cut_text_is_read_whole(texts, caplog, cut):
     assert texts("a.jsonl", lines, text_column="text")[1] == cut["text"]
 
 
+AWKWARD = {
+    "an empty key": lambda records: {"": records},
+    "a dotted key": lambda records: {"a.b": records, "a": {"b": [1, 2]}},
+    "a key named item": lambda records: {"item": {"item": records, "n": 1}},
+    "a repeated key": lambda records: json.dumps({"data": 1, "x": records}).replace('"x"', '"data"'),
+    "after a long list": lambda records: {"ids": list(range(len(records) + 1)), "data": records},
+    "lists of two lengths": lambda records: {
+        "n": [1] * (len(records) + 1),
+        "texts": [r["text"] for r in records],
+    },
+    "by id": lambda records: {"": {f"r{number}": record for number, record in enumerate(records)}},
+    "by class": lambda records: {"positive": records},
+    "by column": lambda records: {key: dict(enumerate(r[key] for r in records)) for key in records[0]},
+}
+
+
+@pytest.mark.parametrize("times", [1, 600])
+@pytest.mark.parametrize("shape", AWKWARD)
+def test_size_changes_nothing(texts, shape, times):
+    written = ["cut \ud83d here", "\ude00 cut too", "long " * 800] * times
+    document = AWKWARD[shape]([{"text": text, "stars": float("nan")} for text in written])
+    assert texts("a.json", document if isinstance(document, str) else json.dumps(document)) == written
+
+
+def task(text, *annotations):
+    """As Label Studio exports it. Each annotation is the values that one person gave."""
+    marks = [
+        {"id": 1, "result": [{"type": "choices", "value": value} for value in each]} for each in annotations
+    ]
+    guess = [{"result": [{"value": {"choices": ["Neutral"]}}]}]
+    return {"id": 1, "annotations": marks, "predictions": guess, "data": {"text": text}, "meta": {}}
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        None,
+        "annotations.result.value.choices",
+        "annotations[*].result[].value.choices[0]",
+        "annotations.-1.result.value.choices",
+    ],
+)
+def test_a_label_studio_export(save, column):
+    span, topic = {"text": "food", "labels": ["Dish"]}, {"choices": ["Price"]}
+    tasks = [
+        task("fine food", [span, topic, {"choices": ["Positive"]}]),
+        task("not yet seen"),
+        task("cold soup", [], [{"choices": ["Negative"]}]),
+    ]
+    examples, note = read_labelled(save("a.json", json.dumps(tasks)), FileOptions(label_column=column), False)
+    assert (examples.texts, examples.targets.tolist()) == (["fine food", "cold soup"], [1, 0])
+    assert note.endswith("1 row with no label set aside.")
+
+
+def test_of_labels_that_differ_the_first_is_read_unless_a_path_picks_another(save):
+    path = save("a.json", json.dumps([task("fine food", [{"choices": ["pos"]}], [{"choices": ["neg"]}])]))
+    examples, note = read_labelled(path, for_training=False)
+    assert examples.targets.tolist() == [1] and "differ in 1 row" in note
+    second = FileOptions(label_column="annotations[1].result[0].value.choices[0]")
+    assert read_labelled(path, second, False)[0].targets.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("column", "expected"),
+    [
+        ("chat.turns.says", ["a", "b", "c"]),
+        ("chat[].turns[].says", ["a", "b", "c"]),
+        ("chat[0].turns[1].says", ["b", ""]),
+        ("chat.0.turns.-1.says", ["b", "c"]),
+        ("chat.turns.0.says", ["a", "c"]),
+        ("data.chat.0.turns.0.says", ["a", "c"]),
+    ],
+)
+def test_a_path_leads_through_lists(texts, column, expected):
+    chats = [{"id": 1, "chat": [{"turns": [{"says": each} for each in turns]}]} for turns in ("ab", "c")]
+    assert texts("a.json", json.dumps({"data": chats}), text_column=column) == expected
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -162,8 +246,7 @@ def test_a_fault_names_its_cause(texts, either_way, content, message):
 
 
 def test_what_cannot_stream_has_a_limit(texts, monkeypatch):
-    monkeypatch.setattr(json_documents, "SMALL_BYTES", 0)
-    monkeypatch.setattr(json_documents, "MAX_LOADED_BYTES", 10)
+    monkeypatch.setattr(json_values, "MAX_VALUE_CHARACTERS", 90)
     assert texts("a.json", json.dumps(RECORDS)) == TEXTS
     with pytest.raises(InputError, match=r"loaded whole.*JSON Lines"):
         texts("a.json", FRAME.to_json())

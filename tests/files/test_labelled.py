@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,6 +32,7 @@ def read(tmp_path):
         ([1, 2, 3, 4, 5, "4,5"], [0, 0, NAN, 1, 1, 1]),
         (["1 star", "★★★★☆", "3/5", "9 out of 10"], [0, 1, NAN, 1]),
         ([0, 2, 4, 4], [0, NAN, 1, 1]),
+        ([0, 2, 3, 4, 5, 5], [0, 0, NAN, 1, 1, 1]),
         ([1, 4, 5, 6, 7, 10], [0, 0, NAN, NAN, 1, 1]),
         (np.array([1, 0, NAN], np.float32), [1, 0, NAN]),
         (pd.Series([1, None, 0], index=[9, 8, 7], dtype="Int64"), [1, NAN, 0]),
@@ -107,6 +110,23 @@ def test_flags_settle_columns_and_labels(read):
 def test_what_cannot_be_trained_on(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content, for_training=True)
+
+
+def test_a_label_can_be_skipped(read, command, tmp_path):
+    content = "text,label\na,Positive\nb,Irrelevant\nc,Negative\n"
+    with pytest.raises(InputError, match=r"'irrelevant=\?'.* or skip"):
+        read(content)
+    examples, note = read(content, labels={"irrelevant": "skip"})
+    assert examples.texts == ["a", "c"] and "'irrelevant' = skip" in note
+    code, output, _ = command("eval", "--data", tmp_path / "a.csv", "--labels", "irrelevant=Skip", "--json")
+    assert code == 0 and json.loads(output)["examples"] == 2
+
+
+def test_the_hint_for_a_row_of_totals_works(read):
+    content = "text,stars\n" + "a,5\nb,1\nc,4\n" * 2 + "Total,20\n"
+    with pytest.raises(InputError, match=r"row 8.*a total.*--labels 20=skip"):
+        read(content)
+    assert read(content, labels={"20": "skip"})[0].targets.tolist() == [1, 0, 1] * 2
 
 
 def test_one_row_can_be_evaluated(read):

@@ -1,3 +1,4 @@
+import datetime
 import io
 import sys
 from zipfile import ZipFile
@@ -6,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
+import xlwt
 from openpyxl.worksheet.formula import ArrayFormula
 from saving import archive, ods, workbook, xls
 
@@ -64,6 +66,33 @@ def test_a_formula_with_no_result(texts, caplog):
     assert texts("a.xlsx", workbook(Data=[["text", "sum"], ["fine", array]])) == ["fine"]
     with pytest.raises(InputError, match=r"row 2.*not been calculated"):
         texts("a.xlsx", workbook(Data=[["id", "text"], [1, array]]))
+
+
+@pytest.mark.parametrize("write", [workbook, xls, ods])
+def test_blank_margins_are_no_columns(rows, write):
+    data = [["Reviews"], [None, "text", None, "stars"], [None, "Lovely mug", None, 5]]
+    assert rows("a", write(Data=data)) == [("Lovely mug", {"stars": 5})]
+
+
+def test_a_value_far_down_a_blank_margin_is_kept(rows):
+    found = rows("a.csv", ",text,n\n" + ",fine,1\n" * 1500 + "note,poor,2\n")
+    assert (found[0], found[-1]) == (("fine", {"n": "1"}), ("poor", {"column_1": "note", "n": "2"}))
+
+
+@pytest.mark.parametrize("form", ["[h]:mm", "[h]:mm:ss", "[mm]:ss"])
+def test_a_number_too_large_for_its_format_of_elapsed_time(rows, form):
+    day, new, old = datetime.date(2024, 3, 1), openpyxl.Workbook(), xlwt.Workbook()
+    sheet = old.add_sheet("Data")
+    for at, (name, value, style) in enumerate(
+        [("text", "[h]:mm is odd", "General"), ("at", 1_700_000_000, form), ("on", day, "yyyy-mm-dd")]
+    ):
+        new.active.cell(1, at + 1, name)
+        new.active.cell(2, at + 1, value).number_format = style
+        sheet.write(0, at, name)
+        sheet.write(1, at, value, xlwt.easyxf(num_format_str=style))
+    for book in (new, old):
+        book.save(out := io.BytesIO())
+        assert rows("a", out.getvalue()) == [("[h]:mm is odd", {"at": 1_700_000_000, "on": "2024-03-01"})]
 
 
 def test_escaped_characters(texts):
