@@ -11,10 +11,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart.derivations import Trees
-from jaxparse.chart.lattice import Lattice, Leaves, lattice_over
+from jaxparse.chart import Leaves, Trees, dictionary_leaves, parse
 from jaxparse.chart.matching import find_nodes
-from jaxparse.chart.search import search
 from jaxparse.encoder.bert import Architecture, Encoder, nnx
 from jaxparse.encoder.packing import Batch
 from jaxparse.encoder.wordpieces import WordPieces
@@ -77,28 +75,22 @@ class Network(nnx.Module):
     ) -> Trees:
         limit = self.settings.max_logit
         logits = limit * jnp.tanh((leaves.logits - _DEAD_ZONE * jnp.tanh(leaves.logits / _DEAD_ZONE)) / limit)
-        return search(
-            jax.vmap(partial(_lattice, grammar, width))(Leaves(leaves.scores, scale * logits), tokens), beam
-        )
+        own = _with_overrides(Leaves(leaves.scores, scale * logits), grammar, tokens)
+        return parse(grammar, tokens, beam, width, own)
 
 
-def _lattice(grammar: GrammarTensors, width: int, leaves: Leaves, tokens: Int[Array, " length"]) -> Lattice:
+def _with_overrides(leaves: Leaves, grammar: GrammarTensors, tokens: Int[Array, "batch length"]) -> Leaves:
     """A neural grammar's dictionary holds only the user's overrides, which replace the encoder's leaves."""
-    structure, weights = grammar
-    nodes = find_nodes(structure, tokens)
-    depth = max(nodes.shape[1], leaves.scores.shape[1])
+    listed = grammar.structure.is_entry[jax.vmap(partial(find_nodes, grammar.structure))(tokens)]
+    depth, entries = max(listed.shape[2], leaves.scores.shape[2]), dictionary_leaves(grammar, tokens)
 
     def deepen(values: Array, fill: float) -> Array:
-        return jnp.pad(values, ((0, 0), (0, depth - values.shape[1])), constant_values=fill)
+        return jnp.pad(values, ((0, 0), (0, 0), (0, depth - values.shape[2])), constant_values=fill)
 
-    entries = deepen(nodes, 0)
-    scores = jnp.where(
-        structure.is_entry[entries], weights.fragment_scores[entries], deepen(leaves.scores, -jnp.inf)
+    return Leaves(
+        jnp.where(deepen(listed, 0), deepen(entries.scores, 0), deepen(leaves.scores, -jnp.inf)),
+        jnp.where(deepen(listed, 0), deepen(entries.logits, 0), deepen(leaves.logits, 0)),
     )
-    logits = jnp.where(
-        structure.is_entry[entries], weights.fragment_logits[entries], deepen(leaves.logits, 0)
-    )
-    return lattice_over(Leaves(scores, logits), structure, weights, tokens, nodes, width)
 
 
 def to_arrays(network: Network, wordpieces: WordPieces, scale: float) -> dict[str, Float[np.ndarray, "..."]]:
