@@ -2,8 +2,9 @@
 
 import argparse
 import json
-from pathlib import Path
+from contextlib import nullcontext
 
+from jaxparse.cli.language import warn_if_unknown
 from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
 
@@ -18,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--dev", action="store_true", help="score the development set, to choose settings")
     parser.add_argument("--quick", action="store_true", help="skip ablations, baselines and tree measures")
-    parser.add_argument("--out", metavar="DIR", type=Path, help="keep the training here, and resume from it")
+    parser.add_argument("--out", metavar="DIR", help="keep the training in this folder or URL, to resume")
+    parser.add_argument("--overrides", metavar="FILE", help="score the model with these corrections")
     add_file_options(parser, labelled=True)
     add_host_options(parser)
 
@@ -27,6 +29,7 @@ def run(args: argparse.Namespace) -> None:
     config = config_of(args)
     from jaxparse.tasks.registry import TASKS, task_of
     from jaxparse.tasks.task import Source, Trial
+    from jaxparse.training.folders import run_folder
 
     # With a file, a config serves only to choose a task other than the first.
     task, (first, *others) = task_of(config), TASKS
@@ -37,9 +40,13 @@ def run(args: argparse.Namespace) -> None:
         )
     if args.model is not None and args.out:
         raise argparse.ArgumentError(None, "--out keeps the models that eval trains, so it takes no --model")
+    if args.overrides is not None and (task is not TASKS[first] or not (args.data or args.model)):
+        raise argparse.ArgumentError(None, f"--overrides corrects a {first} model; give --data or --model")
     reports = join_hosts(args)
     cache_compilations()
     commands, source = task.commands(), Source(args.data, file_options(args), args.data_dir)
-    report = commands.evaluate(config, source, Trial(args.model, args.dev, args.quick, args.out))
+    with run_folder(args.out, everything=True) if args.out else nullcontext() as out:
+        trial = Trial(args.model, args.dev, args.quick, out, args.overrides, warn_if_unknown)
+        report = commands.evaluate(config, source, trial)
     if reports:
         print(json.dumps(report) if args.json else commands.describe(report))

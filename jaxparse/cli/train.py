@@ -3,7 +3,6 @@
 import argparse
 import logging
 import shlex
-from pathlib import Path
 
 from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
@@ -14,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_options(parser)
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder for the model")
+    parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the model, or a URL")
     parser.add_argument("--unlabelled", metavar="FILE", help="more texts, for a config that distils")
     earlier = parser.add_mutually_exclusive_group()
     earlier.add_argument("--resume", action="store_true", help="go on from the checkpoint in DIR")
@@ -24,22 +23,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    config, out = config_of(args), args.out.expanduser()
+    config = config_of(args)
     reports = join_hosts(args)
     cache_compilations()
+    from jaxparse.store.remote import url_of
     from jaxparse.tasks.registry import task_of
     from jaxparse.tasks.task import Source
-    from jaxparse.training.folders import check_folder
+    from jaxparse.training.folders import check_folder, finished_model, run_folder
 
     task = task_of(config)
-    if not check_folder(out, args.resume, args.overwrite):
-        logger.info("%s holds a finished model, so there is nothing to resume", out)
-        return
     if args.unlabelled is not None and not task.takes_unlabelled:
         raise argparse.ArgumentError(None, f"a model of kind {config.kind!r} takes no --unlabelled text")
     source = Source(args.data, file_options(args), args.data_dir, args.unlabelled)
-    paragraphs = task.commands().train(config, source, out, args.overwrite)
+    with run_folder(args.out) as out:
+        name = url_of(args.out) or str(out)
+        if not check_folder(out, args.resume, args.overwrite):
+            finished_model(out, config)
+            logger.info("%s holds a finished model, so there is nothing to resume", name)
+            return
+        paragraphs = task.commands().train(config, source, out, args.overwrite)
     if reports:
-        model = printable(shlex.quote(str(out)))
+        model = printable(shlex.quote(name))
         step = f'jaxparse {task.used_by} --model {model} "a sentence of your own"'
         print(*paragraphs, f"Saved in {model}. Next:\n  {step}", sep="\n\n")

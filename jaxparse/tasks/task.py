@@ -1,10 +1,12 @@
 """What `train` and `eval` ask of a task."""
 
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, cast
 
 from jaxparse.files.options import FileOptions
+from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.training.config import Config
 
 
@@ -25,12 +27,16 @@ class Trial(NamedTuple):
         on_dev: Score the development text, for choosing settings.
         quick: Skip ablations, baselines and the like.
         out: Keep each split's training here, so that an interrupted evaluation goes on where it stopped.
+        overrides: A file of corrections to apply to the stored model's dictionary.
+        check_words: Called with a file's texts and the model's vocabulary, to warn of another language.
     """
 
     model: str | None
     on_dev: bool
     quick: bool
     out: Path | None
+    overrides: str | None
+    check_words: Callable[[Iterable[str], Vocabulary], None]
 
 
 class Commands(Protocol):

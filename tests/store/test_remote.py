@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 from fsspec.implementations.memory import MemoryFileSystem
-from places import FIXTURES
+from places import FIXTURES, REVIEWS
 
 import jaxparse
 from jaxparse.errors import InputError
@@ -107,6 +107,17 @@ def test_a_place_that_cannot_serve_is_refused_before_training(bucket, tmp_path, 
     with pytest.raises(InputError, match=message):
         train(out, stop_at=0)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_the_train_command_takes_a_url_and_resumes_only_the_same_settings(command, tmp_path):
+    train = ("train", "--data", REVIEWS, "--out")
+    assert "cannot use the URL" in command(*train, "ftp://b/run")[2]
+    assert "--model gs://b/run " in command(*train, "gs://b/run")[1]
+    assert jaxparse.load("gs://b/run").parse("great").label == "positive"
+    assert "gs://b/run holds a finished model, so" in command(*train, "gs://b/run", "--resume")[2]
+    code, _, message = command(*train, "gs://b/run", "--resume", "--set", "training.epochs=99")
+    assert code == 1 and "--from gs://b/run" in message and not list(tmp_path.iterdir())
 
 
 def test_save_and_export_take_urls(command, tmp_path):

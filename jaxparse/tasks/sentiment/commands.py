@@ -1,6 +1,7 @@
 """What `train` and `eval` do for a sentiment model."""
 
 import logging
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,11 @@ from typing import Any
 from jaxparse.errors import InputError
 from jaxparse.files.labelled import read_labelled
 from jaxparse.files.options import FileOptions
+from jaxparse.files.overrides import read_overrides
 from jaxparse.files.tables import read_texts
+from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.listing import rule_table, strongest_rules
+from jaxparse.store.model import Model
 from jaxparse.store.opening import load_model
 from jaxparse.tasks.sentiment.experiments import (
     evaluate_config,
@@ -64,6 +68,14 @@ def evaluate(config: SentimentConfig, source: Source, trial: Trial) -> dict[str,
         if (examples.targets == 0.5).all():
             raise InputError(f"{source.file} has no positive or negative rows. {note}")
         logger.info("%s", note)
-        return evaluate_model(load_model(trial.model), examples)
-    model = None if trial.model is None else load_model(trial.model)
+        stored = _stored_model(trial)
+        trial.check_words(examples.texts, stored.grammar.vocabulary)
+        return evaluate_model(stored, examples)
+    model = None if trial.model is None else _stored_model(trial)
     return evaluate_config(config, source.data_dir, model, not trial.quick, trial.on_dev, trial.out)
+
+
+def _stored_model(trial: Trial) -> Model:
+    model = load_model(trial.model)
+    overrides = {} if trial.overrides is None else read_overrides(trial.overrides)
+    return replace(model, grammar=with_overrides(model.grammar, overrides)) if overrides else model
