@@ -156,7 +156,8 @@ def _lattices(
 
 
 def _levelled(grammar: GrammarTensors, trees: Trees) -> Trees:
-    return trees if grammar.structure.levels_off is None else trees._replace(logit=levelled(trees.logit))
+    levels_off = grammar.weights.sentence_weights is not None
+    return trees._replace(logit=levelled(trees.logit)) if levels_off else trees
 
 
 class _LastUnits(NamedTuple):

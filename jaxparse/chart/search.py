@@ -10,27 +10,8 @@ from jaxtyping import Array, Bool, Int
 from jaxparse.chart.cyk import fill_chart
 from jaxparse.chart.derivations import Trees, Units, differentiable, trace
 from jaxparse.chart.lattice import Lattice, build_lattice
-from jaxparse.chart.precision import narrowed, single_precision
-from jaxparse.grammar.sentences import levelled
+from jaxparse.chart.precision import single_precision
 from jaxparse.grammar.tensors import GrammarTensors
-
-
-def parse(
-    grammar: GrammarTensors, tokens: Int[Array, "batch length"], beam: int = 1, width: int = 15
-) -> Trees:
-    """The `beam` best trees of each sentence.
-
-    Args:
-        grammar: As in `Parser.tensors`. Scores and logits have first derivatives in `grammar.weights`.
-        tokens: As from `Parser.encode`: one sentence a row, padded on the right with -1.
-        beam: Trees kept for each span. Static under `jit`.
-        width: Places for rules in each sentence. Any more are ignored. Static under `jit`.
-    """
-    grammar, tokens = narrowed((grammar, tokens))
-    with single_precision():
-        trees = search(_lattices(grammar, tokens, width), beam)
-        levels_off = grammar.weights.sentence_weights is not None
-        return trees._replace(logit=levelled(trees.logit)) if levels_off else trees
 
 
 def search(lattices: Lattice, beam: int) -> Trees:
