@@ -25,6 +25,23 @@ _ODD = [
 ]
 
 
+_WRITTEN = """Great Yarmouth Joy Bad Happy Meal The Very It Mr. Dr drove to in of the was will and not good
+    It's I Pros: Cons: cons liked - + • 1. 2) Overall : ; . , ! " ( 5 4.5 / 10 2/10 one five star stars out
+    size ★ ☆☆☆☆ Hello, Dear Kind regards, Thanks > -- etc. No. U.S. approx. <pro> <name> <br> <li> Café
+    É #SoGood delicous terible goood disappointing dissapointing nevertheless \ufdd2 \ufddb \ufdef"""
+
+
+def written_texts(seed, count):
+    """Texts made of the words that lists, ratings, names and e-mails are found by."""
+    rng, parts = random.Random(seed), [*_WRITTEN.split(), "out of", "intended recipient"]
+    texts = []
+    for _ in range(count):
+        spaces = rng.choice([[" "], [" "], [" ", " ", " ", "", "\n", "\n\n", "\r\n"]])
+        chosen = rng.choices(rng.choice([parts, parts[:22]]), k=rng.randint(0, 12))
+        texts.append("".join(part + rng.choice(spaces) for part in chosen))
+    return texts
+
+
 def awkward_texts(seed, count, longest=12):
     rng = random.Random(seed)
     kinds = [

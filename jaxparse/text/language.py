@@ -20,10 +20,55 @@ class Language:
     contrasts: Words = Words()
     negators: Words = Words()
     stop_words: Words = Words()
-    abbreviations: Words = Words()
     clitics: Words = Words()
     contractions: Words = Words()
     respellings: Words = Words()
+    # Abbreviations
+    abbreviations: Words = Words()
+    final_abbreviations: Words = Words()
+    number_abbreviations: Words = Words()
+    initials: Words = Words()
+    honorifics: Words = Words()
+    # Lists
+    pro_headings: Words = Words()
+    con_headings: Words = Words()
+    conclusions: Words = Words()
+    continuing_words: Words = Words()
+    # Ratings
+    numbers: Words = Words()
+    and_a_half: Words = Words()
+    stars: Words = Words()
+    plural_stars: Words = Words()
+    out_of: Words = Words()
+    after_ratings: Words = Words()
+    measuring_words: Words = Words()
+    date_cues: Words = Words()
+    promising_words: Words = Words()
+    # E-mails
+    greetings: Words = Words()
+    addressees: Words = Words()
+    sign_offs: Words = Words()
+    thanks: Words = Words()
+    disclaimers: Words = Words()
+    mail_footers: Words = Words()
+    mail_fields: Words = Words()
+    reply_headings: Words = Words()
+    wrote: Words = Words()
+    # Names
+    name_cues: Words = Words()
+    name_links: Words = Words()
+    given_names: Words = Words()
+    verbs: Words = Words()
+    judging_words: Words = Words()
+    degree_words: Words = Words()
+    common_words: Words = Words()
+    # Spelling
+    real_words: Words = Words()
+
+    @property
+    def has_structure(self) -> bool:
+        """Whether line breaks, lists, ratings and e-mail formulas are read."""
+        return bool(self.continuing_words or self.pro_headings or self.stars or self.sign_offs)
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> "Language":
@@ -34,11 +79,17 @@ class Language:
         for name, items in sets.items():
             if not isinstance(items, list) or not all(isinstance(x, str) and x.strip() for x in items):
                 raise ValueError(f"a language's {name} must be a string or a list of strings")
-            if name in ("contractions", "respellings") and any(len(x.split(" ")) != 2 for x in items):
+            if name in ("contractions", "respellings", "numbers") and any(
+                len(x.split(" ")) != 2 for x in items
+            ):
                 raise ValueError(f"each of a language's {name} must be two words")
             if name == "clitics" and any(x.count("'") != 1 for x in items):
                 raise ValueError("each of a language's clitics must have one apostrophe")
-        return cls(str(data.get("code", "")), **{name: Words(items) for name, items in sets.items()})
+        language = cls(str(data.get("code", "")), **{name: Words(items) for name, items in sets.items()})
+        return _READ.setdefault(language, language)
+
+    def __hash__(self) -> int:
+        return hash(self.code)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that are not empty, as JSON that `of` reads."""
@@ -46,6 +97,8 @@ class Language:
         return {name: x if isinstance(x, str) else sorted(x) for name, x in values.items() if x}
 
 
+# Equal languages are made one object, so that caches find them without comparing every word.
+_READ: dict[Language, Language] = {}
 _NEGATED = "is are was were do does did has have had ca wo ai could should would must need might"
 # The language of every model that was saved without one. Editing it would change those models' answers.
 DEFAULT_LANGUAGE = Language.of(

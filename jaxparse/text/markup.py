@@ -13,6 +13,7 @@ _ELEMENTS = """a abbr address article aside audio b bdi bdo big blockquote body 
     p picture pre q s samp script section select small source span strike strong style sub summary sup svg
     table tbody td textarea tfoot th thead title tr tt u ul var video wbr"""
 _ELEMENT = "|".join(_ELEMENTS.split())
+_LINE_ELEMENTS = ("br", "p", "div", "li", "tr", "dt", "dd", "ul", "ol", "h1", "h2", "h3", "h4", "*")
 _BBCODE = (
     "b|i|u|s|url|img|quote|code|color|colour|size|font|list|olist|li|ul|ol|center|left|right|spoiler|strike"
     "|email|sub|sup|h[1-6]|hr|table|tr|td|th|youtube|noparse"
@@ -66,17 +67,23 @@ def blank_markup(text: str) -> str:
     closed = {name.lower() for name in _CLOSING.findall(text)}
     if "<" in text:
         text = _TAG.sub(
-            lambda tag: _blank(tag) if _is_html(tag, closed) else tag[0], _HIDDEN.sub(_blank, text)
+            lambda tag: _blank_tag(tag) if _is_html(tag, closed) else tag[0], _HIDDEN.sub(_blank, text)
         )
     if "](" in text:
         text = _MARKDOWN_LINK.sub(lambda link: " " * len(link[1]) + link[2] + " " * len(link[3]), text)
     if has_bbcode:
-        text = _BBCODE_TAG.sub(lambda tag: _blank(tag) if _is_bbcode(tag, closed) else tag[0], text)
+        text = _BBCODE_TAG.sub(lambda tag: _blank_tag(tag) if _is_bbcode(tag, closed) else tag[0], text)
     return text
 
 
 def _blank(match: re.Match[str]) -> str:
     return " " * len(match[0])
+
+
+def _blank_tag(tag: re.Match[str]) -> str:
+    """A tag that begins a line leaves a line break."""
+    is_break = tag["name"].lower() in _LINE_ELEMENTS and not tag["closing"]
+    return ("\n" if is_break else "").ljust(len(tag[0]))
 
 
 def _blank_code(code: re.Match[str]) -> str:

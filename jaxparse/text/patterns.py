@@ -1,5 +1,7 @@
 """Regular expressions that are compiled on first use. The native engine reads most text with none of them."""
 
+import re
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
@@ -16,3 +18,9 @@ class LatePattern:
         method = getattr(import_module(self._library).compile(self._source), name)
         setattr(self, name, method)
         return method
+
+
+def any_of(phrases: Iterable[str]) -> str:
+    """A pattern for the longest of `phrases` that fits, with either apostrophe. With none, it fails."""
+    ordered = sorted(phrases, key=lambda phrase: (-len(phrase), phrase))
+    return "(?:" + ("|".join(map(re.escape, ordered)).replace("'", "['’]") or "(?!)") + ")"

@@ -5,35 +5,26 @@ A piece is a sentence, or a run of clauses from a sentence that is too long.
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxparse.text.language import Language
-from jaxparse.text.tokens import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, chunks, splitter_for
+from jaxparse.text import flags as f
+from jaxparse.text.markers import NAME
+from jaxparse.text.names import find_names
+from jaxparse.text.splitting import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, splitter_for
+from jaxparse.text.structure import GREETING_TOKENS, cues, has_lines, structure_for
+from jaxparse.text.tokens import rewrite_across_spaces
 from jaxparse.text.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
-    from jaxtyping import Int, Shaped
+    from jaxtyping import Bool, Int, Shaped
 
 MAX_PIECE_LENGTH = 64
 PADDING = -1
-
-# A token's role travels in the low bits of its code, so that unknown words have one too.
-_WORD, _ABBREVIATION, _PERIOD, _END, _CLOSER, _CLAUSE_MARK, _CONJUNCTION = range(7)
-_ROLE_BITS = 3
-
-
-def roles_of(language: Language) -> dict[str, int]:
-    return {
-        **dict.fromkeys(language.abbreviations, _ABBREVIATION),
-        **dict.fromkeys(language.connectives, _CONJUNCTION),
-        **dict.fromkeys(language.clause_marks, _CLAUSE_MARK),
-        **dict.fromkeys(language.closers, _CLOSER),
-        **{mark: _PERIOD if mark == "." else _END for mark in language.sentence_ends},
-    }
 
 
 @dataclass(frozen=True)
@@ -76,68 +67,137 @@ class Pieces:
 
 
 class Encoder(dict[str, bytes]):
-    """Turns texts into pieces. It caches each chunk's packed codes, so most chunks cost one look-up."""
+    """Turns texts into pieces. It caches each chunk's packed tokens, so most chunks cost one look-up."""
+
+    # A token is packed as its number and its flags.
+    _COLUMNS = 2
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary, self.roles = vocabulary, roles_of(vocabulary.language)
+        self.vocabulary, self._splitter = vocabulary, splitter_for(vocabulary.language)
+        self._structure = structure_for(vocabulary.language)
 
     def __missing__(self, chunk: str) -> bytes:
-        tokens = splitter_for(self.vocabulary.language).split(chunk, self.vocabulary)
-        codes = b"".join(
-            [code_of(word, self.vocabulary, self.roles).to_bytes(4, "little") for word, _, _ in tokens]
-        )
+        values, number = array("i"), self.vocabulary.number
+        for word, start, end, flags in self._splitter.flagged(chunk, self.vocabulary):
+            values.extend((number(word), flags, start, end)[: self._COLUMNS])
         if len(self) >= CACHED_CHUNKS:
             self.clear()
+        packed = values.tobytes()
         if len(chunk) <= CACHED_CHUNK_LENGTH:
-            self[chunk] = codes
-        return codes
+            self[chunk] = packed
+        return packed
 
     def encode(self, texts: Sequence[str]) -> Pieces:
-        codes_of = self.__getitem__
-        packed = [b"".join(map(codes_of, chunks(text))) for text in texts]
-        codes = np.frombuffer(b"".join(packed), "<i4")
-        ends = np.cumsum(np.fromiter(map(len, packed), np.int64, len(packed)) // 4)
-        return pieces_from(codes, ends, self.vocabulary)
+        return self._read(texts)[0]
+
+    def mark(self, text: str, found: int) -> str:
+        """`text` with the markers for the cues that were `found`. The native engine calls this too."""
+        return self._structure.mark(text, found)
+
+    def _read(self, texts: Sequence[str]) -> tuple[Pieces, Int[np.ndarray, "tokens columns"]]:
+        language, texts = self.vocabulary.language, list(map(rewrite_across_spaces, texts))
+        rows, ends = self._rows(texts)
+        if language.has_structure:
+            found = _cues(rows[:, 1], ends).tolist()
+            if chosen := [at for at, text in enumerate(texts) if found[at] or has_lines(text)]:
+                marked = self._rows([self.mark(texts[at], found[at]) for at in chosen])
+                rows, ends = _replaced(rows, ends, chosen, *marked)
+        if language.name_cues:
+            rows, ends = _with_names(rows, ends, self.vocabulary.number(NAME))
+        cuts = _cut_long_sentences(_sentence_cuts(rows[:, 1], ends), rows[:, 1])
+        owners = np.searchsorted(ends, cuts[:-1], "right")
+        return Pieces(rows[:, 0].copy(), cuts[:-1], np.diff(cuts), owners, self.vocabulary), rows
+
+    def _rows(
+        self, texts: Sequence[str]
+    ) -> tuple[Int[np.ndarray, "tokens columns"], Int[np.ndarray, " texts"]]:
+        """A row for each token, and where each text's rows end."""
+        packed = [b"".join(map(self.__getitem__, text.split())) for text in texts]
+        ends = np.cumsum(np.fromiter(map(len, packed), np.int64, len(packed)) // (4 * self._COLUMNS))
+        return np.frombuffer(b"".join(packed), np.int32).reshape(-1, self._COLUMNS), ends
 
 
-def code_of(word: str, vocabulary: Vocabulary, roles: dict[str, int]) -> int:
-    return vocabulary.number(word) << _ROLE_BITS | roles.get(word, _WORD)
+def _cues(flags: Int[np.ndarray, " tokens"], ends: Int[np.ndarray, " texts"]) -> Int[np.ndarray, " texts"]:
+    starts, before = ends - np.diff(ends, prepend=0), np.roll(flags, 1)
+    before[starts[starts < ends]] = 0
+    own = cues(before, flags) | flags & f.GREETING
+    at = np.flatnonzero(own)
+    owners, found = ends.searchsorted(at, "right"), np.zeros(len(ends), np.int32)
+    np.bitwise_or.at(
+        found, owners, own[at] & np.where(at - starts[owners] < GREETING_TOKENS, -1, ~f.GREETING)
+    )
+    return found
 
 
-def pieces_from(
-    codes: Int[np.ndarray, " tokens"], text_ends: Int[np.ndarray, " texts"], vocabulary: Vocabulary
-) -> Pieces:
-    roles = (codes & (1 << _ROLE_BITS) - 1).astype(np.int8)
-    cuts = _cut_long_sentences(_sentence_cuts(roles, text_ends), roles)
-    starts = cuts[:-1]
-    owners = np.searchsorted(text_ends, starts, "right")
-    return Pieces(codes >> _ROLE_BITS, starts, np.diff(cuts), owners, vocabulary)
+def _replaced(
+    rows: Int[np.ndarray, "tokens columns"],
+    ends: Int[np.ndarray, " texts"],
+    chosen: list[int],
+    new_rows: Int[np.ndarray, "new columns"],
+    new_ends: Int[np.ndarray, " chosen"],
+) -> tuple[Int[np.ndarray, "all columns"], Int[np.ndarray, " texts"]]:
+    """The rows and ends, with new ones for the chosen texts."""
+    sizes = np.diff(ends, prepend=0)
+    parts = np.split(rows, np.column_stack([ends - sizes, ends])[chosen].ravel())
+    parts[1::2], sizes[chosen] = np.split(new_rows, new_ends[:-1]), np.diff(new_ends, prepend=0)
+    return np.concatenate(parts), sizes.cumsum()
+
+
+def _with_names(
+    rows: Int[np.ndarray, "tokens columns"], ends: Int[np.ndarray, " texts"], number: int
+) -> tuple[Int[np.ndarray, "fewer columns"], Int[np.ndarray, " texts"]]:
+    """The rows and ends, with one row for each name. A last column of offsets takes the name's end."""
+    flags, rows, kept = rows[:, 1], rows.copy(), np.ones(len(rows), bool)
+    # Most capitals only begin a sentence.
+    before, after = np.roll(flags, 1), np.roll(flags, -1)
+    is_likely = before & (f.LOWER | f.HONORIFIC) | np.roll(flags, 2) & f.HONORIFIC | flags & f.GIVEN_NAME
+    is_likely |= after & (f.TITLE | f.NAME_LINK)
+    for text in np.unique(
+        ends.searchsorted(np.flatnonzero((flags & f.TITLE > 0) & (is_likely > 0)), "right")
+    ):
+        origin = ends[text - 1] if text else 0
+        own = flags[origin : ends[text]]
+        for start, end in find_names(own.tolist(), np.flatnonzero(own & f.TITLE).tolist()):
+            first, last = rows[origin + start], rows[origin + end - 1]
+            first[:2], first[3:] = (number, first[1] & (f.BEGINS_PIECE | f.CAPITAL)), last[3:]
+            kept[origin + start + 1 : origin + end] = False
+    return rows[kept], np.flatnonzero(kept).searchsorted(ends)
 
 
 def _sentence_cuts(
-    roles: Int[np.ndarray, " tokens"], text_ends: Int[np.ndarray, " texts"]
+    flags: Int[np.ndarray, " tokens"], ends: Int[np.ndarray, " texts"]
 ) -> Int[np.ndarray, " cuts"]:
-    cut = np.zeros(len(roles) + 1, bool)
-    cut[0] = cut[text_ends] = True
-    # Whether the token before is of a kind, within the same text: a text's cuts ignore its neighbours.
-    joined = ~cut[1:-1]
-    ending = (roles == _PERIOD) | (roles == _END)
-    ending[1:] &= ~(joined & (roles[1:] == _PERIOD) & (roles[:-1] == _ABBREVIATION))
-    ending[1:] |= joined & ending[:-1] & (roles[1:] == _CLOSER)
+    def has(values: Int[np.ndarray, " some"], bits: int) -> Bool[np.ndarray, " some"]:
+        return values & bits != 0
+
+    cut = np.zeros(len(flags) + 1, bool)
+    cut[0] = cut[ends] = True
+    cut[:-1] |= has(flags, f.BEGINS_PIECE)
+    cut[1:] |= has(flags, f.ENDS_PIECE)
+    # A token's neighbours are those on its own side of these cuts.
+    ending, at = has(flags, f.PERIOD | f.END), np.flatnonzero(has(flags, f.PERIOD))
+    before, after = flags[at - 1] * ~cut[at], flags.take(at + 1, mode="clip") * ~cut[at + 1]
+    ending[at] = ~(
+        has(before, f.ABBREVIATION)
+        | has(before, f.FINAL_ABBREVIATION | f.INITIAL) & ~has(after, f.CAPITAL)
+        | has(before, f.INITIAL) & ~has(after, f.STOP_WORD)
+        | has(before, f.NUMBER_ABBREVIATION) & has(after, f.DIGIT)
+    )
+    ending[1:] |= ~cut[1:-1] & ending[:-1] & has(flags[1:], f.CLOSER)
     cut[1:-1] |= ending[:-1] & ~ending[1:]
     return np.flatnonzero(cut)
 
 
 def _cut_long_sentences(
-    cuts: Int[np.ndarray, " cuts"], roles: Int[np.ndarray, " tokens"]
+    cuts: Int[np.ndarray, " cuts"], flags: Int[np.ndarray, " tokens"]
 ) -> Int[np.ndarray, " more_cuts"]:
     extra = []
     for sentence in np.flatnonzero(np.diff(cuts) > MAX_PIECE_LENGTH):
         start, end = cuts[sentence : sentence + 2]
         while end - start > MAX_PIECE_LENGTH:
-            window = roles[start : start + MAX_PIECE_LENGTH + 1]
-            after_marks = np.flatnonzero(window[:-1] == _CLAUSE_MARK) + 1
-            before_conjunctions = np.flatnonzero(window[1:] == _CONJUNCTION) + 1
-            start += after_marks.max(initial=0) or before_conjunctions.max(initial=0) or MAX_PIECE_LENGTH
+            window = flags[start : start + MAX_PIECE_LENGTH + 1]
+            after_marks = np.flatnonzero(window[:-1] & f.CLAUSE_MARK) + 1
+            before_connectives = np.flatnonzero(window[1:] & f.CONNECTIVE) + 1
+            start += after_marks.max(initial=0) or before_connectives.max(initial=0) or MAX_PIECE_LENGTH
             extra.append(start)
     return np.sort(np.concatenate([cuts, extra])) if extra else cuts

@@ -4,9 +4,14 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
+from jaxparse.text import markers
+from jaxparse.text.flags import word_flags
 from jaxparse.text.language import DEFAULT_LANGUAGE, Language
-from jaxparse.text.tokens import ADDRESS, chunks, splitter_for
+from jaxparse.text.spelling import Speller
+from jaxparse.text.splitting import splitter_for
+from jaxparse.text.tokens import ADDRESS, chunks
 
 UNKNOWN = 0
 STEM_LENGTHS = (4, 5, 7)
@@ -59,7 +64,7 @@ class Vocabulary:
                 hashtags[chunk] = count
                 continue
             for token in splitter.tokens(chunk):
-                counts[token.text] += count
+                counts[token[0]] += count
         # A hashtag that the other words spell is read as those words, and does not become one itself.
         known = {word for word, count in counts.items() if count >= min_count}
         for chunk, count in hashtags.items():
@@ -72,6 +77,7 @@ class Vocabulary:
             if count >= min_count and not any(counts[plain] > count for plain in _unstretched(word))
         ]
         beginnings = {stem(word, length) or "" for word in words for length in STEM_LENGTHS if stems}
+        words += markers.TOKENS if language.has_structure or language.name_cues else ()
         return cls([*words, *sorted(beginnings)], language)
 
     def extended(self, words: Iterable[str]) -> "Vocabulary":
@@ -88,11 +94,18 @@ class Vocabulary:
         """The numbers of the entries that are stems."""
         return [number for number, entry in enumerate(self.entries) if len(entry) > 1 and entry.endswith("*")]
 
+    @cached_property
+    def _speller(self) -> Speller:
+        return Speller(word for word in self.spellings if word in self.numbers)
+
     def number(self, word: str) -> int:
-        """The word's own number, or that of its unstretched form, or of its longest stem, or 0."""
+        """The number of the word, or else its unstretched form, the word meant or its longest stem, or 0."""
         if word in self.numbers:
             return self.numbers[word]
-        for guess in _unstretched(word) + [stem(word, length) for length in GUESSING_LENGTHS]:
+        meant = (
+            self._speller.meant(word) if self.spellings and word not in word_flags(self.language) else None
+        )
+        for guess in [*_unstretched(word), meant, *(stem(word, length) for length in GUESSING_LENGTHS)]:
             if guess in self.numbers:
                 return self.numbers[guess]
         return UNKNOWN

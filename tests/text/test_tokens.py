@@ -3,14 +3,14 @@ import random
 import numpy as np
 import pytest
 
-from jaxparse.text import tokens
+from jaxparse.text import splitting
 from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import tokenize, words
 from jaxparse.text.vocabulary import Vocabulary
 
-SPLITTER = tokens.Splitter(DEFAULT_LANGUAGE)
+SPLITTER = splitting.Splitter(DEFAULT_LANGUAGE)
 
 
 @pytest.mark.parametrize(
@@ -108,9 +108,9 @@ def test_the_short_cut_for_plain_words_changes_no_token():
     draw = random.Random(0)
     parts = ["can", "not", "gon", "wan", "na", "is", "nt", "NT", "ca", "wo", "www", "o", "Oo", "D", *".,:;?!"]
     chunks = {"".join(draw.choices(parts, k=draw.randint(1, 4))) for _ in range(8000)}
-    assert sum(bool(tokens._PLAIN.fullmatch(chunk)) for chunk in chunks) > 1000
+    assert sum(bool(splitting._PLAIN.fullmatch(chunk)) for chunk in chunks) > 1000
     for chunk in chunks:
-        assert SPLITTER.tokens(chunk) == tuple(SPLITTER._scan(chunk, SPLITTER._pattern))
+        assert SPLITTER.split(chunk) == tuple(SPLITTER._scan(chunk, SPLITTER._pattern))
 
 
 @pytest.mark.parametrize(

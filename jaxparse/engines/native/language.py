@@ -2,15 +2,18 @@
 
 from typing import Any
 
-from jaxparse.text.pieces import roles_of
+from jaxparse.text.flags import word_flags
 from jaxparse.text.vocabulary import Vocabulary
 
 
 def language_tables(vocabulary: Vocabulary) -> tuple[Any, ...]:
     language = vocabulary.language
     return (
-        list(roles_of(language).items()),
+        list(word_flags(language).items()),
         sorted(language.clitics, key=len, reverse=True),
         [tuple(pair.split(" ")) for pair in language.contractions],
         [tuple(pair.split(" ")) for pair in language.respellings],
+        [vocabulary.numbers[word] for word in vocabulary.spellings if word in vocabulary],
+        language.has_structure,
+        bool(language.name_cues),
     )

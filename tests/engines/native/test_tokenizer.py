@@ -4,12 +4,13 @@ import random
 
 import numpy as np
 import pytest
-from awkward import awkward_texts
+from awkward import awkward_texts, written_texts
 
 from jaxparse.engines.choice import engine_for
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
+from jaxparse.tasks.sentiment.languages import read_language
 from jaxparse.text.language import Language
 from jaxparse.text.offsets import Locator
 from jaxparse.text.vocabulary import Vocabulary
@@ -40,6 +41,23 @@ def test_tokens_offsets_and_pieces_of_awkward_text(seed):
     parser = Parser(engine.grammar, "native")
     lines = b"".join(parser.json_lines(texts[:1500])).decode().split("\n")[:-1]
     assert lines == [to_json(parse.to_dict()) for parse in parser.parse(texts[:1500])]
+
+
+def test_lists_ratings_names_and_letters_are_read_alike():
+    texts = written_texts(0, 4000) + awkward_texts(0, 1000)
+    compare(texts, Vocabulary.of(texts[:40], stems=True, language=read_language("en")))
+
+
+def test_misspelt_words_are_read_alike():
+    rng = random.Random(0)
+    made = ["".join(rng.choices("aaeeybcdfgh", k=rng.randint(4, 13))) for _ in range(2000)]
+    known = made[:1000]
+    slips = [
+        x[:at] + rng.choice(["", "a", x[at]]) + x[at + rng.randint(0, 1) :] for x in known for at in (1, 3)
+    ]
+    vocabulary = Vocabulary(known, Language.of({"real_words": slips[:50]}), known[::-1])
+    assert sum(word not in vocabulary and vocabulary.number(word) > 0 for word in slips) > 500
+    compare(made + slips, vocabulary)
 
 
 def test_another_language_is_read_alike():

@@ -14,13 +14,18 @@ namespace jaxparse {
 class Language {
  public:
   using Pairs = std::vector<std::pair<std::string, std::string>>;
-  // As engines/native/language.py gives them: roles, clitics, contractions and respellings.
-  using Tables = std::tuple<std::vector<std::pair<std::string, int>>, std::vector<std::string>, Pairs, Pairs>;
+  // As engines/native/language.py gives them.
+  enum Table { kFlags, kClitics, kContractions, kRespellings, kSpellings, kHasStructure, kHasNames };
+  using Tables = std::tuple<std::vector<std::pair<std::string, uint32_t>>, std::vector<std::string>, Pairs,
+                            Pairs, std::vector<size_t>, bool, bool>;
 
-  explicit Language(const Tables& tables) : clitics(std::get<1>(tables)) {
-    for (const auto& [first, second] : std::get<2>(tables))
+  explicit Language(const Tables& tables)
+      : clitics(std::get<kClitics>(tables)),
+        has_structure(std::get<kHasStructure>(tables)),
+        has_names(std::get<kHasNames>(tables)) {
+    for (const auto& [first, second] : std::get<kContractions>(tables))
       first_halves_[noted(first + second)] = first.size();
-    for (const auto& [written, read] : std::get<3>(tables)) respellings_[noted(written)] = read;
+    for (const auto& [written, read] : std::get<kRespellings>(tables)) respellings_[noted(written)] = read;
   }
 
   // Whether a word of this size and these last two bytes may be a contraction or have a respelling.
@@ -41,6 +46,7 @@ class Language {
 
   // The longest first.
   std::vector<std::string> clitics;
+  bool has_structure, has_names;
 
  private:
   static size_t slot(uint16_t ending) { return size_t((ending >> 3 & 0x3E0) | (ending & 0x1F)); }

@@ -3,9 +3,11 @@
 
 #include <nanobind/nanobind.h>
 
+#include <algorithm>
 #include <cstring>
 #include <vector>
 
+#include "names.h"
 #include "require.h"
 #include "tokenizer.h"
 
@@ -32,7 +34,7 @@ class Reader {
  public:
   // `rewrite` is `rewrite_across_spaces`, and `locator` a `Locator`.
   Reader(const Vocabulary& vocabulary, nb::handle rewrite, nb::handle locator)
-      : tokenizer_(vocabulary), words_(vocabulary.size()), rewrite_(rewrite), locator_(locator) {}
+      : tokenizer_(vocabulary), vocabulary_(vocabulary), rewrite_(rewrite), locator_(locator) {}
 
   // Takes the GIL at most once, since another Python thread may be slow to give it up.
   void read(Span<String> strings) {
@@ -41,7 +43,10 @@ class Reader {
     for (size_t at = 0; at < strings.size; ++at) {
       if (at + 1 < strings.size) strings[at + 1].text.expect();
       const size_t first = tokens_.size();
-      if (!tokenizer_.tokenize(strings[at].text, tokens_, [](size_t, size_t) { return false; })) {
+      const Text& text = strings[at].text;
+      if (tokenizer_.tokenize(text, tokens_, [](size_t, size_t) { return false; }) && !cues(text, first)) {
+        merge_names(first);
+      } else {
         tokens_.resize(first);
         unusual_.push_back(at);
       }
@@ -51,7 +56,14 @@ class Reader {
     nb::gil_scoped_acquire gil;
     for (const size_t at : unusual_) {
       const size_t first = tokens_.size();
-      read_with_python(strings[at].object);
+      const nb::object rewritten = rewrite_(strings[at].object);
+      read_with_python(rewritten);
+      if (const uint32_t found = cues(text_of(rewritten), first)) {
+        const nb::object marked = locator_.attr("mark")(rewritten, found & ~kLines);
+        tokens_.resize(first);
+        read_with_python(marked);
+      }
+      merge_names(first);
       spans_[at] = {first, tokens_.size()};
     }
   }
@@ -61,26 +73,52 @@ class Reader {
   }
 
  private:
-  void read_with_python(nb::handle string) {
-    const nb::object rewritten = rewrite_(string);
+  static constexpr uint32_t kLines = 1u << 31;
+
+  // The signs that the text whose tokens begin at `first` needs markers, as in text/structure.py.
+  uint32_t cues(const Text& text, size_t first) const {
+    if (!vocabulary_.language.has_structure) return 0;
+    const size_t size = text.size ? text.size - 1 : 0;
+    const bool lines = text.visit([&](const auto* characters) {
+      if constexpr (sizeof(*characters) == 1) return std::memchr(characters, '\n', size) != nullptr;
+      return std::count(characters, characters + size, uint8_t{'\n'}) > 0;
+    });
+    uint32_t found = lines ? kLines : 0, before = 0;
+    for (size_t at = first; at < tokens_.size(); before = tokens_[at++].flags) {
+      found |= tokens_[at].flags & ((before << 1 & (kUnit | kColon)) | kSymbol | kSignOff);
+    }
+    for (size_t at = first; at < std::min(first + 2, tokens_.size()); ++at)
+      found |= tokens_[at].flags & kGreeting;
+    return found;
+  }
+
+  void merge_names(size_t first) {
+    if (!vocabulary_.language.has_names) return;
+    tokens_.resize(first + Names(tokens_.data() + first, tokens_.size() - first).merge(vocabulary_.name));
+  }
+
+  void read_with_python(nb::handle rewritten) {
     tokenizer_.tokenize(text_of(rewritten), tokens_, [&](size_t start, size_t end) {
       const nb::object chunk =
           nb::steal(PyUnicode_Substring(rewritten.ptr(), Py_ssize_t(start), Py_ssize_t(end)));
       if (!chunk) throw nb::python_error();
       const nb::bytes packed = nb::cast<nb::bytes>(locator_[chunk]);
-      // Its last triple only closes the chunk.
-      for (size_t at = 0; at + 2 * sizeof(Token) <= packed.size(); at += sizeof(Token)) {
-        Token token;
-        std::memcpy(&token, packed.c_str() + at, sizeof(Token));
-        require(size_t(token.word()) < words_, "a token is not in the vocabulary");
-        tokens_.push_back({token.code, token.start + int32_t(start), token.end + int32_t(start)});
+      struct {
+        uint32_t word, flags;
+        int32_t start, end;
+      } row;
+      for (size_t at = 0; at + sizeof(row) <= packed.size(); at += sizeof(row)) {
+        std::memcpy(&row, packed.c_str() + at, sizeof(row));
+        require(row.word < vocabulary_.size(), "a token is not in the vocabulary");
+        const int32_t origin = int32_t(start);
+        tokens_.push_back({int32_t(row.word << kRoleBits), origin + row.start, origin + row.end, row.flags});
       }
       return true;
     });
   }
 
   Tokenizer tokenizer_;
-  size_t words_;
+  const Vocabulary& vocabulary_;
   nb::handle rewrite_, locator_;
   std::vector<Token> tokens_;
   std::vector<std::pair<size_t, size_t>> spans_;

@@ -26,15 +26,25 @@ struct Text {
   }
 };
 
-// What a token means for cutting a text into pieces, as in text/pieces.py.
-enum class Role { kWord, kAbbreviation, kPeriod, kEnd, kCloser, kClauseMark, kConjunction };
-constexpr int kRoleBits = 3;
+// What a token means for reading the text around it. text/flags.py describes them.
+constexpr uint32_t kPeriod = 1u << 0, kEnd = 1u << 1, kCloser = 1u << 2, kClauseMark = 1u << 3,
+                   kConnective = 1u << 4, kBeginsPiece = 1u << 5, kEndsPiece = 1u << 6,
+                   kAbbreviation = 1u << 7, kFinalAbbreviation = 1u << 8, kInitial = 1u << 9,
+                   kNumberAbbreviation = 1u << 10, kCapital = 1u << 11, kTitle = 1u << 12, kLower = 1u << 13,
+                   kDigit = 1u << 14, kStopWord = 1u << 15, kCommon = 1u << 16, kJudging = 1u << 17,
+                   kNeverName = 1u << 18, kNameCue = 1u << 19, kNameLink = 1u << 20, kVerb = 1u << 21,
+                   kHonorific = 1u << 22, kGivenName = 1u << 23, kNumber = 1u << 24, kUnit = 1u << 25,
+                   kHeading = 1u << 26, kColon = 1u << 27, kSymbol = 1u << 28, kSignOff = 1u << 29,
+                   kGreeting = 1u << 30;
+
+// A token's code is its word's number, above this many bits that `Vocabulary` uses to find its flags.
+constexpr int kRoleBits = 8;
 
 struct Token {
   int32_t code, start, end;
+  uint32_t flags = 0;
 
   int32_t word() const { return code >> kRoleBits; }
-  Role role() const { return static_cast<Role>(code & ((1 << kRoleBits) - 1)); }
 };
 
 }  // namespace jaxparse

@@ -1,4 +1,4 @@
-// The common part of text/tokens.py: ASCII words, numbers, clitics and punctuation.
+// The common part of text/splitting.py: ASCII words, numbers, clitics and punctuation.
 // Whatever else a chunk holds, it is left whole to the Python tokeniser.
 #pragma once
 
@@ -37,19 +37,29 @@ class Tokenizer {
         if (start == end) continue;
         if (run.simple && run.size <= 8 && !language_.may_change(run.size, run.ending)) {
           add(Vocabulary::Key(run.bytes, run.size), {}, static_cast<int32_t>(start), run.size, tokens);
+          tokens.back().flags = shape(characters + start, run.size, true);
           continue;
         }
         const size_t before = tokens.size(), waiting = waiting_.size();
         plain &=
             end - start <= kLongestChunk && !begins_spaced_dots(characters + end - 1, text.size - end + 1);
-        if (plain && scan({chunk, end - start}, static_cast<int32_t>(start), tokens)) continue;
+        if (plain && scan({chunk, end - start}, static_cast<int32_t>(start), tokens)) {
+          for (Token* token = &tokens[before]; token <= &tokens.back(); ++token) {
+            const size_t at = size_t(token->start);
+            token->flags |= shape(characters + at, size_t(token->end) - at, at == start);
+          }
+          continue;
+        }
         tokens.resize(before), waiting_.resize(waiting);
         if (!unusual(start, end)) return false;
       }
       return true;
     });
     if (!whole) return false;
-    for (const auto& [key, token] : waiting_) tokens[token].code = vocabulary_.code(key);
+    for (const auto& [key, token] : waiting_) {
+      tokens[token].code = vocabulary_.code(key);
+      tokens[token].flags |= vocabulary_.flags(tokens[token].code);
+    }
     return true;
   }
 
@@ -78,6 +88,16 @@ class Tokenizer {
   template <class Character>
   static bool begins_spaced_dots(const Character* at, size_t size) {
     return at[0] == '.' && size >= 5 && at[1] == ' ' && at[2] == '.' && at[3] == ' ' && at[4] == '.';
+  }
+
+  // The flags for how a token is written, as in text/flags.py.
+  template <class Character>
+  static uint32_t shape(const Character* at, size_t size, bool begins_chunk) {
+    const auto is_lower = [](uint32_t code) { return code - 'a' < 26; };
+    if (is_lower(at[0])) return kLower;
+    if (uint32_t(at[0]) - 'A' < 26)
+      return (begins_chunk ? kCapital : 0) | (size > 1 && is_lower(at[1]) ? kTitle : 0);
+    return uint32_t(at[0]) - '0' < 10 ? kDigit | kNumber : 0;
   }
 
   static bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -138,7 +158,7 @@ class Tokenizer {
     const bool fits = key.size() <= key.kRoom;
     if (fits) vocabulary_.expect(key), waiting_.emplace_back(key, tokens.size());
     Token& token = tokens.emplace_back();
-    token.code = fits ? 0 : vocabulary_.code(key, spelling);
+    if (!fits) token.code = vocabulary_.code(key, spelling), token.flags = vocabulary_.flags(token.code);
     token.start = start, token.end = start + static_cast<int32_t>(size);
   }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "language.h"
 #include "prefetch.h"
 #include "require.h"
+#include "spelling.h"
 #include "text.h"
 
 namespace jaxparse {
@@ -31,8 +33,9 @@ class Vocabulary {
     Key(uint64_t bytes, uint32_t length) : head(bytes), rest(length << 24) {}
 
     size_t size() const { return rest >> 24; }
-    // One of the first 8.
-    char operator[](size_t at) const { return static_cast<char>(head >> 8 * at); }
+    char operator[](size_t at) const {
+      return static_cast<char>(at < 8 ? head >> 8 * at : rest >> 8 * (at - 8));
+    }
 
     uint64_t head;
     uint32_t rest;
@@ -41,19 +44,32 @@ class Vocabulary {
   // `joined` holds each word and then a line feed, which no word can hold. Word 0 is the unknown one.
   Vocabulary(std::string joined, const Language::Tables& tables)
       : language(tables), joined_(std::move(joined)) {
-    const auto& roles = std::get<0>(tables);
+    const auto& flagged = std::get<Language::kFlags>(tables);
     for (size_t at = 0; at < joined_.size(); ++at) {
       if (joined_[at] == '\n') starts_.push_back(at + 1);
     }
     require(size() < INT32_MAX >> kRoleBits, "its vocabulary is too large");
-    while ((size_t{1} << bits_) < 2 * (size() + roles.size())) ++bits_;
+    while ((size_t{1} << bits_) < 2 * (size() + flagged.size())) ++bits_;
     slots_.resize(size_t{1} << bits_);
     for (size_t word = 1; word < size(); ++word) insert(spell(word), static_cast<int32_t>(word << kRoleBits));
-    // A word has its role even if it is unknown.
-    for (const auto& [word, role] : roles) {
-      require(word.size() <= Key::kRoom, "a word with a role is too long");
-      insert(word, code(Key(word), word) | role);
+    // A word has its flags even if it is unknown.
+    for (const auto& [word, flags] : flagged) {
+      const size_t role = size_t(std::find(roles_.begin(), roles_.end(), flags) - roles_.begin());
+      if (role == roles_.size()) roles_.push_back(flags);
+      require(role < 1 << kRoleBits, "its language has too many classes of words");
+      const int32_t own = code(Key(word), word) | int32_t(role);
+      if (word.size() <= Key::kRoom || slots_[place(Key(word), word)].rest) {
+        insert(word, own);
+      } else {
+        long_unknown_[word] = own;
+      }
     }
+    // These come last, so that a word which the language lists is not respelt.
+    for (const size_t word : std::get<Language::kSpellings>(tables)) {
+      require(word < size(), "a spelling is not in its vocabulary");
+      speller_.add(spell(word), static_cast<int32_t>(word));
+    }
+    name = code(Key("<name>"));
   }
 
   size_t size() const { return starts_.size() - 1; }
@@ -64,20 +80,16 @@ class Vocabulary {
 
   void expect(const Key& key) const { prefetch(&slots_[home(key)]); }
 
-  // The code of an ASCII word, or of its longest stem. `word` is read only if it does not fit in `key`.
+  // The code of an ASCII word. `word` is read only if it does not fit in `key`.
   int32_t code(const Key& key, std::string_view word = {}) const {
-    if (const Slot& own = slots_[place(key, word)]; own.rest) return own.code;
-    char stem[8];
-    size_t letters = 0;
-    for (; letters < 7 && key[letters] >= 'a' && key[letters] <= 'z'; ++letters) stem[letters] = key[letters];
-    for (const size_t length : {7u, 5u}) {
-      if (letters < length) continue;
-      stem[length] = '*';
-      if (const Slot& guess = slots_[place(Key({stem, length + 1}), {})]; guess.rest) return guess.code;
-    }
-    return 0;
+    const Slot& own = slots_[place(key, word)];
+    return own.rest ? own.code : guess(key, word);
   }
 
+  uint32_t flags(int32_t code) const { return roles_[size_t(code & kRoleMask)]; }
+
+  // The code of "<name>".
+  int32_t name = 0;
   Language language;
 
  private:
@@ -87,6 +99,29 @@ class Vocabulary {
     uint32_t rest = 0;
     int32_t code = 0;
   };
+
+  static constexpr int32_t kRoleMask = (1 << kRoleBits) - 1;
+
+  // The code of the word that an unknown one was meant to be, or of its longest stem.
+  int32_t guess(const Key& key, std::string_view word) const {
+    char letters[Key::kRoom];
+    if (key.size() <= Key::kRoom) {
+      for (size_t at = 0; at < Key::kRoom; ++at) letters[at] = key[at];
+      word = {letters, key.size()};
+    } else if (const auto found = long_unknown_.find(word); found != long_unknown_.end()) {
+      return found->second;
+    }
+    if (const int32_t meant = speller_.empty() ? 0 : speller_.meant(word)) return meant << kRoleBits;
+    char stem[8];
+    size_t size = 0;
+    for (; size < 7 && key[size] >= 'a' && key[size] <= 'z'; ++size) stem[size] = key[size];
+    for (const size_t length : {7u, 5u}) {
+      if (size < length) continue;
+      stem[length] = '*';
+      if (const Slot& slot = slots_[place(Key({stem, length + 1}), {})]; slot.rest) return slot.code;
+    }
+    return 0;
+  }
 
   size_t home(const Key& key) const {
     return (key.head ^ key.head >> 29 ^ key.rest * 0xC2B2AE3D27D4EB4F) * 0x9E3779B97F4A7C15 >> (64 - bits_);
@@ -113,6 +148,11 @@ class Vocabulary {
   std::vector<size_t> starts_{0};
   std::vector<Slot> slots_;
   int bits_ = 4;
+  // Each distinct set of flags. The low bits of a code choose one.
+  std::vector<uint32_t> roles_{0};
+  // Words with flags that neither fit in a slot nor have a spelling in `joined_`.
+  std::map<std::string, int32_t, std::less<>> long_unknown_;
+  Speller speller_;
 };
 
 }  // namespace jaxparse

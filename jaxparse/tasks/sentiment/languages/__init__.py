@@ -33,4 +33,4 @@ def read_language(code: str) -> Language:
         "punctuation": language.punctuation | language.closers,
         "connectives": language.connectives | language.contrasts,
     }
-    return replace(language, **wider)
+    return Language.of(replace(language, **wider).to_dict())
