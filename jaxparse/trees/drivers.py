@@ -1,11 +1,14 @@
-"""The phrases that drive a verdict."""
+"""The phrases that drive a verdict.
 
-from collections.abc import Iterable
+This is the definition. The native engine's `drivers.h` follows it, and tests hold the two equal.
+"""
+
 from typing import NamedTuple
 
 from jaxparse.trees.nodes import Node, Verdict
 from jaxparse.trees.outline import weighted
-from jaxparse.trees.printable import clip, one_line
+from jaxparse.trees.phrases import reading, rule_name
+from jaxparse.trees.printable import one_line
 from jaxparse.trees.words import widened
 
 # A rule over a span this short, such as "not very good", is a phrase in itself.
@@ -14,8 +17,10 @@ PHRASE_CHARACTERS = 24
 LEAST_SHARE = 0.2
 # A leaf drives nothing unless its subjectivity and half the size of its logit reach this: "only", "always".
 LEAST_OPINION = 0.752
+# Nor does one that is a single ASCII mark, or is made of these alone. Emoticons and emoji are phrases.
+MARKS = " !?.,;:-\"'…–—‘’“”。、，！？"
 # A longer phrase loses its middle.
-PHRASE_COLUMNS = 60
+LONGEST_PHRASE = 60
 # A row of a table names this many.
 EVIDENCE_PHRASES = 5
 
@@ -27,6 +32,41 @@ class Driver(NamedTuple):
     end: int
     phrase: str
     weight: float
+
+
+class Share(NamedTuple):
+    """A driver, with the nodes that a reason names.
+
+    Attributes:
+        source: The node that it is.
+        turn: The rule above it that gives it the other sign, as `never` does in "never, in two hours, funny".
+        frame: The heading or quotation that it is under.
+        contrast: The rule in which its side outweighs the other.
+    """
+
+    start: int
+    end: int
+    weight: float
+    source: Node
+    turn: Node | None = None
+    frame: Node | None = None
+    contrast: Node | None = None
+
+    def phrase(self, text: str) -> str:
+        """`good` would be listed as a negative phrase, so it is named with the words that turn it."""
+        spans = [(self.start, self.end)]
+        if self.turn:
+            slot = self.turn.children[0]
+            before, after = (self.turn.start, slot.start), (slot.end, self.turn.end)
+            sides = [widened(*side, text) if side[0] < side[1] else side for side in (before, after)]
+            spans = [sides[0], *spans, sides[1]]
+        return " … ".join(filter(None, (shortened(text[start:end]) for start, end in spans)))
+
+    def note(self, text: str) -> str:
+        """What the phrase's own words do not show, such as `listed as a con`."""
+        if self.frame:
+            return rule_name(self.frame)
+        return next(filter(None, (reading(x, text) for x in self.source.walk() if not x.children)), "")
 
 
 def drivers_of(verdict: Verdict) -> list[Driver]:
@@ -42,66 +82,63 @@ def strongest(verdict: Verdict) -> list[Driver]:
 
 def drivers(tree: Node, text: str) -> list[Driver]:
     """The phrases that count, in text order. Their spans hold whole words, and do not overlap."""
-    runs: list[list[Driver]] = []
-    for driver in _drivers(tree, text):
-        if runs and driver.start < runs[-1][-1].end:
-            runs[-1].append(driver)
-        else:
-            runs.append([driver])
-    found = [run[0] if len(run) == 1 else _merged(run, text) for run in runs]
-    least = LEAST_SHARE * max((abs(driver.weight) for driver in found), default=0)
-    return [
-        driver._replace(phrase=shortened(driver.phrase))
-        for driver in found
-        if driver.weight and abs(driver.weight) >= least
-    ]
+    return [Driver(each.start, each.end, each.phrase(text), each.weight) for each in shares(tree, text)]
 
 
-def _merged(run: list[Driver], text: str) -> Driver:
-    start, end = run[0].start, run[-1].end
-    return Driver(start, end, text[start:end], sum(driver.weight for driver in run))
+def shares(tree: Node, text: str) -> list[Share]:
+    """The same, with their nodes."""
+    found: list[Share] = []
+    for share in _shares(tree, text):
+        if found and share.start < found[-1].end:
+            first = found.pop()
+            share = Share(first.start, share.end, first.weight + share.weight, first.source, frame=first.frame)
+        found.append(share)
+    least = LEAST_SHARE * max((abs(share.weight) for share in found), default=0)
+    return [share for share in found if share.weight and abs(share.weight) >= least]
 
 
 def shortened(phrase: str) -> str:
-    return clip(one_line(phrase), PHRASE_COLUMNS)
+    """On one line. If it is long, it keeps its ends, and neither of them keeps part of a word."""
+    phrase, half = phrase.strip(), LONGEST_PHRASE // 2
+    if len(phrase) <= LONGEST_PHRASE:
+        return one_line(phrase)
+    head, tail = phrase[:half], phrase[-half:]
+    return f"{one_line(head.rpartition(' ')[0] or head)} … {one_line(tail.partition(' ')[2] or tail)}"
 
 
-def turned(phrase: str, sides: Iterable[tuple[int, int]], text: str) -> str:
-    """`good` would be listed as a negative phrase, so it is named with the words that turn it."""
-    before, after = (
-        text[slice(*widened(*side, text))].strip() if side[0] < side[1] else "" for side in sides
-    )
-    return " … ".join(filter(None, (before, phrase, after)))
-
-
-def _drivers(node: Node, text: str) -> list[Driver]:
+def _shares(node: Node, text: str) -> list[Share]:
     if node.kind in ("glue", "sentences"):
         return [
-            driver if weight is None else driver._replace(weight=driver.weight * weight)
+            share if weight is None else share._replace(weight=share.weight * weight)
             for child, weight in weighted(node)
-            for driver in _drivers(child, text)
+            for share in _shares(child, text)
         ]
-    opinion = LEAST_OPINION if node.subjectivity is None else node.subjectivity + abs(node.logit) / 2
-    if node.logit == 0 or (opinion < LEAST_OPINION and not node.children):
+    if node.logit == 0 or not (node.children or _is_phrase(node, text)):
         return []
-    start, end = widened(node.start, node.end, text)
-    whole = [Driver(start, end, text[start:end], node.logit)]
-    if not node.children or (len(node.children) == 1 and node.end - node.start <= PHRASE_CHARACTERS):
+    frame = node if node.kind in ("heading", "quotation") else None
+    whole = [Share(*widened(node.start, node.end, text), node.logit, node, frame=frame)]
+    is_short = len(node.children) == 1 and node.end - node.start <= PHRASE_CHARACTERS and not frame
+    if not node.children or is_short:
         return whole
 
     # A rule need not be linear, so its own log-odds are shared out among the phrases that gave the
     # deciding slot its polarity. A neutral slot has none, and the losing side of a contrast drives nothing.
     labels = [word for word in (node.rule or "").split()[2:] if word in ("N", "P", "E")]
-    slots = [
-        child
-        for child, label in zip(node.children, labels, strict=True)
-        if label != "E" and (len(labels) == 1 or child.logit * node.logit > 0)
-    ]
-    inner = [driver for slot in slots for driver in _drivers(slot, text) if driver.weight * slot.logit > 0]
-    total = sum(driver.weight for driver in inner)
-    if not inner:
+    polar = [slot for slot, label in zip(node.children, labels, strict=True) if label != "E"]
+    slots = [slot for slot in polar if len(labels) == 1 or slot.logit * node.logit > 0]
+    inner = [share for slot in slots for share in _shares(slot, text) if share.weight * slot.logit > 0]
+    total = sum(share.weight for share in inner)
+    turns = total * node.logit < 0
+    if not inner or (turns and any(share.turn for share in inner)):
         return whole
-    if total * node.logit < 0:
-        sides = (node.start, slots[0].start), (slots[0].end, node.end)
-        inner = [driver._replace(phrase=turned(driver.phrase, sides, text)) for driver in inner]
-    return [driver._replace(weight=driver.weight * node.logit / total) for driver in inner]
+    changes = {"frame": frame} if frame else {"turn": node} if turns else {}
+    if turns or len(polar) > len(slots):
+        changes["contrast"] = None if turns else node
+    return [share._replace(weight=share.weight * node.logit / total, **changes) for share in inner]
+
+
+def _is_phrase(leaf: Node, text: str) -> bool:
+    words = text[leaf.start : leaf.end]
+    if not words.strip(MARKS) or (len(words) == 1 and words.isascii() and not words.isalnum()):
+        return False
+    return leaf.subjectivity is None or leaf.subjectivity + abs(leaf.logit) / 2 >= LEAST_OPINION

@@ -9,6 +9,8 @@ RULE_KINDS = (
     *("negation", "strengthen", "weaken", "contrast", "unreal", "excess", "comparison", "question"),
     *("heading", "quotation"),
 )
+# The rules of the `unknown` leaves that stand for a name, and for a greeting, a signature or a quoted reply.
+NAME, ASIDE = "E -> <name>", "E -> <aside>"
 # A text is neutral until its subjectivity and half the size of its logit add up to this.
 OPINION = 2.0
 
@@ -52,7 +54,8 @@ class Node:
             `glue` adds up its children, and each of `RULE_KINDS` applies a combination rule to them.
             `sentences` weighs the sentences of a text.
         logit: The log-odds that the span is positive.
-        rule: Such as `P -> good` or `N -> not P`. None for glue and unknown words.
+        rule: Such as `P -> good` or `N -> not P`. None for glue, and for unknown words unless they
+            are set aside.
         children: In text order. Those of a combination rule are its slots; the text around them is the
             rule's own words.
         coefficients: A combination rule's constant, then one weight for each child.
@@ -137,6 +140,13 @@ class Verdict:
         """The probability that the text holds no opinion."""
         return self.tree.p_neutral
 
+    @property
+    def reason(self) -> str:
+        """One sentence made from the tree, such as `Negative: because of "not very good".`"""
+        from jaxparse.trees.reason import reason_of
+
+        return reason_of(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The record that `--format jsonl` writes."""
         record = {
@@ -144,6 +154,7 @@ class Verdict:
             "label": self.label,
             "p_positive": self.p_positive,
             "p_neutral": self.p_neutral,
+            "reason": self.reason,
             "tree": self.tree.to_dict(),
         }
         if len(self.trees) > 1:

@@ -1,4 +1,4 @@
-"""A tree as every drawing shows it: filler folded away, and each rule's own words in their place."""
+"""A tree as the detailed drawings show it: filler folded away, and each rule's own words in their place."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from jaxparse.trees.nodes import Node
+from jaxparse.trees.nodes import ASIDE, NAME, RULE_KINDS, Node
+from jaxparse.trees.printable import one_line
 from jaxparse.trees.words import with_whole_words
 
 FILLER = "filler"
@@ -16,6 +17,47 @@ FAINT_LOGIT = 0.25
 FAINT_SUBJECTIVITY = 0.5
 # In a text that holds no opinion, a word is filler from 0.35 to 0.65.
 IDLE_LOGIT = 0.6
+_SET_ASIDE: dict[str | None, str] = {NAME: "a name", ASIDE: "not the message"}
+
+
+class Part(NamedTuple):
+    """Some words of a drawing, with a heading above them unless that is empty.
+
+    Attributes:
+        role: `phrase` if they count, `own` for a rule's own words, `aside` if set aside, or `filler`.
+        label: What colours the heading.
+        note: What follows the heading, such as `negated`.
+        parts: What the words divide into, in text order.
+        p_neutral: In a detailed drawing with three classes, such as `n=0.04`.
+        hint: The numbers of filler, in a detailed drawing.
+    """
+
+    role: str
+    words: str
+    label: str = "neutral"
+    heading: str = ""
+    note: str = ""
+    parts: tuple["Part", ...] = ()
+    p_neutral: str = ""
+    hint: str = ""
+
+
+def detailed(
+    node: Node, text: str, weight: float | None = None, headed: bool = False, glyphs: tuple[str, str] = ("→", "×")
+) -> Part:
+    """Every node with its probabilities and its rule. Filler has a heading if it is `headed` or weighted."""
+    words, is_filler = one_line(words_of(node, text)), is_quiet(node)
+    hint = numbers(node) if is_filler and (node.logit or node.subjectivity) else ""
+    if is_filler and weight is None and not headed:
+        return Part(FILLER, words, hint=hint)
+    between = "own" if node.kind in RULE_KINDS else FILLER
+    parts = tuple(
+        Part(between, one_line(x)) if isinstance(x, str) else detailed(x[0], text, x[1], glyphs=glyphs)
+        for x in (pieces(node, text) if node.children else ())
+    )
+    role = FILLER if is_filler else "aside" if why_aside(node) else "phrase"
+    heading, note = probability(node.p_positive), one_line(caption(node, weight, *glyphs))
+    return Part(role, words, node.label, heading, note, parts, neutral_note(node), hint)
 
 
 class _Faint(NamedTuple):
@@ -44,7 +86,7 @@ def fold(tree: Node, text: str) -> Node:
 
 def _fold(node: Node, faint: _Faint) -> Node:
     if not node.children:
-        return replace(node, kind=FILLER) if node.kind == "unknown" else node
+        return replace(node, kind=FILLER) if is_quiet(node) else node
     children = [_fold(child, faint) for child in node.children]
 
     def is_filler(child: Node) -> bool:
@@ -76,7 +118,12 @@ def _summed(run: list[Node]) -> Node:
 
 
 def is_quiet(node: Node) -> bool:
-    return node.kind in (FILLER, "unknown")
+    return node.kind in (FILLER, "unknown") and not why_aside(node)
+
+
+def why_aside(node: Node) -> str:
+    """Empty unless the node is a leaf that was set aside."""
+    return _SET_ASIDE.get(node.rule, "") if node.kind == "unknown" else ""
 
 
 def words_of(node: Node, text: str) -> str:
@@ -109,6 +156,7 @@ def caption(node: Node, weight: float | None = None, arrow: str = "→", times: 
     """Above a node stand its weight, and its rule or how else it arises. A leaf's word says it all."""
     rule = node.rule.replace("->", arrow, 1) if node.children and node.rule else ""
     rule = {"glue": "sum", "override": "override", "sentences": "weighted sum"}.get(node.kind, rule)
+    rule = "set aside" if why_aside(node) else rule
     return rule if weight is None else f"{times}{weight:.2f} {rule}".strip()
 
 

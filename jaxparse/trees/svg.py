@@ -3,12 +3,13 @@
 from html import escape
 from typing import NamedTuple
 
-from jaxparse.trees.nodes import RULE_KINDS, Node, Verdict
-from jaxparse.trees.outline import caption, fold, is_quiet, neutral_note, pieces, probability, words_of
+from jaxparse.trees.nodes import Verdict
+from jaxparse.trees.outline import Part, detailed, fold
+from jaxparse.trees.phrases import plain
 from jaxparse.trees.printable import columns, one_line
 
-_COLORS = {"positive": "#0f8a6c", "negative": "#d6493a", "neutral": "#7d8590"}
-_INK, _FAINT = "#1d2430", "#7d8590"
+_COLORS = {"positive": "#0a7358", "negative": "#bf3526", "neutral": "#5d6672"}
+_INK, _FAINT = "#1d2430", "#5d6672"
 # Nothing here can measure text, so the font is fixed-width: a character is 0.6 of its size wide.
 _FONT = "ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace"
 _WORD_SIZE, _HEADING_SIZE, _CHARACTER = 15, 13, 0.602
@@ -23,9 +24,17 @@ class _Box(NamedTuple):
     markup: str
 
 
-def svg(verdict: Verdict) -> str:
+def svg(verdict: Verdict, details: bool = False) -> str:
     """An SVG document of the deciding tree, on its own white card so that it suits a dark page too."""
-    box = _node(fold(verdict.tree, verdict.text), verdict.text, prefix=f"{verdict.label} ")
+    if details:
+        root = detailed(fold(verdict.tree, verdict.text), verdict.text, headed=True)
+        box = _part(root._replace(heading=f"{verdict.label} {root.heading}"))
+    else:
+        caption = _word(verdict.reason)
+        tree = _row([_part(each) for each in plain(verdict.tree, verdict.text)] or [_word("")])
+        wider, above = max(tree.width, caption.width), caption.height + _GAP
+        markup = _moved(tree, (wider - tree.width) / 2, -above) + _moved(caption, (wider - caption.width) / 2, 0)
+        box = _Box(wider, tree.height + above, markup)
     width, height = round(box.width + 2 * _MARGIN), round(box.height + 2 * _MARGIN)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
@@ -37,25 +46,18 @@ def svg(verdict: Verdict) -> str:
     )
 
 
-def _node(node: Node, text: str, weight: float | None = None, prefix: str = "") -> _Box:
-    color = _COLORS[node.label]
-    if is_quiet(node):
-        below = _word(words_of(node, text))
-        if weight is None and not prefix:
-            return below
-    elif not node.children:
-        below = _word(words_of(node, text), f'fill="{color}" fill-opacity=".17"')
-    else:
-        outline = f'fill="none" stroke="{color}"' if node.kind in RULE_KINDS else None
-        below = _row(
-            [_word(p, outline) if isinstance(p, str) else _node(p[0], text, p[1]) for p in pieces(node, text)]
-        )
+def _part(part: Part) -> _Box:
+    color = _COLORS[part.label]
+    chips = {"phrase": f'fill="{color}" fill-opacity=".17"', "own": f'fill="none" stroke="{color}"'}
+    inner = [each._replace(label=part.label) if each.role == "own" else each for each in part.parts]
+    below = _row(list(map(_part, inner))) if inner else _word(part.words, chips.get(part.role))
+    if not part.heading:
+        return below
 
-    number = prefix + probability(node.p_positive)
-    rule = one_line(f"{neutral_note(node)} {caption(node, weight)}")
+    number, rule = part.heading, f"{part.p_neutral} {part.note}".strip()
     width = max(below.width, columns(f"{number} {rule}".strip()) * _HEADING_SIZE * _CHARACTER)
     height, markup = below.height, _moved(below, (width - below.width) / 2, 0)
-    if node.children:
+    if part.parts:
         height += _GAP
         markup += (
             f'<path d="M1 {8 - height}q0-8 8-8H{width - 9:.1f}q8 0 8 8" '
@@ -70,7 +72,6 @@ def _node(node: Node, text: str, weight: float | None = None, prefix: str = "") 
 
 def _word(words: str, chip: str | None = None) -> _Box:
     """`chip` styles the box behind words that count. Filler has none."""
-    words = one_line(words)
     width = columns(words) * _WORD_SIZE * _CHARACTER + (2 * _GAP if chip else 2)
     style = f'fill="{_INK}" font-weight="bold"' if chip else f'fill="{_FAINT}"'
     behind = (

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import pairwise
+from string import ascii_letters
 
 from jaxparse.trees.nodes import Node
 
@@ -17,6 +18,20 @@ _INSIDE = re.compile(
 )
 # A tree may well part a compound or a hashtag, whose parts are words.
 _WORD = re.compile(f"#\\w+|([{LETTERS}]+(?:[{APOSTROPHES}][{LETTERS}]+)*)")
+# The tokens that are cut from the end of a word: `n't`, `not`, `nt` and `na`, or else `'s`, `'ll` and so on.
+_ENDING = re.compile(
+    f"(?<=[A-Za-z])(?:([nN][{APOSTROPHES}]?[A-Za-z]{{1,2}})|[{APOSTROPHES}][A-Za-z]{{1,2}})(?![A-Za-z])"
+)
+
+
+def between_words(cut: int, text: str) -> int:
+    """`cut`, moved out of a contraction: `ca|n't` goes with its negation, and `it|'s` with its stem."""
+    if not (ending := _ENDING.match(text, cut)):
+        return cut
+    if not ending[1]:
+        return ending.end()
+    stem = text[max(0, cut - LONGEST_WORD) : cut]
+    return cut - len(stem) + len(stem.rstrip(ascii_letters))
 
 
 def widened(start: int, end: int, text: str) -> tuple[int, int]:
