@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
 from jaxparse.engines.derivations import Derivations
-from jaxparse.trees.nodes import Node
+from jaxparse.trees.columns import columns_of
+from jaxparse.trees.nodes import Node, Verdict, decide
 
 if TYPE_CHECKING:
     from jaxtyping import Float
@@ -40,3 +41,15 @@ class Engine(Protocol):
 
     def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
         """Records in UTF-8, some whole lines at a time. `openings` hold each one's JSON up to its label."""
+
+
+def find_columns(engine: Engine, texts: Sequence[str], names: Collection[str], band: float | None) -> dict[str, Any]:
+    """What `trees.columns.columns_of` gives, from the engine's own `columns` if it has a faster way."""
+    if hasattr(engine, "columns"):
+        return engine.columns(texts, names)
+    best = (found[0] for found in engine.trees(texts, 1))
+    verdicts = [
+        Verdict(text, decide(tree.logit, tree.subjectivity, band), (tree,), (score,))
+        for text, (score, tree) in zip(texts, best, strict=True)
+    ]
+    return columns_of(verdicts, names)

@@ -1,1 +1,1 @@
-"""Verdicts and their drivers as Arrow columns, worked out for whole arrays at once."""
+"""Verdicts as Arrow columns."""

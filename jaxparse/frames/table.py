@@ -4,39 +4,30 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
-from jaxtyping import Int
 
-from jaxparse.engines.derivations import subjectivities, text_logits, text_subjectivities
-from jaxparse.engines.engine import Engine
-from jaxparse.frames.drivers import DRIVERS, driver_lists
-from jaxparse.frames.forest import forest_of
+from jaxparse.engines.engine import Engine, find_columns
+from jaxparse.frames.arrays import arrow_array
 from jaxparse.store.model import Model
-from jaxparse.text.offsets import Locator
 from jaxparse.trees.arrays import LABELS, label_numbers, neutralities, sigmoids
-from jaxparse.trees.drivers import strongest
-from jaxparse.trees.nodes import Verdict
+from jaxparse.trees.strings import Strings
 
-SCHEMA = pa.schema(
-    [("label", pa.string()), ("p_positive", pa.float64()), ("p_neutral", pa.float64()), ("drivers", DRIVERS)]
-)
-# The working arrays are some 50 times the size of their text.
-_BATCH_CHARACTERS = 500_000
+DRIVERS = pa.list_(pa.struct([("phrase", pa.string()), ("weight", pa.float64())]))
+_VERDICT = [("label", pa.string()), ("p_positive", pa.float64()), ("p_neutral", pa.float64())]
+SCHEMA = pa.schema([*_VERDICT, ("drivers", DRIVERS), ("reason", pa.string())])
+# On the JAX engine, a batch's trees are some 100 times the size of its text.
+_BATCH_CHARACTERS = 1_000_000
 
 
 def schema_of(drivers: bool) -> pa.Schema:
-    return SCHEMA if drivers else SCHEMA.remove(SCHEMA.get_field_index("drivers"))
+    return SCHEMA if drivers else pa.schema(_VERDICT)
 
 
 def table_of(model: Model, engine: Engine, texts: Sequence[str], drivers: bool) -> pa.Table:
-    if not drivers:
-        columns, _ = _verdict_columns(*engine.verdicts(texts), model.grammar.band)
-        return pa.table(columns, schema=schema_of(drivers))
-    locator = Locator(model.grammar.vocabulary)
-    batches = (
-        _from_trees(model, engine, batch) if model.network else _from_arrays(model, engine, batch, locator)
-        for batch in _batches(texts)
-    )
-    return pa.Table.from_batches((pa.record_batch(columns, schema=SCHEMA) for columns in batches), SCHEMA)
+    if drivers:
+        return pa.Table.from_batches((_with_drivers(model, engine, x) for x in _batches(texts)), SCHEMA)
+    numbers = engine.verdicts(texts)
+    labels = pa.array(LABELS).take(label_numbers(*numbers, model.grammar.band))
+    return pa.table([labels, sigmoids(numbers[0]), neutralities(*numbers)], schema=schema_of(drivers))
 
 
 def _batches(texts: Sequence[str]) -> Iterator[Sequence[str]]:
@@ -48,31 +39,10 @@ def _batches(texts: Sequence[str]) -> Iterator[Sequence[str]]:
         start = end
 
 
-def _verdict_columns(
-    logits: np.ndarray, subjectivity: np.ndarray | None, band: float | None
-) -> tuple[list[pa.Array], Int[np.ndarray, " texts"]]:
-    labels = label_numbers(logits, subjectivity, band)
-    return [pa.array(LABELS).take(labels), sigmoids(logits), neutralities(logits, subjectivity)], labels
-
-
-def _from_arrays(model: Model, engine: Engine, texts: Sequence[str], locator: Locator) -> list[pa.Array]:
-    grammar, table = model.grammar, engine.derivations(texts)
-    is_root, subjectivity = table.parent < 0, None
-    logits = text_logits(grammar, table.logit[is_root], table.owners, len(texts))
-    if grammar.subjectivity is not None:
-        subjectivity = text_subjectivities(subjectivities(grammar, table)[is_root], table.owners, len(texts))
-    columns, labels = _verdict_columns(logits, subjectivity, grammar.band)
-    wanted = (LABELS != "neutral")[labels] | (subjectivity is None)
-    return [*columns, driver_lists(grammar, forest_of(grammar, table, texts, locator), texts, wanted)]
-
-
-def _from_trees(model: Model, engine: Engine, texts: Sequence[str]) -> list[pa.Array]:
-    """An encoder's leaves are in no dictionary, so only the trees say where they lie."""
-    trees = [found[0].tree for found in engine.trees(texts, 1)]
-    subjectivity = None if model.grammar.subjectivity is None else np.array([x.subjectivity for x in trees])
-    columns, labels = _verdict_columns(np.array([x.logit for x in trees]), subjectivity, model.grammar.band)
-    lists = [
-        [(driver.phrase, driver.weight) for driver in strongest(Verdict(text, label, (tree,), ()))]
-        for text, label, tree in zip(texts, LABELS[labels], trees, strict=True)
-    ]
-    return [*columns, pa.array(lists, DRIVERS)]
+def _with_drivers(model: Model, engine: Engine, texts: Sequence[str]) -> pa.RecordBatch:
+    found = find_columns(engine, texts, ("strongest", "reason"), model.grammar.band)
+    bounds, _, _, weight, phrase = found["strongest"]
+    pairs = pa.StructArray.from_arrays([arrow_array(phrase), arrow_array(weight)], ["phrase", "weight"])
+    drivers = pa.ListArray.from_arrays(arrow_array(bounds.astype(np.int32)), pairs)
+    verdicts = map(arrow_array, (Strings.of(found["label"]), found["p_positive"], found["p_neutral"]))
+    return pa.RecordBatch.from_arrays([*verdicts, drivers, arrow_array(found["reason"])], schema=SCHEMA)

@@ -2,7 +2,11 @@
 
 import json
 import re
+from collections.abc import Mapping, Sequence
+from itertools import filterfalse
 from json.encoder import encode_basestring
+from operator import itemgetter
+from typing import Any
 
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 # JSON allows these raw, but they cannot be encoded, split a line for some readers, or act on a terminal.
@@ -15,3 +19,27 @@ def to_json(value: object) -> str:
     if line.isascii() and "\x7f" not in line:
         return line
     return _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+
+
+def record_openings(texts: Sequence[str], fields: Sequence[Mapping[str, Any]] | None) -> list[str]:
+    """The JSON of each text's fields and then its `text`, without the closing brace."""
+    keys = tuple(fields[0]) if fields else ()
+    if fields is not None and (
+        len(fields) != len(texts)
+        or "text" in keys
+        or {*map(type, keys)} - {str}
+        or not all(map(keys.__eq__, map(tuple, fields)))
+    ):
+        return [to_json({**more, "text": text})[:-1] for text, more in zip(texts, fields, strict=True)]
+    # Rows with the same keys are written a column at a time, which is several times as fast.
+    template = "{" + ", ".join(to_json(key).replace("%", "%%") + ": %s" for key in (*keys, "text"))
+    columns = [*(list(map(itemgetter(key), fields or ())) for key in keys), texts]
+    return list(map(template.__mod__, zip(*map(_each_to_json, columns), strict=True)))
+
+
+def _each_to_json(values: Sequence[Any]) -> list[str]:
+    if {*map(type, values)} != {str}:
+        return list(map(to_json, values))
+    unusual = "".join(filterfalse(str.isascii, values))
+    is_plain = not _NEEDS_ESCAPE.search(unusual) and "\x7f" not in "".join(values)
+    return list(map(encode_basestring if is_plain else to_json, values))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,7 +16,10 @@ from jaxparse.grammar.grammar import Grammar
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Pieces
 from jaxparse.text.tokens import rewrite_across_spaces
+from jaxparse.trees.arrays import LABELS
+from jaxparse.trees.columns import DRIVER_COLUMNS, STRING_COLUMNS, Drivers
 from jaxparse.trees.nodes import Node
+from jaxparse.trees.strings import Strings
 
 if TYPE_CHECKING:
     from jaxtyping import Float, Int
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 # JSON is some 50 times the size of its text, so it is written for this many characters at a time. A lone
 # thread's stays in the processor's cache. Several need more each, to be worth starting.
 _JSON_CHARACTERS, _JSON_CHARACTERS_EACH = 8_000, 50_000
+_LABELS = LABELS.astype(object)
 
 
 class NativeEngine:
@@ -54,6 +58,17 @@ class NativeEngine:
         if top_k > 1:
             raise ValueError("the native engine finds only the best tree")
         return [[Scored(*found)] for found in self._core.trees(texts)]
+
+    def columns(self, texts: Sequence[str], names: Collection[str]) -> dict[str, Any]:
+        known = (*STRING_COLUMNS, *DRIVER_COLUMNS)
+        wanted = [name in names for name in known]
+        labels, p_positive, p_neutral, *made = self._core.columns(texts, wanted, self.grammar.band, self.threads)
+        found = {"label": _LABELS[labels].tolist(), "p_positive": p_positive, "p_neutral": p_neutral}
+        for name in names:
+            offsets, data, *arrays = made[known.index(name)]
+            strings = Strings(offsets, data)
+            found[name] = Drivers._make([*arrays, strings]) if name in DRIVER_COLUMNS else strings
+        return found
 
     def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
         most = _JSON_CHARACTERS if self.threads == 1 else _JSON_CHARACTERS_EACH * min(self.threads, 8)

@@ -27,6 +27,7 @@ class Batch {
   size_t size() const { return strings_.size(); }
   size_t blocks() const { return bounds_.size() - 1; }
   size_t first(size_t block) const { return bounds_[block]; }
+  Text text(size_t number) const { return strings_[number].text; }
   Span<String> block(size_t block) const {
     return {&strings_[first(block)], first(block + 1) - first(block)};
   }

@@ -12,9 +12,10 @@
 #include <string_view>
 
 // These libraries cannot print a float with `to_chars`.
-#if (defined(__ENVIRONMENT_MAC_OS_X_VERSION_MIN_REQUIRED__) &&   \
+#if (defined(__ENVIRONMENT_MAC_OS_X_VERSION_MIN_REQUIRED__) &&  \
      __ENVIRONMENT_MAC_OS_X_VERSION_MIN_REQUIRED__ < 130300) || \
-    (defined(_LIBCPP_VERSION) && _LIBCPP_VERSION < 14000) || (defined(__GLIBCXX__) && !defined(__cpp_lib_to_chars))
+    (defined(_LIBCPP_VERSION) && _LIBCPP_VERSION < 14000) ||    \
+    (defined(__GLIBCXX__) && !defined(__cpp_lib_to_chars))
 #define JAXPARSE_PRINTF_FLOATS
 #endif
 
@@ -24,9 +25,11 @@ namespace jaxparse {
 class Buffer {
  public:
   size_t size() const { return size_; }
-  size_t capacity() const { return capacity_; }
   std::string_view view(size_t start = 0) const { return {data_.get() + start, size_ - start}; }
-  void clear() { size_ = 0; }
+  void clear() {
+    size_ = 0;
+    if (capacity_ > kKeptBytes) data_.reset(), capacity_ = 0;
+  }
   void truncate(size_t size) { size_ = size; }
 
   // Room for `most` more bytes. `keep` then says where they end.
@@ -55,7 +58,8 @@ class Buffer {
 
   // As `repr`: the shortest digits that read back, with an exponent only if far from 1.
   Buffer& operator<<(double value) {
-    if (!std::isfinite(value)) return *this << (std::isnan(value) ? "NaN" : value > 0 ? "Infinity" : "-Infinity");
+    if (!std::isfinite(value))
+      return *this << (std::isnan(value) ? "NaN" : value > 0 ? "Infinity" : "-Infinity");
     const bool is_fixed = value == 0 || (std::abs(value) >= 1e-4 && std::abs(value) < 1e16);
     keep(shortest(value, is_fixed, room(kFloatBytes)));
     return is_fixed && value == std::trunc(value) ? *this << ".0" : *this;
@@ -72,7 +76,7 @@ class Buffer {
   }
 
  private:
-  static constexpr size_t kFloatBytes = 48;
+  static constexpr size_t kFloatBytes = 48, kKeptBytes = 1 << 22;
 
   void grow(size_t most) {
     capacity_ = 2 * (size_ + most) + 64;

@@ -13,7 +13,8 @@ namespace jaxparse {
 enum ColumnName { kReason, kEvidence, kTree, kMarkup, kDrivers, kStrongest, kColumns };
 using Wanted = std::array<bool, kColumns>;
 
-// Strings end at `ends` in `data`. A column of drivers has a string for each driver, and each text's `bounds`.
+// Strings end at `ends` in `data`. A column of drivers has a string for each driver, and each text's
+// `bounds`.
 struct Column {
   void clear() { data.clear(), ends.clear(), bounds.clear(), first.clear(), last.clear(), weights.clear(); }
   void close() { ends.push_back(int64_t(data.size())); }
@@ -28,7 +29,11 @@ using Columns = std::array<Column, kColumns>;
 class ColumnWriter {
  public:
   explicit ColumnWriter(const Verdict& verdict)
-      : verdict_(verdict), drivers_(verdict), reason_(verdict, drivers_), brackets_(verdict), html_(verdict) {}
+      : verdict_(verdict),
+        drivers_(verdict),
+        reason_(verdict, drivers_),
+        brackets_(verdict),
+        html_(verdict) {}
 
   void write(const Wanted& wanted, Columns& out) {
     drivers_.find(verdict_.root());
@@ -43,7 +48,8 @@ class ColumnWriter {
       (out[kEvidence].data << (share.weight < 0 ? " (-" : " (+")).decimals(share.weight, 2) << ')';
     }
     for (size_t at = 0; wanted[kDrivers] && at < found; ++at) add(drivers_.in_order[at], out[kDrivers]);
-    for (size_t at = 0; wanted[kStrongest] && at < strongest; ++at) add(*drivers_.by_weight[at], out[kStrongest]);
+    for (size_t at = 0; wanted[kStrongest] && at < strongest; ++at)
+      add(*drivers_.by_weight[at], out[kStrongest]);
     for (size_t name = 0; name < kColumns; ++name) {
       if (!wanted[name]) continue;
       name < kDrivers ? out[name].close() : out[name].bounds.push_back(int64_t(out[name].ends.size()));

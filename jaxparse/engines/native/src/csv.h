@@ -1,20 +1,30 @@
 // Columns as the lines of a CSV file, as Python's `csv.writer` writes them.
 #pragma once
 
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
 #include <string_view>
+#include <vector>
 
 #include "buffer.h"
+#include "gil.h"
+#include "require.h"
 
 namespace jaxparse {
 
+namespace nb = nanobind;
+
 // Writes one cell, unless it may hold a formula or a character that must be spelt out. Which cells those are
-// and what becomes of them is for `inert` in reports/records.py to say: this only passes those that are plain.
+// and what becomes of them is for `inert` in reports/records.py to say: this only passes those that are
+// plain.
 inline bool write_cell(std::string_view cell, bool is_inert, Buffer& out) {
   const auto* bytes = reinterpret_cast<const uint8_t*>(cell.data());
   // One pass without branches, which the compiler vectorises.
   uint8_t has_quote = 0, has_comma = 0, is_unusual = 0;
   for (size_t at = 0; at < cell.size(); ++at) {
-    has_quote |= bytes[at] == '"', has_comma |= bytes[at] == ',', is_unusual |= uint8_t(bytes[at] - ' ') >= 0x5F;
+    has_quote |= bytes[at] == '"', has_comma |= bytes[at] == ',',
+        is_unusual |= uint8_t(bytes[at] - ' ') >= 0x5F;
   }
   if (!is_inert && !cell.empty() && std::string_view(" -=+@").find(cell[0]) != cell.npos) return false;
   for (size_t at = 0; is_unusual && at < cell.size(); ++at) {
@@ -23,8 +33,9 @@ inline bool write_cell(std::string_view cell, bool is_inert, Buffer& out) {
     if (is_inert || uint8_t(byte - ' ') < 0x5F || (at && byte == '\n')) continue;
     // U+2010 to U+2027 are dashes, quotation marks and the ellipsis.
     const bool is_mark = second == 0x80 && at + 2 < cell.size() && uint8_t(bytes[at + 2] - 0x90) < 0x18;
-    if (byte < 0x80 || (byte == 0xC2 && (!at || second < 0xA0)) || (byte == 0xE2 && second < 0x82 && !is_mark) ||
-        (byte == 0xEF && (!at || second == 0xBF)) || (!at && (byte == 0xE1 || byte == 0xE3))) {
+    if (byte < 0x80 || (byte == 0xC2 && (!at || second < 0xA0)) ||
+        (byte == 0xE2 && second < 0x82 && !is_mark) || (byte == 0xEF && (!at || second == 0xBF)) ||
+        (!at && (byte == 0xE1 || byte == 0xE3))) {
       return false;
     }
   }
@@ -34,6 +45,51 @@ inline bool write_cell(std::string_view cell, bool is_inert, Buffer& out) {
     out << cell.substr(0, at + 1) << '"';
   }
   return out << cell << '"', true;
+}
+
+// Each column is an array of floats, or the offsets and the bytes of its strings. `inert` takes bytes and
+// gives bytes.
+inline nb::bytes csv_lines(nb::list columns, size_t rows, nb::callable inert) {
+  struct Cells {
+    const double* floats;
+    const int64_t* offsets;
+    std::string_view data;
+  };
+  std::vector<Cells> all;
+  size_t size = 0;
+  for (const nb::handle column : columns) {
+    if (nb::isinstance<nb::tuple>(column)) {
+      const auto offsets = nb::cast<nb::ndarray<const int64_t, nb::ndim<1>, nb::c_contig>>(column[0], false);
+      const auto data = nb::cast<nb::bytes>(column[1]);
+      require(offsets.size() == rows + 1, "the columns differ in length");
+      all.push_back({nullptr, offsets.data(), {data.c_str(), data.size()}});
+    } else {
+      const auto floats = nb::cast<nb::ndarray<const double, nb::ndim<1>, nb::c_contig>>(column, false);
+      require(floats.size() == rows, "the columns differ in length");
+      all.push_back({floats.data(), nullptr, {}});
+    }
+    size += all.back().data.size() + 16 * rows;
+  }
+  Buffer out;
+  out.room(size);
+  for (size_t row = 0; row < rows; ++row) {
+    for (const Cells& cells : all) {
+      if (&cells != all.data()) out << ',';
+      if (!cells.offsets) {
+        out << cells.floats[row];
+        continue;
+      }
+      const auto start = size_t(cells.offsets[row]), end = size_t(cells.offsets[row + 1]);
+      const std::string_view cell = cells.data.substr(start, end - start);
+      if (write_cell(cell, false, out)) continue;
+      const nb::bytes given(cell.data(), cell.size());
+      nb::bytes safe;
+      or_park([&] { safe = nb::cast<nb::bytes>(inert(given)); });
+      write_cell({safe.c_str(), safe.size()}, true, out);
+    }
+    out << "\r\n";
+  }
+  return nb::bytes(out.view().data(), out.size());
 }
 
 }  // namespace jaxparse

@@ -71,7 +71,8 @@ class Drawing {
     if (node.rule >= 0) {
       if (!below.phrases && !is_polar(node)) return below;
       chosen.note = verdict_.rule_name(node);
-      each_gap(node, [&](Range own, const Node*) { chosen.has_parts |= !verdict_.text.stripped(own).empty(); });
+      each_gap(node,
+               [&](Range own, const Node*) { chosen.has_parts |= !verdict_.text.stripped(own).empty(); });
     } else if (node.rule != kLeaf) {
       const bool has_more = std::abs(node.logit - below.logit) >= std::max(least_, kFaintLogit);
       if (below.phrases < 2 && !has_more) return below;
@@ -117,7 +118,8 @@ class Drawing {
   }
 
   void write_children(const Node& node) {
-    for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child)) write_node(*child);
+    for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child))
+      write_node(*child);
   }
 
   void write_slots(const Node& rule) {
@@ -162,7 +164,8 @@ class Drawing {
 
   void find_note(const Node& leaf) {
     bool is_rating = false;
-    for (size_t at = leaf.first; at < leaf.end; ++at) is_rating |= verdict_.tree.word(at).substr(0, 8) == "<rating-";
+    for (size_t at = leaf.first; at < leaf.end; ++at)
+      is_rating |= verdict_.tree.word(at).substr(0, 8) == "<rating-";
     if (verdict_.tree.is_override(leaf)) {
       note_ << "override";
     } else if (is_rating) {

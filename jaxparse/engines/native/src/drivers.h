@@ -26,7 +26,8 @@ class Drivers {
     for (const Share& share : in_order) {
       if (kept && share.range.start < in_order[kept - 1].range.end) {
         Share& first = in_order[kept - 1];
-        first.range.end = share.range.end, first.weight += share.weight, first.turn = first.contrast = nullptr;
+        first.range.end = share.range.end, first.weight += share.weight,
+        first.turn = first.contrast = nullptr;
       } else {
         in_order[kept++] = share;
       }
@@ -51,7 +52,8 @@ class Drivers {
     const auto side = [&](Range own) { return own.empty() ? own : text.widened(own); };
     const size_t start = out.size();
     for (const Range part : {side({rule.start, slot.start}), share.range, side({slot.end, rule.end})}) {
-      if (!text.stripped(part).empty()) text.write_short(part, out.size() > start ? out << Wording::kEllipsis : out);
+      if (!text.stripped(part).empty())
+        text.write_short(part, out.size() > start ? out << Wording::kEllipsis : out);
     }
   }
 
@@ -70,7 +72,8 @@ class Drivers {
   void add(const Node& node) {
     if (node.rule == kGlue || node.rule == kSentences) {
       size_t piece = 0;
-      for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child), ++piece) {
+      for (const Node* child = &node + 1; child < verdict_.after(node);
+           child = verdict_.after(*child), ++piece) {
         size_t at = in_order.size();
         if (child->rule != kLeaf || child->logit != 0) add(*child);
         if (node.rule == kGlue) continue;
@@ -106,7 +109,8 @@ class Drivers {
     }
     double total = 0;
     bool is_turned = false;
-    for (size_t at = first; at < in_order.size(); ++at) total += in_order[at].weight, is_turned |= !!in_order[at].turn;
+    for (size_t at = first; at < in_order.size(); ++at)
+      total += in_order[at].weight, is_turned |= !!in_order[at].turn;
     const bool turns = total * node.logit < 0;
     if (turns && is_turned) in_order.resize(first);
     for (size_t at = first; at < in_order.size(); ++at) {
@@ -120,11 +124,13 @@ class Drivers {
   }
 
   bool is_phrase(const Node& leaf) const {
-    if (verdict_.three_classes && !(leaf.subjectivity + std::abs(leaf.logit) / 2 >= kLeastOpinion)) return false;
+    if (verdict_.three_classes && !(leaf.subjectivity + std::abs(leaf.logit) / 2 >= kLeastOpinion))
+      return false;
     const Range range = verdict_.range(leaf);
     const char32_t first = verdict_.text[range.start];
     const bool is_sign = first < 0x80 && !Wording::is_ascii_letter(first) && first - U'0' >= 10;
-    return !(is_sign && range.end == range.start + 1) && !verdict_.text.stripped(range, Wording::is_mark).empty();
+    return !(is_sign && range.end == range.start + 1) &&
+           !verdict_.text.stripped(range, Wording::is_mark).empty();
   }
 
   const Verdict& verdict_;

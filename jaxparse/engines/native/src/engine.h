@@ -1,4 +1,4 @@
-// Batches of Python strings in; arrays, `Node` objects or JSON out.
+// Batches of Python strings in; arrays, columns, `Node` objects or JSON out.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "batch.h"
+#include "columns.h"
+#include "gil.h"
 #include "json_writer.h"
 #include "parallel.h"
 
@@ -95,23 +97,43 @@ class Engine {
     return found;
   }
 
+  // Labels, both probabilities, and a tuple of arrays for each column that is wanted, or else None.
+  nb::list columns(nb::handle texts, const Wanted& wanted, std::optional<double> band, size_t threads) {
+    const Batch batch(texts);
+    std::vector<uint8_t> labels(batch.size());
+    std::vector<double> p_positive(batch.size()), p_neutral(batch.size());
+    std::vector<Columns> blocks = borrow(columns_, batch.blocks());
+    const bool is_asked = std::count(wanted.begin(), wanted.end(), true);
+    parse(batch, threads, is_asked || grammar_.three_classes, [&](Worker& worker, size_t block, size_t text) {
+      Verdict& verdict = worker.verdict;
+      verdict.decide(batch.text(text), band);
+      labels[text] = verdict.label;
+      p_positive[text] = sigmoid(worker.tree.logit()),
+      p_neutral[text] = verdict.neutrality(worker.tree.nodes[0]);
+      if (is_asked) worker.columns.write(wanted, blocks[block]);
+    });
+    nb::list found;
+    found.append(array_of(std::move(labels)));
+    found.append(array_of(std::move(p_positive))), found.append(array_of(std::move(p_neutral)));
+    for (size_t name = 0; name < kColumns; ++name)
+      found.append(wanted[name] ? joined(blocks, name) : nb::none());
+    if (blocks.size() <= kKeptBlocks) columns_ = std::move(blocks);
+    return found;
+  }
+
   // JSON Lines, as the bytes of each block. A line is its text's opening, and then the verdict.
   nb::list json_lines(nb::handle texts, const std::vector<std::string>& openings, std::optional<double> band,
                       size_t threads) {
     const Batch batch(texts);
     require(openings.size() == batch.size(), "the texts and the openings differ in number");
-    // Fresh memory would cost more than the writing does.
-    std::vector<std::string> blocks = std::exchange(buffers_, {});
-    blocks.resize(batch.blocks());
+    std::vector<Buffer> blocks = borrow(buffers_, batch.blocks());
     parse(batch, threads, true, [&](Worker& worker, size_t block, size_t text) {
-      worker.writer.write(worker.tree, band, blocks[block] += openings[text]);
+      worker.verdict.decide(batch.text(text), band);
+      worker.reason.clear(), worker.columns.write_reason(worker.reason);
+      worker.json.write(worker.reason.view(), blocks[block] << openings[text]);
     });
     nb::list found;
-    for (std::string& block : blocks) {
-      found.append(nb::bytes(block.data(), block.size()));
-      block.clear();
-      if (block.capacity() > kKeptBytes) block.shrink_to_fit();
-    }
+    for (Buffer& block : blocks) found.append(nb::bytes(block.view().data(), block.size())), block.clear();
     buffers_ = std::move(blocks);
     return found;
   }
@@ -144,19 +166,56 @@ class Engine {
   }
 
  private:
-  static constexpr size_t kKeepingGil = 0, kKeptBytes = 1 << 22;
+  static constexpr size_t kKeepingGil = 0, kKeptBlocks = 128;
 
   // One thread's memory.
   struct Worker {
     explicit Worker(const Engine& engine)
         : reader(engine.grammar_.vocabulary, engine.rewrite_, engine.locator_),
-          tree(engine.grammar_),
-          writer(engine.grammar_) {}
+          verdict(engine.grammar_),
+          columns(verdict),
+          json(engine.grammar_, verdict) {}
 
     Reader reader;
-    Tree tree;
-    JsonWriter writer;
+    Verdict verdict;
+    Tree& tree = verdict.tree;
+    ColumnWriter columns;
+    JsonWriter json;
+    Buffer reason;
   };
+
+  // Fresh memory would cost more than the writing does, so each call takes what the last one left.
+  template <class Block>
+  static std::vector<Block> borrow(std::vector<Block>& kept, size_t size) {
+    std::vector<Block> blocks = std::exchange(kept, std::vector<Block>());
+    blocks.resize(size);
+    return blocks;
+  }
+
+  // The offsets and the bytes of one column's strings, then the other arrays of `Drivers`. It empties them.
+  static nb::object joined(std::vector<Columns>& blocks, size_t name) {
+    size_t size = 0;
+    for (const Columns& block : blocks) size += block[name].data.size();
+    const nb::object data = nb::steal(PyBytes_FromStringAndSize(nullptr, Py_ssize_t(size)));
+    if (!data) throw nb::python_error();
+    Column all;
+    all.ends = all.bounds = {0};
+    const auto extend = [](auto& values, const auto& more) {
+      values.insert(values.end(), more.begin(), more.end());
+    };
+    for (Columns& block : blocks) {
+      Column& own = block[name];
+      const int64_t bytes = all.ends.back(), strings = all.bounds.back();
+      std::copy_n(own.data.view().data(), own.data.size(), PyBytes_AS_STRING(data.ptr()) + bytes);
+      for (const int64_t end : own.ends) all.ends.push_back(bytes + end);
+      for (const int64_t bound : own.bounds) all.bounds.push_back(strings + bound);
+      extend(all.first, own.first), extend(all.last, own.last), extend(all.weights, own.weights);
+      own.clear();
+    }
+    return nb::make_tuple(array_of(std::move(all.ends)), data, array_of(std::move(all.bounds)),
+                          array_of(std::move(all.first)), array_of(std::move(all.last)),
+                          array_of(std::move(all.weights)));
+  }
 
   // Calls `use(tokens, start, length)` for each piece. The tokens have no roles, so nothing cuts it again.
   template <class Use>
@@ -185,9 +244,7 @@ class Engine {
       worker = std::move(idle_.back());
       idle_.pop_back();
     }
-    {
-      std::optional<nb::gil_scoped_release> released;
-      if (threads != kKeepingGil && !batch.is_brief()) released.emplace();
+    const auto work = [&] {
       in_parallel(batch.blocks(), workers.size(), [&](size_t thread, size_t block) {
         Worker& worker = *workers[thread];
         const Span<String> strings = batch.block(block);
@@ -197,7 +254,8 @@ class Engine {
           use(worker, block, batch.first(block) + at);
         }
       });
-    }
+    };
+    threads == kKeepingGil || batch.is_brief() ? work() : without_gil(work);
     for (auto& worker : workers) idle_.push_back(std::move(worker));
   }
 
@@ -221,17 +279,22 @@ class Engine {
       children.append(node_object(tree, child));
     }
     const std::string name = tree.name(node);
-    return node_(tree.start(node), tree.end(node), string_of(tree.kind(node)), node.logit,
-                 name.empty() ? nb::none() : nb::object(string_of(name)), nb::tuple(children),
-                 tuple_of(tree.coefficients(node)), optional(node.subjectivity),
-                 tuple_of(tree.subjectivity_coefficients(node)));
+    nb::object made;
+    or_park([&] {
+      made = node_(tree.start(node), tree.end(node), string_of(tree.kind(node)), node.logit,
+                   name.empty() ? nb::none() : nb::object(string_of(name)), nb::tuple(children),
+                   tuple_of(tree.coefficients(node)), optional(node.subjectivity),
+                   tuple_of(tree.subjectivity_coefficients(node)));
+    });
+    return made;
   }
 
   const Grammar& grammar_;
   nb::object rewrite_, locator_, node_;
   // Kept between calls for their buffers and caches. They are taken and returned only under the GIL.
   std::vector<std::unique_ptr<Worker>> idle_;
-  std::vector<std::string> buffers_;
+  std::vector<Buffer> buffers_;
+  std::vector<Columns> columns_;
 };
 
 }  // namespace jaxparse

@@ -11,11 +11,15 @@ namespace jaxparse {
 class JsonWriter {
  public:
   JsonWriter(const Grammar& grammar, const Verdict& verdict)
-      : verdict_(verdict), tree_(verdict.tree), entries_(grammar.fragments.size()), rules_(grammar.rules.size()) {}
+      : verdict_(verdict),
+        tree_(verdict.tree),
+        entries_(grammar.fragments.size()),
+        rules_(grammar.rules.size()) {}
 
   // The rest of a record's line, after its text.
   void write(std::string_view reason, Buffer& out) {
-    if (places_.empty() || cache_.size() > kCachedBytes) places_.assign(entries_ + rules_, {}), cache_.clear();
+    if (places_.empty() || cache_.size() > kCachedBytes)
+      places_.assign(entries_ + rules_, {}), cache_.clear();
     const Node& root = verdict_.root();
     write_label(root, verdict_.label, out);
     write_string(reason, out << ", \"p_neutral\": " << verdict_.neutrality(root) << ", \"reason\": ");
@@ -88,7 +92,8 @@ class JsonWriter {
     *end++ = '"';
     for (size_t at = 0; at < text.size(); ++at) {
       const auto byte = static_cast<uint8_t>(text[at]);
-      const bool wide_control = byte == 0xC2 && at + 1 < text.size() && static_cast<uint8_t>(text[at + 1]) < 0xA0;
+      const bool wide_control =
+          byte == 0xC2 && at + 1 < text.size() && static_cast<uint8_t>(text[at + 1]) < 0xA0;
       if (byte == '\b') {
         end = std::copy_n("\\b", 2, end);
       } else if (byte < ' ' || byte == 0x7F || wide_control) {

@@ -1,4 +1,4 @@
-// The extension module. engine.py and compiling.py are its only callers.
+// The extension module. Only the Python files beside this folder call it.
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
@@ -6,6 +6,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "csv.h"
 #include "engine.h"
 
 namespace jaxparse {
@@ -54,7 +55,10 @@ NB_MODULE(_core, module) {
       .def("verdicts", &Engine::verdicts)
       .def("derivations", &Engine::derivations)
       .def("trees", &Engine::trees)
+      .def("columns", &Engine::columns)
       .def("json_lines", &Engine::json_lines)
       .def("piece_logits", &Engine::piece_logits)
       .def("piece_trees", &Engine::piece_trees);
+
+  module.def("csv_lines", &csv_lines);
 }

@@ -44,7 +44,9 @@ class Quotes {
   size_t size = 0;
 
  private:
-  std::string_view quote(size_t at) const { return spelt_.view(bounds_[at]).substr(0, bounds_[at + 1] - bounds_[at]); }
+  std::string_view quote(size_t at) const {
+    return spelt_.view(bounds_[at]).substr(0, bounds_[at + 1] - bounds_[at]);
+  }
 
   void write_note(const Share& share) {
     const size_t start = spelt_.size();
@@ -66,7 +68,11 @@ class Quotes {
 class Reason {
  public:
   Reason(const Verdict& verdict, const Drivers& drivers)
-      : verdict_(verdict), drivers_(drivers), losers_(verdict), for_(verdict, drivers), against_(verdict, drivers) {}
+      : verdict_(verdict),
+        drivers_(drivers),
+        losers_(verdict),
+        for_(verdict, drivers),
+        against_(verdict, drivers) {}
 
   // `drivers` must have been found for the root.
   void write(Buffer& out) {
@@ -74,7 +80,8 @@ class Reason {
     out << kOpenings[verdict_.label];
     verdict_.label == kNeutral ? write_neutral(out) : write_polar(out);
     const auto is_aside = [&](const Node& node) { return verdict_.tree.aside(node) == Aside::kPassage; };
-    if (verdict_.tree.may_set_aside() && std::any_of(&verdict_.root(), verdict_.after(verdict_.root()), is_aside)) {
+    if (verdict_.tree.may_set_aside() &&
+        std::any_of(&verdict_.root(), verdict_.after(verdict_.root()), is_aside)) {
       out << "; part of the text is set aside";
     }
     out << '.';
@@ -103,7 +110,8 @@ class Reason {
       for (const Share* share : losers_.by_weight) {
         if (!against_.size && share->weight * logit < 0) against_.add(*share);
       }
-      if (against_.size && first.logit * logit < 0) middle = {verdict_.range(first).end, verdict_.range(last).start};
+      if (against_.size && first.logit * logit < 0)
+        middle = {verdict_.range(first).end, verdict_.range(last).start};
     }
     for (const Share* share : drivers_.by_weight) {
       if (share->weight * logit < 0) opposed += std::abs(share->weight), against_.add(*share);
@@ -111,7 +119,8 @@ class Reason {
 
     const bool suffices = weight > opposed && 2 * weight >= std::abs(logit);
     if (!for_.size) {
-      out << (against_.size ? "faint signs together outweigh " : "faint signs add up, though no phrase stands out");
+      out << (against_.size ? "faint signs together outweigh "
+                            : "faint signs add up, though no phrase stands out");
       return against_.write(out);
     }
     for_.write(against_.size ? out : out << "because of ", suffices ? "" : "other words");

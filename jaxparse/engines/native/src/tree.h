@@ -12,6 +12,9 @@ namespace jaxparse {
 // What stands in place of a rule's number.
 enum : int32_t { kLeaf = -1, kGlue = -2, kSentences = -3 };
 
+// What a leaf that is set aside stands for.
+enum class Aside { kNo, kName, kPassage };
+
 // The first four are as in engines/derivations.py.
 struct Node {
   int32_t parent, rule, entry;
@@ -23,7 +26,8 @@ struct Node {
 
 class Tree {
  public:
-  explicit Tree(const Grammar& grammar) : grammar_(grammar), chart_(grammar) {}
+  explicit Tree(const Grammar& grammar)
+      : grammar_(grammar), chart_(grammar), name_(number_of("<name>")), passage_(number_of("<aside>")) {}
 
   // The tokens must outlive the reading of the tree. Without `trace`, only `logit` and `score` are found.
   void parse(Span<Token> tokens, size_t characters, bool trace) {
@@ -56,23 +60,43 @@ class Tree {
     return tokens_.size ? size_t(tokens_[node.end - 1].end) : characters_;
   }
 
+  std::string_view word(size_t token) const {
+    return grammar_.vocabulary.spell(size_t(tokens_[token].word()));
+  }
+  // How many times a piece's logit counts in the text's.
+  double weight(size_t piece) const { return weights_[piece]; }
+  bool denies(const Node& rule) const { return grammar_.rules[size_t(rule.rule)].denies != 0; }
+
+  bool is_override(const Node& leaf) const {
+    return leaf.entry > 0 && grammar_.fragments[size_t(leaf.entry)].overridden;
+  }
+  bool is_unknown(const Node& leaf) const {
+    return leaf.logit == 0 && leaf.subjectivity == 0 && !is_override(leaf);
+  }
+
+  bool may_set_aside() const { return passage_ > 0; }
+  Aside aside(const Node& node) const {
+    if (node.rule != kLeaf || node.end != node.first + 1) return Aside::kNo;
+    const int32_t own = tokens_[node.first].word();
+    if (!own || (own != name_ && own != passage_) || !is_unknown(node)) return Aside::kNo;
+    return own == name_ ? Aside::kName : Aside::kPassage;
+  }
+
   std::string_view kind(const Node& node) const {
     if (node.rule >= 0) return grammar_.rules[size_t(node.rule)].kind;
     if (node.rule != kLeaf) return node.rule == kGlue ? "glue" : "sentences";
-    if (grammar_.fragments[size_t(node.entry)].overridden) return "override";
-    return node.logit != 0 || node.subjectivity != 0 ? "dictionary" : "unknown";
+    return is_override(node) ? "override" : is_unknown(node) ? "unknown" : "dictionary";
   }
 
-  // Such as "P -> good" or "N -> not P". Empty for glue and unknown words.
+  // Such as "P -> good" or "N -> not P". Empty for glue, and for unknown words that are not set aside.
   std::string name(const Node& node) const {
     if (node.rule >= 0) return grammar_.rules[size_t(node.rule)].name;
     if (node.rule == kSentences) return node.logit > 0 ? "P -> sentences" : "N -> sentences";
-    if (node.rule == kGlue || kind(node) == "unknown") return {};
+    if (node.rule == kGlue || (is_unknown(node) && aside(node) == Aside::kNo)) return {};
     const double faint = grammar_.three_classes ? grammar_.slot_threshold : 0;
     std::string name = std::abs(node.logit) <= faint ? "E ->" : node.logit > 0 ? "P ->" : "N ->";
     for (size_t at = node.first; at < node.end; ++at) {
-      const size_t word = size_t(tokens_[at].word());
-      name.append(" ").append(word ? grammar_.vocabulary.spell(word) : "<unknown>");
+      name.append(" ").append(tokens_[at].word() ? word(at) : "<unknown>");
     }
     return name;
   }
@@ -102,6 +126,10 @@ class Tree {
   double score = 0;
 
  private:
+  int32_t number_of(std::string_view token) const {
+    return grammar_.vocabulary.code(Vocabulary::Key(token), token) >> kRoleBits;
+  }
+
   int32_t open(int32_t parent, int32_t rule, int32_t entry, float logit, int start, int end) {
     nodes.push_back({parent, rule, entry, logit, 0, origin_ + size_t(start), origin_ + size_t(end), 0});
     return static_cast<int32_t>(nodes.size() - 1);
@@ -130,8 +158,8 @@ class Tree {
       return close(leaf, chart_.lattice.subjectivity(unit.what));
     }
     const Site& site = chart_.lattice.sites[size_t(unit.site)];
-    const int32_t word = tokens_[origin_ + size_t(site.last_start)].word();
-    const int32_t node = open(parent, unit.what, word, unit.logit, unit.start, end);
+    const int32_t opening = tokens_[origin_ + size_t(site.last_start)].word();
+    const int32_t node = open(parent, unit.what, opening, unit.logit, unit.start, end);
     const bool two_slots = site.first_start < site.first_end;
     const double first = two_slots ? add_sequence(node, site.first_start, site.first_end) : 0;
     const double last = add_sequence(node, site.last_start, end - site.pattern->length(kSuffix));
@@ -143,6 +171,8 @@ class Tree {
 
   const Grammar& grammar_;
   Chart chart_;
+  // The words that are set aside, or 0 if the model has none.
+  const int32_t name_, passage_;
   Span<Token> tokens_;
   size_t characters_ = 0, origin_ = 0;
   // Of each piece.

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "tree.h"
@@ -27,10 +28,13 @@ struct RuleFacts {
       : is_degree(rule.kind == "strengthen" || rule.kind == "weaken"),
         is_frame(rule.kind == "heading" || rule.kind == "quotation"),
         name(rule.kind) {
-    static constexpr std::string_view kNames[][2] = {
-        {"negation", "negated"},          {"strengthen", "stronger"},           {"weaken", "weaker"},
-        {"unreal", "not stated as fact"}, {"excess", "too much or too little"}, {"heading", "under a heading"},
-        {"quotation", "quoted"}};
+    static constexpr std::string_view kNames[][2] = {{"negation", "negated"},
+                                                     {"strengthen", "stronger"},
+                                                     {"weaken", "weaker"},
+                                                     {"unreal", "not stated as fact"},
+                                                     {"excess", "too much or too little"},
+                                                     {"heading", "under a heading"},
+                                                     {"quotation", "quoted"}};
     for (const auto& [kind, words] : kNames) {
       if (rule.kind == kind) name = words;
     }
@@ -52,7 +56,9 @@ struct RuleFacts {
 class Verdict {
  public:
   explicit Verdict(const Grammar& grammar)
-      : tree(grammar), three_classes(grammar.three_classes), rules_(grammar.rules.begin(), grammar.rules.end()) {}
+      : tree(grammar),
+        three_classes(grammar.three_classes),
+        rules_(grammar.rules.begin(), grammar.rules.end()) {}
 
   // After `tree.parse`.
   void decide(Text characters, std::optional<double> band) {
@@ -81,8 +87,11 @@ class Verdict {
 
   std::string_view rule_name(const Node& node) const {
     const double before = (&node)[1].logit;
-    if (!facts(node).is_degree || facts(node).slots > 1 || std::abs(before) < kFaintLogit) return facts(node).name;
-    return before * node.logit < 0 ? "reversed" : std::abs(node.logit) > std::abs(before) ? "stronger" : "weaker";
+    if (!facts(node).is_degree || facts(node).slots > 1 || std::abs(before) < kFaintLogit)
+      return facts(node).name;
+    return before * node.logit < 0                   ? "reversed"
+           : std::abs(node.logit) > std::abs(before) ? "stronger"
+                                                     : "weaker";
   }
 
   // The words under which a leaf was looked up, if the text does not have them.
@@ -92,7 +101,8 @@ class Verdict {
     for (size_t token = leaf.first; token < leaf.end; ++token) {
       const std::string_view word = tree.word(token);
       if (word.size() < 4 || is_written(word, range(leaf)) || word == "will") continue;
-      if (!std::all_of(word.begin(), word.end(), [](char letter) { return letter >= 'a' && letter <= 'z'; })) continue;
+      if (!std::all_of(word.begin(), word.end(), [](char letter) { return letter >= 'a' && letter <= 'z'; }))
+        continue;
       out << (std::exchange(any, true) ? " " : "read as \"") << word;
     }
     if (any) out << '"';

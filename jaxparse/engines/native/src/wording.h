@@ -32,7 +32,10 @@ class Wording {
 
   // `MARKS` in trees/drivers.py.
   static bool is_mark(char32_t code) {
-    return !is_ascii_letter(code) && std::u32string_view(U" !?.,;:-\"'\u2026\u2013\u2014\u2018\u2019\u201c\u201d\u3002\u3001\uff0c\uff01\uff1f").find(code) != kNowhere;
+    return !is_ascii_letter(code) &&
+           std::u32string_view(
+               U" !?.,;:-\"'\u2026\u2013\u2014\u2018\u2019\u201c\u201d\u3002\u3001\uff0c\uff01\uff1f")
+                   .find(code) != kNowhere;
   }
 
   template <class Test>
@@ -115,7 +118,8 @@ class Wording {
 
   bool is_inside(size_t cut) const {
     const Wording& text = *this;
-    if (is_letter(text[cut])) return is_letter(text[cut - 1]) || (joins(text[cut - 1]) && is_letter(text[cut - 2]));
+    if (is_letter(text[cut]))
+      return is_letter(text[cut - 1]) || (joins(text[cut - 1]) && is_letter(text[cut - 2]));
     return joins(text[cut]) && is_letter(text[cut - 1]) && is_letter(text[cut + 1]);
   }
 
@@ -123,18 +127,25 @@ class Wording {
     const auto put = [&](std::string_view text) { return std::copy(text.begin(), text.end(), out); };
     if (html) {
       switch (code) {
-        case '&': return put("&amp;");
-        case '<': return put("&lt;");
-        case '>': return put("&gt;");
-        case '"': return put("&quot;");
-        case '\'': return put("&#x27;");
-        case '$': return put("<span>$</span>");
+        case '&':
+          return put("&amp;");
+        case '<':
+          return put("&lt;");
+        case '>':
+          return put("&gt;");
+        case '"':
+          return put("&quot;");
+        case '\'':
+          return put("&#x27;");
+        case '$':
+          return put("<span>$</span>");
       }
     }
     if (code < ' ' || code - 0x7F < 0x21 || code - 0x2028 < 7 || code - 0x2066 < 4 || code - 0xD800 < 0x800 ||
         code - 0xFFFE < 2) {
       out = put(code < 0x100 ? "\\x" : "\\u");
-      for (int shift = code < 0x100 ? 4 : 12; shift >= 0; shift -= 4) *out++ = "0123456789abcdef"[code >> shift & 15];
+      for (int shift = code < 0x100 ? 4 : 12; shift >= 0; shift -= 4)
+        *out++ = "0123456789abcdef"[code >> shift & 15];
       return out;
     }
     const int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);

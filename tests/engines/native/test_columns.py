@@ -1,0 +1,74 @@
+"""Python defines drivers, reasons and drawings, and the native engine must give them character for character."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from awkward import awkward_texts
+from reference import make_grammar, random_grammar, three_class_grammar
+
+from jaxparse import Parser
+from jaxparse.engines.engine import find_columns
+from jaxparse.grammar.editing import with_overrides
+from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.trees.columns import DRIVER_COLUMNS, STRING_COLUMNS, columns_of
+from jaxparse.trees.json import to_json
+from jaxparse.trees.nodes import RULE_KINDS
+
+NAMES = (*STRING_COLUMNS, *DRIVER_COLUMNS)
+
+
+def assert_same(ours, theirs):
+    assert list(ours) == list(theirs) and ours["label"] == theirs["label"]
+    for name in ("p_positive", "p_neutral"):
+        np.testing.assert_allclose(ours[name], theirs[name], atol=1e-5)
+    for name in STRING_COLUMNS:
+        for one, other in zip(ours[name], theirs[name], strict=True):
+            assert one == other
+    for name in DRIVER_COLUMNS:
+        assert ours[name].phrase.tolist() == theirs[name].phrase.tolist()
+        for one, other in zip(ours[name][:4], theirs[name][:4], strict=True):
+            np.testing.assert_allclose(one, other, atol=1e-5)
+
+
+def compare(parser, texts):
+    parses, found = parser.parse(texts), parser._engine.columns(texts, NAMES)
+    assert_same(found, columns_of(parses, NAMES))
+    assert b"".join(parser.json_lines(texts)).decode().split("\n")[:-1] == [to_json(x.to_dict()) for x in parses]
+    return found
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_grammars(seed):
+    rng, (dictionary, rules, decoding) = random.Random(seed), random_grammar(seed, ties=False)
+    grammar = three_class_grammar(seed) if seed % 3 else make_grammar(dictionary, rules, **decoding)
+    grammar = replace(
+        grammar,
+        rules=tuple(replace(rule, kind=rng.choice(RULE_KINDS)) for rule in grammar.rules),
+        decoding=replace(grammar.decoding, beam=1, neutral_band=0.15 * (seed % 4 == 0)),
+    )
+    more = {"好": 0.83, "😍": 0.91, "not": 0.23, "can": 0.64, "a b c d a b": 0.9, "!": 0.8, "'s": 0.3, "z": 0.5}
+    words = [*"aabbccddAz.,!好😍$<", "a-b", "can't", "d's", "unheard" * 3, " ", "\n", "\x1b"]
+    texts = [" ".join(rng.choices(words, k=rng.randrange(30))) for _ in range(120)]
+    found = compare(Parser(with_overrides(grammar, more), "native"), texts + awkward_texts(seed, 60, 25))
+    assert len(found["drivers"].weight) > 50 and found["reason"].data.count(b"outweigh") > 3
+
+
+def test_the_bundled_model(bundled, sample):
+    texts = [*sample[0], *awkward_texts(1, 200, 30), "good-" * 500, "Goooood! Couldnt love it more, #verygood"]
+    compare(bundled, texts)
+
+
+def test_any_character_is_quoted_alike():
+    rule = Rule("N", Pattern(("no",), (), ("end",)), "E", "negation", (2.0, 0.0), 5.0)
+    parser = Parser(make_grammar({"good": (0.9, 0)}, [rule], linear=True, slot_threshold=0.5, beam=1), "native")
+    codes = [*range(0x600), *range(0x1DF0, 0x2080), 0x3000, 0xD7FF, 0xD800, 0xDFFF, *range(0xFFFC, 0x10002)]
+    compare(parser, [f"no a{chr(x)}b end good{chr(x)}" for x in codes[::3] + codes[:0x100] + codes[-0x90:]])
+
+
+@pytest.mark.slow
+def test_the_jax_engine_gives_the_same_columns(bundled, sample):
+    texts, jax = sample[0][:40], Parser(bundled.model, "jax")._engine
+    ours, theirs = (find_columns(x, texts, NAMES, bundled.model.grammar.band) for x in (bundled._engine, jax))
+    assert_same(ours, theirs)
