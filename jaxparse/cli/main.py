@@ -5,23 +5,24 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from jaxparse import __version__
-from jaxparse.cli import evaluate, export, lexicon, opinions, parse, rules, serve, syntax, train
 from jaxparse.engines.available import default_engine
 from jaxparse.errors import InputError
 from jaxparse.trees.printable import printable
 
+# The module of each command, which is imported only to run it, and its summary.
 _COMMANDS = {
-    "parse": (parse, "give each text a verdict and the tree behind it"),
-    "train": (train, "learn a grammar from a labelled file or a data set"),
-    "eval": (evaluate, "measure a model or a recipe"),
-    "export": (export, "write a model as one file, or as a StableHLO program"),
-    "rules": (rules, "list a model's rules, or search its dictionary"),
-    "lexicon": (lexicon, "write a model's dictionary, or count a lexicon in a labelled file"),
-    "serve": (serve, "answer requests over HTTP, with a page to try it on"),
-    "opinions": (opinions, "find who thinks what about what"),
-    "syntax": (syntax, "tag words, and find their dependency trees"),
+    "parse": ("parse", "give each text a verdict and the tree behind it"),
+    "train": ("train", "learn a grammar from a labelled file or a data set"),
+    "eval": ("evaluate", "measure a model or a recipe"),
+    "export": ("export", "write a model as one file, or as a StableHLO program"),
+    "rules": ("rules", "list a model's rules, or search its dictionary"),
+    "lexicon": ("lexicon", "write a model's dictionary, or count a lexicon in a labelled file"),
+    "serve": ("serve", "answer requests over HTTP, with a page to try it on"),
+    "opinions": ("opinions", "find who thinks what about what"),
+    "syntax": ("syntax", "tag words, and find their dependency trees"),
 }
 
 
@@ -32,11 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "--version", action="version", version=f"jaxparse {__version__} ({default_engine()} engine)"
     )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, (module, summary) in _COMMANDS.items():
-        module.add_arguments(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
+    for name, (_, summary) in _COMMANDS.items():
+        commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     name = arguments[0] if arguments and arguments[0] in _COMMANDS else parser.parse_args(arguments).command
-    command = commands.choices[name]
+    module, command = import_module(f"jaxparse.cli.{_COMMANDS[name][0]}"), commands.choices[name]
+    module.add_arguments(command)
     # Texts may stand on both sides of a flag. argparse cannot combine that with "--".
     args = (command.parse_args if "--" in arguments else command.parse_intermixed_args)(arguments[1:])
 
@@ -47,15 +49,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        _COMMANDS[name][0].run(args)
+        module.run(args)
         sys.stdout.flush()
     except argparse.ArgumentError as error:
         command.error(printable(str(error)))
     except BrokenPipeError:
-        # Python would complain again as it flushes the stream on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon_output()
     except (InputError, OSError) as error:
-        print(f"jaxparse: error: {printable(str(error), keep_lines=True)}", file=sys.stderr)
+        message = str(error)
+        try:
+            sys.stdout.flush()
+        except OSError as failure:
+            _abandon_output()
+            if not isinstance(error, InputError):
+                message = f"cannot write to standard output: {failure.strerror}"
+        print(f"jaxparse: error: {printable(message, keep_lines=True)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
@@ -64,6 +72,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         logger.setLevel(logging.NOTSET)
         logger.propagate = True
     return 0
+
+
+def _abandon_output() -> None:
+    """Python would complain again as it flushes the stream on its way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 class _Messages(logging.Handler):

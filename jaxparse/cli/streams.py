@@ -6,43 +6,41 @@ import logging
 import os
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path, PurePath
-from typing import IO, Any, TypeVar, cast
+from typing import IO
 
+from jaxparse.cli.job import Job
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations, seldom_collecting
 from jaxparse.errors import InputError
 from jaxparse.files.options import DETECT
 from jaxparse.files.streams import STANDARD_INPUT
 from jaxparse.files.tables import Row, Table, open_table
-from jaxparse.reports.records import write_csv
-from jaxparse.store.atomic import atomic_write, start_saving
+from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
-from jaxparse.trees.nodes import Verdict
-from jaxparse.trees.terminal import wants_color
 
 # Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
 CHUNK_ROWS = 8000
 CHUNK_CHARACTERS = 1_000_000
 
-FORMATS = ("tree", "jsonl", "csv", "parquet", "html")
-TABLE_FORMATS = ("csv", "parquet")
+FORMATS = ("tree", "jsonl", "csv", "parquet", "xlsx", "html")
+TABLE_FORMATS = ("csv", "parquet", "xlsx")
 _SUFFIX_FORMATS = {
     ".jsonl": "jsonl",
     ".ndjson": "jsonl",
     ".json": "jsonl",
     ".csv": "csv",
     ".parquet": "parquet",
+    ".xlsx": "xlsx",
     ".conllu": "conllu",
     ".html": "html",
     ".htm": "html",
 }
 _UNWRITTEN_SUFFIXES = (
-    ".xlsx",
     ".xls",
     ".ods",
     ".tsv",
@@ -68,9 +66,6 @@ _TEXT_SUFFIXES = (
     ".gz",
 )
 
-Result = TypeVar("Result", bound=Verdict)
-Found = TypeVar("Found")
-
 
 def add_stream_options(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
     parser.add_argument("texts", nargs="*", metavar="TEXT", help="a text to parse, in quotes")
@@ -85,62 +80,6 @@ def add_stream_options(parser: argparse.ArgumentParser, formats: Sequence[str] =
     parser.add_argument("--format", choices=formats, help="default: by the suffix of --output, else tree")
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
     add_file_options(parser, labelled=False)
-
-
-@dataclass(frozen=True)
-class Job:
-    """`opening` has the first texts of a file or a pipe, and `name` is that of the file."""
-
-    chunks: Iterator[list[Row]]
-    opening: list[str]
-    columns: Sequence[str] | None
-    name: str
-    form: str
-    out: IO[str]
-
-    def records(
-        self, read: Callable[[list[str]], Sequence[Found]]
-    ) -> Iterator[tuple[Found, Mapping[str, Any]]]:
-        for rows in self.chunks:
-            yield from zip(read([row.text for row in rows]), (row.fields for row in rows), strict=True)
-            self.out.flush()
-
-    def write_table(
-        self,
-        records: Iterable[tuple[Verdict, Mapping[str, Any]]],
-        more: Sequence[str] = (),
-        more_cells: Callable[[Any], list[str]] = lambda verdict: [],
-    ) -> None:
-        """As CSV or Parquet, which have the same columns."""
-        if self.form == "parquet":
-            from jaxparse.reports.parquet import write_parquet
-
-            write_parquet(records, self.binary_out, self.columns, more, more_cells)
-        else:
-            write_csv(records, self.out, self.columns, more, more_cells)
-
-    def write_bytes(self, parts: Iterable[bytes]) -> None:
-        """They are UTF-8. A notebook's standard output takes only text."""
-        if hasattr(self.out, "buffer"):
-            self.binary_out.writelines(parts)
-        else:
-            self.out.writelines(part.decode() for part in parts)
-        self.out.flush()
-        start_saving(self.out)
-
-    @property
-    def binary_out(self) -> IO[bytes]:
-        return cast(IO[bytes], cast(io.TextIOWrapper, self.out).buffer)
-
-    def write_drawings(
-        self, draw: Callable[[Result, bool, int | None, str | None], str], results: Iterable[Result]
-    ) -> None:
-        out = self.out
-        color, encoding = wants_color(out), getattr(out, "encoding", None)
-        for number, result in enumerate(results):
-            out.write(
-                ("\n" if number else "") + draw(result, color, None if out.isatty() else 100, encoding) + "\n"
-            )
 
 
 @contextmanager
@@ -169,15 +108,18 @@ def open_job(
             cache_compilations()
         name = "" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
         opening = [row.text for row in first[0][:500]] if first and path is not None and not typed else []
-        yield Job(chain(first, chunks), opening, table.columns, name, form, out)
+        yield Job(chain(first, chunks), opening, table.columns, name, form, out, table.is_untyped)
         out.flush()
 
 
 def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
-    chunk, size = [], 0
+    chunk, size, others = [], 0, 0
     for row in rows:
+        # Measuring the other columns would take as long as reading them, so some rows stand for the rest.
+        if not len(chunk) % 16:
+            others = len(str(row.fields))
         chunk.append(row)
-        size += len(row.text) + (len(str(row.fields)) if row.fields else 0)
+        size += len(row.text) + others
         if len(chunk) == most or size >= CHUNK_CHARACTERS:
             yield chunk
             chunk, size = [], 0
@@ -211,12 +153,13 @@ def output_format(args: argparse.Namespace, formats: Sequence[str]) -> str:
     if suffix in _UNWRITTEN_SUFFIXES:
         raise argparse.ArgumentError(
             None,
-            f"--output cannot write {suffix} files; "
-            "use .csv (which Excel opens), .jsonl, .parquet, .html or .txt",
+            f"--output cannot write {suffix} files; use .xlsx, .csv, .jsonl, .parquet, .html or .txt",
         )
-    if args.format == "parquet" and args.output in (None, "-") and sys.stdout.isatty():
-        raise argparse.ArgumentError(None, "Parquet cannot be shown on a terminal; give --output FILE")
+    if args.format in ("parquet", "xlsx") and args.output in (None, "-") and sys.stdout.isatty():
+        raise argparse.ArgumentError(None, f"{args.format} cannot be shown on a terminal; give --output FILE")
     form = args.format or _SUFFIX_FORMATS.get(suffix, "tree")
+    if suffix == ".xlsx" and form != "xlsx":
+        raise argparse.ArgumentError(None, f"Excel cannot open {form} under the name of an .xlsx file")
     if form not in formats:
         raise argparse.ArgumentError(
             None, f"this command cannot write {suffix} files; it has {', '.join(formats)}"

@@ -1,5 +1,7 @@
 """Which engine runs a model. Each is imported only when it is made, as JAX is slow to import."""
 
+import logging
+from functools import cache
 from numbers import Integral
 
 from jaxparse.engines.available import ENGINES, default_engine, native_is_built
@@ -15,6 +17,8 @@ def engine_name(model: Model, wanted: str = "auto") -> str:
     if wanted not in ENGINES:
         raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {wanted!r}")
     if wanted == "auto":
+        if not (native_is_built() or _beyond_native(model)):
+            _say_unbuilt()
         return "jax" if _beyond_native(model) else default_engine()
     if wanted == "native" and (reason := _beyond_native(model)):
         raise InputError(f"the native engine cannot run {reason}; use the engine jax")
@@ -46,3 +50,12 @@ def _beyond_native(model: Model) -> str | None:
     if model.network:
         return "a neural parser"
     return "a model that predicts with a beam above 1" if model.grammar.decoding.beam > 1 else None
+
+
+@cache
+def _say_unbuilt() -> None:
+    """Once for each process. The commands show it, and a library's caller sees it by asking for INFO."""
+    logging.getLogger(__name__).info(
+        "note: using the JAX engine, which is slower on a CPU, because the native engine is not built. "
+        "To build it, reinstall jaxparse with a C++17 compiler at hand"
+    )

@@ -43,7 +43,9 @@ class Engine(Protocol):
         """Records in UTF-8, some whole lines at a time. `openings` hold each one's JSON up to its label."""
 
 
-def find_columns(engine: Engine, texts: Sequence[str], names: Collection[str], band: float | None) -> dict[str, Any]:
+def find_columns(
+    engine: Engine, texts: Sequence[str], names: Collection[str], band: float | None
+) -> dict[str, Any]:
     """What `trees.columns.columns_of` gives, from the engine's own `columns` if it has a faster way."""
     if hasattr(engine, "columns"):
         return engine.columns(texts, names)

@@ -1,86 +1,75 @@
-"""The CSV report's columns as Parquet, in which numbers are numbers and no text needs disguising."""
+"""A table as Parquet, in which numbers are numbers and no text needs disguising."""
 
-import json
-import re
-import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-from jaxparse.reports.records import Record, cell_text, clear_of, tabulate
-from jaxparse.trees.json import to_json
+from jaxparse.frames.arrays import arrow_array
+from jaxparse.reports.cells import Kind, values_of
+from jaxparse.reports.records import encodable
+from jaxparse.reports.tables import Batch, spooled
+from jaxparse.trees.strings import Strings
 
-GROUP_CHARACTERS = 16_000_000
+GROUP_BYTES = 16_000_000
 
-_SURROGATE = re.compile("[\ud800-\udfff]")
-_KINDS = {bool: "truth", int: "integer", float: "real"}
+_TYPES = {
+    "truth": (pa.bool_(), "bool"),
+    "integer": (pa.int64(), "int64"),
+    "long": (pa.int64(), "int64"),
+    "real": (pa.float64(), "float64"),
+    "date": (pa.date32(), "datetime64[D]"),
+    "time": (pa.timestamp("us"), "datetime64[us]"),
+    "utc": (pa.timestamp("us", "UTC"), "datetime64[us]"),
+}
+# Nearly every cell of these differs, and nobody filters by their order.
+_PROSE = ("text", "evidence", "tree", "alternatives", "reason")
 
 
-def write_parquet(
-    records: Iterable[Record],
-    out: IO[bytes],
-    columns: Sequence[str] | None,
-    more: Sequence[str] = (),
-    more_cells: Callable[[Any], list[str]] = lambda verdict: [],
+def write_batches(
+    batches: Iterable[Batch], out: IO[bytes], columns: Sequence[str] | None, is_untyped: bool = False
 ) -> None:
-    """The arguments are those of `write_csv`."""
-    ours, rows = tabulate(records, more, more_cells)
-    types = {name: pa.float64() if name.startswith("p_") else pa.string() for name in ours}
-    write_rows(rows, out, columns or (), types)
+    """The arguments are those of `tables.spooled`. A column of ours may also be an Arrow array."""
+    with spooled(batches, columns, is_untyped) as layout:
+        names = list(map(encodable, layout.names))
+        kinds = [*layout.kinds, *["text"] * (len(names) - len(layout.kinds))]
+        parts = (pa.RecordBatch.from_arrays(list(map(_array, x, kinds)), names) for x in layout.batches)
+        first, brief = next(parts), [name for name in names if name not in _PROSE]
+        with parquet.ParquetWriter(out, first.schema, use_dictionary=brief, write_statistics=brief) as writer:
+            group: list[pa.RecordBatch] = []
+            for part in chain([first], parts):
+                if sum(each.nbytes for each in group) >= GROUP_BYTES:
+                    writer.write_table(pa.Table.from_batches(group))
+                    group = []
+                group.append(part)
+            writer.write_table(pa.Table.from_batches(group))
 
 
 def write_rows(
-    rows: Iterable[tuple[Mapping[str, Any], Sequence[Any]]],
-    out: IO[bytes],
-    columns: Sequence[str],
-    ours: Mapping[str, pa.DataType],
+    rows: Iterable[tuple[Any, Sequence[str]]], out: IO[bytes], _: Any, types: Mapping[str, pa.DataType]
 ) -> None:
-    """Each row is the input's fields, whose types are found here, and a cell for each of `ours`."""
-    # The last row may bring a new column or change the type of one, so the rows wait on disk.
-    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="\n") as spool:
-        kinds: dict[str, set[str]] = {name: set() for name in columns}
-        for fields, cells in rows:
-            for name, value in fields.items():
-                kinds.setdefault(name, set()).add(_kind(value))
-            spool.write(to_json([fields, cells]) + "\n")
-        spool.seek(0)
-        names = [*clear_of(tuple(ours), tuple(kinds)), *ours]
-        types = [*map(_type, kinds.values()), *ours.values()]
-        schema = pa.schema(zip(map(_encodable, names), types, strict=True))
-        with parquet.ParquetWriter(out, schema) as writer:
-            while lines := spool.readlines(GROUP_CHARACTERS):
-                group = ([*map(fields.get, kinds), *cells] for fields, cells in map(json.loads, lines))
-                arrays = list(map(_array, zip(*group, strict=True), types))
-                writer.write_table(pa.table(arrays, schema=schema))
+    """A small table of strings, each column cast to its type."""
+    cells = [[encodable(cell) for cell in row] for _, row in rows]
+    arrays = [
+        pa.array([row[at] for row in cells], pa.string()).cast(x) for at, x in enumerate(types.values())
+    ]
+    parquet.write_table(pa.table(arrays, list(types)), out)
 
 
-def _kind(value: Any) -> str:
-    if value is None or value == "":
-        return "blank"
-    if type(value) is int and abs(value) > 2**53:
-        # A float would round it.
-        return "long" if abs(value) < 2**63 else "text"
-    return _KINDS.get(type(value), "text")
-
-
-def _type(kinds: set[str]) -> pa.DataType:
-    filled = kinds - {"blank"}
-    if filled and filled <= {"integer", "long"}:
-        return pa.int64()
-    if filled and filled <= {"integer", "real"}:
-        return pa.float64()
-    return pa.bool_() if filled == {"truth"} else pa.string()
-
-
-def _array(cells: Sequence[Any], kind: pa.DataType) -> pa.Array:
-    if kind == pa.string():
-        return pa.array([None if cell is None else _encodable(cell_text(cell)) for cell in cells], kind)
-    convert: Callable[[Any], Any] = {pa.float64(): float, pa.int64(): int}.get(kind, bool)
-    return pa.array([None if cell is None or cell == "" else convert(cell) for cell in cells], kind)
-
-
-def _encodable(text: str) -> str:
-    """JSON can hold half of a surrogate pair, and UTF-8 cannot."""
-    return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
+def _array(cells: Any, kind: Kind) -> pa.Array:
+    if not isinstance(cells, list):
+        return cells if isinstance(cells, pa.Array) else arrow_array(cells)
+    values, is_valid = values_of(cells, kind), None
+    if None in values:
+        is_valid = np.array([value is not None for value in values])
+        values = [("" if kind == "text" else 0) if value is None else value for value in values]
+    if kind == "text":
+        return arrow_array(Strings.of(values, encodable), is_valid=is_valid)
+    arrow_type, numpy_type = _TYPES[kind]
+    array = np.array(values, numpy_type)
+    if array.dtype.kind == "M":
+        array = array.astype(np.int32 if kind == "date" else np.int64)
+    return arrow_array(array, arrow_type, is_valid)

@@ -2,13 +2,26 @@
 
 import errno
 import os
+import signal
 import stat
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from jaxparse.errors import InputError
+
+# Reading never fails in these ways.
+_OUT_OF_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
+
+class WriteError(InputError, OSError):
+    """A write that began could not be finished."""
+
+
+class _Signalled(BaseException):
+    pass
 
 
 @contextmanager
@@ -17,10 +30,18 @@ def atomic_write(path: str | os.PathLike[str], mode: str = "w", **options: Any) 
 
     Text is UTF-8 unless `options` say otherwise. An existing file keeps its permissions, and a symbolic
     link stays a link. A device or pipe, such as `/dev/stdout`, cannot be replaced and is written directly.
+    SIGTERM and SIGHUP, unless the program handles them, end the process only after the draft is removed.
 
     Raises:
         InputError: `path` cannot be written. This is found before the block starts.
+        WriteError: Writing failed later, as on a full disk.
     """
+    with _unwinding_on_signals(), _drafted(path, mode, options) as file:
+        yield file
+
+
+@contextmanager
+def _drafted(path: str | os.PathLike[str], mode: str, options: dict[str, Any]) -> Iterator[IO[Any]]:
     if "b" not in mode:
         options.setdefault("encoding", "utf-8")
     target = Path(os.path.realpath(path))
@@ -34,18 +55,47 @@ def atomic_write(path: str | os.PathLike[str], mode: str = "w", **options: Any) 
         cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
         raise InputError(f"cannot write {os.fspath(path)!r}: {cause}") from error
 
-    if stream is not None:
-        with open(descriptor, mode, **options) as file:
-            yield file
-        return
+    is_finishing = False
     try:
         with open(descriptor, mode, **options) as file:
             yield file
+            is_finishing = True
             file.flush()
-            os.fsync(descriptor)
-        os.replace(draft, target)
+            if stream is None:
+                os.fsync(descriptor)
+        if stream is None:
+            os.replace(draft, target)
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) or not (is_finishing or error.errno in _OUT_OF_ROOM):
+            raise
+        kept = "" if stream is not None else "; the old file is kept" if existing else "; no file was left"
+        raise WriteError(f"cannot write {os.fspath(path)!r}: {error.strerror}{kept}") from error
     finally:
-        draft.unlink(missing_ok=True)
+        if stream is None:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """A signal that would end the process at once first unwinds the block, as Ctrl-C does."""
+    is_main, caught = threading.current_thread() is threading.main_thread(), []
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
+    ours = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
+
+    def unwind(number: int, _: object) -> None:
+        caught.append(number)
+        if len(caught) == 1:
+            raise _Signalled
+
+    try:
+        for number in ours:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
+        if caught:
+            signal.raise_signal(caught[0])
 
 
 def start_saving(file: IO[Any]) -> None:

@@ -91,7 +91,9 @@ def shares(tree: Node, text: str) -> list[Share]:
     for share in _shares(tree, text):
         if found and share.start < found[-1].end:
             first = found.pop()
-            share = Share(first.start, share.end, first.weight + share.weight, first.source, frame=first.frame)
+            share = Share(
+                first.start, share.end, first.weight + share.weight, first.source, frame=first.frame
+            )
         found.append(share)
     least = LEAST_SHARE * max((abs(share.weight) for share in found), default=0)
     return [share for share in found if share.weight and abs(share.weight) >= least]

@@ -43,7 +43,11 @@ class Part(NamedTuple):
 
 
 def detailed(
-    node: Node, text: str, weight: float | None = None, headed: bool = False, glyphs: tuple[str, str] = ("→", "×")
+    node: Node,
+    text: str,
+    weight: float | None = None,
+    headed: bool = False,
+    glyphs: tuple[str, str] = ("→", "×"),
 ) -> Part:
     """Every node with its probabilities and its rule. Filler has a heading if it is `headed` or weighted."""
     words, is_filler = one_line(words_of(node, text)), is_quiet(node)

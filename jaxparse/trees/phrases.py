@@ -57,7 +57,13 @@ def rule_name(node: Node) -> str:
     elif node.kind in ("strengthen", "weaken") and len(node.children) == 1:
         before = node.children[0].logit
         if abs(before) >= FAINT_LOGIT:
-            return "reversed" if before * node.logit < 0 else "stronger" if abs(node.logit) > abs(before) else "weaker"
+            return (
+                "reversed"
+                if before * node.logit < 0
+                else "stronger"
+                if abs(node.logit) > abs(before)
+                else "weaker"
+            )
     return RULE_NAMES[node.kind]
 
 
@@ -65,7 +71,9 @@ def reading(leaf: Node, text: str) -> str:
     """Such as `read as "delicious"`, if the leaf was looked up under words that the text does not have."""
     letters = re.sub("[^A-Za-z]+", " ", f" {text[leaf.start : leaf.end]} ").lower()
     # A word may run on into its negation, as in `couldnt`.
-    meant = [x for x in _RESPELLABLE.findall(leaf.rule or "") if not (f" {x} " in letters or f" {x}n" in letters)]
+    meant = [
+        x for x in _RESPELLABLE.findall(leaf.rule or "") if not (f" {x} " in letters or f" {x}n" in letters)
+    ]
     return f'read as "{" ".join(meant)}"' if meant else ""
 
 
@@ -74,7 +82,9 @@ def _shown(node: Node, text: str, least: float) -> list[_Shown]:
     if start >= end:
         return []
     if why := why_aside(node):
-        return [_Shown(start, end, None, Part("aside", one_line(text[start:end]), "neutral", "set aside", why))]
+        return [
+            _Shown(start, end, None, Part("aside", one_line(text[start:end]), "neutral", "set aside", why))
+        ]
     is_polar = node.logit != 0 and abs(node.logit) >= least
     counts = is_polar or (node.subjectivity or 0.0) >= SUBJECTIVE
     slots = [_shown(child, text, least) for child in node.children]
@@ -103,7 +113,9 @@ def _shown(node: Node, text: str, least: float) -> list[_Shown]:
         heading = f"leans {label}"
     parts = _with_filler(below, start, end, text) if below else ()
     heading += f" {probability(node.p_positive)}"
-    return [_Shown(start, end, node.logit, Part("phrase", one_line(text[start:end]), label, heading, note, parts))]
+    return [
+        _Shown(start, end, node.logit, Part("phrase", one_line(text[start:end]), label, heading, note, parts))
+    ]
 
 
 def _leaf_note(leaf: Node, text: str) -> str:

@@ -38,7 +38,11 @@ def _polar(verdict: Verdict, found: list[Share]) -> str:
     weight = sum(abs(share.weight) for share in named)
     suffices = weight > sum(abs(share.weight) for share in opposed) and 2 * weight >= abs(logit)
     if not agreeing:
-        return f"faint signs together outweigh {_listed(against)}" if against else "faint signs add up, though no phrase stands out"
+        return (
+            f"faint signs together outweigh {_listed(against)}"
+            if against
+            else "faint signs add up, though no phrase stands out"
+        )
     subject = _listed(agreeing if suffices else [*agreeing, "other words"])
     if not against:
         return f"because of {subject}"

@@ -33,7 +33,9 @@ def svg(verdict: Verdict, details: bool = False) -> str:
         caption = _word(verdict.reason)
         tree = _row([_part(each) for each in plain(verdict.tree, verdict.text)] or [_word("")])
         wider, above = max(tree.width, caption.width), caption.height + _GAP
-        markup = _moved(tree, (wider - tree.width) / 2, -above) + _moved(caption, (wider - caption.width) / 2, 0)
+        markup = _moved(tree, (wider - tree.width) / 2, -above) + _moved(
+            caption, (wider - caption.width) / 2, 0
+        )
         box = _Box(wider, tree.height + above, markup)
     width, height = round(box.width + 2 * _MARGIN), round(box.height + 2 * _MARGIN)
     return (

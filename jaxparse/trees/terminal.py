@@ -48,7 +48,11 @@ def wants_color(stream: IO[str]) -> bool:
 
 
 def draw(
-    verdict: Verdict, color: bool, width: int | None = None, encoding: str | None = None, details: bool = False
+    verdict: Verdict,
+    color: bool,
+    width: int | None = None,
+    encoding: str | None = None,
+    details: bool = False,
 ) -> str:
     """The label and text, the reason, then a line for each phrase that counts.
 
@@ -124,7 +128,9 @@ class Pen:
             tint = _DIM if part.role == "aside" else _COLORS[part.label]
             words = phrase if part.parts else self.paint(phrase, _BOLD, tint)
             line = f"{self.paint(guide, _DIM)}{words}{gap}  {self.paint(part.heading, tint)}"
-            lines.append(f"{line}{' ' * (heading_width - len(part.heading))}  {self.paint(note, _RULE_COLOR)}".rstrip())
+            lines.append(
+                f"{line}{' ' * (heading_width - len(part.heading))}  {self.paint(note, _RULE_COLOR)}".rstrip()
+            )
         return lines
 
     def fit(self, phrase: str, width: int) -> tuple[str, str]:

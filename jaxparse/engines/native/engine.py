@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -62,7 +62,9 @@ class NativeEngine:
     def columns(self, texts: Sequence[str], names: Collection[str]) -> dict[str, Any]:
         known = (*STRING_COLUMNS, *DRIVER_COLUMNS)
         wanted = [name in names for name in known]
-        labels, p_positive, p_neutral, *made = self._core.columns(texts, wanted, self.grammar.band, self.threads)
+        labels, p_positive, p_neutral, *made = self._core.columns(
+            texts, wanted, self.grammar.band, self.threads
+        )
         found = {"label": _LABELS[labels].tolist(), "p_positive": p_positive, "p_neutral": p_neutral}
         for name in names:
             offsets, data, *arrays = made[known.index(name)]
@@ -87,6 +89,12 @@ class NativeEngine:
     def piece_trees(self, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
         flat = offsets.astype(np.int32).ravel()
         return self._core.piece_trees(pieces.tokens, pieces.starts, pieces.lengths, flat)
+
+
+def csv_lines(columns: Sequence[Strings | Float[np.ndarray, " rows"]], inert: Callable[[str], str]) -> bytes:
+    """The columns as CSV. Each cell that may hold a formula or a control character passes through `inert`."""
+    given = [(x.offsets, x.data) if isinstance(x, Strings) else x for x in columns]
+    return _core.csv_lines(given, len(columns[0]), lambda cell: inert(cell.decode()).encode())
 
 
 def _cores() -> int:

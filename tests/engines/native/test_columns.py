@@ -35,7 +35,9 @@ def assert_same(ours, theirs):
 def compare(parser, texts):
     parses, found = parser.parse(texts), parser._engine.columns(texts, NAMES)
     assert_same(found, columns_of(parses, NAMES))
-    assert b"".join(parser.json_lines(texts)).decode().split("\n")[:-1] == [to_json(x.to_dict()) for x in parses]
+    assert b"".join(parser.json_lines(texts)).decode().split("\n")[:-1] == [
+        to_json(x.to_dict()) for x in parses
+    ]
     return found
 
 
@@ -48,7 +50,16 @@ def test_random_grammars(seed):
         rules=tuple(replace(rule, kind=rng.choice(RULE_KINDS)) for rule in grammar.rules),
         decoding=replace(grammar.decoding, beam=1, neutral_band=0.15 * (seed % 4 == 0)),
     )
-    more = {"好": 0.83, "😍": 0.91, "not": 0.23, "can": 0.64, "a b c d a b": 0.9, "!": 0.8, "'s": 0.3, "z": 0.5}
+    more = {
+        "好": 0.83,
+        "😍": 0.91,
+        "not": 0.23,
+        "can": 0.64,
+        "a b c d a b": 0.9,
+        "!": 0.8,
+        "'s": 0.3,
+        "z": 0.5,
+    }
     words = [*"aabbccddAz.,!好😍$<", "a-b", "can't", "d's", "unheard" * 3, " ", "\n", "\x1b"]
     texts = [" ".join(rng.choices(words, k=rng.randrange(30))) for _ in range(120)]
     found = compare(Parser(with_overrides(grammar, more), "native"), texts + awkward_texts(seed, 60, 25))
@@ -56,13 +67,20 @@ def test_random_grammars(seed):
 
 
 def test_the_bundled_model(bundled, sample):
-    texts = [*sample[0], *awkward_texts(1, 200, 30), "good-" * 500, "Goooood! Couldnt love it more, #verygood"]
+    texts = [
+        *sample[0],
+        *awkward_texts(1, 200, 30),
+        "good-" * 500,
+        "Goooood! Couldnt love it more, #verygood",
+    ]
     compare(bundled, texts)
 
 
 def test_any_character_is_quoted_alike():
     rule = Rule("N", Pattern(("no",), (), ("end",)), "E", "negation", (2.0, 0.0), 5.0)
-    parser = Parser(make_grammar({"good": (0.9, 0)}, [rule], linear=True, slot_threshold=0.5, beam=1), "native")
+    parser = Parser(
+        make_grammar({"good": (0.9, 0)}, [rule], linear=True, slot_threshold=0.5, beam=1), "native"
+    )
     codes = [*range(0x600), *range(0x1DF0, 0x2080), 0x3000, 0xD7FF, 0xD800, 0xDFFF, *range(0xFFFC, 0x10002)]
     compare(parser, [f"no a{chr(x)}b end good{chr(x)}" for x in codes[::3] + codes[:0x100] + codes[-0x90:]])
 

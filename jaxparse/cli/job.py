@@ -1,0 +1,134 @@
+"""A command's rows on their way from the input to the output, a chunk at a time."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import IO, TYPE_CHECKING, Any, TypeVar
+
+from jaxparse.files.rows import Row
+from jaxparse.reports.records import ALTERNATIVES, Record, other_columns, write_jsonl, write_utf8
+from jaxparse.trees.nodes import Verdict
+from jaxparse.trees.terminal import draw, wants_color
+
+if TYPE_CHECKING:
+    from jaxparse.parser import Parser
+    from jaxparse.reports.tables import Batch
+
+Result = TypeVar("Result", bound=Verdict)
+Found = TypeVar("Found")
+# From some texts to further columns about them, by name.
+More = Callable[[list[str]], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Job:
+    """The rows to read, and the stream to write.
+
+    Attributes:
+        opening: The first texts of a file or a pipe.
+        columns, is_untyped: As in `files.rows.Table`.
+        name: The name of the file that is read.
+    """
+
+    chunks: Iterator[list[Row]]
+    opening: list[str]
+    columns: Sequence[str] | None
+    name: str
+    form: str
+    out: IO[str]
+    is_untyped: bool = False
+
+    @property
+    def binary_out(self) -> IO[bytes]:
+        return self.out.buffer  # type: ignore[attr-defined, no-any-return]
+
+    def records(
+        self, read: Callable[[list[str]], Sequence[Found]]
+    ) -> Iterator[tuple[Found, Mapping[str, Any]]]:
+        """What `read` makes of each row's text, beside the row's other columns."""
+        for rows in self.chunks:
+            yield from zip(read([row.text for row in rows]), (row.fields for row in rows), strict=True)
+            self.out.flush()
+
+    def columns_of(
+        self, parser: "Parser", names: Collection[str], top_k: int = 1, details: bool = False
+    ) -> Iterator[tuple[list[Row], dict[str, Any]]]:
+        """Each chunk's rows and their `Parser.columns`. An empty input gives one empty chunk."""
+        from jaxparse.trees.columns import columns_of
+
+        rows: list[Row] | None = next(self.chunks, [])
+        while rows is not None:
+            texts = [row.text for row in rows]
+            if top_k > 1 or details:
+                yield rows, columns_of(parser.parse(texts, top_k=top_k), names, details)
+            else:
+                yield rows, parser.columns(texts, *names)
+            rows = next(self.chunks, None)
+
+    def write_verdicts(
+        self, parser: "Parser", top_k: int = 1, details: bool = False, more: More | None = None
+    ) -> None:
+        """In any format but HTML. What `more` gives becomes keys of records, and a table's last columns."""
+        if self.form == "tree":
+            found = self.records(partial(parser.parse, top_k=top_k))
+            self.write_drawings(partial(draw, details=details), (verdict for verdict, _ in found))
+        elif self.form == "jsonl":
+            for rows in self.chunks:
+                self._write_lines(parser, rows, top_k, more)
+        else:
+            self._write_batches(self._batches(parser, top_k, details, more))
+
+    def write_table(
+        self,
+        records: Iterable[Record],
+        more: Sequence[str] = (),
+        more_cells: Callable[[Any], list[str]] = lambda verdict: [],
+        details: bool = False,
+    ) -> None:
+        """Verdicts that are already objects. `more_cells` gives each one's cells under the names `more`."""
+        from jaxparse.reports.tables import record_batches
+
+        self._write_batches(record_batches(records, more, more_cells, details))
+
+    def write_bytes(self, parts: Iterable[bytes]) -> None:
+        write_utf8(self.out, parts)
+
+    def write_drawings(
+        self, draw: Callable[[Result, bool, int | None, str | None], str], results: Iterable[Result]
+    ) -> None:
+        out = self.out
+        color, encoding = wants_color(out), getattr(out, "encoding", None)
+        for number, result in enumerate(results):
+            out.write(
+                ("\n" if number else "") + draw(result, color, None if out.isatty() else 100, encoding) + "\n"
+            )
+
+    def _write_lines(self, parser: "Parser", rows: list[Row], top_k: int, more: More | None) -> None:
+        texts, fields = [row.text for row in rows], [row.fields for row in rows]
+        added = more(texts) if more else {}
+        taken, names = (*added, *(ALTERNATIVES if top_k > 1 else ())), dict.fromkeys(set().union(*fields))
+        if other_columns(names, taken).keys() != names.keys():
+            fields = [other_columns(each, taken) for each in fields]
+        for name, values in added.items():
+            fields = [{**each, name: value} for each, value in zip(fields, values, strict=True)]
+        if top_k == 1:
+            write_utf8(self.out, parser.json_lines(texts, fields))
+        else:
+            write_jsonl(zip(parser.parse(texts, top_k=top_k), fields, strict=True), self.out)
+
+    def _batches(self, parser: "Parser", top_k: int, details: bool, more: More | None) -> Iterator["Batch"]:
+        from jaxparse.reports.tables import NAMES, Batch, verdict_columns
+
+        for rows, found in self.columns_of(parser, (*NAMES, *["alternatives"] * (top_k > 1)), top_k, details):
+            texts = [row.text for row in rows]
+            ours = {**verdict_columns(texts, found, {}), **(more(texts) if more else {})}
+            yield Batch([row.fields for row in rows], ours)
+
+    def _write_batches(self, batches: Iterable["Batch"]) -> None:
+        # Each format's module is imported only to write it.
+        write = import_module(f"jaxparse.reports.{self.form}").write_batches
+        if self.form == "csv":
+            write(batches, self.out, self.columns)
+        else:
+            write(batches, self.binary_out, self.columns, self.is_untyped)
