@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from jaxparse.engines.choice import check_threads, engine_for, engine_name
-from jaxparse.engines.engine import Engine, Scored
+from jaxparse.engines.engine import Engine, Scored, find_columns
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
@@ -23,7 +23,7 @@ from jaxparse.store.remote import local_copy
 from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.text.pieces import Encoder
 from jaxparse.trees.arrays import LABELS, label_numbers, sigmoids
-from jaxparse.trees.json import to_json
+from jaxparse.trees.json import record_openings
 from jaxparse.trees.nodes import decide
 from jaxparse.trees.parse import Parse
 
@@ -97,10 +97,14 @@ class Parser:
         return LABELS[label_numbers(logits, subjectivity, self.model.grammar.band)]
 
     def table(self, texts: str | Iterable[str], *, drivers: bool = True) -> pa.Table:
-        """An Arrow table of each text's `label`, `p_positive`, `p_neutral` and, if wanted, `drivers`."""
+        """An Arrow table of `label`, `p_positive`, `p_neutral` and, if wanted, `drivers` and `reason`."""
         from jaxparse.frames.table import table_of
 
         return table_of(self.model, self._engine, as_texts(texts), drivers)
+
+    def columns(self, texts: str | Iterable[str], *names: str) -> dict[str, Any]:
+        """What the commands write: each text's verdict, and `names`, as in `trees.columns.columns_of`."""
+        return find_columns(self._engine, as_texts(texts), names, self.model.grammar.band)
 
     @overload
     def parse(self, texts: str, top_k: int = 1) -> Parse: ...  # type: ignore[overload-overlap]
@@ -141,11 +145,9 @@ class Parser:
             fields: For each text, more keys to begin its record with.
         """
         listed = as_texts(texts)
-        openings = [
-            to_json({**more, "text": text})[:-1] if more else '{"text": ' + to_json(text)
-            for text, more in zip(listed, [{}] * len(listed) if fields is None else fields, strict=True)
-        ]
-        return self._engine.json_lines(listed, openings)
+        return self._engine.json_lines(
+            listed, record_openings(listed, None if fields is None else list(fields))
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as one file, which `jaxparse.load` reads.

@@ -18,7 +18,7 @@ def arrow_array(
     kind: pa.DataType | None = None,
     is_valid: Bool[np.ndarray, " rows"] | None = None,
 ) -> pa.Array:
-    """Strings, or numbers of the type `kind`, which is by default their own. They are null unless `is_valid`."""
+    """Strings, or numbers whose type `kind` is by default their own. They are null unless `is_valid`."""
     if isinstance(values, Strings):
         kind, buffers = pa.string(), [values.offsets.astype(np.int32), values.data]
     else:

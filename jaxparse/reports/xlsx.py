@@ -79,7 +79,7 @@ def _fill(book: Workbook, sheet: Any, layout: Layout) -> None:
 def _column(
     book: Workbook, sheet: Any, cells: Any, kind: Kind, name: str, first: int
 ) -> tuple[Callable[[int, int, Any], object], list[Any]]:
-    """What writes the column's cells, and their values. What a sheet would round or lose is written as text."""
+    """What writes the column's cells, and their values. What a sheet would round becomes text."""
     if isinstance(cells, np.ndarray):
         return sheet.write_number, cells.tolist()
     if kind in ("text", "long"):

@@ -36,7 +36,7 @@ def columns_of(verdicts: Sequence[Verdict], names: Collection[str], details: boo
     """A list `label`, arrays `p_positive` and `p_neutral`, and each of `names`.
 
     Args:
-        names: `drivers` (all of them, in text order) and `strongest` (the first five by weight) are `Drivers`.
+        names: `drivers` (all, in text order) and `strongest` (the first five by weight) are `Drivers`.
             The rest are `Strings`: `reason`, `evidence` (the strongest drivers with their weights), `tree`
             (in brackets), `html`, and `alternatives` (the runners-up, in brackets).
         details: Whether `tree` and `html` are the detailed drawing.

@@ -57,7 +57,8 @@ def _neutral(verdict: Verdict, found: list[Share]) -> str:
         return "no opinion was found" if verdict.text.strip() else "there is no text"
     other = [share for share in found if share.weight * found[0].weight < 0][:1]
     if other and abs(verdict.tree.logit) < abs(other[0].weight):
-        return f"{_listed(_quoted([found[0], *other], verdict.text, 2))} pull in opposite directions, and neither wins"
+        quotes = _quoted([found[0], *other], verdict.text, 2)
+        return f"{_listed(quotes)} pull in opposite directions, and neither wins"
     quotes = _quoted(found, verdict.text, MOST_AGAINST)
     return f"{_listed(quotes)} {'is' if len(quotes) == 1 else 'are'} too weak to count as an opinion"
 

@@ -12,6 +12,7 @@ from toy import verdict
 from jaxparse.cli import parse
 from jaxparse.errors import InputError
 from jaxparse.text.vocabulary import Vocabulary
+from jaxparse.trees.columns import columns_of
 
 
 @pytest.fixture
@@ -27,7 +28,12 @@ def model(monkeypatch, tmp_path):
 
     def load(path, **options):
         seen.loads.append((path, options))
-        return SimpleNamespace(engine="jax", model=stored, parse=parse_texts, json_lines=json_lines)
+        return SimpleNamespace(
+            engine="jax", model=stored, parse=parse_texts, json_lines=json_lines, columns=columns
+        )
+
+    def columns(texts, *names):
+        return columns_of(parse_texts(texts, 1), names)
 
     def json_lines(texts, fields):
         for more, found in zip(fields, parse_texts(texts, 1), strict=True):
@@ -53,7 +59,9 @@ def pipe(monkeypatch, content, terminal=False):
 def test_texts_are_drawn_plainly_when_piped(model, capsys):
     run("good", "")
     assert (
-        capsys.readouterr().out == "positive 0.82  good\n└─ good  0.82   P → good\n\nneutral  0.50  (blank)\n"
+        capsys.readouterr().out
+        == 'positive 0.82  good\nPositive: because of "good".\n└─ good  positive 0.82\n\n'
+        "neutral  0.50  (blank)\nNeutral: there is no text.\n"
     )
 
 
@@ -72,9 +80,10 @@ def test_one_record_for_each_row_with_its_columns(model, capsys):
     [
         (
             "out.csv",
-            "\ufeffid,input_label,text,label,p_positive,evidence,tree,p_neutral\r\n1,pos,a good café,",
+            "\ufeffid,input_label,text,label,p_positive,evidence,tree,p_neutral,reason\r\n1,pos,a good café,",
         ),
         ("out.jsonl", '{"id": "1"'),
+        ("out.xlsx", "PK"),
         ("out.HTML", "<!doctype html>"),
         ("out.txt", "positive 0.82"),
     ],
@@ -135,7 +144,8 @@ def test_records_are_utf8_whatever_the_terminal(model, monkeypatch):
         ("good --overrides absent.txt", InputError, "absent.txt"),
         ("good --input in.csv", argparse.ArgumentError, "not both"),
         ("good --text-column body", argparse.ArgumentError, "need --input"),
-        ("good --output out.xlsx", argparse.ArgumentError, "use .csv"),
+        ("good --output out.xls", argparse.ArgumentError, "use .xlsx"),
+        ("good --output out.xlsx --format csv", argparse.ArgumentError, "Excel cannot open csv"),
         ("good --top-k 0", argparse.ArgumentError, "1 or more"),
         ("good --neutral-band nan", argparse.ArgumentError, "0.5"),
     ],

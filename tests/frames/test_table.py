@@ -1,18 +1,14 @@
-"""`Parser.table` works on arrays, and must say what the trees say."""
+"""`Parser.table` builds no trees, and must say what the trees say."""
 
 import csv
 import io
-import random
-from dataclasses import replace
+from types import SimpleNamespace
 
 import pyarrow as pa
 import pytest
-from awkward import awkward_texts
-from reference import make_grammar, random_grammar, three_class_grammar
 
-from jaxparse import InputError, Parser
+from jaxparse import InputError
 from jaxparse.frames import table as tables
-from jaxparse.grammar.editing import with_overrides
 from jaxparse.reports.records import write_csv
 from jaxparse.trees.drivers import strongest
 
@@ -22,20 +18,10 @@ def assert_agrees(parser, texts):
     for row, parse in zip(rows, parser.parse(texts), strict=True):
         drivers = [{"phrase": x.phrase, "weight": pytest.approx(x.weight)} for x in strongest(parse)]
         numbers = {name: pytest.approx(getattr(parse, name)) for name in ("p_positive", "p_neutral")}
-        assert row == {"label": parse.label, **numbers, "drivers": drivers}, parse.text
+        assert row == {"label": parse.label, **numbers, "drivers": drivers, "reason": parse.reason}, (
+            parse.text
+        )
     return rows
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_agrees_with_the_trees_of_random_grammars(seed):
-    dictionary, rules, decoding = random_grammar(seed, ties=False)
-    grammar = three_class_grammar(seed) if seed % 3 else make_grammar(dictionary, rules, **decoding)
-    grammar = replace(grammar, decoding=replace(grammar.decoding, beam=1))
-    grammar = with_overrides(grammar, {"好": 0.83, "😍": 0.91, "not": 0.23, "can": 0.64, "a b c d a b": 0.9})
-    rng, words = random.Random(seed), [*"aabbccdd.,好", "a-b", "can't", "unheard" * 3, " ", "\n"]
-    texts = [" ".join(rng.choices(words, k=rng.randrange(30))) for _ in range(200)]
-    rows = assert_agrees(Parser(grammar), texts + awkward_texts(seed, 200, 25))
-    assert sum(len(row["drivers"]) for row in rows) > 100
 
 
 def test_has_the_drivers_of_the_csv_across_batches(bundled, sample, monkeypatch):
@@ -50,21 +36,29 @@ def test_has_the_drivers_of_the_csv_across_batches(bundled, sample, monkeypatch)
         ].lstrip("'")
 
 
-def test_an_encoders_way_gives_the_same_columns(bundled, sample):
-    columns = tables._from_trees(bundled.model, bundled._engine, sample[0][:50])
-    found, expected = pa.table(columns, schema=tables.SCHEMA), bundled.table(sample[0][:50])
-    assert found["label"] == expected["label"]
-    phrases = [
-        pa.compute.list_flatten(x["drivers"]).combine_chunks().field("phrase") for x in (found, expected)
+def test_an_engine_that_has_only_trees_gives_the_same_table(bundled, sample):
+    engine = SimpleNamespace(trees=bundled._engine.trees)
+    found, expected = (
+        tables.table_of(bundled.model, engine, sample[0][:50], True),
+        bundled.table(sample[0][:50]),
+    )
+    assert found.select(["label", "reason"]) == expected.select(["label", "reason"])
+    assert [[x["phrase"] for x in row] for row in found["drivers"].to_pylist()] == [
+        [x["phrase"] for x in row] for row in expected["drivers"].to_pylist()
     ]
-    assert phrases[0] == phrases[1]
 
 
 def test_takes_each_kind_of_column_with_its_nulls(bundled):
     pandas, polars = pytest.importorskip("pandas"), pytest.importorskip("polars")
     texts = ["Superb.", None, "Not very good."]
     expected = bundled.table(["Superb.", "", "Not very good."])
-    assert expected.to_pylist()[1] == {"label": "neutral", "p_positive": 0.5, "p_neutral": 1.0, "drivers": []}
+    assert expected.to_pylist()[1] == {
+        "label": "neutral",
+        "p_positive": 0.5,
+        "p_neutral": 1.0,
+        "drivers": [],
+        "reason": "Neutral: there is no text.",
+    }
     for column in (
         texts,
         pandas.Series(texts, index=[7, 5, 3]),

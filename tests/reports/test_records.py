@@ -3,6 +3,7 @@ import io
 import json
 
 import pytest
+from awkward import awkward_texts
 from toy import verdict
 
 from jaxparse.reports.records import ALTERNATIVES, write_csv, write_jsonl
@@ -51,8 +52,9 @@ def test_csv_has_the_evidence_and_the_tree():
         "label": "negative",
         "p_positive": repr(verdict("not good").p_positive),
         "evidence": "not good (-1.20)",
-        "tree": '[0.23 sum: a, "b" [0.23 N -> not P: not [0.82: good]]]',
+        "tree": 'a, "b" [negative 0.23, negated: not [positive 0.82: good]]',
         "p_neutral": "0.0",
+        "reason": 'Negative: because of "not good".',
     }
 
 
@@ -75,3 +77,23 @@ def test_csv_keeps_a_column_that_appears_late():
 
 def test_a_long_tree_fits_an_excel_cell():
     assert len(as_csv((verdict("good and " * 3000), {}))[0]["tree"]) < 32_767
+
+
+def test_the_native_writer_is_pythons(monkeypatch):
+    codes = [
+        *range(0x100),
+        *range(0x2000, 0x2070),
+        0x1680,
+        0x3000,
+        0xFEFF,
+        *range(0xFF00, 0xFF21),
+        0xFFFE,
+        0xFFFF,
+    ]
+    cells = [cell for x in map(chr, codes) for cell in (f"{x}=1", f"a{x}b", x)]
+    cells += ["a\r\nb", '"', "-1", "-\ud800", 1.5, None, {"a": 1}, *awkward_texts(0, 500)]
+    records, outs = [(verdict(""), {"cell": cell}) for cell in cells], [io.StringIO(), io.StringIO()]
+    write_csv(records, outs[0], ["cell"])
+    monkeypatch.setattr("jaxparse.reports.csv.native_is_built", lambda: False)
+    write_csv(records, outs[1], ["cell"])
+    assert outs[0].getvalue().split("\r\n") == outs[1].getvalue().split("\r\n")

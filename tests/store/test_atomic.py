@@ -1,5 +1,8 @@
 import os
+import signal
 import stat
+import subprocess
+import sys
 
 import pytest
 
@@ -42,3 +45,35 @@ def test_standard_output_is_written_in_place(capfd):
 def test_a_bad_path_fails_before_the_work(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         atomic_write(tmp_path / name).__enter__()
+
+
+def write_in_a_process(path, before, during):
+    code = f"""import os, resource, signal, sys
+from jaxparse.store.atomic import atomic_write
+{before}
+with atomic_write(sys.argv[1]) as file:
+    file.write("new")
+    {during}"""
+    path.write_text("old")
+    done = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True)
+    return done, [each.read_text() for each in path.parent.iterdir()]
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_removes_the_draft_and_still_ends_the_process(tmp_path, name):
+    kill, set_to = (
+        f"os.kill(os.getpid(), signal.{name})",
+        f"signal.signal(signal.{name}, signal.SIG_{{}})".format,
+    )
+    done, left = write_in_a_process(tmp_path / "a", set_to("DFL"), kill)
+    assert (done.returncode, done.stderr, left) == (-getattr(signal, name), "", ["old"])
+    done, left = write_in_a_process(tmp_path / "a", set_to("IGN"), kill)
+    assert (done.returncode, left) == (0, ["new"])
+
+
+@pytest.mark.parametrize("size", [200, 200_000])
+def test_a_failed_write_names_the_file(tmp_path, size):
+    limit = "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); sys.dont_write_bytecode = True"
+    done, left = write_in_a_process(tmp_path / "a", limit, f"file.write('x' * {size})")
+    assert done.stderr.endswith(f"cannot write '{tmp_path / 'a'}': File too large; the old file is kept\n")
+    assert left == ["old"]

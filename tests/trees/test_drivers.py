@@ -25,3 +25,9 @@ def test_a_phrase_far_under_a_negation_drives_the_opposite_way():
 
 def test_no_evidence_has_no_drivers():
     assert found("") == found("some words") == {}
+
+
+@pytest.mark.parametrize("mark", ["!", "!!!", "?!", "...", ")", "！", ":)", "😍", "5"])
+def test_a_bare_mark_drives_nothing_but_an_emoticon_does(mark):
+    is_phrase = mark in (":)", "😍", "5")
+    assert found(mark, Node(0, len(mark), "dictionary", 2.0, "P -> !")) == ({mark: 2.0} if is_phrase else {})

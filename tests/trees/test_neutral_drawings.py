@@ -1,13 +1,11 @@
 """Drawings and drivers of trees that have subjectivity, neutral slots and weighted sentences."""
 
-import csv
-import io
 import re
 from html import unescape
 
 import pytest
 
-from jaxparse.reports.records import write_csv
+from jaxparse.trees.columns import columns_of
 from jaxparse.trees.drivers import drivers_of
 from jaxparse.trees.html import notebook
 from jaxparse.trees.nodes import Node, Verdict, decide
@@ -35,14 +33,12 @@ def said(text, tree):
     return Verdict(text, decide(tree.logit, tree.subjectivity), (tree,), (0.0,))
 
 
-def drawings(verdict):
-    out = io.StringIO()
-    write_csv([(verdict, {})], out, [])
-    pictures = (notebook(verdict).partition("</style>")[2], svg(verdict))
+def drawings(verdict, details=True):
+    pictures = (notebook(verdict, details).partition("</style>")[2], svg(verdict, details))
     return [
-        draw(verdict, False, 100, "utf-8"),
+        draw(verdict, False, 100, "utf-8", details),
         *(unescape(re.sub("<[^>]*>", "|", picture)) for picture in pictures),
-        next(csv.DictReader(io.StringIO(out.getvalue())))["tree"],
+        *columns_of([verdict], ["tree"], details)["tree"],
     ]
 
 
@@ -53,7 +49,7 @@ def review():
 
 
 def test_each_node_shows_both_probabilities_and_each_sentence_its_weight():
-    assert draw(review(), False, 80, "utf-8").splitlines() == [
+    assert draw(review(), False, 80, "utf-8", details=True).splitlines() == [
         "negative 0.03 n=0.06  Lovely. Awful.",
         "└─ Lovely. Awful.  0.03   n=0.06  weighted sum",
         "   ├─ Lovely.      0.88   n=0.11  ×0.50 P → lovely.",
@@ -73,7 +69,8 @@ def test_a_plain_fact_is_one_line_with_no_drivers():
     fact = said(
         text, glue(leaf(text, "The box is", 0.4, -0.1), negation(11, leaf(text, "blue", 0.1), -0.2, 0.1))
     )
-    assert draw(fact, False) == "neutral  0.55 n=0.79  The box is not blue"
+    assert draw(fact, False, details=True) == "neutral  0.55 n=0.79  The box is not blue"
+    assert draw(fact, False) == "neutral  0.55  The box is not blue\nNeutral: no opinion was found."
     assert drivers_of(fact) == []
 
 
@@ -111,9 +108,39 @@ def test_nothing_cuts_a_word(first, second, strength):
             shown = re.sub(r"(→|->) [^\n|:]*", "", drawing)
             assert word in shown and not {first, second} & set(re.findall(r"[\w'’]+", shown))
             assert ("(half)" in shown) == (strength == -1.0)
+        for drawing in drawings(verdict, details=False):
+            assert word in drawing and not {first, second} & set(re.findall(r"[\w'’]+", drawing))
         assert sum(x.logit for x in fold(verdict.tree, text).children) == pytest.approx(verdict.tree.logit)
 
 
 def test_a_driver_is_a_whole_compound_but_not_a_whole_run_of_chinese():
     for text, part, phrase in [("a well-made lid", "well-", "well-made"), ("这很好吃啊", "好吃", "好吃")]:
         assert [x.phrase for x in drivers_of(said(text, leaf(text, part, 2.0, 3.0)))] == [phrase]
+
+
+@pytest.mark.parametrize("details", [False, True])
+def test_what_is_set_aside_is_shown_so(details):
+    text = "Joy was rude. Best wishes"
+    name, signature = (
+        Node(start, end, "unknown", 0.0, f"E -> <{token}>", subjectivity=0.0)
+        for start, end, token in [(0, 3, "name"), (14, 25, "aside")]
+    )
+    verdict = said(text, glue(name, leaf(text, "rude", -2.0, 3.0), signature))
+    assert verdict.reason == 'Negative: because of "rude"; part of the text is set aside.'
+    for drawing in drawings(verdict, details):
+        assert drawing.replace("text is set aside", "").count("set aside") == 2
+        assert details or ("a name" in drawing and "not the message" in drawing)
+
+
+def test_plain_drawings_have_one_number_for_each_phrase_and_no_formula():
+    for drawing in drawings(review(), details=False):
+        assert set(re.findall(r"\d\.\d+", drawing)) == {"0.03", "0.88", "0.05"}
+        assert "positive 0.88" in drawing and not re.search("n=|→|->|×", drawing)
+
+
+def test_faint_words_that_add_up_are_not_hidden():
+    text = "so it is good"
+    faint = [leaf(text, word, -0.2) for word in ("so", "it", "is")]
+    verdict = said(text, glue(*faint, leaf(text, "good", 2.0, 2.0)))
+    expected = "[positive 0.80, with fainter words: so it is [positive 0.88: good]]"
+    assert drawings(verdict, details=False)[-1] == expected

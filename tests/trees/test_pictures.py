@@ -8,11 +8,18 @@ from jaxparse.trees.svg import svg
 
 def test_notebook_tree_has_rules_and_no_script():
     markup = notebook(verdict("<script>alert(1)</script> $5 is not good"))
-    assert "N → not P" in markup and "&lt;script&gt;" in markup
+    assert "<i>negated</i>" in markup and "&lt;script&gt;" in markup
     assert "<script" not in markup and "$5" not in markup
 
 
 def test_svg_is_well_formed_and_reads_in_order():
-    root = ElementTree.fromstring(svg(verdict("<a> & \x00 not good")))
+    root = ElementTree.fromstring(svg(verdict("<a> & \x00 not good"), details=True))
     texts = ["".join(each.itertext()).strip() for each in root.iter("{http://www.w3.org/2000/svg}text")]
     assert texts == [r"<a> & \x00", "not", "good", "0.82", "0.23 N → not P", "negative 0.23 sum"]
+
+
+def test_the_plain_svg_has_the_reason():
+    root = ElementTree.fromstring(svg(verdict("<a> not good")))
+    texts = ["".join(each.itertext()).strip() for each in root.iter("{http://www.w3.org/2000/svg}text")]
+    reason = 'Negative: because of "not good".'
+    assert texts == ["<a>", "not", "good", "positive 0.82", "negative 0.23 negated", reason]

@@ -10,8 +10,20 @@ from jaxparse.trees.printable import columns, printable
 from jaxparse.trees.terminal import draw, wants_color
 
 
-def test_shows_rules_and_folds_filler():
-    assert draw(verdict("The plot is not very good."), False, 80, "utf-8").splitlines() == [
+def test_shows_the_reason_and_the_phrases_that_count():
+    assert draw(verdict("The plot is not very good but funny."), False, 80, "utf-8").splitlines() == [
+        "positive 0.83  The plot is not very good but funny.",
+        'Positive: "funny", after "but", outweighs "not very good".',
+        "└─ The plot is not very good but funny.  positive 0.83  contrast",
+        "   ├─ not very good                      negative 0.14  negated",
+        "   │  └─ very good                       positive 0.90  stronger",
+        "   │     └─ good                         positive 0.82",
+        "   └─ funny                              positive 0.88",
+    ]
+
+
+def test_details_show_rules_and_fold_filler():
+    assert draw(verdict("The plot is not very good."), False, 80, "utf-8", details=True).splitlines() == [
         "negative 0.13  The plot is not very good.",
         "└─ The plot is not very good.  0.13   sum",
         "   ├─ The plot is              0.48",
@@ -23,17 +35,20 @@ def test_shows_rules_and_folds_filler():
 
 
 def test_a_faint_word_is_shown_when_it_is_all_the_evidence():
-    assert "N → plot" in draw(verdict("the plot"), False, 80, "utf-8")
+    assert "└─ plot  negative 0.48" in draw(verdict("the plot"), False, 80, "utf-8")
+    assert "N → plot" in draw(verdict("the plot"), False, 80, "utf-8", details=True)
 
 
 def test_an_override_is_never_folded():
     tree = glue([Node(0, 4, "override", 0.0), Node(5, 9, "dictionary", 2.0, "P -> beat")])
-    assert "0.50   override" in draw(Verdict("sick beat", "positive", (tree,), (0.0,)), False)
+    for details in (False, True):
+        drawing = draw(Verdict("sick beat", "positive", (tree,), (0.0,)), False, details=details)
+        assert re.search(r"─ sick .* 0\.50 +override", drawing)
 
 
-def test_no_evidence_is_one_line():
-    assert draw(verdict(" "), False) == "neutral  0.50  (blank)"
-    assert draw(verdict("some words"), False) == "neutral  0.50  some words"
+def test_no_evidence_has_no_tree():
+    assert draw(verdict(" "), False) == "neutral  0.50  (blank)\nNeutral: there is no text."
+    assert draw(verdict("some words"), False, details=True) == "neutral  0.50  some words"
 
 
 def test_colour_adds_only_escape_codes():
@@ -51,9 +66,10 @@ def test_runners_up_follow_the_best_tree():
 @pytest.mark.parametrize("filler", ["words and ", "很好吃", "x"])
 def test_fits_the_width_and_keeps_the_whole_text(filler):
     text = filler * 60 + " not good"
-    drawing = draw(verdict(text), False, 60, "utf-8")
-    assert max(map(columns, drawing.splitlines())) <= 60
-    assert "".join(text.split()) in "".join(drawing.split())
+    for details in (False, True):
+        drawing = draw(verdict(text), False, 60, "utf-8", details)
+        assert max(map(columns, drawing.splitlines())) <= 60
+        assert "".join(text.split()) in "".join(drawing.split())
 
 
 def test_control_characters_are_spelt_out():
@@ -64,8 +80,9 @@ def test_control_characters_are_spelt_out():
 
 def test_survives_an_ascii_terminal(monkeypatch):
     monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
-    drawing = draw(verdict("café not good"), False)
-    assert drawing.isascii() and r"caf\xe9" in drawing and "N -> not P" in drawing
+    for details, rule in [(False, "negated"), (True, "N -> not P")]:
+        drawing = draw(verdict("café not good"), False, details=details)
+        assert drawing.isascii() and r"caf\xe9" in drawing and rule in drawing
 
 
 def test_colour_is_for_terminals_without_no_color(monkeypatch):

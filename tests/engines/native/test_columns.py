@@ -1,4 +1,4 @@
-"""Python defines drivers, reasons and drawings, and the native engine must give them character for character."""
+"""Python defines drivers, reasons and drawings, and the native engine must give the same."""
 
 import random
 from dataclasses import replace
