@@ -6,7 +6,8 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import jaxparse
-from jaxparse.cli.streams import TABLE_FORMATS, Job, add_stream_options, open_job
+from jaxparse.cli.job import Job
+from jaxparse.cli.streams import TABLE_FORMATS, add_stream_options, open_job
 from jaxparse.reports.records import write_jsonl
 from jaxparse.trees.json import to_json
 

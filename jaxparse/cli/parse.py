@@ -6,17 +6,17 @@ from contextlib import suppress
 import jaxparse
 from jaxparse.cli.language import warn_if_unknown
 from jaxparse.cli.runtime import cache_compilations
-from jaxparse.cli.streams import TABLE_FORMATS, Job, add_stream_options, open_job
+from jaxparse.cli.streams import add_stream_options, open_job
 from jaxparse.engines.available import ENGINES
 from jaxparse.files.overrides import read_overrides
 from jaxparse.reports.groups import Groups
-from jaxparse.reports.page import write_page
-from jaxparse.reports.records import ALTERNATIVES, alternative_cells, other_columns, write_jsonl
-from jaxparse.trees.terminal import draw
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stream_options(parser)
+    parser.add_argument(
+        "--details", action="store_true", help="draw every node, with both probabilities and its rule"
+    )
     parser.add_argument("--top-k", type=_count, default=1, metavar="N", help="show the N best trees")
     parser.add_argument(
         "--neutral-band",
@@ -56,25 +56,13 @@ def run(args: argparse.Namespace) -> None:
         warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
-        records = job.records(lambda texts: parser.parse(texts, top_k=args.top_k))
-        if job.form == "jsonl" and args.top_k == 1:
-            _write_lines(parser, job)
-        elif job.form == "jsonl":
-            write_jsonl(records, job.out, ALTERNATIVES)
-        elif job.form in TABLE_FORMATS and args.top_k == 1:
-            job.write_table(records)
-        elif job.form in TABLE_FORMATS:
-            job.write_table(records, ["alternatives"], alternative_cells)
-        elif job.form == "html":
+        if job.form == "html":
+            from jaxparse.reports.page import write_page
+
+            records = job.records(lambda texts: parser.parse(texts, top_k=args.top_k))
             write_page(records, job.out, job.name or "Sentiment", groups)
         else:
-            job.write_drawings(draw, (verdict for verdict, _ in records))
-
-
-def _write_lines(parser: "jaxparse.Parser", job: Job) -> None:
-    for rows in job.chunks:
-        fields = [row.fields and other_columns(row.fields) for row in rows]
-        job.write_bytes(parser.json_lines([row.text for row in rows], fields))
+            job.write_verdicts(parser, args.top_k, args.details)
 
 
 def _count(value: str) -> int:

@@ -15,7 +15,7 @@ from jaxparse.trees.words import widened
 PHRASE_CHARACTERS = 24
 # A phrase drives a verdict if it has this share of the strongest one's weight.
 LEAST_SHARE = 0.2
-# A leaf drives nothing unless its subjectivity and half the size of its logit reach this: "only", "always".
+# A phrase drives nothing unless its subjectivity and half its logit's size reach this, as "only" does not.
 LEAST_OPINION = 0.752
 # Nor does one that is a single ASCII mark, or is made of these alone. Emoticons and emoji are phrases.
 MARKS = " !?.,;:-\"'…–—‘’“”。、，！？"
@@ -121,7 +121,7 @@ def _shares(node: Node, text: str) -> list[Share]:
     whole = [Share(*widened(node.start, node.end, text), node.logit, node, frame=frame)]
     is_short = len(node.children) == 1 and node.end - node.start <= PHRASE_CHARACTERS and not frame
     if not node.children or is_short:
-        return whole
+        return whole if _is_opinion(node) else []
 
     # A rule need not be linear, so its own log-odds are shared out among the phrases that gave the
     # deciding slot its polarity. A neutral slot has none, and the losing side of a contrast drives nothing.
@@ -141,6 +141,8 @@ def _shares(node: Node, text: str) -> list[Share]:
 
 def _is_phrase(leaf: Node, text: str) -> bool:
     words = text[leaf.start : leaf.end]
-    if not words.strip(MARKS) or (len(words) == 1 and words.isascii() and not words.isalnum()):
-        return False
-    return leaf.subjectivity is None or leaf.subjectivity + abs(leaf.logit) / 2 >= LEAST_OPINION
+    return bool(words.strip(MARKS)) and not (len(words) == 1 and words.isascii() and not words.isalnum())
+
+
+def _is_opinion(node: Node) -> bool:
+    return node.subjectivity is None or node.subjectivity + abs(node.logit) / 2 >= LEAST_OPINION

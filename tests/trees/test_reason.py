@@ -20,7 +20,7 @@ def said(text, tree, band=None):
         ("superb yet slow", 'Positive: "superb" outweighs "slow".'),
         ("awful but good and funny", 'Positive: "funny" and "good", after "but", outweigh "awful".'),
         ("superb. awful but good", 'Positive: "superb" and "good" outweigh "awful".'),
-        ("slow but dull", 'Negative: because of "dull".'),
+        ("slow but dull", 'Negative: because of "dull" and "slow".'),
         ("funny and dull", 'Neutral: "funny" and "dull" pull in opposite directions, and neither wins.'),
         ("a box", "Neutral: no opinion was found."),
     ],

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from awkward import awkward_texts
-from reference import make_grammar, random_grammar, three_class_grammar
+from reference import make_grammar, random_grammar, three_class_grammar, with_vectors
 
 from jaxparse import Parser
 from jaxparse.engines.engine import find_columns
@@ -35,6 +35,7 @@ def assert_same(ours, theirs):
 def compare(parser, texts):
     parses, found = parser.parse(texts), parser._engine.columns(texts, NAMES)
     assert_same(found, columns_of(parses, NAMES))
+    assert parser.columns(texts)["label"] == found["label"]
     assert b"".join(parser.json_lines(texts)).decode().split("\n")[:-1] == [
         to_json(x.to_dict()) for x in parses
     ]
@@ -50,6 +51,7 @@ def test_random_grammars(seed):
         rules=tuple(replace(rule, kind=rng.choice(RULE_KINDS)) for rule in grammar.rules),
         decoding=replace(grammar.decoding, beam=1, neutral_band=0.15 * (seed % 4 == 0)),
     )
+    grammar = with_vectors(grammar, seed) if seed % 2 else grammar
     more = {
         "好": 0.83,
         "😍": 0.91,

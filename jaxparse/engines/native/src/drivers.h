@@ -86,7 +86,7 @@ class Drivers {
     const Node* frame = node.rule >= 0 && verdict_.facts(node).is_frame ? &node : nullptr;
     const bool is_whole = node.rule == kLeaf || (verdict_.facts(node).slots == 1 && !frame &&
                                                  range.end <= range.start + kPhraseCharacters);
-    if (is_whole || !share_out(node, frame)) {
+    if (is_whole ? is_opinion(node) : !share_out(node, frame)) {
       in_order.push_back({verdict_.text.widened(range), node.logit, &node, nullptr, frame, nullptr});
     }
   }
@@ -123,9 +123,11 @@ class Drivers {
     return first < in_order.size();
   }
 
+  bool is_opinion(const Node& node) const {
+    return !verdict_.three_classes || node.subjectivity + std::abs(node.logit) / 2 >= kLeastOpinion;
+  }
+
   bool is_phrase(const Node& leaf) const {
-    if (verdict_.three_classes && !(leaf.subjectivity + std::abs(leaf.logit) / 2 >= kLeastOpinion))
-      return false;
     const Range range = verdict_.range(leaf);
     const char32_t first = verdict_.text[range.start];
     const bool is_sign = first < 0x80 && !Wording::is_ascii_letter(first) && first - U'0' >= 10;

@@ -62,7 +62,7 @@ class Verdict {
 
   // After `tree.parse`.
   void decide(Text characters, std::optional<double> band) {
-    text = Wording(characters), label = label_of(root(), band);
+    text = Wording(characters), label = label_of(tree.nodes[0], band);
   }
 
   const Node& root() const { return tree.nodes[tree.root()]; }
