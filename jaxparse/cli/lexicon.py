@@ -49,6 +49,12 @@ def run(args: argparse.Namespace) -> None:
         if model.network:
             raise InputError("a neural parser has no dictionary: its encoder reads each word in context")
         logits, ruling = dictionary_of(model.grammar), rule_words(model.grammar)
+        if model.grammar.phrases:
+            logger.warning(
+                "this model also computes short phrases from word vectors. They are not listed: "
+                "`jaxparse rules --search PHRASE` shows one. An override comes before those phrases, so "
+                "keep only the rows that you change"
+            )
     else:
         examples, note = read_labelled(args.data, file_options(args))
         logger.info("%s", note)

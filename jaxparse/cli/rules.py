@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
     )
     parser.add_argument(
-        "--search", metavar="WORD", help="show the entries and rules with this word or phrase"
+        "--search", metavar="WORD", help="show the numbers of this word or phrase, and its entries and rules"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object, with every entry found")
 

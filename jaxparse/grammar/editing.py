@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar, numbered, stack
+from jaxparse.grammar.vectors import PhraseVectors
 from jaxparse.text.tokens import words
 
 MAX_OVERRIDE_LENGTH = 12
@@ -52,7 +53,16 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
         stack(grammar.trie.sequences[entries], copies, phrases),
         np.concatenate([grammar.entry_values[sources], overriding]),
     )
-    return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()))
+    vectors = grammar.phrases and _with_copied_vectors(grammar.phrases, len(grammar.vocabulary), guesses)
+    return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()), phrases=vectors)
+
+
+def _with_copied_vectors(phrases: PhraseVectors, known: int, sources: np.ndarray) -> PhraseVectors:
+    """Each word after the `known` ones gets the vectors of its source, so its other phrases stay the same."""
+    if not phrases.has_vector(known)[sources].any():
+        return phrases
+    vectors = np.pad(phrases.vectors, ((0, known - len(phrases.vectors)), (0, 0), (0, 0)))
+    return phrases._replace(vectors=np.concatenate([vectors, vectors[sources]]))
 
 
 def longest_match(grammar: Grammar) -> Grammar:

@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
+from jaxparse.grammar.vectors import LONGEST, PhraseVectors
 from jaxparse.text.tokens import words
 from jaxparse.trees.nodes import decide, neutrality, sigmoid
 from jaxparse.trees.printable import table
@@ -25,7 +26,7 @@ _SENTENCES = {
 
 def list_rules(grammar: Grammar, search: str | None = None) -> list[dict[str, Any]]:
     """The combination rules, the most used first. With `search`, those that have its words."""
-    wanted = set(words(search or ""))
+    wanted = set(_words(grammar, search or ""))
     return [
         {
             "rule": str(rule),
@@ -53,16 +54,26 @@ def strongest_rules(grammar: Grammar, count: int) -> list[dict[str, Any]]:
 
 
 def search_dictionary(grammar: Grammar, search: str) -> list[dict[str, Any]]:
-    """The entries that hold the phrase: itself first, and then the strongest."""
-    trie, phrase = grammar.trie, [grammar.vocabulary.number(word) for word in words(search)]
-    if not 0 < len(phrase) <= trie.depth or not all(phrase):
+    """The entries that hold the phrase: itself first, and then the strongest.
+
+    An open dictionary also has numbers for a short phrase that the table lacks. Each entry then names its
+    `source`: `table`, `vectors`, or `words` if the vectors leave the phrase to the sum of its words.
+    """
+    trie, phrase = grammar.trie, [grammar.vocabulary.number(word) for word in _words(grammar, search)]
+    if not phrase or not all(phrase):
         return []
-    windows = np.lib.stride_tricks.sliding_window_view(trie.sequences, len(phrase), axis=1)
-    nodes = np.flatnonzero(grammar.is_entry & (windows == phrase).all(axis=2).any(axis=1))
-    longer = trie.lengths[nodes] > len(phrase)
-    return [
-        _entry(grammar, node) for node in nodes[np.lexsort((-abs(grammar.logits[nodes]), longer))].tolist()
+    nodes = np.zeros(0, int)
+    if len(phrase) <= trie.depth:
+        windows = np.lib.stride_tricks.sliding_window_view(trie.sequences, len(phrase), axis=1)
+        nodes = np.flatnonzero(grammar.is_entry & (windows == phrase).all(axis=2).any(axis=1))
+    longer, values = trie.lengths[nodes] > len(phrase), grammar.entry_values
+    entries = [
+        _entry(grammar, grammar.spell(node), values[node], "table")
+        for node in nodes[np.lexsort((-abs(grammar.logits[nodes]), longer))].tolist()
     ]
+    if grammar.phrases and 1 < len(phrase) <= LONGEST and longer.all():
+        entries.insert(0, _computed_entry(grammar, grammar.phrases, phrase))
+    return entries
 
 
 def list_denials(grammar: Grammar, search: str | None = None) -> list[dict[str, Any]]:
@@ -71,7 +82,9 @@ def list_denials(grammar: Grammar, search: str | None = None) -> list[dict[str, 
         return []
     numbers = np.flatnonzero(grammar.denials)
     if search is not None:
-        numbers = np.intersect1d(numbers, [grammar.vocabulary.number(word) for word in words(search)])
+        numbers = np.intersect1d(
+            numbers, [grammar.vocabulary.number(word) for word in _words(grammar, search)]
+        )
     return [
         {"word": grammar.vocabulary.entries[number], "logit": float(grammar.denials[number])}
         for number in numbers[np.argsort(-abs(grammar.denials[numbers]), kind="stable")].astype(int)
@@ -100,8 +113,12 @@ def entry_table(entries: Sequence[Mapping[str, Any]]) -> str:
     if not entries:
         return "No dictionary entries."
     shown = [name for name in ("positive", "neutral") if f"p_{name}" in entries[0]]
-    rows = ((x["fragment"], x["label"], *(f"{x[f'p_{name}']:.2f}" for name in shown)) for x in entries)
-    return table(("fragment", "label", *(f"P({name})" for name in shown)), rows)
+    more = ["source"] if "source" in entries[0] else []
+    rows = (
+        (x["fragment"], x["label"], *(f"{x[f'p_{name}']:.2f}" for name in shown), *(x[key] for key in more))
+        for x in entries
+    )
+    return table(("fragment", "label", *(f"P({name})" for name in shown), *more), rows)
 
 
 def denial_table(denials: Sequence[Mapping[str, Any]]) -> str:
@@ -114,17 +131,24 @@ def sentence_table(factors: Mapping[str, float]) -> str:
     return table(("of several polar sentences", "weight times"), rows)
 
 
-def _entry(grammar: Grammar, node: int) -> dict[str, Any]:
-    logit = float(grammar.logits[node])
-    subjectivity = None if grammar.subjectivity is None else float(grammar.subjectivity[node])
-    entry = {
-        "fragment": grammar.spell(node),
-        "label": decide(logit, subjectivity),
-        "p_positive": sigmoid(logit),
-    }
+def _words(grammar: Grammar, search: str) -> list[str]:
+    return words(search, language=grammar.vocabulary.language)
+
+
+def _computed_entry(grammar: Grammar, vectors: PhraseVectors, phrase: list[int]) -> dict[str, Any]:
+    fragment, row = " ".join(grammar.vocabulary.entries[word] for word in phrase), np.array([phrase])
+    has_vectors = vectors.has_vector(len(grammar.vocabulary))[phrase].all()
+    if has_vectors and abs(vectors.correction(row)).sum() > np.float32(vectors.threshold):
+        return _entry(grammar, fragment, grammar.phrase_values(row)[0], "vectors")
+    return _entry(grammar, fragment, grammar.entry_values[phrase].sum(axis=0), "words")
+
+
+def _entry(grammar: Grammar, fragment: str, values: np.ndarray, source: str) -> dict[str, Any]:
+    logit, subjectivity = float(values[0]), None if grammar.subjectivity is None else float(values[1])
+    entry = {"fragment": fragment, "label": decide(logit, subjectivity), "p_positive": sigmoid(logit)}
     if subjectivity is not None:
         entry |= {"p_neutral": neutrality(logit, subjectivity), "subjectivity": subjectivity}
-    return entry
+    return entry | ({"source": source} if grammar.phrases else {})
 
 
 def _effect(grammar: Grammar, rule: Rule) -> dict[str, Any]:
