@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
@@ -15,7 +16,7 @@ from jaxparse.engines.choice import check_threads, engine_for, engine_name
 from jaxparse.engines.engine import Engine, Scored, find_columns
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
+from jaxparse.grammar.tensors import GrammarTensors, Weights, check_weights, compile_grammar, with_weights
 from jaxparse.store.format import model_bytes, read_model, write_model
 from jaxparse.store.model import Model
 from jaxparse.store.opening import MODEL_FILE
@@ -70,19 +71,41 @@ class Parser:
     def _jax(self) -> Engine:
         return engine_for(self.model, "jax")
 
-    @cached_property
+    @property
     def tensors(self) -> GrammarTensors:
-        """The grammar as a pytree of JAX arrays, for `jaxparse.chart.parse`."""
+        """The grammar as a pytree of JAX arrays, for `jaxparse.chart`. To change it, see `with_weights`."""
+        return self._tensors
+
+    @tensors.setter
+    def tensors(self, _: object) -> None:
+        raise AttributeError("tensors is read-only; parser.with_weights(tuned.weights) gives a new parser")
+
+    @cached_property
+    def _tensors(self) -> GrammarTensors:
         from jaxparse.engines.jax.devices import replicate
 
         return replicate(compile_grammar(self.model.grammar))
 
+    def with_weights(self, weights: Weights) -> Parser:
+        """A new parser with other numbers, which saves, exports and runs on either engine.
+
+        It has this one's words, rules and settings, but not its recorded held-out scores. Word vectors are
+        rounded to sixteenths, and `phrase_output` to 256ths, as they are stored.
+
+        Args:
+            weights: A pytree like `tensors.weights`, with the same shapes.
+        """
+        check_weights(weights, compile_grammar(self.model.grammar).weights)
+        about = {key: value for key, value in self.model.about.items() if not key.startswith("held_out")}
+        model = replace(self.model, grammar=with_weights(self.model.grammar, weights), about=about)
+        return type(self)(model, self._wanted, self._threads)
+
     def encode(
         self, texts: Iterable[str]
     ) -> tuple[Int[np.ndarray, "sentences length"], Int[np.ndarray, " sentences"]]:
-        """The token batch for `jaxparse.chart.parse`, one sentence a row, and the number of each row's text.
+        """The token batch for `jaxparse.chart`, one sentence a row, and the number of each row's text.
 
-        A text's logit is the sum of its sentences' logits, weighted if the model has sentence weights.
+        A blank text has no row. `jaxparse.chart.classify` takes both, and gives each text's verdict.
         """
         pieces = self._encoder.encode(as_texts(texts))
         return pieces.padded(np.arange(len(pieces)), int(pieces.lengths.max(initial=1))), pieces.owners

@@ -38,11 +38,11 @@ def sentence_shares(
     """The weight of each sentence in its text, as `jaxparse.grammar.sentences.features` describes it."""
 
     def total(values: Array) -> Array:
-        return jax.ops.segment_sum(values, owners, len(owners))[owners]
+        return jax.ops.segment_sum(values, owners, owners.shape[0])[owners]
 
     is_polar = (abs(logits) > threshold).astype(jnp.float32)
     count, seen = total(is_polar), jnp.cumsum(is_polar)
-    rank = seen - jax.ops.segment_min(seen - is_polar, owners, len(owners))[owners]
+    rank = seen - jax.ops.segment_min(seen - is_polar, owners, owners.shape[0])[owners]
     first, last, negative, length = weights
     exponent = jnp.where(rank == 1, first, 0) + jnp.where(rank == count, last, 0)
     exponent += jnp.where(logits < 0, negative, 0) + length * jnp.log(jnp.maximum(count, 1))
@@ -64,9 +64,9 @@ def text_logits(
         threshold: `Structure.slot_threshold`.
     """
     if weights is None:
-        return jax.ops.segment_sum(logits, owners, len(owners))
-    weighted = sentence_shares(weights, logits, owners, threshold) * logits
-    sums, counts = (jax.ops.segment_sum(x, owners, len(owners)) for x in (weighted, jnp.ones_like(logits)))
+        return jax.ops.segment_sum(logits, owners, owners.shape[0])
+    weighted, ones = sentence_shares(weights, logits, owners, threshold) * logits, jnp.ones_like(logits)
+    sums, counts = (jax.ops.segment_sum(x, owners, owners.shape[0]) for x in (weighted, ones))
     return jnp.where(counts > 1, levelled(sums), sums)
 
 
@@ -74,7 +74,7 @@ def text_subjectivities(
     values: Float[Array, " pieces"], owners: Int[Array, " pieces"]
 ) -> Float[Array, " pieces"]:
     """That of each text's most subjective sentence, and then zeros. `owners` is as for `text_logits`."""
-    most = jax.ops.segment_max(values, owners, len(owners))
+    most = jax.ops.segment_max(values, owners, owners.shape[0])
     return jnp.where(most > -jnp.inf, most, 0.0)
 
 

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model-card", action="store_true", help="write a folder for the hub: model.npz and README.md"
     )
     form.add_argument(
-        "--stablehlo", action="store_true", help="write a jax.export program, and FILE.vocab.json"
+        "--stablehlo", action="store_true", help="write jax.export programs, and FILE.vocab.json"
     )
     parser.add_argument(
         "--platforms", type=_platforms, metavar="LIST", help="default: " + ",".join(PLATFORMS)
@@ -57,10 +57,10 @@ def _write(args: argparse.Namespace, out: Path) -> str:
     if args.overrides is not None:
         model = replace(model, grammar=with_overrides(model.grammar, read_overrides(args.overrides)))
     if args.stablehlo:
-        from jaxparse.engines.jax.stablehlo import vocabulary_path, write_stablehlo
+        from jaxparse.engines.jax.stablehlo import write_stablehlo
 
-        write_stablehlo(model, out, args.platforms or PLATFORMS)
-        return f"{args.out} and {vocabulary_path(out).name} beside it"
+        _, *others = write_stablehlo(model, out, args.platforms or PLATFORMS)
+        return f"{args.out}, and beside it {' and '.join(file.name for file in others)}"
     if args.model_card:
         from jaxparse.reports.model_card import model_card
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from jaxparse.errors import InputError
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import POLAR_VARIANTS, VARIANTS
@@ -172,6 +173,18 @@ def with_weights(grammar: Grammar, weights: Weights) -> Grammar:
         phrases=grammar.phrases
         and PhraseVectors.of(given.word_vectors, given.phrase_output, grammar.phrases.threshold),
     )
+
+
+def check_weights(weights: object, like: Weights) -> None:
+    """Refuse a user's weights unless they are finite, and have the fields and shapes of `like`."""
+    if not isinstance(weights, Weights):
+        raise InputError(f"weights must be like parser.tensors.weights, not a {type(weights).__name__}")
+    for name, given, own in zip(Weights._fields, weights, like, strict=True):
+        found, wanted = ("None" if x is None else f"of shape {np.shape(x)}" for x in (given, own))
+        if found != wanted:
+            raise InputError(f"weights.{name} is {found}, and this parser's is {wanted}")
+        if given is not None and not np.isfinite(np.asarray(given, np.float32)).all():
+            raise InputError(f"weights.{name} holds NaN or infinity, so training has diverged")
 
 
 def _trigger_roles(

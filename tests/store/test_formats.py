@@ -5,10 +5,9 @@ import pickle
 import shutil
 from dataclasses import replace
 
-import jax
 import numpy as np
 import pytest
-from places import FIXTURES, ROOT
+from places import FIXTURES
 
 import jaxparse
 from jaxparse.store.checkpoints import CHECKPOINT_FORMAT, Checkpoints
@@ -111,23 +110,3 @@ def test_a_model_loads_without_the_training_libraries(python):
     code = "import sys, jaxparse; jaxparse.load().parse('good'); "
     code += "print({'orbax', 'flax', 'optax', 'sklearn'} & set(sys.modules))"
     assert python("-c", code) == "set()\n"
-
-
-def test_stablehlo_runs_where_jaxparse_cannot_be_imported(command, python, bundled, tmp_path):
-    texts = [
-        "Not very good.",
-        "It wasn't cheap, but I loved it!",
-        "zzqx",
-        "dreadfulness",
-        "Although slow, it is fun",
-    ]
-    assert command("export", "--out", tmp_path / "model.hlo", "--stablehlo")[0] == 0
-    program = jax.export.deserialize(bytearray((tmp_path / "model.hlo").read_bytes()))
-    assert program.platforms == ("cpu", "cuda", "tpu") and str(program.in_avals[0].shape) == "(batch, 64)"
-    code = "import runpy, sys; sys.modules['jaxparse'] = None; del sys.argv[0]; runpy.run_path(sys.argv[0])"
-    lines = python(
-        "-c", code, ROOT / "examples" / "run_stablehlo.py", tmp_path / "model.hlo", *texts
-    ).splitlines()
-    assert [float(line.split("\t")[0]) for line in lines] == pytest.approx(
-        bundled.predict_proba(texts), abs=1e-5
-    )

@@ -79,10 +79,13 @@ def test_two_hosts_resume_after_one_is_killed(tmp_path, trained, sample):
     assert found == pytest.approx(trained.predict_proba(sample[0]), abs=1e-4)
 
 
-def test_the_chart_trains_inside_a_users_script(python):
-    output = python(ROOT / "examples" / "own_training_loop.py", JAX_NUM_CPU_DEVICES="2", JAX_PLATFORMS="cpu")
+def test_the_chart_trains_inside_a_users_script(python, tmp_path):
+    script, saved = ROOT / "examples" / "own_training_loop.py", tmp_path / "tuned.npz"
+    output = python(script, saved, JAX_NUM_CPU_DEVICES="4", JAX_PLATFORMS="cpu")
     first, *_, last = map(float, re.findall(r"loss (\S+)", output))
     assert last < first / 3
+    labels = jaxparse.load(saved).predict(["This track is sick", "A polite chorus"])
+    assert labels.tolist() == ["positive", "negative"]
 
 
 ON_ONE_OF_TWO_HOSTS = """
