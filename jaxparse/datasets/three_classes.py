@@ -138,9 +138,10 @@ MEASURED = ("aspects", "hotels", "posts", "dynasent")
 
 
 class Corpora(NamedTuple):
-    """Everything that the bundled model is made from. Only `sources` has any held-out text.
+    """Everything that the bundled model is made from. Only `sources` and `customers` have held-out parts.
 
     Attributes:
+        customers: What `customer_files` gives.
         held_out: The `text_key` of each held-out text.
         phrases: SST's, with graded targets.
         texts: The training texts of each source, and of two more that have no labels.
@@ -148,6 +149,7 @@ class Corpora(NamedTuple):
     """
 
     sources: dict[str, Split]
+    customers: dict[str, Split]
     held_out: set[str]
     trees: list[SentimentTree]
     phrases: list[Row]
@@ -157,28 +159,37 @@ class Corpora(NamedTuple):
 
 
 def read_corpora(folder: Path) -> Corpora:
-    sources, held_out = read_sources(folder)
+    sources, customers, held_out = read_sources(folder)
     trees = [tree for tree in domains._trees(folder, "train") if text_key(tree.text) not in held_out]
     # A word or two may be a whole text elsewhere by chance, and no dictionary can do without them.
     rows = dict(_rows(domains.sst.phrases(trees, graded=True))).items()
     phrases = [row for row in rows if row[0].count(" ") < 2 or text_key(row[0]) not in held_out]
+
+    def kept(texts: Iterable[str]) -> list[str]:
+        return [text for text in texts if text_key(text) not in held_out]
+
     web = _web_sentences(folder)
     texts = {name: split.train.texts for name, split in sources.items()}
-    texts |= {"web": [text for genre in web.values() for text in genre], "apps": _app_sentences(folder)}
-    return Corpora(sources, held_out, trees, phrases, texts, web["email"], _word_classes(folder))
+    texts |= {"web": kept(x for genre in web.values() for x in genre), "apps": kept(_app_sentences(folder))}
+    return Corpora(
+        sources, customers, held_out, trees, phrases, texts, kept(web["email"]), _word_classes(folder)
+    )
 
 
-def read_sources(folder: Path) -> tuple[dict[str, Split], set[str]]:
-    """Each of `SOURCES`, and the `text_key`s of all held-out text, which no training part has."""
-    splits = {name: read(folder) for name, read in SOURCES.items()}
+def read_sources(folder: Path) -> tuple[dict[str, Split], dict[str, Split], set[str]]:
+    """Each of `SOURCES`, each customer file, and the `text_key`s of held-out text, which is not trained on."""
+    sources, customers = {name: read(folder) for name, read in SOURCES.items()}, customer_files(folder)
     held_out = domains._sst_held_out(folder)
-    for split in splits.values():
+    for split in (*sources.values(), *customers.values()):
         held_out.update(map(text_key, [*(split.dev or _NOTHING).texts, *split.test.texts]))
     # The opinion benchmarks use the bundled grammar, and share sentences with these sources.
     for path in (folder / "aste-v2").glob("*/test_triplets.txt"):
         held_out.update(text_key(line.partition("####")[0]) for line in _lines(path))
-    kept = {name: Split(unseen(x.train, held_out), x.dev, x.test) for name, x in splits.items()}
-    return kept, held_out
+
+    def kept(splits: dict[str, Split]) -> dict[str, Split]:
+        return {name: Split(unseen(x.train, held_out), x.dev, x.test) for name, x in splits.items()}
+
+    return kept(sources), kept(customers), held_out
 
 
 def unseen(examples: Examples, held_out: set[str]) -> Examples:

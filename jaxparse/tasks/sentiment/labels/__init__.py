@@ -1,0 +1,1 @@
+"""Where targets come from: a teacher, public data sets, or composed text."""
