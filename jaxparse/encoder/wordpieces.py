@@ -46,5 +46,7 @@ class WordPieces:
 
     def whole_words(self) -> Iterator[str]:
         """The entries of the vocabulary that are words in lower case, the commonest first."""
-        entries = (x.removeprefix("Ġ") for x in sorted(self.vocabulary, key=self.vocabulary.__getitem__))
+        entries = sorted(self.vocabulary, key=self.vocabulary.__getitem__)
+        # Byte pairs mark the start of a word, and wordpieces the rest of one.
+        entries = [x[1:] for x in entries if x.startswith("Ġ")] or entries
         return (x for x in entries if len(x) > 1 and x.isalpha() and x == x.lower())

@@ -30,7 +30,7 @@ from jaxparse.tasks.opinions.head import Head
 from jaxparse.tasks.opinions.scoring import measure
 from jaxparse.tasks.opinions.settings import OpinionConfig
 from jaxparse.tasks.opinions.training import learn_opinions, run_on
-from jaxparse.tasks.sentiment.learning.learn import learn
+from jaxparse.tasks.sentiment.starts.counted.learn import learn
 from jaxparse.training.config import with_settings
 from jaxparse.training.folders import ENCODER, check_one_host, kept_model, or_scratch
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import at_least, below
-from jaxparse.tasks.sentiment.learning.settings import GrammarConfig
+from jaxparse.tasks.sentiment.fitting.settings import GrammarConfig
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from jaxtyping import Float
 
 from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples
-from jaxparse.tasks.sentiment.learning.settings import Recipe
+from jaxparse.tasks.sentiment.fitting.settings import Recipe
 
 # Enough to choose an epoch and a scale.
 _MOST_HELD_OUT = 5000

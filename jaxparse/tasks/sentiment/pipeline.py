@@ -15,7 +15,7 @@ from jaxparse.parser import Parser
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
-from jaxparse.tasks.sentiment.learning.calibration import neutral_band
+from jaxparse.tasks.sentiment.fitting.calibration import neutral_band
 from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig

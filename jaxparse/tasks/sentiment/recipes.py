@@ -12,14 +12,14 @@ from jaxparse.engines.neural.settings import SpanSettings
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
-from jaxparse.tasks.sentiment.distill.settings import DistillSettings
+from jaxparse.tasks.sentiment.labels.settings import DistillSettings
 from jaxparse.tasks.sentiment.english.settings import EnglishSettings
-from jaxparse.tasks.sentiment.learning.settings import GrammarConfig, NeutralSettings
+from jaxparse.tasks.sentiment.fitting.settings import GrammarConfig, NeutralSettings
 from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.training.folders import ENCODER
 
 if TYPE_CHECKING:
-    from jaxparse.tasks.sentiment.learning.subjectivity import ThirdClass
+    from jaxparse.tasks.sentiment.starts.counted.subjectivity import ThirdClass
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Learner(NamedTuple):
 
 
 def _grammar(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
-    from jaxparse.tasks.sentiment.learning.learn import learn
+    from jaxparse.tasks.sentiment.starts.counted.learn import learn
 
     checkpoints = None if directory is None else Checkpoints(directory / CHECKPOINTS)
     third = _third_class(material, config)
@@ -59,8 +59,8 @@ def _grammar(material: Material, config: SentimentConfig, directory: Path | None
 
 
 def _distilled(material: Material, config: SentimentConfig, directory: Path) -> Model:
-    from jaxparse.tasks.sentiment.distill.transfer import distill, with_labelled
-    from jaxparse.tasks.sentiment.learning.learn import learn
+    from jaxparse.tasks.sentiment.labels.transfer import distill, with_labelled
+    from jaxparse.tasks.sentiment.starts.counted.learn import learn
 
     (train, dev), more = material.with_dev(config), material.unlabelled
     third = _third_class(material, config)
@@ -96,7 +96,7 @@ def _english(material: Material, config: SentimentConfig, directory: Path) -> Mo
 
 
 def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | None":
-    from jaxparse.tasks.sentiment.learning.subjectivity import ThirdClass
+    from jaxparse.tasks.sentiment.starts.counted.subjectivity import ThirdClass
 
     if not material.three_classes:
         return None

@@ -1,61 +1,102 @@
-"""The labelled texts that the bundled model's teacher is tuned on: a balanced sample of each source."""
+"""The bundled model's text: labelled samples of public data sets, composed text, and text to be labelled."""
 
+import re
+from itertools import islice
 from random import Random
 
 import numpy as np
-from jaxtyping import Float
+from scipy.special import expit
 
 from jaxparse.datasets.domains import NEUTRAL, Row, _balanced, _examples, _needs_its_heading, _rows, _sample
 from jaxparse.datasets.three_classes import Corpora
-from jaxparse.files.examples import Examples, text_key
-from jaxparse.tasks.sentiment.english import written
+from jaxparse.files.examples import text_key
+from jaxparse.tasks.sentiment.labels.frames import compose, each_filler
+from jaxparse.tasks.sentiment.labels.targets import Targets
+from jaxparse.tasks.sentiment.languages import read_table, written
 
-# For each source: how many texts of each polarity, how many neutral ones, and how often each is read.
-_QUOTAS = {
-    "posts": (2_400, 4_000, 1),
-    "dynasent": (1_000, 1_000, 2),
-    "aspects": (1_200, 800, 1),
-    "hotels": (500, 400, 1),
-    "comments": (700, 400, 1),
-    "films": (900, 0, 1),
-    "restaurants": (1_000, 0, 1),
-    "products": (1_000, 0, 1),
-    "meals": (400, 0, 1),
+# For each source, what the teacher is tuned on: texts of each polarity, neutral texts, the number of times that
+# each is read, and the sample weight of "holds an opinion". That is low where a sentence has only the label of
+# its whole review, and may state a mere fact. Then the grammar's two sample weights, for all of the source.
+_SOURCES = {
+    "posts": ((2_400, 4_000, 1, 1.0), (1.0, 1.2)),
+    "dynasent": ((1_000, 1_000, 2, 1.0), (1.5, 2.0)),
+    "aspects": ((1_200, 800, 1, 1.0), (1.5, 2.0)),
+    "hotels": ((500, 400, 1, 1.0), (1.5, 1.5)),
+    "comments": ((700, 400, 1, 1.0), (0.3, 0.2)),
+    "films": ((900, 0, 1, 0.25), (0.3, 0.0)),
+    "restaurants": ((1_000, 0, 1, 0.25), (0.8, 0.0)),
+    "products": ((1_000, 0, 1, 0.25), (0.8, 0.1)),
+    "meals": ((400, 0, 1, 1.0), (1.0, 1.0)),
 }
-# Their sentences carry the label of a whole review, so some that state only a fact are labelled polar.
-WEAKLY_LABELLED = frozenset(("films", "restaurants", "products"))
 # SST's phrases by their number of words: how many of each polarity, and how many neutral ones.
-_PHRASE_QUOTAS = {
+_PHRASES = {
     range(1, 2): (1_200, 2_500),
     range(2, 5): (1_800, 2_200),
     range(5, 11): (1_500, 1_000),
     range(11, 31): (700, 300),
 }
-_EMAILS, _STARRED = 1_000, 250
+# Of each polarity: from one file of customers' reviews for the teacher, the same for the grammar, and from a source.
+_STARRED_FOR_TEACHER, _STARRED, _LABELLED = 250, 1_500, 15_000
+_EMAILS, _COMPOSED = 1_000, 8_000
+# The sentences of a source or a file that the teacher may be asked about. It takes longer over more words.
+_UNLABELLED, _UNLABELLED_CUSTOMERS, _LONGEST = 11_000, 5_000, 40
+_SENTENCE_BREAK = re.compile(r"(?<=[.!?])\s+(?=[^\W\d])|<br ?/>")
 
 
-def teacher_examples(corpora: Corpora, seed: int) -> tuple[Examples, Float[np.ndarray, " texts"]]:
-    """The examples, and for each the sample weight of its label "holds an opinion" or "holds none"."""
-    random = Random(seed)
-    parts: list[tuple[list[Row], float]] = []
-    for name, (polar, neutral, repeats) in _QUOTAS.items():
-        rows = _rows(corpora.sources[name].train)
-        rows = [row for row in rows if name != "products" or not _needs_its_heading(row[0])]
-        weight = 0.25 if name in WEAKLY_LABELLED else 1
-        parts.append((repeats * _balanced(rows, polar, neutral, random), weight))
+def teacher_targets(corpora: Corpora, seed: int) -> Targets:
+    """What the teacher is tuned on: a sample of each source, with as many positive as negative texts."""
+    random, parts = Random(seed), []
+    for name, ((polar, neutral, repeats, weight), _) in _SOURCES.items():
+        parts.append((repeats * _balanced(_training_rows(corpora, name), polar, neutral, random), weight))
     for split in corpora.customers.values():
         rows = [row for row in _rows(split.train) if 4 <= len(row[0].split()) <= 30]
-        parts.append((_balanced(rows, _STARRED, 0, random), 0.25))
-    for sizes, quotas in _PHRASE_QUOTAS.items():
+        parts.append((_balanced(rows, _STARRED_FOR_TEACHER, 0, random), 0.25))
+    for sizes, quotas in _PHRASES.items():
         rows = [row for row in corpora.phrases if row[0].count(" ") + 1 in sizes]
         parts.append((_balanced(rows, *quotas, random), 0.7))
     parts.append((_sample([(text, NEUTRAL) for text in corpora.emails], _EMAILS, random), 0.5))
-    parts.append((written_rows(corpora.held_out), 1))
-    weights = np.concatenate([np.full(len(rows), weight, np.float32) for rows, weight in parts])
-    return _examples([row for rows, _ in parts for row in rows]), weights
+    composed = (x for x in written.read("en", "sentences") if text_key(x.text) not in corpora.held_out)
+    parts.append(([(x.text, (1 + float(np.sign(x.logit))) / 2) for x in composed], 1))
+    return Targets.join(Targets.of(_examples(rows), (1, weight)) for rows, weight in parts)
 
 
-def written_rows(held_out: set[str]) -> list[Row]:
-    """The composed sentences, without those that a held-out set happens to have."""
-    entries = (x for x in written.read("sentences") if text_key(x.text) not in held_out)
-    return [(x.text, (1 + float(np.sign(x.logit))) / 2) for x in entries]
+def unlabelled_sentences(corpora: Corpora, seed: int) -> list[str]:
+    """A sample of the sentences of every source and every file of customers' text."""
+    random, chosen = Random(seed), []
+    sources = [(texts, _UNLABELLED) for texts in corpora.texts.values()]
+    for texts, most in sources + [(x.train.texts, _UNLABELLED_CUSTOMERS) for x in corpora.customers.values()]:
+        parts = (part for text in texts for part in _SENTENCE_BREAK.split(text))
+        own = [x for x in parts if 2 <= len(x.split()) <= _LONGEST and text_key(x) not in corpora.held_out]
+        chosen += random.sample(own, min(most, len(own)))
+    return chosen
+
+
+def labelled_targets(corpora: Corpora, seed: int) -> Targets:
+    """The sources' own labels, and the stars of customers' whole reviews."""
+    random, parts = Random(seed), []
+    for name, ((_, neutral, _, _), weights) in _SOURCES.items():
+        rows = _training_rows(corpora, name)
+        parts.append((rows if neutral else _balanced(rows, _LABELLED, 0, random), weights))
+    for split in corpora.customers.values():
+        rows = [row for row in _rows(split.train) if len(row[0].split()) <= 3 * _LONGEST]
+        parts.append((_balanced(rows, _STARRED, 0, random), (1.0, 0.5)))
+    return Targets.join(Targets.of(_examples(rows), weights) for rows, weights in parts)
+
+
+def composed_targets(code: str, held_out: set[str], weight: float, seed: int) -> Targets:
+    """A language's written text, and its frames with its written fillers."""
+    fillers, slots = written.read(code, "words"), dict[str, list[str]]()
+    for entry in fillers:
+        slots.setdefault(entry.section, []).append(entry.text)
+    slots["subject"] = list(map(read_table(code, "frames")["topic"].format, slots["topic"]))
+    logits = dict.fromkeys(slots["subject"], 0.0) | {x.text: x.logit for x in fillers}
+    rows = dict(islice(compose(slots, logits, 1.0, seed, code), _COMPOSED))
+    rows |= each_filler(fillers, slots["subject"], seed, code)
+    rows |= {x.text: x.logit for name in ("phrases", "sentences") for x in written.read(code, name)}
+    kept = [(text, float(expit(logit))) for text, logit in rows.items() if text_key(text) not in held_out]
+    return Targets.of(_examples(kept), weight)
+
+
+def _training_rows(corpora: Corpora, name: str) -> list[Row]:
+    rows = _rows(corpora.sources[name].train)
+    return [row for row in rows if name != "products" or not _needs_its_heading(row[0])]

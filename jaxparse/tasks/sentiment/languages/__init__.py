@@ -13,6 +13,19 @@ FOLDER = Path(__file__).parent
 
 
 @cache
+def read_table(code: str, name: str) -> dict[str, Any]:
+    """The content of `CODE/NAME.toml`."""
+    return tomllib.loads((FOLDER / code / f"{name}.toml").read_text("utf-8-sig"))
+
+
+@cache
+def word_list(code: str, *names: str) -> frozenset[str]:
+    """The union of some lists in `CODE/lists.toml`."""
+    lists = (read_table(code, "lists")[name] for name in names)
+    return frozenset(word for own in lists for word in (own.split() if isinstance(own, str) else own))
+
+
+@cache
 def read_language(code: str) -> Language:
     """The word classes in `CODE/classes.toml`.
 

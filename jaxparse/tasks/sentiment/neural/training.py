@@ -23,11 +23,11 @@ from jaxparse.grammar.tensors import GrammarTensors, Weights, compile_grammar
 from jaxparse.parser import Parser
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.tasks.sentiment.learning.assembly import with_rule_weights
-from jaxparse.tasks.sentiment.learning.calibration import measure, rescale
-from jaxparse.tasks.sentiment.learning.corpus import class_weights
-from jaxparse.tasks.sentiment.learning.objectives import beam_losses
-from jaxparse.tasks.sentiment.learning.settings import Recipe
+from jaxparse.tasks.sentiment.starts.counted.assembly import with_rule_weights
+from jaxparse.tasks.sentiment.fitting.calibration import measure, rescale
+from jaxparse.tasks.sentiment.starts.counted.corpus import class_weights
+from jaxparse.tasks.sentiment.fitting.objective import beam_losses
+from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.neural.phrases import PhraseHead, Phrases, bracket_loss, find_phrases
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import words

@@ -22,7 +22,7 @@ from jaxparse.tasks.sentiment.english.forest import plant, verdicts
 from jaxparse.tasks.sentiment.english.operators import FAMILIES
 from jaxparse.tasks.sentiment.english.rules import RuleValues, rules_of
 from jaxparse.tasks.sentiment.english.settings import EnglishSettings
-from jaxparse.tasks.sentiment.english.syntax import Syntax
+from jaxparse.tasks.sentiment.starts.treebank import Syntax
 from jaxparse.text.tokens import words
 
 TREES = [

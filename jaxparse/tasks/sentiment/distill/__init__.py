@@ -1,1 +1,0 @@
-"""A fine-tuned encoder labels texts for a grammar to learn from."""

@@ -1,0 +1,1 @@
+"""One step, one objective and one loop, for every grammar."""

@@ -1,1 +1,0 @@
-"""Counting fragments, choosing rules, and training their weights."""
