@@ -1,123 +1,143 @@
-"""A grammar's part in the training loop: its batches, its step, and its check on held-out text."""
+"""The loop that fits any grammar: steps, the check on held-out text, and checkpoints."""
 
 import logging
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, Protocol
 
 import jax
 import numpy as np
 
-from jaxparse.engines.choice import engine_for
-from jaxparse.engines.jax.batching import Batch
-from jaxparse.engines.jax.devices import check_not_forked, fit_to_devices, replicate, shard, to_host
-from jaxparse.engines.jax.widths import measure_widths
+from jaxparse.engines.jax.devices import check_not_forked, replicate, to_host
 from jaxparse.errors import InputError
-from jaxparse.files.examples import Examples
+from jaxparse.grammar.grammar import Grammar
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.format import model_bytes
 from jaxparse.store.model import Model
-from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar
-from jaxparse.tasks.sentiment.fitting.calibration import Fit, measure
-from jaxparse.tasks.sentiment.starts.counted.corpus import class_weights
-from jaxparse.tasks.sentiment.starts.counted.parameters import Parameters
-from jaxparse.tasks.sentiment.starts.counted.schedule import compilation, plan
-from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.starts.counted.skeleton import Skeleton
-from jaxparse.tasks.sentiment.fitting.step import Form, begin, hasty_step, lesson, train_step
+from jaxparse.tasks.sentiment.fitting.calibration import Fit
+from jaxparse.tasks.sentiment.fitting.settings import TrainingSettings
+from jaxparse.tasks.sentiment.fitting.step import Loss, Parameters, State, hasty_step, train_step
 from jaxparse.training.loop import Position, run_epochs
 
 logger = logging.getLogger(__name__)
 
 
+class Start(Protocol):
+    """A starting grammar together with the labelled texts that it is to be fitted to.
+
+    Attributes:
+        initial: The parameters before training.
+        rates: The learning rate of each.
+        constants: The arrays that the loss reads and training does not change.
+        hasty: Whether the run is so short that optimising its compiled code would not pay.
+    """
+
+    initial: Parameters
+    rates: Parameters
+    constants: Any
+    hasty: bool
+
+    def plans(self, epoch: int) -> Sequence[Any]:
+        """The parts of an epoch, between which a run may be saved. They must not depend on the process."""
+
+    def examples_in(self, plan: Any) -> int:
+        """How many examples a part has, for the run's metrics."""
+
+    def batches(self, plan: Any, parameters: Parameters) -> Iterator[tuple[Any, Loss]]:
+        """The batch and the loss of each step of a part. `parameters` are valid until the first is taken."""
+
+    def grammar(self, parameters: Parameters) -> Grammar:
+        """The grammar that the parameters stand for."""
+
+
 class Trainer:
-    def __init__(self, skeleton: Skeleton, dev: Examples, recipe: Recipe) -> None:
+    """Fits a start.
+
+    Args:
+        settings: It reads `epochs`, `patience`, `accumulator` and `checkpoint_steps`.
+        measure: Scores a grammar on held-out text, after each epoch. Without it the last epoch is the best.
+    """
+
+    def __init__(
+        self, start: Start, settings: TrainingSettings, measure: Callable[[Grammar], Fit] | None = None
+    ) -> None:
         check_not_forked()
-        self.skeleton, self.dev, self.recipe = skeleton, dev, recipe
-        self.fixed, self.state = replicate(begin(skeleton, recipe))
-        self.best: Parameters = self._snapshot()
+        self.start, self.settings, self.measure = start, settings, measure
+        self.state: State = replicate(State.of(start.initial, settings.accumulator))
+        self.best: Parameters = start.initial
         self.position = Position()
-        corpus = skeleton.corpus
-        self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
-        self._pieces = corpus.pieces.take(self._used)
-        self._widths = measure_widths(skeleton.tensors.structure, self._pieces, recipe.decoding.max_sites)
 
     @property
     def best_fit(self) -> Fit | None:
         return Fit(*self.position.fits[self.position.best_epoch - 1]) if self.position.fits else None
 
-    def run(self, checkpoints: Checkpoints | None = None, record: dict[str, Any] | None = None) -> None:
-        """Train to the end, from the latest checkpoint if there is one. `record` is saved with each."""
-        settings = self.recipe.training
+    def run(self, checkpoints: Checkpoints | None = None, record: dict[str, Any] | None = None) -> Parameters:
+        """Train to the end, from the latest checkpoint if there is one, and return the best parameters.
+
+        Args:
+            record: JSON to save with each checkpoint.
+        """
+        start, settings = self.start, self.settings
         if checkpoints and (restored := checkpoints.restore((self.state[:2], self.best))):
             (saved, self.best), meta = restored
             self.state = self.state._make([*replicate(saved), self.state.scratch])
             self.position = Position(**meta["position"])
             logger.info("resuming at step %d", self.position.step)
-        position = self.position
-        compiled = compilation(
-            self._batches(0), settings.epochs * settings.beam, jax.default_backend() == "cpu"
-        )
-        step = hasty_step() if compiled.hasty else train_step
+        position, step = self.position, hasty_step() if start.hasty else train_step
+        rates, constants = replicate((start.rates, start.constants))
 
         def save() -> None:
             if checkpoints:
                 arrays = (to_host(self.state[:2]), self.best)
-                grammar = current_grammar(self.skeleton, self.skeleton.facts, arrays[0][0], self.recipe)
                 meta = {**(record or {}), "position": asdict(position)}
-                checkpoints.save(position.step, arrays, meta, model_bytes(Model(grammar)))
+                model = model_bytes(Model(start.grammar(arrays[0][0])))
+                checkpoints.save(position.step, arrays, meta, model, position.at_best and bool(position.fits))
 
-        def update(batch: Batch) -> None:
-            batch = compiled.widened(batch)
-            form = Form(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
-            self.state, _ = step(self.state, self.fixed, shard(lesson(self.skeleton, batch)), form)
+        def update(plan: Any) -> Any:
+            for batch, loss in start.batches(plan, self.state.parameters):
+                self.state, value = step(self.state, rates, constants, batch, loss)
+            return value
 
         run_epochs(
             position,
-            self._batches,
+            start.plans,
             update,
             save,
             settings.checkpoint_steps,
             epochs=settings.epochs,
             patience=settings.patience,
             is_best=self._keep_if_best,
+            examples_in=start.examples_in,
+            held_out=self._held_out,
         )
+        return self.best
 
-    def _batches(self, epoch: int) -> list[Batch]:
-        """A function of the seed and the epoch alone, which is what lets a run resume."""
-        random = np.random.RandomState([self.recipe.seed, epoch])
-        pieces, settings = self._pieces, self.recipe.training
-        bundles = random.permutation(len(self.skeleton.corpus.targets))[pieces.owners]
-        size = fit_to_devices(settings.batch_size)
-        batches = plan(pieces.lengths, self._widths, bundles, size, self.recipe.decoding.max_sites)
-        return [_renumbered(batches[number], self._used) for number in random.permutation(len(batches))]
+    def _held_out(self) -> dict[str, float]:
+        # A copy, because the next step reuses the state's memory.
+        self._latest = jax.tree.map(np.array, to_host(self.state.parameters))
+        if not all(np.isfinite(values).all() for values in jax.tree.leaves(self._latest)):
+            raise InputError("training diverged; lower training.ranker_rate and training.polarity_rate")
+        if self.measure is None:
+            return {}
+        fit, epoch = self.measure(self.start.grammar(self._latest)), self.position.epoch
+        logger.info("epoch %d: development accuracy %.1f%%, loss %.4f", epoch, 100 * fit.accuracy, fit.loss)
+        self.position.fits.append(list(fit))
+        return {"accuracy": fit.accuracy, "loss": fit.loss}
 
     def _keep_if_best(self) -> bool:
-        position, parameters = self.position, self._snapshot()
-        if not all(np.isfinite(values).all() for values in jax.tree.leaves(parameters)):
-            raise InputError("training diverged; lower training.ranker_rate and training.polarity_rate")
-        if len(self.dev):
-            grammar = current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe)
-            weights = class_weights(
-                self.dev.targets, np.ones(len(self.dev)), self.recipe.training.max_imbalance
-            )
-            fit = measure(engine_for(Model(grammar)).logits(self.dev.texts), self.dev.targets, weights)
-            logger.info(
-                "epoch %d: development accuracy %.1f%%, loss %.4f",
-                position.epoch,
-                100 * fit.accuracy,
-                fit.loss,
-            )
-            best = self.best_fit
-            position.fits.append(list(fit))
-            if self.recipe.training.patience and best and fit.loss >= best.loss:
-                return False
-        self.best = parameters
+        fits, best = self.position.fits, self.best_fit
+        if self.settings.patience and best and len(fits) > 1 and Fit(*fits[-1]).loss >= best.loss:
+            return False
+        self.best = self._latest
         return True
 
-    def _snapshot(self) -> Parameters:
-        # A copy, because the next step reuses the state's memory.
-        return jax.tree.map(np.array, to_host(self.state.parameters))
 
-
-def _renumbered(batch: Batch, numbers: np.ndarray) -> Batch:
-    return batch._replace(pieces=np.where(batch.pieces < 0, -1, numbers[batch.pieces]))
+def fit_briefly(start: Start, settings: TrainingSettings) -> Parameters:
+    """The same steps with no metrics, checks or checkpoints, for the short trials of cross-validation."""
+    state = replicate(State.of(start.initial, settings.accumulator))
+    rates, constants = replicate((start.rates, start.constants))
+    for epoch in range(settings.epochs):
+        for plan in start.plans(epoch):
+            for batch, loss in start.batches(plan, state.parameters):
+                state, _ = train_step(state, rates, constants, batch, loss)
+    return state.parameters

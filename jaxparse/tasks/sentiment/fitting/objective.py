@@ -1,4 +1,4 @@
-"""Losses over a beam of trees, of which only the root's label is known."""
+"""The losses of a text's verdict. Only the label of a whole text is known, never its tree."""
 
 import jax
 import jax.numpy as jnp
@@ -6,6 +6,15 @@ import optax
 from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.derivations import Trees
+from jaxparse.chart.verdicts import opinion_logits
+
+
+def verdict_losses(
+    logits: Float[Array, " texts"], subjectivities: Float[Array, " texts"], targets: Float[Array, "texts 2"]
+) -> Float[Array, "texts 2"]:
+    """The cross-entropies of "is positive" and of "holds an opinion", which are the columns of `targets`."""
+    found = jnp.stack([logits, opinion_logits(logits, subjectivities)], axis=1)
+    return optax.sigmoid_binary_cross_entropy(found, targets)
 
 
 def beam_losses(

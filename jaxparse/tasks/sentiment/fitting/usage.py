@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Float
 
 from jaxparse.engines.choice import engine_for
-from jaxparse.engines.derivations import LEAF, Derivations
+from jaxparse.engines.derivations import Derivations, spans
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
 from jaxparse.store.model import Model
@@ -70,33 +70,13 @@ def describe_rules(grammar: Grammar, texts: Sequence[str], rename: bool) -> tupl
 
 def _applications(grammar: Grammar, table: Derivations) -> Iterator[tuple[int, float, list[_Slot]]]:
     """The rule, logit and slots of each use of a rule. Shorter pieces come first, so they win a tie."""
-    starts, ends = _spans(grammar, table)
+    starts, ends = spans(grammar, table)
     last, roots = table.last_children(), np.flatnonzero(table.parent < 0)
     rows = np.flatnonzero(table.rule >= 0)
     piece_lengths = (ends - starts)[roots[roots.searchsorted(rows, "right") - 1]]
     for row in rows[piece_lengths.argsort(kind="stable")].tolist():
         slots = [_Slot(starts[at], ends[at], table.logit[at]) for at in sorted({row + 1, last[row]})]
         yield int(table.rule[row]), table.logit[row], slots
-
-
-def _spans(
-    grammar: Grammar, table: Derivations
-) -> tuple[Int[np.ndarray, " nodes"], Int[np.ndarray, " nodes"]]:
-    """Each node's first token and its end, found by counting the words that the nodes before it own."""
-    # `GLUE` and `LEAF` count from the end.
-    sizes = np.array([*(list(map(len, rule.pattern)) for rule in grammar.rules), (0, 0, 0), (0, 0, 0)])
-    prefix, middle, suffix = sizes[table.rule].T
-    leading = prefix + np.where(table.rule == LEAF, np.maximum(grammar.trie.lengths[table.entry], 1), 0)
-    rows, last = np.arange(len(prefix)), table.last_children()
-    deepest = np.where(last < 0, rows, last)
-    while (deepest != deepest[deepest]).any():
-        deepest = deepest[deepest]
-
-    gaps = np.append(0, leading)
-    np.add.at(gaps, last, middle)
-    np.add.at(gaps, deepest + 1, suffix)
-    starts, owned = gaps.cumsum()[:-1], np.append(0, (leading + middle + suffix).cumsum())
-    return starts, starts + owned[deepest + 1] - owned[rows]
 
 
 def _strongest(logits: Float[np.ndarray, " tokens"], side: float) -> int:

@@ -20,6 +20,7 @@ from jaxparse.grammar.tensors import MIDDLE, GrammarTensors, Weights
 from jaxparse.tasks.sentiment.starts.counted.counts import NO_VOTE
 from jaxparse.tasks.sentiment.starts.counted.evidence import FEATURES, count_features
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
+from jaxparse.tasks.sentiment.fitting.step import Parameters
 from jaxparse.tasks.sentiment.starts.counted.skeleton import Skeleton
 
 # Columns of a node's own parameters.
@@ -47,11 +48,6 @@ class Shared(NamedTuple):
     rule_changes: Float[Array, "patterns 4 3"]
     scopes: Float[Array, "patterns scope_features"]
     family_scopes: Float[Array, "2 scope_features"]
-
-
-class Parameters(NamedTuple):
-    own: Float[Array, "nodes 2"]
-    shared: Shared
 
 
 def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Parameters:
