@@ -16,10 +16,10 @@ from jaxparse.chart import parse
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.files.examples import Examples
 from jaxparse.tasks.registry import load_config
+from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.schedule import plan
 from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
-from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
 
 LENGTH, BEAM, WIDTH = 24, 30, 3
 

@@ -37,10 +37,10 @@ from jaxparse.files.labelled import read_labelled
 from jaxparse.files.options import FileOptions
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.opening import load_model
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
 from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
+from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
 
 REVIEWS = Path(__file__).parents[1] / "examples" / "reviews.csv"
 TRAINING_ROWS, TRAINING_LENGTH, TRAINING_WIDTH = 1024, 32, 3

@@ -19,7 +19,9 @@ from jaxparse.trees.arrays import LABELS, neutralities, sigmoids
 
 
 class SentimentClassifier(ClassifierMixin, BaseEstimator):
-    """Learns a grammar from texts of two classes or three. `config` and `settings` are `jaxparse.train`'s.
+    """Learns a grammar from texts of two classes or three. The arguments are `jaxparse.train`'s.
+
+    It starts from nothing unless it is given a `start`, so that cross-validation sees only its own folds.
 
     Attributes:
         classes_: The labels, sorted, as scikit-learn has them. `predict_proba` has a column for each.
@@ -27,9 +29,15 @@ class SentimentClassifier(ClassifierMixin, BaseEstimator):
             the last. Of three numbers that are no usual scale, the middle one is neutral.
     """
 
-    def __init__(self, config: str | None = None, settings: Mapping[str, object] | None = None) -> None:
+    # An estimator that an earlier release pickled has none of its own.
+    start: Any = None
+
+    def __init__(
+        self, config: str | None = None, settings: Mapping[str, object] | None = None, start: Any = None
+    ) -> None:
         self.config = config
         self.settings = settings
+        self.start = start
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "SentimentClassifier":
         """Rows whose label is missing are set aside."""
@@ -45,6 +53,7 @@ class SentimentClassifier(ClassifierMixin, BaseEstimator):
         self.parser_ = train(
             X,
             [None if is_missing(label) else names[classes.dtype.type(label)] for label in labels],
+            start=self.start,
             config=self.config,
             settings={**settings, **(self.settings or {})},
             sample_weight=sample_weight,

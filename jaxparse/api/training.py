@@ -11,7 +11,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.files.labelled import check_trainable, read_labels
 from jaxparse.parser import Parser
-from jaxparse.tasks.registry import load_config
+from jaxparse.tasks.registry import default_start, load_config
 from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.pipeline import fit
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
@@ -19,10 +19,18 @@ from jaxparse.text.inputs import as_texts
 from jaxparse.training.config import read_settings
 
 
+class _Unset(str):
+    """The default of `start`, which a config or a setting of training from nothing overrules."""
+
+
+_AUTO = _Unset("auto")
+
+
 def train(
     texts: Iterable[str],
     labels: Iterable[object],
     *,
+    start: str | os.PathLike[str] | Parser | None = _AUTO,
     config: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
     unlabelled: Iterable[str] = (),
@@ -34,9 +42,12 @@ def train(
 
     Args:
         labels: As people write them: 1 and 0, "pos" and "neg", stars, and so on.
+        start: The model whose words and rules are kept and improved: a `Parser`, a path or "bundled". None
+            learns from nothing. "auto" takes the bundled model unless cross-validation prefers nothing; it
+            is the default unless there is a `config`, or a setting that only learning from nothing reads.
         config: A TOML file or a packaged config's name, whose recipe replaces the default.
         settings: Changes to the recipe, such as `{"training.epochs": 2}`.
-        unlabelled: More texts for the teacher to label, if the recipe distils.
+        unlabelled: More texts for a teacher to label. They need the `neural` extra.
         sample_weight: How much each row weighs in the loss, against the others. 0 sets it aside.
     """
     # A grid of settings that came from an array holds NumPy's scalars.
@@ -44,7 +55,12 @@ def train(
         key: x.item() if isinstance(x, np.generic) else x
         for key, x in read_settings(None, settings or {}).items()
     }
-    chosen = load_config(None if config is None else os.fspath(config), changes)
+    name = None if config is None else os.fspath(config)
+    if start is not _AUTO:
+        changes["adapt.start"] = "parser" if isinstance(start, Parser) else os.fspath(start or "none")
+    elif default_start(name, changes) == "auto":
+        changes.setdefault("adapt.start", "auto")
+    chosen = load_config(name, changes)
     if not isinstance(chosen, SentimentConfig):
         raise InputError(
             f"a model of kind {chosen.kind!r} needs more than labels; train it with `jaxparse train`"
@@ -59,7 +75,8 @@ def train(
     check_trainable(targets[kept], "the training data", note)
     examples = Examples.of([listed[index] for index in kept], targets[kept])
     material = material_from_rows(examples, chosen, weights[kept] if np.ptp(weights[kept]) else None)
-    return Parser(fit(material._replace(unlabelled=as_texts(unlabelled)), chosen))
+    model = start.model if isinstance(start, Parser) else None
+    return Parser(fit(material._replace(unlabelled=as_texts(unlabelled), start=model), chosen))
 
 
 def _weights(given: Iterable[float], texts: int) -> Float[np.ndarray, " texts"]:

@@ -23,15 +23,21 @@ def add_config_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def config_of(args: argparse.Namespace) -> "Config":
+def config_of(args: argparse.Namespace, start: str | None = None) -> "Config":
+    """The config that the flags choose. `start` is the value of `--from`."""
     if args.config is None and args.data is None:
         raise argparse.ArgumentError(None, "give a CONFIG, such as sst, or --data FILE")
     if args.data is None and file_options(args) != DETECT:
         raise argparse.ArgumentError(None, "the options for reading a file need --data FILE")
-    from jaxparse.tasks.registry import load_config
+    from jaxparse.tasks.registry import default_start, load_config
     from jaxparse.training.config import DataSettings, read_value
 
-    config = load_config(args.config, {key: read_value(text) for key, text in args.set})
+    changes = {key: read_value(text) for key, text in args.set}
+    if start is not None or default_start(args.config, changes) == "auto":
+        changes["adapt.start"] = start or changes.get("adapt.start", "auto")
+    config = load_config(args.config, changes)
+    if start not in (None, "none") and not hasattr(config, "adapt"):
+        raise argparse.ArgumentError(None, f"a model of kind {config.kind!r} cannot start --from another")
     if args.data is not None:
         return replace(config, data=DataSettings())
     if not config.data.name:

@@ -14,7 +14,13 @@ logger = logging.getLogger(__name__)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_options(parser)
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the model, or a URL")
-    parser.add_argument("--unlabelled", metavar="FILE", help="more texts, for a config that distils")
+    parser.add_argument(
+        "--from",
+        dest="start",
+        metavar="MODEL",
+        help="the model to start from: a path, bundled, none, or auto (the default with --data alone)",
+    )
+    parser.add_argument("--unlabelled", metavar="FILE", help="more texts, for a teacher to label")
     earlier = parser.add_mutually_exclusive_group()
     earlier.add_argument("--resume", action="store_true", help="go on from the checkpoint in DIR")
     earlier.add_argument("--overwrite", action="store_true", help="replace the model or run in DIR")
@@ -23,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    config = config_of(args)
+    config = config_of(args, args.start)
     reports = join_hosts(args)
     cache_compilations()
     from jaxparse.store.remote import url_of

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 from statistics import mode
-from typing import NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
@@ -41,12 +40,6 @@ class Domain:
 
     polar: Split
     neutral: Split
-
-
-class DistillationInputs(NamedTuple):
-    labelled: Examples
-    dev: Examples
-    unlabelled: list[str]
 
 
 def films(folder: Path, seed: int = 0) -> Domain:
@@ -96,52 +89,7 @@ DOMAINS: dict[str, Callable[[Path, int], Domain]] = {
 }
 
 
-# For each domain: texts of each polarity and neutral texts for the teacher to learn from, and texts for it
-# to label. Long texts are few, because the teacher's time goes by the token.
-_QUOTAS = {
-    "films": (1_800, 200, 22_000),
-    "restaurants": (5_000, 600, 45_000),
-    "products": (3_500, 400, 22_000),
-    "posts": (2_600, 2_000, 17_000),
-}
-_DEV_QUOTA = 300
-# SST's phrases by their number of words: how many of each polarity, and how many neutral ones.
-_PHRASE_QUOTAS = {
-    range(1, 2): (2_000, 5_000),
-    range(2, 5): (4_500, 6_000),
-    range(5, 11): (4_000, 1_500),
-    range(11, 31): (1_500, 0),
-}
-# A verdict on a whole review is weaker evidence about one sentence or field of it than a label of its own.
-_SMOOTHING = 0.04
 _NOTHING_TO_LIST = re.compile(r"\W*(none|nothing|no (real |major )?(cons|pros))\b", re.IGNORECASE)
-
-
-def bundled_inputs(folder: Path, seed: int = 0) -> DistillationInputs:
-    """What the bundled grammar is distilled from: as many positive as negative texts from each source."""
-    random = Random(seed)
-    domains = {name: read(folder, seed) for name, read in DOMAINS.items()}
-    held_out = _held_out(folder, domains.values())
-    trees = [tree for tree in _trees(folder, "train") if text_key(tree.text) not in held_out]
-    labelled = [_treebank_sample(trees, held_out, random)]
-    unlabelled = [tree.text for tree in trees]
-    dev: list[Row] = []
-    for name, (polar, neutral, more) in _QUOTAS.items():
-        domain = domains[name]
-        rows = _rows(domain.polar.train) + _rows(domain.neutral.train)
-        rows = [row for row in rows if text_key(row[0]) not in held_out]
-        clear = [row for row in rows if name != "products" or not _needs_its_heading(row[0])]
-        chosen = _balanced(clear, polar, neutral, random)
-        labelled.append(_examples([(text, _SMOOTHING + (1 - 2 * _SMOOTHING) * y) for text, y in chosen]))
-        unlabelled += [text for text, _ in _sample(rows, more, random)]
-        dev += _balanced(_rows(domain.polar.dev), _DEV_QUOTA, 0, random)
-    return DistillationInputs(Examples.join(labelled), _examples(dev), unlabelled)
-
-
-def _held_out(folder: Path, domains: Iterable[Domain]) -> set[str]:
-    splits = [split for domain in domains for split in (domain.polar, domain.neutral)]
-    texts = [text for split in splits for part in (split.dev, split.test) for text, _ in _rows(part)]
-    return _sst_held_out(folder) | set(map(text_key, texts))
 
 
 def pros_and_cons(data_dir: Path | None) -> Examples:
@@ -152,35 +100,9 @@ def pros_and_cons(data_dir: Path | None) -> Examples:
     )
 
 
-def band_texts(folder: Path, seed: int = 0) -> tuple[list[str], list[str]]:
-    """Neutral and polar development texts, about as many from each domain."""
-    random, domains = Random(seed), [read(folder, seed) for read in DOMAINS.values()]
-    neutral, polar = (
-        [text for part in parts for text, _ in _sample(_rows(part.dev), _DEV_QUOTA, random)]
-        for parts in ([domain.neutral for domain in domains], [domain.polar for domain in domains])
-    )
-    return neutral, polar
-
-
 def _needs_its_heading(text: str) -> bool:
     """Under "cons", "none" is praise and "battery life" is blame, which holds nowhere else."""
     return len(text.split()) <= 3 or _NOTHING_TO_LIST.match(text) is not None
-
-
-def _treebank_sample(trees: Sequence[sst.SentimentTree], held_out: set[str], random: Random) -> Examples:
-    phrases = sst.phrases(trees, graded=True)
-    groups = dict(zip(phrases.texts, phrases.groups.tolist(), strict=True))
-    by_length: defaultdict[int, list[Row]] = defaultdict(list)
-    for text, target in dict(_rows(phrases)).items():
-        # A word or two may be a whole text elsewhere by chance, and the teacher cannot do without them.
-        if (length := text.count(" ") + 1) <= 2 or text_key(text) not in held_out:
-            by_length[length].append((text, target))
-    rows = [
-        row
-        for lengths, quotas in _PHRASE_QUOTAS.items()
-        for row in _balanced([row for length in lengths for row in by_length[length]], *quotas, random)
-    ]
-    return Examples.of([text for text, _ in rows], [y for _, y in rows], [groups[text] for text, _ in rows])
 
 
 def _balanced(rows: Sequence[Row], polar: int, neutral: int, random: Random) -> list[Row]:

@@ -1,8 +1,11 @@
-"""Grammars derived from another: a user's corrections, and the paper's LongMatch ablation."""
+"""Grammars derived from another: with a user's corrections, words or classes, and the paper's LongMatch ablation."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +13,9 @@ from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar, numbered, stack
 from jaxparse.grammar.vectors import PhraseVectors
 from jaxparse.text.tokens import words
+
+if TYPE_CHECKING:
+    from jaxtyping import Float, Int
 
 MAX_OVERRIDE_LENGTH = 12
 # More than any learned choice can make up for. Squared in the length, so a longer override beats its parts.
@@ -34,27 +40,57 @@ def with_overrides(grammar: Grammar, overrides: Mapping[str, float]) -> Grammar:
         p_positive = min(max(p_positive, _SUREST), 1 - _SUREST)
         logits[tokens] = np.log(p_positive / (1 - p_positive))
 
-    known = grammar.vocabulary.numbers
-    new_words = list(dict.fromkeys(word for phrase in logits for word in phrase if word not in known))
-    vocabulary = grammar.vocabulary.extended(new_words)
-    entries = np.flatnonzero(grammar.is_entry)
-    # Outside its override, a new word keeps the polarity that was guessed for it.
-    guesses = np.array([grammar.vocabulary.number(word) for word in new_words], int)
-    guessed = grammar.is_entry[guesses]
-    copies = numbered(vocabulary, [[word] for word in new_words])[guessed]
-    sources = np.concatenate([entries, guesses[guessed]])
-    phrases = numbered(vocabulary, logits)
+    grammar = with_words(grammar, [word for phrase in logits for word in phrase])
+    phrases = numbered(grammar.vocabulary, logits)
     overriding = [
         (logit, _SUBJECTIVE * (abs(logit) > _FAINT), _OVERRIDE_SCORE * len(phrase) ** 2)
         for phrase, logit in logits.items()
     ]
+    edited = with_phrases(grammar, phrases, np.array(overriding).reshape(-1, 3))
+    return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()))
+
+
+def with_words(grammar: Grammar, words: Iterable[str]) -> Grammar:
+    """The grammar that also knows `words`. A new one keeps the numbers of the word that it was read as."""
+    known = grammar.vocabulary
+    if not (new := list(dict.fromkeys(word for word in words if word not in known))):
+        return grammar
+    entries, guesses = np.flatnonzero(grammar.is_entry), np.array(list(map(known.number, new)), int)
+    guessed = grammar.is_entry[guesses]
     edited = grammar.with_entries(
-        vocabulary,
-        stack(grammar.trie.sequences[entries], copies, phrases),
-        np.concatenate([grammar.entry_values[sources], overriding]),
+        known.extended(new),
+        stack(grammar.trie.sequences[entries], len(known) + np.flatnonzero(guessed)[:, None]),
+        grammar.entry_values[np.concatenate([entries, guesses[guessed]])],
     )
-    vectors = grammar.phrases and _with_copied_vectors(grammar.phrases, len(grammar.vocabulary), guesses)
-    return replace(edited, overridden=frozenset(edited.trie.find(phrases).tolist()), phrases=vectors)
+    return replace(
+        edited, phrases=grammar.phrases and _with_copied_vectors(grammar.phrases, len(known), guesses)
+    )
+
+
+def with_phrases(
+    grammar: Grammar, phrases: Int[np.ndarray, "phrases depth"], values: Float[np.ndarray, "phrases 3"]
+) -> Grammar:
+    """The grammar with more entries, or with other values for some. The arguments are `with_entries`'s."""
+    entries = np.flatnonzero(grammar.is_entry)
+    fragments = stack(grammar.trie.sequences[entries], phrases)
+    return grammar.with_entries(
+        grammar.vocabulary, fragments, np.concatenate([grammar.entry_values[entries], values])
+    )
+
+
+def with_classes(grammar: Grammar, classes: int) -> Grammar:
+    """The grammar with two classes or with three. A new third class begins with no subjectivity anywhere."""
+    if (classes == 3) == (grammar.subjectivity is not None):
+        return grammar
+    added = classes == 3
+    rules = (replace(x, subjectivity=(0.0, 0.0, *[1.0] * len(x.slots)) * added) for x in grammar.rules)
+    return replace(
+        grammar,
+        subjectivity=np.zeros_like(grammar.logits) if added else None,
+        rules=tuple(rules),
+        decoding=replace(grammar.decoding, neutral_band=0.0) if added else grammar.decoding,
+        banded=False,
+    )
 
 
 def _with_copied_vectors(phrases: PhraseVectors, known: int, sources: np.ndarray) -> PhraseVectors:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from jaxparse.text.classes import CONJUNCTIONS, STOP_WORDS
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.trees.drivers import Driver
 
 
@@ -22,7 +22,9 @@ _MODIFIERS = _words(
     could would will"""
 )
 _DETERMINERS = _words("a an the this that these those my our your their his her its some such")
-_NO_SUBJECTS = (STOP_WORDS | CONJUNCTIONS | _LINKS | _MODIFIERS | _DETERMINERS) | _words(
+_NO_SUBJECTS = (
+    DEFAULT_LANGUAGE.stop_words | DEFAULT_LANGUAGE.connectives | _LINKS | _MODIFIERS | _DETERMINERS
+) | _words(
     """when where why how then than if since until after before once ever enough overall though out off
     over down back away around except despite without within through during due like well yet nor either
     may might should must cannot cant dont didnt doesnt wont any every each other another many few lot

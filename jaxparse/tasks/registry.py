@@ -29,6 +29,15 @@ def every_key() -> list[str]:
     return list(dict.fromkeys(key for task in TASKS.values() for key in keys(task.config)))
 
 
+def default_start(name: str | Path | None, changes: Mapping[str, object]) -> str:
+    """What training on a user's labels starts from, unless it is told: the value of `adapt.start`.
+
+    A config, or a setting that only training from nothing reads, asks for training from nothing.
+    """
+    sections = {key.partition(".")[0] for key in read_settings(None, changes)}
+    return "auto" if name is None and sections <= {"seed", "adapt", "neutral", "encoder"} else "none"
+
+
 def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:
     """A config file, a packaged config by name or else the defaults, with `changes` by dotted key."""
     values = read_settings(name, changes or {})

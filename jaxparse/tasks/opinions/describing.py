@@ -9,7 +9,7 @@ from scipy.special import expit
 from jaxparse.tasks.opinions.extraction import Found
 from jaxparse.tasks.opinions.facets import ASKING, EMOTIONS, JUDGING, Facets, ask
 from jaxparse.tasks.opinions.passages import Passages, Run
-from jaxparse.text import classes
+from jaxparse.text.language import DEFAULT_LANGUAGE
 
 _BREAKS = frozenset((",", ";", ":", "--", "...", "but", "however", "although", "though"))
 # What a polarity allows. Either may be a surprise.
@@ -91,7 +91,11 @@ def _clauses(passages: Passages) -> list[Run]:
 
 def _trimmed(passages: Passages, run: Run) -> Run:
     words = passages.reading.words
-    kept = [at for at in range(*run) if words[at] not in _BREAKS and words[at] not in classes.CLAUSE_MARKS]
+    kept = [
+        at
+        for at in range(*run)
+        if words[at] not in _BREAKS and words[at] not in DEFAULT_LANGUAGE.clause_marks
+    ]
     return (kept[0], kept[-1] + 1) if kept else run
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jaxparse.tasks.opinions.records import Opinion
-from jaxparse.text import classes
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.tokens import words
 
 _QUOTED_CHARACTERS = 160
@@ -49,7 +49,7 @@ def keep(sample: list[Quote], quote: Quote, size: int) -> None:
 def telling(sample: Sequence[Quote], count: int) -> list[Quote]:
     """By maximal marginal relevance: how typical each is of the sample, less its likeness to one chosen."""
     bags = {
-        quote: _unit(Counter(set(filter(str.isalnum, words(quote.text))) - classes.STOP_WORDS))
+        quote: _unit(Counter(set(filter(str.isalnum, words(quote.text))) - DEFAULT_LANGUAGE.stop_words))
         for quote in sample
     }
     centre: dict[str, float] = {}

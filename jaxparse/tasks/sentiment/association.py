@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from jaxparse.files.examples import Examples
-from jaxparse.text import classes
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.tokens import ADDRESS, words
 
 # They say nothing alone, and as overrides they would keep a model's rules from applying.
-_STRUCTURAL = classes.STOP_WORDS | classes.PUNCTUATION | classes.CONJUNCTIONS | {ADDRESS}
+_STRUCTURAL = (
+    DEFAULT_LANGUAGE.stop_words | DEFAULT_LANGUAGE.punctuation | DEFAULT_LANGUAGE.connectives | {ADDRESS}
+)
 # Counts added to every word, shared between the classes as all counts are.
 _SMOOTHING = 2.0
 
@@ -27,7 +29,7 @@ def pmi_lexicon(examples: Examples, min_count: int) -> dict[tuple[str, ...], flo
     for text, target in zip(examples.texts, examples.targets.tolist(), strict=True):
         tokens = words(text)
         (positive if target > 0.5 else negative).update(set(_terms(tokens)))
-        pairs.update(pair for pair in pairwise(tokens) if pair[0] in classes.NEGATORS)
+        pairs.update(pair for pair in pairwise(tokens) if pair[0] in DEFAULT_LANGUAGE.negators)
 
     share = (positive.total() + 1) / (positive.total() + negative.total() + 2)
     scores = {
@@ -41,8 +43,8 @@ def pmi_lexicon(examples: Examples, min_count: int) -> dict[tuple[str, ...], flo
 def _terms(tokens: list[str]) -> Iterator[tuple[str, ...]]:
     negated = False
     for token in tokens:
-        negated = token in classes.NEGATORS or (
-            negated and token not in classes.CLAUSE_MARKS and token != "but"
+        negated = token in DEFAULT_LANGUAGE.negators or (
+            negated and token not in DEFAULT_LANGUAGE.clause_marks and token != "but"
         )
-        if token not in classes.NEGATORS and token not in _STRUCTURAL:
+        if token not in DEFAULT_LANGUAGE.negators and token not in _STRUCTURAL:
             yield ("not", token) if negated else (token,)

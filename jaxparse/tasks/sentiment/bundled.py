@@ -1,32 +1,50 @@
-"""The whole recipe. The teacher and its labels are kept on disk; the grammar takes minutes, and is not."""
+"""The bundled model's recipe: a teacher labels public text, and the operators of English are fitted to it."""
 
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import asdict
+from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import expit
 
 from jaxparse import __version__
-from jaxparse.datasets import three_classes
-from jaxparse.datasets.three_classes import Corpora
+from jaxparse.datasets.three_classes import MEASURED, Corpora
 from jaxparse.encoder.settings import EncoderSettings
+from jaxparse.engines.choice import engine_for
+from jaxparse.files.examples import Examples
 from jaxparse.grammar.grammar import Decoding, Grammar
-from jaxparse.parser import Parser
+from jaxparse.grammar.vectors import LONGEST, WIDTH
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
+from jaxparse.tasks.sentiment.fitting.calibration import Fit, measure
+from jaxparse.tasks.sentiment.fitting.loop import Trainer
+from jaxparse.tasks.sentiment.fitting.settings import EnglishSettings
+from jaxparse.tasks.sentiment.fitting.step import Parameters
+from jaxparse.tasks.sentiment.labels import public
+from jaxparse.tasks.sentiment.labels.queries import Queries
+from jaxparse.tasks.sentiment.labels.settings import DistillSettings
 from jaxparse.tasks.sentiment.labels.shards import Shards, TransferSet
-from jaxparse.tasks.sentiment.labels.transfer import label_shards
-from jaxparse.tasks.sentiment.english.dictionary import propose
-from jaxparse.tasks.sentiment.english.finishing import finished
-from jaxparse.tasks.sentiment.english.fitting import fit
-from jaxparse.tasks.sentiment.english.lessons import gather
-from jaxparse.tasks.sentiment.english.questions import questions
-from jaxparse.tasks.sentiment.english.rules import RuleValues, rules_of, scopes_of
-from jaxparse.tasks.sentiment.english.settings import EnglishSettings
-from jaxparse.tasks.sentiment.starts.treebank import Syntax
+from jaxparse.tasks.sentiment.labels.targets import Targets
+from jaxparse.tasks.sentiment.labels.transfer import teacher_labels
+from jaxparse.tasks.sentiment.languages import read_language
+from jaxparse.tasks.sentiment.starts.given.finishing import finished
+from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Penalties, Shared
+from jaxparse.tasks.sentiment.starts.given.operators import TaughtWords, operator_origin
+from jaxparse.tasks.sentiment.starts.given.start import GivenStart, Schedule
+from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
+from jaxparse.tasks.sentiment.starts.names import find_names
 from jaxparse.training.fingerprint import check_same_run, fingerprint
+from jaxparse.training.folders import ENCODER
 
-_SHARD = 5_000
+if TYPE_CHECKING:
+    from jaxparse.tasks.sentiment.labels.teacher import Teacher
+
+_CODE = "en"
+# How the teacher's questions are divided. Single words come on top of these.
+_PERCENTAGES = {"ngrams": 25, "scopes": 7, "clauses": 42, "sentences": 26}
+_BATCH_TOKENS, _TOKENS_A_TEXT, _SURVEYED = 8192, 16, 100_000
 
 
 def build(
@@ -37,41 +55,85 @@ def build(
     directory: Path,
     seed: int,
 ) -> Model:
-    taught = teach(corpora, encoder, settings.questions, directory, seed)
-    syntax, rules = Syntax(corpora.trees, corpora.tags), list(rules_of(RuleValues.start()))
-    dictionary = propose(corpora.texts, taught, rules, syntax, settings.min_count)
-    scopes, boundaries = scopes_of(syntax, dictionary.grammar.vocabulary.entries)
-    grammar = replace(dictionary.grammar, scopes=scopes, boundaries=boundaries, decoding=decoding)
-    lessons = gather(taught, corpora.sources, corpora.phrases, settings, seed)
-    trained = fit(dictionary._replace(grammar=grammar), lessons, settings, partial(_progress, corpora))
-    about = {"version": __version__, "texts": len(lessons.texts), "majority": 1, "held_out": None}
-    return Model(finished(*trained), about=about)
+    """Go on from the teacher, its labels and the grammar's checkpoint in `directory`."""
+    taught, words = teach(corpora, encoder, settings, directory / ENCODER, seed)
+    start = given_start(corpora, taught, words, settings, decoding, seed)
+    checkpoints = Checkpoints(directory / CHECKPOINTS)
+    record = {"run": fingerprint(start.targets.examples, asdict(settings), asdict(decoding), seed)}
+    check_same_run((checkpoints.meta() or record)["run"], record["run"], checkpoints.directory)
+    dev = Examples.join(corpora.sources[name].dev or Examples.of([], []) for name in MEASURED)
+    best = Trainer(start, start.schedule.training, partial(_on_dev, dev)).run(checkpoints, record)
+    texts = start.targets.texts
+    about = {"version": __version__, "texts": len(texts), "majority": 1, "held_out": None}
+    return Model(finished(start.grammar(best), texts[:: 1 + len(texts) // _SURVEYED]), about=about)
 
 
-def teach(corpora: Corpora, encoder: EncoderSettings, most: int, directory: Path, seed: int) -> TransferSet:
-    """The teacher's labels, going on from the work in `directory`. More may be asked for later."""
-    shards, asked = Shards(directory), questions(corpora.texts, corpora.held_out, seed)
-    asked = asked[: -(-most // _SHARD) * _SHARD]
-    count = -(-len(asked) // _SHARD)
-    run = fingerprint(
-        corpora.sources["posts"].train, corpora.texts, asdict(replace(encoder, checkpoint_steps=1)), seed
+def teach(
+    corpora: Corpora, encoder: EncoderSettings, settings: EnglishSettings, directory: Path, seed: int
+) -> tuple[TransferSet, TaughtWords]:
+    """The teacher's labels and its reading of single words. Work that is in `directory` is not done again."""
+    labelled, unlabelled = public.teacher_targets(corpora, seed), public.unlabelled_sentences(corpora, seed)
+    quotas = {kind: settings.questions * share // 100 for kind, share in _PERCENTAGES.items()}
+    asked = DistillSettings(settings.words, fillers=0, composed=0, min_count=3, shard_size=4000, **quotas)
+
+    @cache
+    def teacher() -> "Teacher":
+        from jaxparse.tasks.sentiment.labels.teacher import train_three_class_teacher
+
+        return train_three_class_teacher(labelled, encoder, directory / CHECKPOINTS, seed)
+
+    run = fingerprint(labelled.examples, unlabelled, encoder.decisive(), asked.decisive(), seed)
+    queries = partial(Queries, Examples.of([], []), unlabelled, asked, seed, _CODE)
+    taught = teacher_labels(teacher, queries, run, directory, asked.min_count)
+    at = np.flatnonzero(taught.kinds == "word")
+    words = [taught.texts[text] for text in at]
+    features = Shards(directory).kept_array(
+        "features", lambda: teacher().word_features(words[: settings.vectors])
     )
-    check_same_run((shards.manifest() or {"run": run})["run"], run, directory)
-    if shards.count() < count:
-        from jaxparse.tasks.sentiment.english.teaching import train_teacher
-
-        teacher = train_teacher(
-            corpora.sources, corpora.phrases, corpora.emails, encoder, directory / CHECKPOINTS, seed
-        )
-        shards.write_manifest(run, None)
-        label_shards(teacher.outputs, asked, shards, 0, _SHARD)
-    return shards.read(count)
+    return taught, TaughtWords(words, taught.logits[at], features)
 
 
-def _progress(corpora: Corpora, grammar: Grammar) -> str:
-    parser, shares = Parser(grammar), []
-    for name in three_classes.MEASURED:
-        if dev := corpora.sources[name].dev:
-            wanted = np.array(["negative", "neutral", "positive"])[(2 * dev.targets).astype(int)]
-            shares.append(f"{name} {100 * np.mean(parser.predict(dev.texts) == wanted):.1f}%")
-    return "development accuracy on " + ", ".join(shares)
+def given_start(
+    corpora: Corpora,
+    taught: TransferSet,
+    words: TaughtWords,
+    settings: EnglishSettings,
+    decoding: Decoding,
+    seed: int,
+) -> GivenStart:
+    """The operators of English, with the teacher's labels, the sources' own and the composed text."""
+    parts = [
+        Targets.soft(taught.texts, expit(taught.logits / settings.temperature), settings.teacher_weight),
+        public.labelled_targets(corpora, seed),
+        public.composed_targets(_CODE, corpora.held_out, settings.written_weight, seed),
+    ]
+    targets = Targets.join(parts).with_neutral_weight(settings.neutral_weight)
+    written = [text for own in corpora.texts.values() for text in own]
+    written += [text for split in corpora.customers.values() for text in split.train.texts]
+    names = find_names(Examples.of([], []), written, _CODE)
+    syntax, costs = (
+        Syntax(corpora.trees, corpora.tags, read_language(_CODE)),
+        (settings.l1, settings.topic_l1),
+    )
+    origin = operator_origin(_CODE, targets.texts, words, names, syntax, decoding, settings.min_count, costs)
+
+    columns = [NUMBERS - 1, 1, LONGEST * WIDTH]
+    penalties = Penalties(
+        np.repeat([settings.l2, 2 * settings.l2, settings.vector_l2], columns),
+        Shared(probe=10.0, groups=4.0, uses=16.0, sentences=1.0, projection=10.0, output=10.0),
+        settings.prune,
+        settings.phrase_threshold,
+        settings.phrase_l1,
+    )
+    rates = Parameters(
+        np.repeat([0.3, 0.3, 0.1], columns),
+        Shared(probe=0.01, groups=0.1, uses=0.1, sentences=0.03, projection=0.03, output=0.03),
+    )
+    part = settings.steps * _BATCH_TOKENS // _TOKENS_A_TEXT
+    return GivenStart(
+        origin, targets, penalties, rates, Schedule(settings.rounds, seed, _BATCH_TOKENS, part, True)
+    )
+
+
+def _on_dev(dev: Examples, grammar: Grammar) -> Fit:
+    return measure(engine_for(Model(grammar)).logits(dev.texts), dev.targets, np.ones(len(dev)))

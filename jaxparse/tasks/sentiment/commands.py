@@ -15,6 +15,7 @@ from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.listing import rule_table, strongest_rules
 from jaxparse.store.model import Model
 from jaxparse.store.opening import load_model
+from jaxparse.tasks.sentiment.adapting.report import compare_with_bundled, describe_adaptation
 from jaxparse.tasks.sentiment.experiments import (
     evaluate_config,
     evaluate_model,
@@ -43,6 +44,8 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
         material = material._replace(unlabelled=[*material.unlabelled, *more])
     model = write_into(out, partial(fit, material, config), overwrite)
 
+    if "trials" in model.about:
+        return list(describe_adaptation(model.about))
     parts = []
     if classes := model.about.get("held_out_classes"):
         parts.append(
@@ -55,6 +58,10 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
             f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} {texts} "
             f"(baseline, bigram naive Bayes: {100 * baseline:.1f}%). These texts also chose the epoch."
         )
+        if source.file is not None:
+            bundled = evaluate_model(load_model(None), material.with_dev(config)[1])
+            key, name = ("macro_f1", "macro-F1") if classes else ("accuracy", "accuracy")
+            parts.append(compare_with_bundled(name, (classes or held_out)[key], bundled[key]))
     if model.grammar.rules:
         parts.append("The strongest rules:\n" + rule_table(strongest_rules(model.grammar, 8)))
     else:

@@ -17,6 +17,7 @@ from jaxparse.files.examples import Examples, Split, majority
 from jaxparse.grammar.editing import longest_match
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
+from jaxparse.tasks.sentiment.adapting.choice import open_start
 from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, svm, three_class_svm
 from jaxparse.tasks.sentiment.measures.classes import class_report
@@ -68,11 +69,8 @@ def evaluate_config(
         config = replace(config, data=replace(config.data, name=f"{config.data.name}/dev"))
     name = config.data.name
     on_dev = on_dev or name.endswith("/dev")
-    if model and name in _SEEN.get(model.about.get("data", ""), ()):
-        raise InputError(
-            f"the model was trained on {model.about['data']}, which holds test sentences of {name}; "
-            "leave out --model, and eval trains a model of its own"
-        )
+    if model or config.adapt.start != "none":
+        _check_unseen(model or open_start(config.adapt.start), name)
     splits = splits_of(config, data_dir)
     if on_dev and splits[0].dev is None and not name.endswith("/dev"):
         raise InputError(f"{name} is cross-validated, and has no development set")
@@ -122,6 +120,15 @@ def held_out_class_baseline(material: Material, config: SentimentConfig) -> floa
     """The macro-F1 of an SVM on the texts that training held out."""
     train, dev = material.with_dev(config)
     return class_report(three_class_svm(train, dev.texts, config.seed), dev.targets)["macro_f1"]
+
+
+def _check_unseen(model: Model, name: str) -> None:
+    for data in [model.about.get("data", ""), *model.about.get("earlier_data", [])]:
+        if name in _SEEN.get(data, ()):
+            raise InputError(
+                f"the model was trained on {data}, which holds test sentences of {name}; "
+                "leave out --model, and eval trains a model of its own"
+            )
 
 
 def _class_measures(parser: Parser, examples: Examples) -> dict[str, Any]:

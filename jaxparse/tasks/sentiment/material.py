@@ -9,6 +9,7 @@ from jaxtyping import Float
 
 from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples
+from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
 
 # Enough to choose an epoch and a scale.
@@ -22,6 +23,7 @@ class Material(NamedTuple):
         neutral: Factual text and then polar text, to set the neutral band on.
         three_classes: Whether a target of one half is the class neutral, and not the middle of some grades.
         weights: Of each text of `train`, with a mean of 1.
+        start: The model to start from, if it is already open.
         corpora: For a recipe that reads the public data sets itself, the folder that holds them.
     """
 
@@ -32,6 +34,7 @@ class Material(NamedTuple):
     corpora: Path | None = None
     three_classes: bool = False
     weights: Float[np.ndarray, " texts"] | None = None
+    start: Model | None = None
 
     def with_dev(self, recipe: Recipe) -> tuple[Examples, Examples]:
         """The texts to train on and the development texts, which are held out if there are none."""

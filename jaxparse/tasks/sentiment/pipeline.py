@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jaxparse.datasets import domains
+from jaxparse.datasets import domains, three_classes
 from jaxparse.datasets.catalogue import DATA_SETS, load_splits, locate
 from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
@@ -16,6 +16,7 @@ from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.fitting.calibration import neutral_band
+from jaxparse.tasks.sentiment.labels import public
 from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
@@ -37,8 +38,7 @@ def material_of(config: SentimentConfig, data_dir: Path | None, split: Split | N
         folder = locate("rt-critics", data_dir).parent
         if RECIPES[config.kind].reads_corpora:
             return Material(Examples.of([], []), corpora=folder)
-        labelled, dev, unlabelled = domains.bundled_inputs(folder, config.seed)
-        return Material(_sample(labelled, config), dev, unlabelled, domains.band_texts(folder, config.seed))
+        return _two_class_reviews(folder, config)
     if split is None:
         split, *others = load_splits(name, data_dir, config.data.graded)
         split = replace(
@@ -55,13 +55,16 @@ def material_of(config: SentimentConfig, data_dir: Path | None, split: Split | N
 def fit(material: Material, config: SentimentConfig, directory: Path | None = None) -> Model:
     """Train, going on from whatever work is in `directory`."""
     learner = RECIPES[config.kind]
-    if material.unlabelled and not learner.reads_unlabelled:
-        raise InputError("unlabelled text is used only in distillation; choose the config 'distilled'")
-    if material.weights is not None and "encoder" in learner.sections:
+    adapts = config.adapt.start != "none" or (learner.reads_corpora and material.corpora is None)
+    if adapts and "adapt" not in learner.sections:
+        raise InputError(f"a model of kind {config.kind!r} cannot start from another model")
+    if material.unlabelled and not (learner.reads_unlabelled or adapts):
+        raise InputError("unlabelled text needs a model to start from, or the config 'distilled'")
+    if material.weights is not None and "encoder" in learner.sections and not adapts:
         raise InputError(f"a model of kind {config.kind!r} takes no weights for its texts")
     if directory is not None:
         material, config = _as_begun(material, config, directory)
-    if "encoder" in learner.sections:
+    if "encoder" in learner.sections and not adapts:
         require_extra()
         check_one_host(config)
         with or_scratch(directory) as folder:
@@ -76,11 +79,25 @@ def fit(material: Material, config: SentimentConfig, directory: Path | None = No
     return replace(model, about=about)
 
 
+def _two_class_reviews(folder: Path, config: SentimentConfig) -> Material:
+    """The text of the bundled model's teacher, for a recipe that has only a band for what is neutral."""
+    corpora = three_classes.read_corpora(folder)
+    dev = Examples.join(corpora.sources[name].dev or Examples.of([], []) for name in three_classes.MEASURED)
+    labelled = _sample(public.teacher_targets(corpora, config.seed).examples, config)
+    unlabelled = (
+        public.unlabelled_sentences(corpora, config.seed) if RECIPES[config.kind].reads_unlabelled else []
+    )
+    factual = dev.take(np.flatnonzero(dev.targets == 0.5))
+    return Material(labelled, polar(dev), unlabelled, (factual.texts, polar(dev).texts))
+
+
 def _as_begun(
     material: Material, config: SentimentConfig, directory: Path
 ) -> tuple[Material, SentimentConfig]:
-    """A run that version 0.1.0 began goes on without what that lacked. Its recipe has no `same_sign`."""
+    """A run that began from nothing goes on so, and one of version 0.1.0 without what that lacked."""
     begun = (Checkpoints(directory / CHECKPOINTS).meta() or {}).get("recipe")
+    if begun and config.adapt.start == "auto":
+        config = replace(config, adapt=replace(config.adapt, start="none"))
     if not begun or "same_sign" in begun["rules"]:
         return material, config
     if material.three_classes:

@@ -1,7 +1,7 @@
 """The ways to learn a sentiment model. Each imports its learner late, as reading a config needs none."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,22 +9,28 @@ import numpy as np
 
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.neural.settings import SpanSettings
+from jaxparse.errors import InputError
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
+from jaxparse.tasks.sentiment.fitting.settings import (
+    AdaptSettings,
+    EnglishSettings,
+    GrammarConfig,
+    NeutralSettings,
+)
 from jaxparse.tasks.sentiment.labels.settings import DistillSettings
-from jaxparse.tasks.sentiment.english.settings import EnglishSettings
-from jaxparse.tasks.sentiment.fitting.settings import GrammarConfig, NeutralSettings
 from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.training.folders import ENCODER
 
 if TYPE_CHECKING:
-    from jaxparse.tasks.sentiment.starts.counted.subjectivity import ThirdClass
+    from jaxparse.tasks.sentiment.starts.given.third_class import ThirdClass
 
 
 @dataclass(frozen=True)
 class SentimentConfig(GrammarConfig):
     neutral: NeutralSettings = NeutralSettings()
+    adapt: AdaptSettings = AdaptSettings()
     encoder: EncoderSettings = EncoderSettings()
     distill: DistillSettings = DistillSettings()
     spans: SpanSettings = SpanSettings()
@@ -32,7 +38,13 @@ class SentimentConfig(GrammarConfig):
 
     def record(self) -> dict[str, Any]:
         unused = {name for each in RECIPES.values() for name in each.sections} - RECIPES[self.kind].sections
-        return {name: value for name, value in super().record().items() if name not in unused}
+        record = {name: value for name, value in super().record().items() if name not in unused}
+        # "auto" may have chosen nothing, as every earlier release did.
+        return (
+            record | {"adapt": asdict(replace(self.adapt, start="none"))}
+            if self.adapt.start == "auto"
+            else record
+        )
 
 
 class Learner(NamedTuple):
@@ -41,7 +53,8 @@ class Learner(NamedTuple):
     Attributes:
         learn: Takes the material, the config, and the folder whose work it goes on from.
         sections: Those that it reads, beside a `GrammarConfig`'s. With `encoder` it needs the `neural` extra,
-            runs on one host, and is always given a folder. With `neutral` it learns a user's third class.
+            runs on one host, and is always given a folder. With `neutral` it learns a user's third class,
+            and with `adapt` it can start from a model.
     """
 
     learn: Callable[[Material, SentimentConfig, Any], Model]
@@ -51,6 +64,11 @@ class Learner(NamedTuple):
 
 
 def _grammar(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
+    if config.adapt.start != "none":
+        from jaxparse.tasks.sentiment.adapting.choice import adapted_model
+
+        if model := adapted_model(material, config.adapt, config.encoder, directory, config.seed):
+            return model
     from jaxparse.tasks.sentiment.starts.counted.learn import learn
 
     checkpoints = None if directory is None else Checkpoints(directory / CHECKPOINTS)
@@ -83,20 +101,23 @@ def _neural(material: Material, config: SentimentConfig, directory: Path) -> Mod
     return learn_neural(plain, train, dev, config.recipe, config.encoder, config.spans, tuning)
 
 
-def _english(material: Material, config: SentimentConfig, directory: Path) -> Model:
-    """Other text than the public corpora is distilled from, as it has too little for the rules of English."""
+def _english(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
+    """A user's labels are too few to fit the rules of English to, so they adapt this recipe's result."""
     if material.corpora is None:
-        return _distilled(material, config, directory)
+        start = "bundled" if config.adapt.start == "none" else config.adapt.start
+        return _grammar(material, replace(config, adapt=replace(config.adapt, start=start)), directory)
+    if config.adapt.start != "none" or directory is None:
+        raise InputError("the recipe english starts from the operators of English, and not from a model")
     from jaxparse.datasets.three_classes import read_corpora
-    from jaxparse.tasks.sentiment.english.build import build
+    from jaxparse.tasks.sentiment.bundled import build
 
     corpora = read_corpora(material.corpora)
     corpora.texts["web"] += material.unlabelled
-    return build(corpora, config.encoder, config.english, config.decoding, directory / ENCODER, config.seed)
+    return build(corpora, config.encoder, config.english, config.decoding, directory, config.seed)
 
 
 def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | None":
-    from jaxparse.tasks.sentiment.starts.counted.subjectivity import ThirdClass
+    from jaxparse.tasks.sentiment.starts.given.third_class import ThirdClass
 
     if not material.three_classes:
         return None
@@ -106,10 +127,13 @@ def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | N
 
 # By a config's `kind`.
 RECIPES = {
-    "grammar": Learner(_grammar, frozenset({"neutral"})),
+    "grammar": Learner(_grammar, frozenset({"neutral", "adapt"})),
     "distilled": Learner(_distilled, frozenset({"neutral", "encoder", "distill"}), reads_unlabelled=True),
     "neural": Learner(_neural, frozenset({"encoder", "spans"})),
     "english": Learner(
-        _english, frozenset({"neutral", "encoder", "english"}), reads_unlabelled=True, reads_corpora=True
+        _english,
+        frozenset({"neutral", "adapt", "encoder", "english"}),
+        reads_unlabelled=True,
+        reads_corpora=True,
     ),
 }

@@ -24,7 +24,7 @@ from jaxparse.tasks.sentiment.association import pmi_lexicon
 from jaxparse.tasks.syntax.analyser import Analyser
 from jaxparse.tasks.syntax.settings import SyntaxConfig
 from jaxparse.tasks.syntax.tree_kernel import Tree, features_of, phrase_path, relation_tree
-from jaxparse.text.classes import NEGATORS, STOP_WORDS
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.tokens import words
 from jaxparse.trees.analysis import Analysis
 from jaxparse.trees.dependencies import Sentence, category, from_root, phrase_heads
@@ -136,7 +136,10 @@ def _candidates(
                 sentence[head],
                 [x for x, group in zip(sentence, groups, strict=True) if group == head],
             )
-            if word.upos in ("NOUN", "PROPN", "VERB") and word.text.lower() not in STOP_WORDS:
+            if (
+                word.upos in ("NOUN", "PROPN", "VERB")
+                and word.text.lower() not in DEFAULT_LANGUAGE.stop_words
+            ):
                 yield f"{category(word)} {word.text.lower()}", (inside[0].start, inside[-1].end)
 
     found = [[x for sentence in analysis.sentences for x in features(sentence)] for analysis in analyses]
@@ -146,7 +149,9 @@ def _candidates(
     for number, (analysis, own) in enumerate(zip(analyses, found, strict=True), first):
         expressions = []
         for sentence in analysis.sentences:
-            negated = {word.head for word in sentence if NEGATORS.intersection(words(word.text))}
+            negated = {
+                word.head for word in sentence if DEFAULT_LANGUAGE.negators.intersection(words(word.text))
+            }
             for index, word in enumerate(sentence, 1):
                 if (
                     word.upos in ("ADJ", "ADV", "VERB", "NOUN")

@@ -25,7 +25,7 @@ from jaxparse.tasks.sentiment.measures.baselines import naive_bayes
 from jaxparse.tasks.sentiment.measures.metrics import accuracy
 from jaxparse.tasks.syntax.analyser import Analyser
 from jaxparse.tasks.syntax.settings import SyntaxConfig
-from jaxparse.text.classes import NEGATORS
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.tokens import words
 from jaxparse.trees.analysis import Analysis
 from jaxparse.trees.dependencies import Sentence
@@ -144,7 +144,7 @@ def _nodes(sentence: Sentence) -> Iterator[tuple[Any, ...]]:
     heads, relations = [word.head - 1 for word in sentence], [word.deprel for word in sentence]
     for index, word in enumerate(sentence):
         if (
-            forms[index] in NEGATORS
+            forms[index] in DEFAULT_LANGUAGE.negators
             and word.deprel in ("advmod", "det", "case")
             and (head := heads[index]) >= 0
         ):

@@ -102,6 +102,48 @@ class NeutralSettings:
 
 
 @dataclass(frozen=True)
+class AdaptSettings:
+    """How an existing model is fitted to a user's labels."""
+
+    start: str = "none"
+    folds: int = 4
+    l2: float = 0.0
+    balance: float = 1.0
+
+    def __post_init__(self) -> None:
+        at_least(self, folds=2, l2=0, balance=0)
+        below(self, balance=4)
+
+
+@dataclass(frozen=True)
+class EnglishSettings:
+    """The bundled model's recipe."""
+
+    questions: int = 100_000
+    words: int = 28_000
+    vectors: int = 20_000
+    temperature: float = 0.8
+    teacher_weight: float = 2.0
+    written_weight: float = 4.0
+    neutral_weight: float = 1.0
+    l1: float = 0.004
+    topic_l1: float = 0.015
+    phrase_l1: float = 0.004
+    l2: float = 0.8
+    vector_l2: float = 10.0
+    min_count: int = 4
+    prune: float = 0.5
+    phrase_threshold: float = 0.7
+    rounds: int = 5
+    steps: int = 60
+
+    def __post_init__(self) -> None:
+        at_least(self, questions=1, words=1, vectors=1, min_count=1, rounds=1, steps=1)
+        at_least(self, l1=0, topic_l1=0, phrase_l1=0, l2=0, vector_l2=0, prune=0, phrase_threshold=0)
+        positive(self, "temperature", "teacher_weight", "written_weight", "neutral_weight")
+
+
+@dataclass(frozen=True)
 class Recipe:
     seed: int = 0
     dictionary: DictionarySettings = DictionarySettings()

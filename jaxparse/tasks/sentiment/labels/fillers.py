@@ -36,7 +36,9 @@ def _candidates(sentences: Sequence[Sequence[str]], code: str) -> Iterator[tuple
             if word.isalpha() and word not in closed:
                 if previous in listed("intensifiers") and following in noun_ends:
                     yield "graded", [word]
-                if (previous in copulas or (second in copulas and previous in degrees)) and following in phrase_ends:
+                if (
+                    previous in copulas or (second in copulas and previous in degrees)
+                ) and following in phrase_ends:
                     yield "predicative", [word]
                 if not listed("before_nouns").isdisjoint(before) and following in noun_ends:
                     yield "noun", [word]

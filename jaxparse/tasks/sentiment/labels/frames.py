@@ -22,7 +22,11 @@ _MOST_REPEATS = 2000
 
 
 def compose(
-    fillers: Mapping[str, Sequence[str]], logits: Mapping[str, float], polar_logit: float, seed: int, code: str
+    fillers: Mapping[str, Sequence[str]],
+    logits: Mapping[str, float],
+    polar_logit: float,
+    seed: int,
+    code: str,
 ) -> Iterator[tuple[str, float]]:
     """Distinct texts from the `drawn` frames, each with its expected logit, for as long as new ones come.
 
@@ -55,9 +59,13 @@ def compose(
 
     def fill(slot: str, sign: int) -> str:
         if slot == "is":
-            return f"{fill('subject', sign)} {random.choice(table['copulas'])}" if random.random() < 0.5 else ""
+            return (
+                f"{fill('subject', sign)} {random.choice(table['copulas'])}" if random.random() < 0.5 else ""
+            )
         if slot == "subject":
-            return common(subjects) if subjects and random.random() < 0.6 else random.choice(table["subjects"])
+            return (
+                common(subjects) if subjects and random.random() < 0.6 else random.choice(table["subjects"])
+            )
         return common(pools[slot, sign])
 
     def filled(template: str, sign: int) -> str:

@@ -20,7 +20,12 @@ class Queries:
     """Two rounds of texts, none asked twice. What the second composes depends on the labels of the first."""
 
     def __init__(
-        self, labelled: Examples, unlabelled: Sequence[str], settings: DistillSettings, seed: int, code: str = "en"
+        self,
+        labelled: Examples,
+        unlabelled: Sequence[str],
+        settings: DistillSettings,
+        seed: int,
+        code: str = "en",
     ) -> None:
         self.settings, self.seed, self.code = settings, seed, code
         wholes: dict[int, str] = {}

@@ -32,4 +32,6 @@ class DistillSettings:
 
     def decisive(self) -> dict[str, Any]:
         """For a run's fingerprint. How the labels are read can change with no new labels."""
-        return {name: x for name, x in asdict(replace(self, temperature=1.0)).items() if name != "frame_weight"}
+        return {
+            name: x for name, x in asdict(replace(self, temperature=1.0)).items() if name != "frame_weight"
+        }

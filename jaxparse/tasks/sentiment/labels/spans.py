@@ -58,7 +58,9 @@ def scopes(text: str, code: str) -> Iterator[str]:
     """Each negator or degree word with the rest of its clause, then that rest alone, to show the effect."""
     tokens = tokenize(text)
     for first, token in enumerate(tokens):
-        if token.text in negators(code) or token.text in word_list(code, "intensifiers", "other_degree_words"):
+        if token.text in negators(code) or token.text in word_list(
+            code, "intensifiers", "other_degree_words"
+        ):
             following = range(first + 1, len(tokens))
             end = next((i for i in following if tokens[i].text in clause_ends(code)), len(tokens))
             # Degree words are many and their reach is short, so negators get more of the budget.

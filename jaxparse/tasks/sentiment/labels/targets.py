@@ -30,7 +30,9 @@ class Targets(NamedTuple):
         return cls.soft(examples.texts, np.column_stack([examples.targets, examples.targets != 0.5]), weights)
 
     @classmethod
-    def soft(cls, texts: list[str], values: Float[np.ndarray, "texts 2"], weights: ArrayLike = 1.0) -> "Targets":
+    def soft(
+        cls, texts: list[str], values: Float[np.ndarray, "texts 2"], weights: ArrayLike = 1.0
+    ) -> "Targets":
         """From probabilities, such as a teacher's."""
         own = np.ones(values.shape, np.float32)
         own[:, 0] = NEUTRAL_POLARITY_WEIGHT + (1 - NEUTRAL_POLARITY_WEIGHT) * values[:, 1]
@@ -44,6 +46,22 @@ class Targets(NamedTuple):
     def take(self, chosen: Int[np.ndarray, " chosen"]) -> "Targets":
         return Targets([self.texts[text] for text in chosen], self.values[chosen], self.weights[chosen])
 
+    def with_neutral_weight(self, factor: float) -> "Targets":
+        """With having no opinion weighed `factor` times. A soft target is shifted as if it were many labels."""
+        values, weights = self.values.copy(), self.weights.copy()
+        shares = values[:, 1] + factor * (1 - values[:, 1])
+        values[:, 1], weights[:, 1] = values[:, 1] / shares, weights[:, 1] * shares
+        return Targets(self.texts, values, weights)
+
     @property
     def examples(self) -> Examples:
         return Examples.of(self.texts, self.values[:, 0])
+
+
+def balanced(
+    targets: Float[np.ndarray, " texts"], weights: Float[np.ndarray, " texts"], power: float
+) -> Float[np.ndarray, " texts"]:
+    """`weights` with the same sum, where each text's is divided by a power of the size of its class."""
+    classes = np.sign(targets - 0.5).astype(int) + 1
+    scaled = weights / np.bincount(classes, weights > 0).clip(1)[classes] ** power
+    return scaled * weights.sum() / scaled.sum()

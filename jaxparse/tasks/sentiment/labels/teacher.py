@@ -112,7 +112,9 @@ class Teacher:
     def word_features(self, words: Sequence[str]) -> Float[np.ndarray, "words features"]:
         """The first principal components of each word's states when it is read alone, with unit variance."""
         parts = []
-        for states, count in zip(np.hsplit(self.outputs(words, Classifier.states), 2), _COMPONENTS, strict=True):
+        for states, count in zip(
+            np.hsplit(self.outputs(words, Classifier.states), 2), _COMPONENTS, strict=True
+        ):
             states = states - states.mean(axis=0)
             components = states @ np.linalg.eigh(states.T @ states)[1][:, -count:]
             parts.append(components / (components.std(axis=0) + 1e-6))

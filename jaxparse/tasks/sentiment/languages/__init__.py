@@ -20,7 +20,9 @@ def read_table(code: str, name: str) -> dict[str, Any]:
 
 @cache
 def word_list(code: str, *names: str) -> frozenset[str]:
-    """The union of some lists in `CODE/lists.toml`."""
+    """The union of some lists in `CODE/lists.toml`. A language with no folder has none."""
+    if not (FOLDER / code / "lists.toml").exists():
+        return frozenset()
     lists = (read_table(code, "lists")[name] for name in names)
     return frozenset(word for own in lists for word in (own.split() if isinstance(own, str) else own))
 

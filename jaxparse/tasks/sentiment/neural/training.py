@@ -23,12 +23,12 @@ from jaxparse.grammar.tensors import GrammarTensors, Weights, compile_grammar
 from jaxparse.parser import Parser
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.tasks.sentiment.starts.counted.assembly import with_rule_weights
 from jaxparse.tasks.sentiment.fitting.calibration import measure, rescale
-from jaxparse.tasks.sentiment.starts.counted.corpus import class_weights
 from jaxparse.tasks.sentiment.fitting.objective import beam_losses
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.neural.phrases import PhraseHead, Phrases, bracket_loss, find_phrases
+from jaxparse.tasks.sentiment.starts.counted.assembly import with_rule_weights
+from jaxparse.tasks.sentiment.starts.counted.corpus import class_weights
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import words
 from jaxparse.training.finetuning import choose_texts, fine_tune, mean_targets, run_of

@@ -4,25 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 
 from jaxparse.files.examples import Examples
+from jaxparse.tasks.sentiment.languages import word_list
 from jaxparse.text.tokens import words
 
-# Names of groups that English does not capitalise, or not reliably.
-GROUPS = frozenset(
-    """man men woman women male males female females boy boys girl girls guy guys lady ladies gay gays lesbian
-    lesbians bisexual queer trans transgender homosexual homosexuals heterosexual black blacks white whites
-    asian asians latino latina latinos hispanic arab arabs jew jews jewish muslim muslims islam islamic
-    christian christians catholic catholics hindu hindus sikh sikhs buddhist buddhists atheist atheists
-    immigrant immigrants migrant migrants refugee refugees foreigner foreigners disabled deaf autistic elderly
-    feminist feminists liberals conservatives democrats republicans""".split()  # noqa: SIM905
-)
 _ENOUGH = 3
 _CAPITALISED_SHARE = 0.75
 # A rare word keeps its entry if its own label is this far from one half.
 _CLEAR = 0.3
 
 
-def find_names(examples: Examples, texts: Iterable[str]) -> set[str]:
-    """`GROUPS`, words that are capitalised inside sentences, and rare words whose own label is faint.
+def find_names(examples: Examples, texts: Iterable[str], code: str = "en") -> set[str]:
+    """The language's words for groups, words that are capitalised inside sentences, and rare words whose own label is faint.
 
     Many rare words are names, and they are too rare for their capitals to tell.
 
@@ -57,4 +49,4 @@ def find_names(examples: Examples, texts: Iterable[str]) -> set[str]:
             and abs(target - 0.5) < _CLEAR
         ):
             names.update(words(text))
-    return (names - {"i"}) | GROUPS
+    return (names - {"i"}) | word_list(code, "groups")

@@ -16,14 +16,14 @@ from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.parser import Parser
 from jaxparse.store.opening import EARLIER_BUNDLED, load_model
 from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar
 from jaxparse.tasks.sentiment.fitting.calibration import measure, neutral_band, rescale
+from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
+from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar
 from jaxparse.tasks.sentiment.starts.counted.candidates import Candidate
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.parameters import sentence_leaves
 from jaxparse.tasks.sentiment.starts.counted.selection import Choice, rules_of
 from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
-from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
 
 PRAISE, BLAME = [f"pos{letter}" for letter in "abcdefgh"], [f"neg{letter}" for letter in "abcdefgh"]
 FILLER = [f"w{letter}" for letter in "abcdefghijkl"]

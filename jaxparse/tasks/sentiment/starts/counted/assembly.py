@@ -8,12 +8,12 @@ from jaxtyping import Float, Int
 
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import with_weights
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
-from jaxparse.tasks.sentiment.starts.counted.parameters import dictionary, rule_weights
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.fitting.step import Parameters
-from jaxparse.tasks.sentiment.starts.counted.skeleton import Skeleton
 from jaxparse.tasks.sentiment.fitting.usage import describe_rules
+from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.tasks.sentiment.starts.counted.parameters import dictionary, rule_weights
+from jaxparse.tasks.sentiment.starts.counted.skeleton import Skeleton
 
 SURVEYED_TEXTS = 50_000
 

@@ -9,14 +9,14 @@ from jaxtyping import Float, Int
 from jaxparse.grammar.rules import Pattern
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.counts import Fragments
-from jaxparse.text import classes
+from jaxparse.text.language import DEFAULT_LANGUAGE
 
 # How far a prefix's scope may be tried: a word, a phrase, a clause. Each stops where the clause does.
 REACHES = (1, 3, 12)
 _MOST_TRIGGERS = 2500
 # A trigger that opens a sentence with a comma this often is tried there as a concession, and only so.
 _FRONTED_SHARE = 0.25
-_PLAIN = classes.STOP_WORDS | classes.PUNCTUATION | classes.CLAUSE_MARKS
+_PLAIN = DEFAULT_LANGUAGE.stop_words | DEFAULT_LANGUAGE.punctuation | DEFAULT_LANGUAGE.clause_marks
 
 
 class Candidate(NamedTuple):
@@ -54,7 +54,10 @@ def candidates(
         is_stop = np.isin(words, [numbers[word] for word in stops if word in numbers])
         return np.minimum.accumulate(np.where(is_stop, positions, ends)[::-1])[::-1]
 
-    clause_ends, commas = next_of(classes.CLAUSE_MARKS | classes.CONJUNCTIONS), next_of(frozenset(","))
+    clause_ends, commas = (
+        next_of(DEFAULT_LANGUAGE.clause_marks | DEFAULT_LANGUAGE.connectives),
+        next_of(frozenset(",")),
+    )
     for trigger, at in _triggers(corpus, fragments, tokens, min_occurrences):
         at = at[room[at] > len(trigger)]
         if len(at) < min_occurrences:

@@ -7,9 +7,9 @@ import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from jaxparse.grammar.trie import Trie, child
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.fitting.settings import DictionarySettings
-from jaxparse.text import classes
+from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.vocabulary import STEM_LENGTHS, stem
 
 NO_VOTE = -1.0
@@ -117,7 +117,7 @@ def count_floors(trie: Trie, settings: DictionarySettings) -> Float[np.ndarray, 
 
 def only_stop_words(corpus: Corpus, fragments: Fragments) -> Bool[np.ndarray, " nodes"]:
     """Which nodes are made of stop words and punctuation alone."""
-    plain = classes.STOP_WORDS | classes.PUNCTUATION
+    plain = DEFAULT_LANGUAGE.stop_words | DEFAULT_LANGUAGE.punctuation
     marked = np.zeros(len(fragments.trie), bool)
     marked[1 : len(corpus.vocabulary)] = [word not in plain for word in corpus.vocabulary.entries[1:]]
     return ~fragments.containing(marked)

@@ -10,18 +10,21 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxparse import __version__
+from jaxparse.engines.choice import engine_for
 from jaxparse.files.examples import Examples, majority
+from jaxparse.grammar.grammar import Grammar
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar, final_grammar
-from jaxparse.tasks.sentiment.fitting.calibration import rescale
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
-from jaxparse.tasks.sentiment.starts.names import find_names
-from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
-from jaxparse.tasks.sentiment.starts.counted.subjectivity import ThirdClass, with_subjectivity
+from jaxparse.tasks.sentiment.fitting.calibration import Fit, measure, rescale
 from jaxparse.tasks.sentiment.fitting.loop import Trainer
+from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.material import held_out_part, polar
+from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar, final_grammar
+from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus, class_weights
+from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
+from jaxparse.tasks.sentiment.starts.counted.start import CountedStart
+from jaxparse.tasks.sentiment.starts.given.third_class import ThirdClass, with_third_class
+from jaxparse.tasks.sentiment.starts.names import find_names
 from jaxparse.training.fingerprint import check_same_run, fingerprint
 
 logger = logging.getLogger(__name__)
@@ -65,12 +68,17 @@ def learn(
         begun = checkpoints.meta() or record
         check_same_run(begun["run"], record["run"], checkpoints.directory)
         record["recipe"] = begun["recipe"]
-    trainer = Trainer(skeleton, dev, recipe)
-    trainer.run(checkpoints, record)
+    dev_weights = class_weights(dev.targets, np.ones(len(dev)), recipe.training.max_imbalance)
 
-    grammar, fit = final_grammar(skeleton, trainer.best, recipe, train.texts), trainer.best_fit
+    def on_dev(grammar: Grammar) -> Fit:
+        return measure(engine_for(Model(grammar)).logits(dev.texts), dev.targets, dev_weights)
+
+    start = CountedStart(skeleton, recipe)
+    trainer = Trainer(start, recipe.training, on_dev if len(dev) else None)
+    best, fit = trainer.run(checkpoints, record), trainer.best_fit
     factor = fit.factor if fit and recipe.training.calibrate and recipe.decoding.linear else 1.0
-    grammar = rescale(grammar, factor)
+    # The held-out texts are counted in the end.
+    grammar = rescale(current_grammar(skeleton, skeleton.final_facts, best, recipe), factor)
     about: dict[str, Any] = {
         "version": __version__,
         "texts": len(train),
@@ -80,6 +88,6 @@ def learn(
         and {"examples": int(np.sum(dev.targets != 0.5)), "accuracy": fit.accuracy, "loss": fit.loss},
     }
     if third:
-        blind = rescale(current_grammar(skeleton, skeleton.facts, trainer.best, recipe), factor)
-        grammar, about["held_out_classes"] = with_subjectivity(grammar, blind, third)
-    return Model(grammar, about=about)
+        blind = rescale(start.grammar(best), factor)
+        grammar, about["held_out_classes"] = with_third_class(grammar, blind, third, recipe.seed)
+    return Model(final_grammar(grammar, skeleton.corpus, recipe, train.texts), about=about)

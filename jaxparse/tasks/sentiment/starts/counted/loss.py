@@ -69,7 +69,8 @@ class PieceBatch(NamedTuple):
         tokens = corpus.pieces.padded(chosen, batch.length)
         inside, owners = tokens[..., None] >= 0, np.where(chosen < 0, -1, corpus.pieces.owners[chosen])
         nodes, shares = (
-            corpus.pieces.windows(x, chosen, batch.length) for x in (skeleton.fragments.nodes, skeleton.shares)
+            corpus.pieces.windows(x, chosen, batch.length)
+            for x in (skeleton.fragments.nodes, skeleton.shares)
         )
         arrays: Any = (
             tokens,

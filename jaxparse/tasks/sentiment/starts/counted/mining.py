@@ -11,9 +11,15 @@ from scipy.special import expit
 from jaxparse.grammar.grammar import numbered
 from jaxparse.grammar.rules import LABELS, Pattern, Rule
 from jaxparse.grammar.trie import Trie
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
-from jaxparse.tasks.sentiment.starts.counted.counts import Counts, Fragments, count, count_floors, only_stop_words
 from jaxparse.tasks.sentiment.fitting.settings import Recipe, RuleSettings
+from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.tasks.sentiment.starts.counted.counts import (
+    Counts,
+    Fragments,
+    count,
+    count_floors,
+    only_stop_words,
+)
 from jaxparse.trees.nodes import RULE_KINDS
 
 # Each of a rule's prefix, middle and suffix has at most this many tokens.

@@ -17,10 +17,10 @@ from jaxparse.chart.lattice import Leaves, make_leaves
 from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import POLAR_VARIANTS
 from jaxparse.grammar.tensors import MIDDLE, GrammarTensors, Weights
-from jaxparse.tasks.sentiment.starts.counted.counts import NO_VOTE
-from jaxparse.tasks.sentiment.starts.counted.evidence import FEATURES, count_features
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.fitting.step import Parameters
+from jaxparse.tasks.sentiment.starts.counted.counts import NO_VOTE
+from jaxparse.tasks.sentiment.starts.counted.evidence import FEATURES, count_features
 from jaxparse.tasks.sentiment.starts.counted.skeleton import Skeleton
 
 # Columns of a node's own parameters.

@@ -15,10 +15,10 @@ from scipy.special import expit
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.tasks.sentiment.fitting.settings import RuleSettings
 from jaxparse.tasks.sentiment.starts.counted.candidates import Candidate
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
-from jaxparse.tasks.sentiment.fitting.settings import RuleSettings
-from jaxparse.text import classes
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.tokens import words
 
 # A word with a clear polarity of its own seems to weaken whatever follows it, because strengths saturate.
@@ -170,7 +170,7 @@ def _repeats(pattern: Pattern, chosen: Pattern) -> bool:
         return bool(pattern.prefix and pattern.middle), {
             *pattern.prefix,
             *pattern.middle,
-        } - classes.STOP_WORDS
+        } - DEFAULT_LANGUAGE.stop_words
 
     (concedes, own), (chosen_concedes, other) = key(pattern), key(chosen)
     return concedes == chosen_concedes and (own >= other if pattern.middle else own == other)

@@ -10,6 +10,7 @@ from jaxtyping import Float, Int
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
+from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.starts.counted.candidates import candidates
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.counts import (
@@ -31,8 +32,7 @@ from jaxparse.tasks.sentiment.starts.counted.selection import (
     select_patterns,
     token_gains,
 )
-from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.text.classes import PUNCTUATION
+from jaxparse.text.language import DEFAULT_LANGUAGE
 
 # More text than this only makes the tests for rules slower.
 _SELECTION_TOKENS = 2_500_000
@@ -138,7 +138,9 @@ def _floors(
     if settings.prune and not settings.stop_word_fragments:
         # A scope ends before a mark, so with an entry for "dull ." no negator could reach "dull".
         marks = np.zeros(len(trie), bool)
-        marks[: len(corpus.vocabulary)] = [word in PUNCTUATION for word in corpus.vocabulary.entries]
+        marks[: len(corpus.vocabulary)] = [
+            word in DEFAULT_LANGUAGE.punctuation for word in corpus.vocabulary.entries
+        ]
         floors[fragments.containing(marks) & (trie.lengths > 1)] = np.inf
     if not settings.trigger_fragments:
         # Otherwise "not good" would be looked up whole, and its tree would explain nothing.

@@ -24,7 +24,10 @@ class CountedStart:
     def __init__(self, skeleton: Skeleton, recipe: Recipe) -> None:
         self.skeleton, self.recipe = skeleton, recipe
         self.initial = initial_parameters(skeleton, len(skeleton.tensors.weights.rule_scores), recipe)
-        self.rates, self.constants = learning_rates(recipe), Constants.of(skeleton, self.initial.shared, recipe)
+        self.rates, self.constants = (
+            learning_rates(recipe),
+            Constants.of(skeleton, self.initial.shared, recipe),
+        )
         corpus, settings = skeleton.corpus, recipe.training
         self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
         self._pieces = corpus.pieces.take(self._used)

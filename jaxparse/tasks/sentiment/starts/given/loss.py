@@ -34,7 +34,7 @@ _KNEE = 0.5
 
 
 class Shared(NamedTuple):
-    """The parameters that no node owns.
+    """The parameters that no node owns, or for each of them a learning rate or a penalty.
 
     Attributes:
         mix: Added to a start's logit and subjectivity, for each unit of its positive logit, its negative
@@ -46,13 +46,13 @@ class Shared(NamedTuple):
         output: As `PhraseVectors.output`.
     """
 
-    mix: Float[Any, "..."]
-    probe: Float[Any, "..."]
-    groups: Float[Any, "..."]
-    uses: Float[Any, "..."]
-    sentences: Float[Any, "..."]
-    projection: Float[Any, "..."]
-    output: Float[Any, "..."]
+    mix: Any = 0.0
+    probe: Any = 0.0
+    groups: Any = 0.0
+    uses: Any = 0.0
+    sentences: Any = 0.0
+    projection: Any = 0.0
+    output: Any = 0.0
 
 
 class Nodes(NamedTuple):
@@ -105,9 +105,9 @@ class Penalties(NamedTuple):
 
     own: Float[Any, " columns"]
     shared: Shared
-    dead_zone: Float[Any, ""]
-    phrase_threshold: Float[Any, ""]
-    phrase_cost: Float[Any, ""]
+    dead_zone: Any = 0.0
+    phrase_threshold: Any = 0.0
+    phrase_cost: Any = 0.0
 
 
 class Constants(NamedTuple):
@@ -188,7 +188,9 @@ def tree_verdicts(
 
     joins = tokens.is_free & ahead(tokens.is_free, 1) & (tokens.sum == ahead(tokens.sum, 1))
     if vectors is None:
-        phrases = (tokens.fixed * phrase_scales(shared.mix)[None, None]).at[:, 0].add(changes[tokens.pair, :2])
+        phrases = (
+            (tokens.fixed * phrase_scales(shared.mix)[None, None]).at[:, 0].add(changes[tokens.pair, :2])
+        )
         threshold, cost = jnp.float32(0), jnp.float32(0)
     else:
         joins &= (known := nodes.has_vector[tokens.word]) & ahead(known, 1)
@@ -233,7 +235,9 @@ def tree_loss(rows: Parameters, constants: Constants, batch: TreeBatch) -> Float
     # A row's L2 penalty is spread over its uses, so a step touches only the rows in its batch.
     l2, total = constants.penalties, constants.nodes.total
     own = (batch.counts / jnp.maximum(total[batch.nodes], batch.counts).clip(1)) @ rows.own**2 @ l2.own
-    shared = sum(weight * (x**2).sum() for weight, x in zip(l2.shared, rows.shared, strict=True))
+    shared = sum(
+        (jnp.broadcast_to(a, x.shape) * x**2).sum() for a, x in zip(l2.shared, rows.shared, strict=True)
+    )
     return (batch.weights * losses).sum() + penalty + (own + shared * batch.counts.sum() / total.sum()) / 2
 
 

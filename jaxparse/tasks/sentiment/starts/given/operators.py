@@ -1,193 +1,167 @@
-"""Which words and phrases may be leaves, what is expected of each, and how far each may stray."""
+"""A language's operators and written entries as the origin of a fit, with a teacher's prior for each word."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Float
-from scipy import sparse
+from jaxtyping import Float
 from scipy.special import expit
 
-from jaxparse.files.examples import Examples
-from jaxparse.grammar.grammar import Grammar, numbered
-from jaxparse.grammar.rules import Rule
-from jaxparse.tasks.sentiment.labels.shards import TransferSet
-from jaxparse.tasks.sentiment.languages import written
-from jaxparse.tasks.sentiment.starts.treebank import Syntax
-from jaxparse.tasks.sentiment.starts.names import find_names
-from jaxparse.text import classes
-from jaxparse.text.tokens import words
+from jaxparse.grammar.grammar import Decoding, Grammar, numbered
+from jaxparse.grammar.sentences import SentenceWeights
+from jaxparse.tasks.sentiment.languages import read_language, word_list, written
+from jaxparse.tasks.sentiment.languages.operators import read_families, tokens_of
+from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Nodes
+from jaxparse.tasks.sentiment.starts.given.rules import rules_of, scopes_of
+from jaxparse.tasks.sentiment.starts.given.start import Origin, rule_table
+from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
+from jaxparse.text import markers
+from jaxparse.text.pieces import Encoder
+from jaxparse.text.spelling import Speller
 from jaxparse.text.vocabulary import Vocabulary
 
 Phrase = tuple[str, ...]
 
-# A logit up to this, from 0.45 to 0.55 as a probability, is drawn as filler.
-FAINT = 0.2
-# The largest logit of a topic or a stop word. That breaks ties, and is no opinion.
-_TRACE = 0.1
-# What the ranker adds for each token of a leaf after its first, and for an idiom that holds a rule's words.
-_FOUND_SCORE, _WRITTEN_SCORE, _OVERRULING_SCORE = 0.3, 3.0, 24.0
-_LONGEST_FOUND, _LONGEST_WRITTEN = 3, 6
+# What the ranker adds for each token of a written phrase after its first, and for one that holds rule words.
+_WRITTEN_SCORE, _OVERRULING_SCORE = 3.0, 24.0
+# A written entry keeps at least this share of its logit, and a strong one at least this subjectivity.
 _FLOOR, _SUBJECTIVE = 0.55, 1.4
-_OPENING = frozenset(("ADJ", "ADV", "NOUN", "VERB", "unseen"))
-# They follow the name of a group, and would lend it their polarity.
-_PEOPLE = frozenset(("people", "person", "persons", "folks", "guys"))
-_PARTICLES = frozenset(("up", "out", "off", "down", "away", "back"))
+# A word with a logit this large is reversed by a negation, and takes no denial.
+_POLAR = 1.0
+# A word is dropped as a misspelling of another if that one is this many times as common.
+_COMMONER = 20
 
 
-class Dictionary(NamedTuple):
-    """Candidate leaves. The columns of an array are the logit and the subjectivity.
+class TaughtWords(NamedTuple):
+    """What a teacher makes of single words, the commonest first. Only the first of them have features."""
 
-    Attributes:
-        grammar: Has every candidate as an entry, with its score and no values.
-        is_found: Which nodes are phrases found in the text. Their values are their words' and a correction.
-        parts: From every node's own values to its whole ones.
-        prior: Where each node's own values start, and towards which they are pulled.
-        ceilings: How large each may be.
-        is_topical: How sure the teacher is that a word alone is no opinion.
-        floors: What a written entry keeps at least, so that its company cannot talk it away.
-    """
-
-    grammar: Grammar
-    is_found: Bool[np.ndarray, " nodes"]
-    parts: sparse.csr_array
-    prior: Float[np.ndarray, "nodes 2"]
-    ceilings: Float[np.ndarray, "nodes 2"]
-    is_topical: Float[np.ndarray, " nodes"]
-    floors: Float[np.ndarray, "nodes 2"]
+    words: list[str]
+    logits: Float[np.ndarray, "words 2"]
+    features: Float[np.ndarray, "first_words features"]
 
 
-def propose(
-    texts: Mapping[str, Sequence[str]],
-    taught: TransferSet,
-    rules: Sequence[Rule],
+def operator_origin(
+    code: str,
+    texts: Sequence[str],
+    taught: TaughtWords,
+    names: set[str],
     syntax: Syntax,
+    decoding: Decoding,
     min_count: int,
-) -> Dictionary:
-    """`texts` has each source's texts, as people wrote them."""
-    tokenised = [[tuple(words(text)) for text in dict.fromkeys(own)] for own in texts.values()]
-    fillers = written.read("words")
-    spoken = [x for x in fillers if x.logit and len(words(x.text)) == 1]
-    known = {
-        tuple(words(x.text)): x.logit for x in spoken if x.section in ("adjective", "comparative", "noun")
-    }
-    mishaps = [x._replace(text=x.text.partition(",")[2]) for x in fillers if x.section == "mishap"]
-    known |= {past: x.logit for x in mishaps if len(past := tuple(words(x.text))) == 1}
-    idioms = {tuple(words(entry.text)): entry.logit for entry in written.phrases()}
-    idioms = _with_articles(idioms, tokenised) | idioms
-    known |= idioms
-    # A noun such as "help" or "value" is often no opinion at all.
-    loose = {tuple(words(x.text)) for x in spoken if x.section == "noun"}
-    topics = {x.text for x in fillers if x.section == "topic"}
-    topics |= {re.sub(r"(?<![aeiou])y$", "ie", topic) + "s" for topic in topics}
-    names = find_names(Examples.of([], []), (text for own in texts.values() for text in own)) | _PEOPLE
+    costs: tuple[float, float],
+) -> Origin:
+    """A grammar with the language's rules and no numbers yet, and what is expected of each of its entries.
 
+    Args:
+        texts: Their words become the vocabulary, if they occur `min_count` times or were taught.
+        names: Words that must count for nothing, unless the language's files give them a meaning.
+        costs: The penalty for each use of a word that counts, and what is added to it for a word that the
+            teacher takes for no opinion. Otherwise a common topic word such as "hotel" would take on the
+            polarity of the reviews that it appears in.
+    """
+    language, families = read_language(code), read_families(code)
+    rules, (known, loose, topics) = rules_of(families), _written_entries(code)
     triggers = {part for rule in rules for part in rule.pattern if part}
-    found = [x for x in _frequent_phrases(tokenised, syntax, min_count) if x not in known]
-    found = [x for x in found if not _holds(x, triggers) and names.isdisjoint(x)]
-    # "Helpful staff" is left to "helpful", and "power cord" to nobody.
-    found = [
-        x
-        for x in found
-        if not any(known.get((word,)) for word in x) and not _names_a_thing(x, topics, syntax)
-    ]
-    counts = Counter(word for own in tokenised for text in own for word in set(text))
-    spelt = {word for word, count in counts.items() if count >= 2}
-    spelt |= {word for entry in fillers + written.read("sentences") for word in words(entry.text)}
-    vocabulary = Vocabulary(sorted(spelt | {word for phrase in [*known, *triggers] for word in phrase}))
-
-    phrases = [*((word,) for word in vocabulary.entries[1:]), *(x for x in idioms if len(x) > 1), *found]
+    needed = [word for phrase in [*known, *sorted(triggers)] for word in phrase]
+    vocabulary = _vocabulary(code, texts, taught, [*markers.TOKENS, *needed], min_count)
+    phrases = [*((word,) for word in vocabulary.entries[1:]), *(x for x in known if len(x) > 1)]
     scores = [
-        (len(x) - 1) * _WRITTEN_SCORE + _OVERRULING_SCORE * _holds(x, triggers)
-        if len(x) > 1 and x in idioms and x not in triggers
-        else (len(x) - 1) * _FOUND_SCORE
+        (len(x) > 1 and x not in triggers)
+        * ((len(x) - 1) * _WRITTEN_SCORE + _OVERRULING_SCORE * _holds(x, triggers))
         for x in phrases
     ]
+    scopes, boundaries = scopes_of(families, syntax, vocabulary.entries)
+    zeros = np.zeros(len(phrases))
     grammar = Grammar.of(
-        vocabulary, numbered(vocabulary, phrases), np.zeros(len(phrases)), np.array(scores), rules
+        vocabulary, numbered(vocabulary, phrases), zeros, np.array(scores), list(rules), zeros
     )
-    size, rows = len(grammar.trie), numbered(vocabulary, found)
-    nodes = grammar.trie.find(rows)
-    inside = sparse.csr_array(
-        (np.ones((rows > 0).sum()), (nodes[np.nonzero(rows)[0]], rows[rows > 0])), (size, size)
+    grammar = replace(
+        grammar,
+        scopes=scopes,
+        boundaries=boundaries,
+        decoding=decoding,
+        denials=np.zeros(len(vocabulary), np.float32),
+        sentences=SentenceWeights(),
     )
 
-    prior, is_topical = np.zeros((size, 2), np.float32), np.zeros(size, np.float32)
-    is_topical[: len(vocabulary)] = 1
-    for text, (polarity, opinion) in zip(taught.texts, taught.logits.tolist(), strict=True):
-        if node := vocabulary.numbers.get(text):
-            is_topical[node] = expit(-opinion)
-            prior[node] = expit(opinion) ** 2 * np.array([0.6 * polarity, 0.9])
-    at, logits = grammar.trie.find(numbered(vocabulary, known)), np.array(list(known.values()))
-    prior[at], is_topical[at] = np.column_stack([logits, 1.5 * (logits != 0)]), logits == 0
-    is_topical[nodes] = np.where(rows > 0, is_topical[rows], 1).min(axis=1)
+    size, at = len(grammar.trie), np.array([vocabulary.numbers.get(word, 0) for word in taught.words])
+    prior, opinion = np.zeros((size, NUMBERS), np.float32), np.zeros(size, np.float32)
+    opinion[at] = expit(taught.logits[:, 1])
+    prior[at, :2] = opinion[at, None] ** 2 * np.column_stack(
+        [0.6 * taught.logits[:, 0], np.full(len(at), 0.9)]
+    )
+    features = np.zeros((size, taught.features.shape[1] + 3), np.float32)
+    features[at[: len(taught.features)], :-3] = taught.features
+    has_vector = features.any(axis=1)
 
-    floors = np.zeros((size, 2), np.float32)
-    floors[at] = [
-        (0, 0) if x in loose or not logit else (_FLOOR * logit, _SUBJECTIVE * (len(x) > 1 or abs(logit) > 2))
-        for x, logit in known.items()
-    ]
-
-    ceilings = np.repeat(np.where(grammar.is_entry, np.float32(np.inf), 0)[:, None], 2, axis=1)
-    ceilings[at[logits == 0]] = 0
+    high = np.where(grammar.is_entry[:, None], np.float32(np.inf), np.zeros((1, NUMBERS), np.float32))
+    high[len(vocabulary) :, 2] = 0
+    muted = (names - topics) | word_list(code, "groups", "people") | {markers.NAME, markers.ASIDE}
     for number, word in enumerate(vocabulary.entries):
-        if (word in names and word not in topics and not known.get((word,))) or word[:1].isdigit():
-            ceilings[number] = 0
-        elif word in topics and not known.get((word,)):
-            ceilings[number] = _TRACE, FAINT
-        elif word in classes.PUNCTUATION or word in ("<url>", "<user>"):
-            ceilings[number, 0] = 0
-        elif word in classes.STOP_WORDS:
-            ceilings[number, 0] = _TRACE
-    is_found, parts = np.isin(np.arange(size), nodes), (inside + sparse.eye_array(size)).astype(np.float32)
-    return Dictionary(grammar, is_found, parts, prior.clip(-ceilings, ceilings), ceilings, is_topical, floors)
+        if (word in muted and not known.get((word,))) or word[:1].isdigit():
+            high[number], has_vector[number] = 0, word[:1].isdigit() and has_vector[number]
+        elif word in language.punctuation or word in ("<url>", "<user>", markers.PRO, markers.CON):
+            high[number], has_vector[number] = 0, False
+        elif (word in topics or word in language.stop_words) and not known.get((word,)):
+            high[number, :2] = 0
+    low = -high
+
+    at, logits = grammar.trie.find(numbered(vocabulary, known)), np.array(list(known.values()))
+    prior[at, :2], opinion[at] = np.column_stack([logits, 1.5 * (logits != 0)]), logits != 0
+    for node, (phrase, logit) in zip(at, known.items(), strict=True):
+        if not logit:
+            low[node, :2] = high[node, :2] = 0
+        elif phrase not in loose:
+            (low if logit > 0 else high)[node, 0] = _FLOOR * logit
+            low[node, 1] = _SUBJECTIVE * (len(phrase) > 1 or abs(logit) > 2)
+    undenied = abs(prior[:, 0]) >= _POLAR
+    undenied[list(map(vocabulary.number, word_list(code, "transparent")))] = True
+    low[undenied, 2] = high[undenied, 2] = 0
+    has_vector[[0, *map(vocabulary.number, language.negators | language.contrasts)]] = False
+    features[:, -3:] = np.column_stack([prior[:, :2], np.ones(size)])
+
+    cost = (costs[0] + costs[1] * (1 - opinion)).astype(np.float32)
+    blank = np.zeros_like(prior)
+    nodes = Nodes(
+        blank, prior.clip(low, high), low, high, features * has_vector[:, None], cost, has_vector, blank[:, 0]
+    )
+    groups = {pattern: number for number, family in enumerate(families) for pattern in family.patterns}
+    table = rule_table(grammar, np.array(list(rules.values())), groups)
+    return Origin(grammar, nodes, table, np.zeros(size, bool), inherits=False)
 
 
-def _frequent_phrases(sources: Sequence[Sequence[Phrase]], syntax: Syntax, min_count: int) -> list[Phrase]:
-    """Runs that are frequent, occur in several sources, and begin and end as a treebank's phrases do."""
-    counts: Counter[Phrase] = Counter()
-    spread: Counter[Phrase] = Counter()
-    for texts in sources:
-        own = Counter(
-            text[start : start + size]
-            for text in texts
-            for start, word in enumerate(text)
-            if syntax.tag(word) in _OPENING
-            for size in range(2, min(_LONGEST_FOUND, len(text) - start) + 1)
-        )
-        counts.update(own)
-        spread.update(own.keys())
-
-    def is_phrase(run: Phrase) -> bool:
-        if not all(map(str.isalpha, run)) or not classes.STOP_WORDS.isdisjoint((run[0], run[-1])):
-            return False
-        if len(run) == 2 and syntax.tag(run[0]) == "VERB" and run[1] in _PARTICLES:
-            return True
-        return syntax.tag(run[-1]) in _OPENING and syntax.is_phrase(run)
-
-    runs = {run for run, count in counts.items() if count >= min_count and spread[run] > 1 and is_phrase(run)}
-    return sorted(runs - syntax.crossing(runs))
+def _written_entries(code: str) -> tuple[dict[Phrase, float], set[Phrase], set[str]]:
+    """The logit of each written word and phrase; those that may lose it altogether; and topic words."""
+    fillers = written.read(code, "words")
+    single = [(tokens, x) for x in fillers if x.logit and len(tokens := tokens_of(x.text, code)) == 1]
+    kinds = ("adjective", "comparative", "noun", "mishap_past")
+    known = {tokens: x.logit for tokens, x in single if x.section in kinds}
+    known |= {tokens_of(x.text, code): x.logit for x in written.read(code, "phrases")}
+    topics = {x.text for x in fillers if x.section == "topic"}
+    topics |= {re.sub(r"(?<![aeiou])y$", "ie", topic) + "s" for topic in topics}
+    # A noun such as "help" or "value" is often no opinion at all.
+    return known, {tokens for tokens, x in single if x.section == "noun"}, topics
 
 
-def _with_articles(
-    idioms: Mapping[Phrase, float], sources: Sequence[Sequence[Phrase]]
-) -> dict[Phrase, float]:
-    """Such as "a waste of time", which is a phrase where "waste of time" is only the end of one."""
-    votes: Counter[Phrase] = Counter()
-    for text in (text for texts in sources for text in texts):
-        for start in (start for start, word in enumerate(text) if word in ("a", "an")):
-            for end in range(start + 3, min(start + _LONGEST_WRITTEN, len(text)) + 1):
-                if idioms.get(text[start + 1 : end]):
-                    # Before another noun, as in "a thought provoking film", it is only a modifier.
-                    is_last = end == len(text) or not text[end].isalpha() or text[end] in classes.STOP_WORDS
-                    votes[text[start:end]] += 1 if is_last else -1
-    return {run: idioms[run[1:]] for run, count in votes.items() if count >= 2}
+def _vocabulary(
+    code: str, texts: Sequence[str], taught: TaughtWords, needed: Sequence[str], min_count: int
+) -> Vocabulary:
+    """The taught words first, since only the first words have vectors. Rare misspellings are left out."""
+    language = read_language(code)
+    seen = Vocabulary.of(texts, language=language)
+    found = np.bincount(Encoder(seen).encode(texts).tokens, minlength=len(seen)).tolist()
+    counts: Mapping[str, int] = dict(zip(seen.entries, found, strict=True))
+    single = [word for word in taught.words if tokens_of(word, code) == (word,)]
+    words = list(dict.fromkeys([*single, *(word for word in seen.entries if counts[word] >= min_count)]))
+    speller = Speller(sorted((x for x in words if counts.get(x, 0) >= _COMMONER), key=lambda x: -counts[x]))
 
+    def is_misspelt(word: str) -> bool:
+        meant = None if word in language.real_words else speller.meant(word)
+        return meant not in (None, word) and counts[meant or ""] >= _COMMONER * counts.get(word, 1)
 
-def _names_a_thing(phrase: Phrase, topics: set[str], syntax: Syntax) -> bool:
-    return all(word in topics or syntax.tag(word) in ("NOUN", "PROPN") for word in phrase)
+    return Vocabulary([*(word for word in words if not is_misspelt(word)), *needed], language)
 
 
 def _holds(phrase: Phrase, triggers: set[Phrase]) -> bool:

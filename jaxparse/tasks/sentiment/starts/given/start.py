@@ -1,7 +1,7 @@
 """A given grammar with its labelled texts: their trees, and the grammar that fitted parameters stand for."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -17,12 +17,15 @@ from jaxparse.grammar.rules import FILLERS, Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.vectors import LONGEST, SCORE, WIDTH, PhraseVectors
 from jaxparse.store.model import Model
+from jaxparse.tasks.sentiment.fitting.settings import TrainingSettings
 from jaxparse.tasks.sentiment.fitting.step import Loss, Parameters
 from jaxparse.tasks.sentiment.labels.targets import Targets
 from jaxparse.tasks.sentiment.starts.given import loss
 from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Constants, Nodes, Penalties, Rules, Shared
 from jaxparse.tasks.sentiment.starts.given.trees import TreeBatch, tree_batches
 from jaxparse.text.pieces import Encoder
+
+_FEWEST_EPOCHS = 5
 
 
 class Origin(NamedTuple):
@@ -51,10 +54,21 @@ class Schedule(NamedTuple):
     """
 
     epochs: int
-    batch_tokens: int
-    part_texts: int
-    reparse: bool
     seed: int
+    batch_tokens: int = 4096
+    part_texts: int = 20_000
+    reparse: bool = False
+
+    @property
+    def training(self) -> TrainingSettings:
+        """For the loop. A step of the loop is a whole part, so few lie between checkpoints."""
+        return TrainingSettings(epochs=self.epochs, patience=0, accumulator=0.1, checkpoint_steps=50)
+
+    @classmethod
+    def of_steps(cls, texts: Sequence[str], steps: int, seed: int) -> "Schedule":
+        """With as many epochs as make about `steps` steps, and never very few."""
+        batches = 1 + sum(map(len, texts)) // (4 * cls(1, seed).batch_tokens)
+        return cls(max(steps // batches, _FEWEST_EPOCHS), seed)
 
 
 class GivenStart:
@@ -62,12 +76,19 @@ class GivenStart:
 
     Args:
         penalties, rates: With more than `NUMBERS` columns, word vectors are trained too.
+        logit_share: What each text's logit is multiplied by in the loss.
     """
 
     hasty = False
 
     def __init__(
-        self, origin: Origin, targets: Targets, penalties: Penalties, rates: Parameters, schedule: Schedule
+        self,
+        origin: Origin,
+        targets: Targets,
+        penalties: Penalties,
+        rates: Parameters,
+        schedule: Schedule,
+        logit_share: float = 1.0,
     ) -> None:
         self.origin, self.targets, self.schedule, self.rates = origin, targets, schedule, _float32(rates)
         grammar, random = origin.grammar, np.random.RandomState(schedule.seed)
@@ -80,7 +101,7 @@ class GivenStart:
             grammar.sentences and np.array(grammar.sentences, np.float32),
             np.float32(grammar.decoding.slot_threshold),
             np.bool(origin.inherits),
-            np.float32(1),
+            np.float32(logit_share),
         )
         order, encoder = random.permutation(len(targets.texts)), Encoder(grammar.vocabulary)
         self._parts = np.array_split(order, -(-len(order) // schedule.part_texts))
@@ -220,7 +241,11 @@ def rule_table(
     numbers: dict[object, int] = {}
     for at in sorted(range(len(uses)), key=lambda at: grammar.rules[at].support):
         rule, use = grammar.rules[at], uses[at]
-        table.exists[use], table.numbers[use], table.reach[use] = True, _signs(rule) * rule.numbers, reaches[at]
+        table.exists[use], table.numbers[use], table.reach[use] = (
+            True,
+            _signs(rule) * rule.numbers,
+            reaches[at],
+        )
         table.group[use] = numbers.setdefault((groups[rule.pattern], rule.slots), len(numbers))
     return table
 

@@ -12,12 +12,9 @@ from scipy.optimize import minimize
 from jaxparse.datasets.sst import SentimentTree
 from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import Pattern
-from jaxparse.text import classes
+from jaxparse.text.language import Language
 from jaxparse.text.tokens import words
 
-# A run of words is taken for a phrase if runs of the same classes are bracketed this often.
-_PHRASE_SHARE = 0.4
-_LEAST_RUNS = 20
 # Words this common in the treebank get boundary weights of their own, beside those of their class.
 _OWN_WEIGHTS = 30
 _RIDGE = 2.0
@@ -37,31 +34,11 @@ class Bracketed(NamedTuple):
 class Syntax:
     """`tags` has the commonest class of each word that the tagged treebank holds."""
 
-    def __init__(self, trees: Iterable[SentimentTree], tags: Mapping[str, str]) -> None:
-        self.sentences, self.tags = list(map(Bracketed.of, trees)), tags
-        runs: Counter[tuple[str, ...]] = Counter()
-        bracketed: Counter[tuple[str, ...]] = Counter()
-        for sentence in self.sentences:
-            tagged = tuple(map(self.tag, sentence.words))
-            runs.update(tagged[i : i + n] for n in (2, 3, 4) for i in range(len(tagged) - n + 1))
-            bracketed.update(tagged[start:end] for start, end in sentence.phrases)
-        self._shapes = {x for x, n in runs.items() if n >= _LEAST_RUNS and bracketed[x] >= _PHRASE_SHARE * n}
+    def __init__(self, trees: Iterable[SentimentTree], tags: Mapping[str, str], language: Language) -> None:
+        self.sentences, self.tags, self.language = list(map(Bracketed.of, trees)), tags, language
 
     def tag(self, word: str) -> str:
         return self.tags.get(word, "unseen" if word.isalnum() else "PUNCT")
-
-    def is_phrase(self, run: Sequence[str]) -> bool:
-        return tuple(map(self.tag, run)) in self._shapes
-
-    def crossing(self, runs: set[tuple[str, ...]]) -> set[tuple[str, ...]]:
-        """Those of `runs` that begin or end inside a phrase at least as often as not."""
-        votes: Counter[tuple[str, ...]] = Counter()
-        sizes = set(map(len, runs))
-        for text, phrases in self.sentences:
-            for i, j in ((i, i + size) for size in sizes for i in range(len(text) - size + 1)):
-                if (run := tuple(text[i:j])) in runs:
-                    votes[run] += 1 if any(a < i < b < j or i < a < j < b for a, b in phrases) else -1
-        return {run for run, count in votes.items() if count >= 0}
 
     def scope_weights(
         self, kinds: Mapping[Pattern, str], vocabulary: Sequence[str]
@@ -84,7 +61,7 @@ class Syntax:
             right.append(len(rows) + end - start - 1)
             sizes.append(len(text) - start)
             for stop in range(start + 1, len(text) + 1):
-                named = [(kind, feature) for feature in _features(text, start, stop)]
+                named = [(kind, feature) for feature in _features(text, start, stop, self.language)]
                 around = sides(text[stop - 1], 0) + (sides(text[stop], 1) if stop < len(text) else [])
                 rows.append([columns[name] for name in (*named, *around)])
         fitted = dict(zip(columns, _softmax_regression(rows, sizes, right, len(columns)), strict=True))
@@ -108,20 +85,20 @@ class Syntax:
                 for start in range(head + 1, min(head + longest + 1, len(sentence.words))):
                     if kind := triggers.get(tuple(sentence.words[head:start])):
                         ends = [end for first, end in sentence.phrases if first == head and end > start]
-                        if ends and _class(sentence.words[min(ends) - 1]) == scopes.WORD:
+                        if ends and _class(sentence.words[min(ends) - 1], self.language) == scopes.WORD:
                             yield kind, sentence, start, min(ends)
 
 
-def _class(word: str) -> int:
-    if word in classes.CLAUSE_MARKS:
-        return scopes.FULL_STOP if word in classes.SENTENCE_ENDS else scopes.MARK
-    return scopes.CONJUNCTION if word in classes.CONJUNCTIONS else scopes.WORD
+def _class(word: str, language: Language) -> int:
+    if word in language.clause_marks:
+        return scopes.FULL_STOP if word in language.sentence_ends else scopes.MARK
+    return scopes.CONJUNCTION if word in language.connectives else scopes.WORD
 
 
-def _features(text: Sequence[str], start: int, end: int) -> list[int]:
+def _features(text: Sequence[str], start: int, end: int, language: Language) -> list[int]:
     """The scope features that fire, as the chart has them."""
-    inside = list(map(_class, text[start:end]))
-    following = _class(text[end]) if end < len(text) else scopes.FULL_STOP
+    inside = [_class(word, language) for word in text[start:end]]
+    following = _class(text[end], language) if end < len(text) else scopes.FULL_STOP
     fires = {
         sum(end - start > longest for longest in scopes.LENGTH_CLASSES): True,
         scopes.BEFORE_MARK: following == scopes.MARK,

@@ -97,7 +97,10 @@ def tree_batches(
 
     batches = []
     for (t, t_end), (r, r_end), (p, p_end) in zip(*map(pairwise, bounds), strict=True):
-        own, applied = Tokens(*(x[t:t_end] for x in tokens)), Applications(*(x[r:r_end] for x in applications))
+        own, applied = (
+            Tokens(*(x[t:t_end] for x in tokens)),
+            Applications(*(x[r:r_end] for x in applications)),
+        )
         used = [own.word, own.phrase, own.pair, applied.denied]
         nodes, rows, counts = np.unique(np.concatenate([[0], *used]), return_inverse=True, return_counts=True)
         word, phrase, pair, denied = np.split(rows[1:], np.cumsum(list(map(len, used)))[:-1])
@@ -132,7 +135,10 @@ def tree_batches(
 
 
 def _flatten(
-    grammar: Grammar, table: Derivations, words: Int[np.ndarray, " words"], is_pair: Bool[np.ndarray, " nodes"]
+    grammar: Grammar,
+    table: Derivations,
+    words: Int[np.ndarray, " words"],
+    is_pair: Bool[np.ndarray, " nodes"],
 ) -> tuple[Tokens, Int[np.ndarray, " tokens"], Applications, Int[np.ndarray, " applications"]]:
     """Every token and application, with nodes in the place of rows, and the piece that each is in."""
     parent, rule, entry = table.parent, table.rule, table.entry

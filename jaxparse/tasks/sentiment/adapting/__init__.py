@@ -1,0 +1,1 @@
+"""Improving an existing model with a user's labels."""

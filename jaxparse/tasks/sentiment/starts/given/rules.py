@@ -1,0 +1,59 @@
+"""A language's operators as combination rules, with the ranker's weights for their scopes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from jaxtyping import Float
+
+from jaxparse.grammar import scopes
+from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.tasks.sentiment.languages.operators import Family
+from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
+
+# More than any rank can make up for.
+_NEVER = -40.0
+# The ranges of a subjectivity's constant, and of its weights: the rule's logit, the first slot, the last.
+_SUBJECTIVITY = ((-2.0, 2.0), (0.0, 1.0), (0.0, 1.5), (0.0, 1.5))
+
+
+def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
+    """Every rule that can apply, with its numbers in the middle of their ranges, and how far each may move."""
+    rules = {}
+    for family in families:
+        for slots, (constant, *multiples) in family.ranges.items():
+            # A rule reads the size of a slot's logit, and a range is for a multiple of the logit itself.
+            sized = [
+                np.multiply(x, 1 if slot == "P" else -1) for x, slot in zip(multiples, slots, strict=True)
+            ]
+            ranges = np.array([constant, *[(0, 0), *sized][-2:], *_SUBJECTIVITY])
+            for label, sign in (("N", -1), ("P", 1)):
+                signed = ranges * np.repeat([sign, 1], [3, 4])[:, None]
+                for pattern in family.patterns if family.denies or signed[:3].max() > 0 else ():
+                    rank = family.rank + sum(map(len, pattern))
+                    rule = Rule(label, pattern, slots, family.kind, (), rank, denies=family.denies)
+                    rules[rule.with_numbers((signed.mean(axis=1).round(6) + 0.0).tolist())] = (
+                        np.ptp(ranges, axis=1) / 2
+                    )
+    return rules
+
+
+def scopes_of(
+    families: Sequence[Family], syntax: Syntax, vocabulary: Sequence[str]
+) -> tuple[dict[Pattern, tuple[float, ...]], Float[np.ndarray, "words 2"]]:
+    """The treebank's scope and boundary weights, made stricter: a word too many can reverse a verdict."""
+    kinds = {pattern: family.scope for family in families for pattern in family.patterns}
+    weights, boundaries = syntax.scope_weights(kinds, vocabulary)
+    lengths = slice(len(scopes.LENGTH_CLASSES) + 1)
+    for kind, own in weights.items():
+        own[[scopes.DANGLING, scopes.CROSSES_MARK]] = _NEVER
+        own[scopes.CROSSES_CONJUNCTION] -= 2
+        if kind == "degree":
+            own[lengths] += [0, -2, -3, _NEVER, _NEVER, _NEVER]
+        elif kind == "sentence":
+            # It takes the full stop too, so that it is the whole sentence.
+            own[:] = 0
+            own[lengths], own[scopes.AT_END], own[scopes.DANGLING] = _NEVER, -_NEVER, 6
+        elif kind == "enclosed":
+            own[:] = 0
+    rounded = {pattern: tuple(weights[kind].round(2).tolist()) for pattern, kind in kinds.items()}
+    return rounded, boundaries.round(2).astype(np.float32)
