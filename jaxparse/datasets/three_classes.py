@@ -177,7 +177,7 @@ def read_corpora(folder: Path) -> Corpora:
 
 
 def read_sources(folder: Path) -> tuple[dict[str, Split], dict[str, Split], set[str]]:
-    """Each of `SOURCES`, each customer file, and the `text_key`s of held-out text, which is not trained on."""
+    """Each of `SOURCES`, each customer file, and the `text_key`s of the text that is held out."""
     sources, customers = {name: read(folder) for name, read in SOURCES.items()}, customer_files(folder)
     held_out = domains._sst_held_out(folder)
     for split in (*sources.values(), *customers.values()):

@@ -1,4 +1,4 @@
-"""Grammars derived from another: with a user's corrections, words or classes, and the paper's LongMatch ablation."""
+"""Derived grammars: with corrections, more words or other classes, and the LongMatch ablation."""
 
 from __future__ import annotations
 

@@ -70,7 +70,7 @@ def test_it_learns_the_users_words_and_keeps_the_rules_and_the_rest(adapted):
     assert adapted.predict(texts).tolist() == ["positive", "negative", "negative", "neutral"]
     kept = ["The crew was not helpful.", "A wonderful stay.", "Shares are not zorbing."]
     assert adapted.predict(kept).tolist() == ["negative", "positive", "negative"]
-    assert len(adapted.grammar.rules) == len(jaxparse.load().grammar.rules)
+    assert len(adapted.model.grammar.rules) == len(jaxparse.load().model.grammar.rules)
     trials = adapted.model.about["trials"]
     assert trials["adapted"] > 0.95 > trials["untouched"]
     assert {"zorbing", "flimping"} <= {x["phrase"] for x in adapted.model.about["changed"]}
@@ -92,7 +92,7 @@ def test_two_classes_give_two_and_overrides_stay():
     rows = [row for row in ROWS if row[1] != "neutral"]
     start = jaxparse.load(overrides={"upgraded": 0.2})
     parser = jaxparse.train(*zip(*rows, strict=True), start=start)
-    assert parser.grammar.subjectivity is None and not parser.grammar.rules[0].subjectivity
+    assert parser.model.grammar.subjectivity is None and not parser.model.grammar.rules[0].subjectivity
     assert parser.predict_proba(["upgraded"]) == pytest.approx([0.2], abs=1e-4)
     assert parser.predict(["zorbing", "flimping"]).tolist() == ["positive", "negative"]
 

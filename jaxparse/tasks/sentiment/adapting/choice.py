@@ -35,7 +35,7 @@ def open_start(name: str) -> Model:
 def adapted_model(
     material: Material, settings: AdaptSettings, encoder: EncoderSettings, directory: Path | None, seed: int
 ) -> Model | None:
-    """The start fitted to the labels. None if the start is "auto", and learning from nothing promises more."""
+    """The start fitted to the labels. None if the start is "auto", and nothing is the better start."""
     start, is_auto = material.start or open_start(settings.start), settings.start == "auto"
     if start.network or start.syntax or not start.grammar.decoding.linear:
         raise InputError(
@@ -85,8 +85,8 @@ def _better(plain: Adaptation, trials: Trials, taught: Adaptation) -> tuple[Adap
     without, with_teacher = plain.cross_validate(most_folds=1), taught.cross_validate(most_folds=1)
     helps = with_teacher.l2 is not None and with_teacher.adapted > without.adapted
     logger.info(
-        "Macro-F1 on %d held-out texts is %.1f%% with the teacher's labels of the unlabelled text, and %.1f%% "
-        "without, so they are %s.",
+        "Macro-F1 on %d held-out texts is %.1f%% with the teacher's labels of the unlabelled text, "
+        "and %.1f%% without, so they are %s.",
         without.texts,
         100 * with_teacher.adapted,
         100 * without.adapted,

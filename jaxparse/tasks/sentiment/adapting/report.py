@@ -15,7 +15,7 @@ def describe_adaptation(about: Mapping[str, Any]) -> Iterator[str]:
     yield table((heading, "macro-F1"), ((name, percent(score)) for name, score in rows))
     gain = trials["adapted"] - trials["untouched"]
     if trials["l2"] is None:
-        yield f"Training did not help, so the words and rules of {start} are saved unchanged. More labels may help."
+        yield f"Training did not help, so {start} is saved unchanged. More labels may help."
     elif gain <= 0:
         yield f"Training did not help: {start} did as well or better. The result is saved, as adapt.l2 asked."
     else:

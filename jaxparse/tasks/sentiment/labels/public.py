@@ -14,9 +14,9 @@ from jaxparse.tasks.sentiment.labels.frames import compose, each_filler
 from jaxparse.tasks.sentiment.labels.targets import Targets
 from jaxparse.tasks.sentiment.languages import read_table, written
 
-# For each source, what the teacher is tuned on: texts of each polarity, neutral texts, the number of times that
-# each is read, and the sample weight of "holds an opinion". That is low where a sentence has only the label of
-# its whole review, and may state a mere fact. Then the grammar's two sample weights, for all of the source.
+# For each source, what the teacher is tuned on: texts of each polarity, neutral texts, the number of times
+# that each is read, and the sample weight of "holds an opinion". That is low where a sentence has only the
+# label of its whole review, and may state a mere fact. Then the grammar's two sample weights.
 _SOURCES = {
     "posts": ((2_400, 4_000, 1, 1.0), (1.0, 1.2)),
     "dynasent": ((1_000, 1_000, 2, 1.0), (1.5, 2.0)),
@@ -35,7 +35,7 @@ _PHRASES = {
     range(5, 11): (1_500, 1_000),
     range(11, 31): (700, 300),
 }
-# Of each polarity: from one file of customers' reviews for the teacher, the same for the grammar, and from a source.
+# Of each polarity: from a file of customers' reviews for the teacher, for the grammar, and from a source.
 _STARRED_FOR_TEACHER, _STARRED, _LABELLED = 250, 1_500, 15_000
 _EMAILS, _COMPOSED = 1_000, 8_000
 # The sentences of a source or a file that the teacher may be asked about. It takes longer over more words.

@@ -47,7 +47,7 @@ class Targets(NamedTuple):
         return Targets([self.texts[text] for text in chosen], self.values[chosen], self.weights[chosen])
 
     def with_neutral_weight(self, factor: float) -> "Targets":
-        """With having no opinion weighed `factor` times. A soft target is shifted as if it were many labels."""
+        """With having no opinion weighed `factor` times. A soft target shifts as many labels would."""
         values, weights = self.values.copy(), self.weights.copy()
         shares = values[:, 1] + factor * (1 - values[:, 1])
         values[:, 1], weights[:, 1] = values[:, 1] / shares, weights[:, 1] * shares

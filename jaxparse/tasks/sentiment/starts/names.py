@@ -14,7 +14,7 @@ _CLEAR = 0.3
 
 
 def find_names(examples: Examples, texts: Iterable[str], code: str = "en") -> set[str]:
-    """The language's words for groups, words that are capitalised inside sentences, and rare words whose own label is faint.
+    """Words for groups, words that are capitalised inside sentences, and rare words whose label is faint.
 
     Many rare words are names, and they are too rare for their capitals to tell.
 

@@ -17,7 +17,7 @@ _SUBJECTIVITY = ((-2.0, 2.0), (0.0, 1.0), (0.0, 1.5), (0.0, 1.5))
 
 
 def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
-    """Every rule that can apply, with its numbers in the middle of their ranges, and how far each may move."""
+    """Every rule that can apply, with each number in the middle of its range, and how far each may move."""
     rules = {}
     for family in families:
         for slots, (constant, *multiples) in family.ranges.items():

@@ -1,8 +1,8 @@
 """Parse trees as flat arrays, from which their verdicts can be recomputed for other numbers.
 
 Glue adds its children, so a tree is described by which *sum* each token and each rule application adds to.
-In a batch with room for `P` pieces, sum `p` is piece `p`, and sums `P + 2r` and `P + 2r + 1` are the first and
-the last slot of application `r`. Padding adds to one more sum, which nothing reads.
+In a batch with room for `P` pieces, sum `p` is piece `p`, and sums `P + 2r` and `P + 2r + 1` are the first
+and the last slot of application `r`. Padding adds to one more sum, which nothing reads.
 """
 
 from collections.abc import Sequence
