@@ -18,7 +18,7 @@ _WATCHER = """
 import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - start, usage.ru_maxrss, file=sys.stderr)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=sys.stderr)
 sys.exit(status != 0)
 """
 
@@ -58,12 +58,13 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 class Process(NamedTuple):
     seconds: float
+    cpu_seconds: float
     megabytes: float
     output: str
 
 
 def run_python(arguments: Sequence[Any], keep_output: bool = True, **environment: str) -> Process:
-    """Wall time and peak resident memory of a new interpreter. Linux only."""
+    """Wall time, CPU time and peak resident memory of a new interpreter. Linux only."""
     # A child's peak starts at its parent's size, so a small process stands between.
     command = [sys.executable, "-ISc", _WATCHER, sys.executable, *map(str, arguments)]
     out = subprocess.PIPE if keep_output else subprocess.DEVNULL
@@ -72,8 +73,8 @@ def run_python(arguments: Sequence[Any], keep_output: bool = True, **environment
     )
     if done.returncode:
         sys.exit(f"{arguments} failed: {done.stderr}")
-    elapsed, kilobytes = map(float, done.stderr.split()[-2:])
-    return Process(elapsed, kilobytes / 1024, done.stdout or "")
+    elapsed, cpu, kilobytes = map(float, done.stderr.split()[-3:])
+    return Process(elapsed, cpu, kilobytes / 1024, done.stdout or "")
 
 
 def report(**figures: Any) -> None:

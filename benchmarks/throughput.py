@@ -1,6 +1,7 @@
 """Raw text to verdicts: jaxparse and its peers, on the same cores, on text that none of them has seen.
 
 Every measurement is a new process, the systems take turns, and each figure is the median of its runs.
+The variable MODEL names a model to use in place of the bundled one.
 """
 
 import os
@@ -10,18 +11,25 @@ import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 from common import arguments, report, review_sentences, run_python, seconds
 
 Predict = Callable[[list[str]], object]
 TRAINING, FIRST_CALL = 20_000, 2_000
+MODEL = os.environ.get("MODEL")
 
 
 def bundled(folder: Path) -> Predict:
     import jaxparse
 
-    return jaxparse.load(engine="native").predict_proba
+    return jaxparse.load(MODEL, engine="native").predict_proba
+
+
+def table(folder: Path) -> Predict:
+    """With drivers and reasons."""
+    import jaxparse
+
+    return jaxparse.load(MODEL, engine="native").table
 
 
 def kernel(folder: Path) -> Predict:
@@ -30,7 +38,7 @@ def kernel(folder: Path) -> Predict:
     from jaxparse.engines.native.engine import NativeEngine
     from jaxparse.text.pieces import Encoder
 
-    grammar, texts = jaxparse.load().model.grammar, _lines(folder / "texts.txt")
+    grammar, texts = jaxparse.load(MODEL).model.grammar, _lines(folder / "texts.txt")
     engine, encoder = NativeEngine(grammar), Encoder(grammar.vocabulary)
     pieces = {len(part): encoder.encode(part) for part in (texts[:FIRST_CALL], texts[FIRST_CALL:])}
     return lambda texts: engine.piece_logits(pieces[len(texts)])
@@ -39,7 +47,7 @@ def kernel(folder: Path) -> Predict:
 def one_by_one(folder: Path) -> Predict:
     import jaxparse
 
-    parser = jaxparse.load(engine="native")
+    parser = jaxparse.load(MODEL, engine="native")
     return lambda texts: [parser.parse(text).label for text in texts]
 
 
@@ -68,15 +76,7 @@ def fasttext(folder: Path) -> Predict:
     return lambda texts: model.predict(list(map(_tokenised, texts)))
 
 
-SYSTEMS = {system.__name__: system for system in (bundled, kernel, one_by_one, bigrams, vader, fasttext)}
-VADER_SCRIPT = """
-import json, sys
-from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
-score = SentimentIntensityAnalyzer().polarity_scores
-with open(sys.argv[1], encoding="utf-8") as texts, open(sys.argv[2], "w") as out:
-    for text in texts:
-        out.write(json.dumps({"text": text, **score(text)}) + "\\n")
-"""
+SYSTEMS = {x.__name__: x for x in (bundled, table, kernel, one_by_one, bigrams, vader, fasttext)}
 _TOKENS = re.compile(r"\w+|\S")
 
 
@@ -110,32 +110,15 @@ def calls(folder: Path, repeats: int, cores: Sequence[int]) -> None:
     rates = medians({name: rate(name) for name in SYSTEMS} | {"two_cores": rate("bundled", 2)}, repeats)
     report(**rates)
     pairs = [("bundled", peer) for peer in ("fasttext", "bigrams", "vader", "kernel")]
-    pairs += [("two_cores", "bundled"), ("one_by_one", "vader")]
+    pairs += [("table", "bundled"), ("two_cores", "bundled"), ("one_by_one", "vader")]
     report(**{f"{ours}/{peer}": rates[ours] / rates[peer] for ours, peer in pairs})
 
 
-def commands(folder: Path, repeats: int) -> None:
-    def timed(*command: Any) -> Callable[[], float]:
-        def run() -> float:
-            out.unlink(missing_ok=True)
-            return run_python(command).seconds
-
-        return run
-
-    texts, out, parse = folder / "texts.txt", folder / "out.jsonl", ("-m", "jaxparse", "parse")
-    runs = {"jsonl": timed(*parse, "--input", texts, "--output", out)}
-    times = medians(runs | {"vader": timed("-c", VADER_SCRIPT, texts, out)}, repeats)
-    report(**times, times_as_fast=times["vader"] / times["jsonl"])
-    runs = {"one_sentence": timed(*parse, "Not very good."), "import_numpy": timed("-c", "import numpy")}
-    times = medians(runs, 3 * repeats)
+def first_answer(repeats: int) -> None:
+    parse = ["-m", "jaxparse", "parse", "Not very good.", *(["--model", MODEL] if MODEL else [])]
+    commands = {"one_sentence": parse, "import_numpy": ["-c", "import numpy"]}
+    times = medians({name: lambda x=x: run_python(x).seconds for name, x in commands.items()}, repeats)
     report(**times, times_as_long=times["one_sentence"] / times["import_numpy"])
-
-    lines = _lines(texts)
-    for rows in (100_000, 1_000_000):
-        with (folder / "many.txt").open("w", encoding="utf-8") as file:
-            file.writelines(f"{lines[row % len(lines)]} {row}\n" for row in range(rows))
-        done = run_python([*parse, "--input", folder / "many.txt", "--format", "jsonl"], keep_output=False)
-        report(rows=rows, seconds=done.seconds, megabytes=done.megabytes)
 
 
 def main() -> None:
@@ -151,7 +134,7 @@ def main() -> None:
         Path(scratch, "training.txt").write_text("\n".join(training), "utf-8")
         Path(scratch, "texts.txt").write_text("\n".join(texts[TRAINING:]), "utf-8")
         calls(Path(scratch), args.repeats, cores)
-        commands(Path(scratch), args.repeats)
+        first_answer(3 * args.repeats)
 
 
 if __name__ == "__main__":
