@@ -48,6 +48,13 @@ def test_lists_ratings_names_and_letters_are_read_alike():
     compare(texts, Vocabulary.of(texts[:40], stems=True, language=read_language("en")))
 
 
+def test_numbers_domains_and_long_chunks_are_read_alike():
+    rng, parts = random.Random(0), "1 25 a it de com co uk io www x9 n't . . . . , : - / ! ? @ ' (".split()
+    sizes = [rng.choice([3, 5, 7, 9]) for _ in range(12_000)]
+    texts = ["".join(rng.choices(parts, k=size)) for size in sizes] + ["a." * 99, "!?" * 99, "(" * 200 + "ok"]
+    compare(texts, Vocabulary.of(texts))
+
+
 def test_misspelt_words_are_read_alike():
     rng = random.Random(0)
     made = ["".join(rng.choices("aaeeybcdfgh", k=rng.randint(4, 13))) for _ in range(2000)]

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -23,16 +24,16 @@ class Tokenizer {
   bool tokenize(const Text& text, std::vector<Token>& tokens, Unusual&& unusual) {
     waiting_.clear();
     const bool whole = text.visit([&](const auto* characters) {
-      char chunk[kLongestChunk];
+      char chunk[kShortChunk];
       for (size_t start = 0, end = 0; start < text.size; start = ++end) {
         bool plain = true;
         Run run;
         for (; end < text.size; ++end) {
-          const char folded = fold(characters[end]);
-          if (folded == ' ') break;
-          plain &= folded != 0;
-          chunk[(end - start) % kLongestChunk] = folded;
-          run.add(folded);
+          const char c = fold(characters[end]);
+          if (c == ' ') break;
+          plain &= c != 0;
+          chunk[(end - start) % kShortChunk] = c;
+          run.add(c);
         }
         if (start == end) continue;
         if (run.simple && run.size <= 8 && !language_.may_change(run.size, run.ending)) {
@@ -41,9 +42,14 @@ class Tokenizer {
           continue;
         }
         const size_t before = tokens.size(), waiting = waiting_.size();
-        plain &=
-            end - start <= kLongestChunk && !begins_spaced_dots(characters + end - 1, text.size - end + 1);
-        if (plain && scan({chunk, end - start}, static_cast<int32_t>(start), tokens)) {
+        plain &= !begins_spaced_dots(characters + end - 1, text.size - end + 1);
+        const char* folded = chunk;
+        if (plain && end - start > kShortChunk) {
+          long_chunk_.resize(end - start);
+          std::transform(characters + start, characters + end, long_chunk_.begin(), fold);
+          folded = long_chunk_.data();
+        }
+        if (plain && scan({folded, end - start}, static_cast<int32_t>(start), tokens)) {
           for (Token* token = &tokens[before]; token <= &tokens.back(); ++token) {
             const size_t at = size_t(token->start);
             token->flags |= shape(characters + at, size_t(token->end) - at, at == start);
@@ -64,7 +70,7 @@ class Tokenizer {
   }
 
  private:
-  static constexpr size_t kLongestChunk = 128;
+  static constexpr size_t kShortChunk = 128;
 
   static constexpr std::array<char, 128> kFolded = [] {
     std::array<char, 128> folded{};
@@ -172,9 +178,14 @@ class Tokenizer {
     if (size < rest.size()) {
       const char next = rest[size];
       if (next == ':' && (begins(rest, "http://") || begins(rest, "https://"))) return link(rest);
-      // It may be an address, or a number with a separator.
-      const bool joined = is_letter(peek(rest, size + 1)) && (next == '.' || next == ',');
-      if (joined || next == '@' || next == '_' || next == '+') return {};
+      if (next == '@' || next == '_' || next == '+') return {};
+      if (next == '.' && (begins(rest, "www.") || may_end_domain(rest.substr(size + 1)))) return {};
+      if (const size_t digits = is_digit(rest[0]) ? number_size(rest) : 0; digits > size) {
+        // What follows may make it part of an address.
+        const char after = peek(rest, digits);
+        if (is_letter(after) || (digits + 1 < rest.size() && after != '-')) return {};
+        return with_hyphen(rest, rest.substr(0, digits), digits);
+      }
     }
     if (stretched) return {};
     size_t taken = language_.first_half(rest.substr(0, size));
@@ -188,6 +199,24 @@ class Tokenizer {
       }
     }
     return with_hyphen(rest, language_.respelt(rest.substr(0, taken)), taken);
+  }
+
+  static bool may_end_domain(std::string_view rest) {
+    size_t size = 0;
+    while (is_letter(peek(rest, size))) ++size;
+    if (peek(rest, size) == '/') return true;
+    for (const std::string_view ending : {"com", "org", "net", "edu", "gov", "io", "co"}) {
+      if (rest.substr(0, size) == ending) return true;
+    }
+    return false;
+  }
+
+  // Digits with separators between them, as in "1,299.50" and "10:30".
+  static size_t number_size(std::string_view rest) {
+    for (size_t size = 1;; ++size) {
+      const char c = peek(rest, size);
+      if (!is_digit(c) && !((c == '.' || c == ',' || c == ':') && is_digit(peek(rest, size + 1)))) return size;
+    }
   }
 
   static Match link(std::string_view rest) {
@@ -204,22 +233,23 @@ class Tokenizer {
   }
 
   Match mark(std::string_view rest, bool first) const {
-    const size_t run = std::min(rest.find_first_not_of(rest[0]), rest.size());
+    const auto run = [&] { return std::min(rest.find_first_not_of(rest[0]), rest.size()); };
+    const bool repeats = peek(rest, 1) == rest[0];
     const Match alone{rest.substr(0, 1), 1};
     switch (rest[0]) {
       case '!':
       case '?':
-        return {alone.spelling(), run};
+        return {alone.spelling(), run()};
       case '.':
-        return run > 1 ? Match{"...", run} : alone;
+        return repeats ? Match{"...", run()} : alone;
       case '-':
-        if (run > 1) return {"--", run};
+        if (repeats) return {"--", run()};
         return begins_bracket(rest) || peek(rest, 1) == '_' ? Match{} : alone;
       case '\'':
         for (const std::string_view clitic : language_.clitics) {
           if (begins_word(rest, clitic)) return with_hyphen(rest, language_.respelt(clitic), clitic.size());
         }
-        return run > 1 ? Match{"\"", 2} : alone;
+        return repeats ? Match{"\"", 2} : alone;
       case '@': {
         size_t size = 1;
         while (is_letter(peek(rest, size)) || peek(rest, size) == '_') ++size;
@@ -241,6 +271,7 @@ class Tokenizer {
 
   const Vocabulary& vocabulary_;
   const Language& language_;
+  std::string long_chunk_;
   // The tokens that are looked up at the end of the text, when their slots have arrived from memory.
   std::vector<std::pair<Vocabulary::Key, size_t>> waiting_;
 };
