@@ -22,6 +22,7 @@ _COMMANDS = {
     "lexicon": ("lexicon", "write a model's dictionary, or count a lexicon in a labelled file"),
     "serve": ("serve", "answer requests over HTTP, with a page to try it on"),
     "opinions": ("opinions", "find who thinks what about what"),
+    "transcript": ("transcript", "give each turn of a call or a meeting a verdict, by speaker and item"),
     "syntax": ("syntax", "tag words, and find their dependency trees"),
 }
 
