@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from jaxparse.api.loading import load, load_opinions, load_syntax
     from jaxparse.api.training import train
     from jaxparse.parser import Parser
+    from jaxparse.topics.model import Topics
     from jaxparse.trees.parse import Parse
 
 __version__ = "0.1.0"
@@ -21,6 +22,7 @@ __all__ = [
     "Parse",
     "Parser",
     "SentimentClassifier",
+    "Topics",
     "load",
     "load_opinions",
     "load_syntax",
@@ -32,6 +34,7 @@ _MODULES = {
     "Parse": "trees.parse",
     "Parser": "parser",
     "SentimentClassifier": "api.estimator",
+    "Topics": "topics.model",
     "load": "api.loading",
     "load_opinions": "api.loading",
     "load_syntax": "api.loading",

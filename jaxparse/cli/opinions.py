@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import jaxparse
 from jaxparse.cli.job import Job
+from jaxparse.cli.report import add_report_options, report_columns
 from jaxparse.cli.streams import TABLE_FORMATS, add_stream_options, open_job
 from jaxparse.reports.records import write_jsonl
 from jaxparse.trees.json import to_json
@@ -26,14 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--categories", type=_names, default=(), metavar="LIST", help="your own, such as delivery,fit,price"
     )
     parser.add_argument("--encoder", metavar="FOLDER", help="the encoder's files, in place of a download")
+    add_report_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from jaxparse.reports import opinions as render
-    from jaxparse.reports.opinion_page import write_opinion_page
+    from jaxparse.reports.opinion_page import opinion_batches
+    from jaxparse.reports.page import write_page
     from jaxparse.tasks.opinions.summary import Summary
 
     with open_job(args, {}) as job:
+        groups, given = report_columns(args, job)
         finder = jaxparse.load_opinions(args.model, encoder=args.encoder)
         out, records = job.out, _records(job, finder, args.categories)
         found = (record for record, _ in records)
@@ -42,7 +46,9 @@ def run(args: argparse.Namespace) -> None:
             return Summary(records, None if args.categories else finder.synonyms(), bool(args.categories))
 
         if job.form == "html":
-            write_opinion_page(found, out, job.name or "Opinions", not args.summary, summarise)
+            summary, title = summarise(()), job.name or "Opinions"
+            batches = opinion_batches(records, summary)
+            write_page(batches, out, title, groups, given, topic_names=summary.names)
         elif job.form == "jsonl" and args.summary:
             out.writelines(to_json(topic.to_dict()) + "\n" for topic in summarise(found).topics())
         elif job.form == "jsonl":

@@ -59,7 +59,7 @@ def add_file_options(parser: argparse.ArgumentParser, labelled: bool) -> None:
         group.add_argument("--label-column", metavar="NAME", help="the column of labels, by name or number")
         group.add_argument(
             "--labels",
-            type=_label_mapping,
+            type=label_mapping,
             metavar="MAP",
             help="what the labels mean, as in happy=positive,sad=negative,meh=neutral,spam=skip",
         )
@@ -83,7 +83,7 @@ def _delimiter(value: str) -> str:
     return delimiter
 
 
-def _label_mapping(value: str) -> dict[str, str]:
+def label_mapping(value: str) -> dict[str, str]:
     from jaxparse.files.labels import read_mapping
 
     mapping = {}

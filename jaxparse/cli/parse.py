@@ -1,15 +1,17 @@
 """`jaxparse parse`: texts in, a verdict and its tree out for each."""
 
 import argparse
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 
 import jaxparse
 from jaxparse.cli.language import warn_if_unknown
+from jaxparse.cli.report import add_report_options, page_batches, report_columns
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job
+from jaxparse.cli.topics import add_topic_options, topics_file, with_topics, write_drawings
 from jaxparse.engines.available import ENGINES
 from jaxparse.files.overrides import read_overrides
-from jaxparse.reports.groups import Groups
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,23 +30,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--overrides", metavar="FILE", help="phrases and polarities that correct the dictionary"
     )
     parser.add_argument(
-        "--group-by",
-        metavar="COLUMN",
-        help="in the HTML page, compare its values or draw its dates as a trend",
-    )
-    parser.add_argument(
         "--engine", choices=ENGINES, default="auto", help="what finds the trees (default: auto)"
     )
     parser.add_argument(
         "--threads", type=_count, metavar="N", help="for the native engine (default: all cores)"
     )
+    add_topic_options(parser)
+    add_report_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    with open_job(args, {"--overrides": args.overrides}, compiles=False) as job:
-        if args.group_by is not None and job.form != "html":
-            raise argparse.ArgumentError(None, "--group-by needs --format html, or --output FILE.html")
-        groups = None if args.group_by is None else Groups(args.group_by, job.columns)
+    inputs = {"--overrides": args.overrides, "--topics": topics_file(args)}
+    with open_job(args, inputs, compiles=False) as job, ExitStack() as stack:
+        groups, given = report_columns(args, job)
         overrides = None if args.overrides is None else read_overrides(args.overrides)
         parser = jaxparse.load(
             args.model,
@@ -56,13 +54,19 @@ def run(args: argparse.Namespace) -> None:
         warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
+        topics = None
+        if args.topics is not None:
+            job, topics = stack.enter_context(with_topics(args, job, parser))
         if job.form == "html":
             from jaxparse.reports.page import write_page
 
-            records = job.records(lambda texts: parser.parse(texts, top_k=args.top_k))
-            write_page(records, job.out, job.name or "Sentiment", groups)
+            batches = page_batches(job, parser, topics, args.top_k, args.details)
+            write_page(batches, job.out, job.name or "Sentiment", groups, given)
+        elif topics and job.form == "tree":
+            write_drawings(job, parser, topics, args.top_k, args.details)
         else:
-            job.write_verdicts(parser, args.top_k, args.details)
+            more = topics and partial(topics.columns, parser=parser, arrow=job.form == "parquet")
+            job.write_verdicts(parser, args.top_k, args.details, more)
 
 
 def _count(value: str) -> int:

@@ -1,89 +1,105 @@
-"""The column that `--group-by` names: its groups, or its dates."""
+"""A column that `--group-by` names: its groups, or its dates."""
 
+import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 
-from jaxparse.errors import InputError
-from jaxparse.files.columns import name_key
 from jaxparse.files.labels import is_missing
-from jaxparse.files.messages import listed, quoted
-from jaxparse.trees.printable import one_line
+from jaxparse.files.messages import quoted
+from jaxparse.reports.columns import NamedColumn
 
 _TIME = re.compile(
-    r"(?:T|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
-    r"(?: ?(?:Z|[A-Z]{3,4}|[-+]\d\d(?::?\d\d)?))?"
+    r"(?:T|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[AaPp]\.?[Mm]\.?)?"
+    r"(?: ?(?:Z\b|[A-Z]{2,5}\b))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: [A-Z]{2,5}\b| ?[(\[][^)\]]*[)\]])?"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b", re.IGNORECASE)
 # Whatever parts the numbers has become one space. Where two orders fit equally well, the first is taken.
-_ORDERS = {
-    "year, month, day": ("%Y %m %d", "%Y %m", "%Y %b %d"),
-    "day, month, year": ("%d %m %Y", "%d %m %y", "%d %b %Y", "%d %B %Y", "%d %b %y", "%b %Y", "%B %Y"),
-    "month, day, year": ("%m %d %Y", "%m %d %y", "%b %d %Y", "%B %d %Y"),
+DATE_ORDERS = {
+    "dmy": ("%d %m %Y", "%d %m %y"),
+    "mdy": ("%m %d %Y", "%m %d %y"),
+    "ymd": ("%y %m %d",),
 }
+_CLEAR_FORMATS = (
+    *("%Y %m %d", "%Y %m", "%Y %b %d", "%d %b %Y", "%d %B %Y", "%d %b %y"),
+    *("%b %Y", "%B %Y", "%b %d %Y", "%B %d %Y"),
+)
 # A bare number is a date only in a column that says so.
 _DATE_NAME = re.compile("date|time|day|created|posted|updated")
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d+)?")
 _LEAST_SHARE = 0.9
+# A column of more groups than this, with under two texts in each, was probably meant as something else.
+_MANY_GROUPS = 20
 
 
 class Groups:
-    """Watches the rows go by, since the order of a date's numbers is known only from all of them."""
+    """Counts the values of each batch, since the order of a date's numbers is known only from all of them.
 
-    def __init__(self, wanted: str, columns: Iterable[str] | None = None) -> None:
-        """`columns` are those of every row, if they are known."""
-        self._wanted, self._seen = wanted, dict.fromkeys(columns or ())
+    Args:
+        wanted: The column's name.
+        columns: Those of every row, if they are known.
+        date_order: One of `DATE_ORDERS`. By default, the one that fits the most values.
+        in_order: Keep the groups in the order in which they first appear, and read none as a date.
+        unit: With `in_order`, the groups are periods of this name, and are drawn as a trend.
+    """
+
+    def __init__(
+        self,
+        wanted: str,
+        columns: Iterable[str] | None = None,
+        date_order: str | None = None,
+        in_order: bool = False,
+        unit: str | None = None,
+    ) -> None:
+        self._column = NamedColumn("--group-by", wanted, columns)
+        self._date_order, self._in_order, self._unit = date_order, in_order, unit
+        self._is_date_named = bool(_DATE_NAME.search(wanted.lower()))
         self._days: Counter[str] = Counter()
-        if columns is not None:
-            self._check()
 
-    def add(self, cells: Mapping[str, str]) -> tuple[str, str]:
-        """The row's group, and the same without its time of day."""
-        self._seen |= dict.fromkeys(cells)
-        value = cells.get(self._name_among(cells) or "", "")
-        day = _TIME.sub("", value)
-        if (unix := _UNIX_TIME.fullmatch(value)) and self._is_date_named():
-            day = datetime.fromtimestamp(int(unix[1]), UTC).date().isoformat()
-        self._days[day] += 1
-        return value, day
+    def add(self, cells: Mapping[str, Sequence[str]], rows: int) -> list[str] | None:
+        """Each row's value without its time of day, or None if that changes none of them."""
+        values = list(cells.get(self._column.among(cells) or "", [""] * rows))
+        day_of = {value: self._day(value) for value in set(values)}
+        self._days.update(days := [day_of[value] for value in values])
+        return None if days == values else days
 
     def reading(self) -> dict[str, object]:
-        """The column's name and, if it holds dates, each as ISO 8601 with a note on how they were read."""
-        if self._days:
-            self._check()
+        """The `column`, its `dates` as ISO 8601 if it holds dates, and a `note` of any doubt."""
+        name = self._column.name() if self._days else self._column.wanted
         days = Counter({day: times for day, times in self._days.items() if not is_missing(day)})
-        readings = {order: self._dates(days, formats) for order, formats in _ORDERS.items()}
-        fits = {order: sum(days[day] for day in dates) for order, dates in readings.items()}
-        best, second = sorted(fits, key=lambda order: -fits[order])[:2]
-        found: dict[str, object] = {"column": one_line(self._name_among(self._seen) or self._wanted)}
-        if days and fits[best] >= _LEAST_SHARE * days.total():
-            is_ambiguous = fits[second] == fits[best] and readings[second] != readings[best]
-            found["dates"] = list(readings[best].items())
-            found["note"] = f"Dates are read as {best}, though {second} fits too." if is_ambiguous else ""
-        return found
+        dates, note = ({}, "") if self._in_order else self._read_dates(days)
+        if note:
+            logging.getLogger(__name__).warning("--group-by %s: %s", quoted(name), note)
+        order = {"inOrder": self._in_order, "unit": self._unit}
+        return {"column": name, "dates": list(dates.items()), "note": note, **order}
+
+    def _day(self, value: str) -> str:
+        if self._is_date_named and (unix := _UNIX_TIME.fullmatch(value)):
+            return datetime.fromtimestamp(int(unix[1]), UTC).date().isoformat()
+        return _TIME.sub("", value)
+
+    def _read_dates(self, days: Counter[str]) -> tuple[dict[str, str], str]:
+        orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
+        readings = [self._dates(days, (*_CLEAR_FORMATS, *DATE_ORDERS[order])) for order in orders]
+        fits = [sum(days[day] for day in dates) for dates in readings]
+        if max(fits) < _LEAST_SHARE * days.total():
+            are_scattered = len(days) > max(_MANY_GROUPS, days.total() / 2)
+            is_doubtful = are_scattered or (self._is_date_named and any(map(str.isdecimal, next(iter(days)))))
+            note = f"Values such as {quoted(next(iter(days)))} are not read as dates, so each is a group."
+            return {}, note if is_doubtful else ""
+        is_ambiguous = fits[0] == fits[-1] and readings[0] != readings[-1]
+        note = "Dates are read as day, month, year. If the month comes first, give --date-order mdy."
+        return readings[fits.index(max(fits))], note if is_ambiguous else ""
 
     def _dates(self, days: Counter[str], formats: tuple[str, ...]) -> dict[str, str]:
         dates, allowance = {}, (1 - _LEAST_SHARE) * days.total() + 1
         for day, times in days.items():
-            if found := _date(day, formats, self._is_date_named()):
+            if found := _date(day, formats, self._is_date_named):
                 dates[day] = found.isoformat()
             elif (allowance := allowance - times) < 0:
                 return {}
         return dates
-
-    def _is_date_named(self) -> bool:
-        return bool(_DATE_NAME.search(self._wanted.lower()))
-
-    def _name_among(self, names: Mapping[str, object]) -> str | None:
-        if self._wanted in names:
-            return self._wanted
-        return next((name for name in names if name_key(name) == name_key(self._wanted)), None)
-
-    def _check(self) -> None:
-        if self._name_among(self._seen) is None:
-            others = f"they are {listed(self._seen)}" if self._seen else "there are none"
-            raise InputError(f"--group-by: {quoted(self._wanted)} is not a column beside the texts; {others}")
 
 
 def _date(day: str, formats: tuple[str, ...], may_be_bare: bool) -> date | None:

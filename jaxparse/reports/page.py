@@ -1,35 +1,104 @@
-"""A page of trees, with a summary, search and filters."""
+"""The HTML report. Texts are written a batch at a time, and the browser adds them up."""
 
 import base64
 import gzip
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from html import escape
 from importlib.resources import files
-from itertools import pairwise
 from string import Template
-from typing import IO
+from typing import IO, Any, NamedTuple
 
 from jaxparse.reports.agreement import GivenLabels
 from jaxparse.reports.groups import Groups
 from jaxparse.reports.records import Record, cell_text
-from jaxparse.reports.subjects import subjects
-from jaxparse.trees.drivers import Driver, drivers_of
-from jaxparse.trees.html import tree_style, trees_html
+from jaxparse.trees.columns import columns_of
+from jaxparse.trees.html import tree_style
 from jaxparse.trees.json import to_json
-from jaxparse.trees.nodes import Verdict
-from jaxparse.trees.outline import probability
-from jaxparse.trees.printable import one_line, printable
+from jaxparse.trees.printable import one_line
 
-# Trees are most of a page's bytes, so after the first block they are compressed until they are wanted.
+# What the report needs from `Parser.columns`.
+COLUMNS = ("drivers", "reason", "html")
+# Trees are most of a report's bytes, so they stay compressed, this many together, until one is opened.
 BLOCK_ROWS = 500
+_TOPIC_NAMES = 6
+
+_SCRIPTS = (
+    "elements",
+    "words",
+    "data",
+    "filters",
+    "periods",
+    "statistics",
+    "verdicts",
+    "topics",
+    "findings",
+    "groups",
+    "summary",
+    "rows",
+    "download",
+    "page",
+)
 
 
-def write_page(records: Iterable[Record], out: IO[str], title: str, groups: Groups | None = None) -> None:
-    """One self-contained page. Each record is written as it comes, and the browser adds them up."""
-    script = "".join(map(asset, ("data.js", "panels.js", "groups.js", "page.js")))
-    before, after = asset("page.html").split("<!-- records -->\n")
+class Mention(NamedTuple):
+    """Words of a text that speak of a topic. `label` is their polarity, or `request`."""
+
+    topic: str | None
+    start: int
+    end: int
+    label: str
+    category: str | None = None
+
+
+class Batch(NamedTuple):
+    """Some texts, and for each of them:
+
+    Attributes:
+        fields: The other columns of its row.
+        found: Its verdict and `COLUMNS`, as `Parser.columns` gives them.
+        mentions: Its topics, if they were looked for.
+        drawings: HTML to show in place of its tree.
+    """
+
+    texts: Sequence[str]
+    fields: Sequence[Mapping[str, Any]]
+    found: Mapping[str, Any]
+    mentions: Sequence[Sequence[Mention]] | None = None
+    drawings: Sequence[str] | None = None
+
+
+def record_batch(records: Sequence[Record], details: bool = False) -> Batch:
+    """The batch of verdicts that are already objects, each beside its row's other columns."""
+    verdicts = [verdict for verdict, _ in records]
+    found = columns_of(verdicts, COLUMNS, details)
+    return Batch([verdict.text for verdict in verdicts], [fields for _, fields in records], found)
+
+
+def write_page(
+    batches: Iterable[Batch],
+    out: IO[str],
+    title: str,
+    groups: Sequence[Groups] = (),
+    given: GivenLabels | None = None,
+    *,
+    notes: Mapping[str, Sequence[str]] | None = None,
+    noun: str = "text",
+    topic_names: Callable[[], Mapping[str, Sequence[str]]] = dict,
+) -> None:
+    """Write one self-contained page.
+
+    Args:
+        groups: The columns to compare, or to draw as trends.
+        given: The file's own labels. By default they are looked for.
+        notes: Headings, each with a list to show near the top.
+        noun: What the page calls a text.
+        topic_names: Called after the last batch. For a mention's topic, the name to show and then others
+            that it stands for.
+    """
+    script = "".join(asset(f"{name}.js") for name in _SCRIPTS)
+    before, after = asset("page.html").split("<!-- batches -->\n")
     values = {
         "title": escape(one_line(title)),
         "style": tree_style() + asset("base.css") + asset("page.css"),
@@ -37,60 +106,52 @@ def write_page(records: Iterable[Record], out: IO[str], title: str, groups: Grou
         "script_hash": script_hash(script),
     }
     out.write(Template(before).substitute(values))
-    given, three_classes = GivenLabels(), False
-    block: list[str] = []
-    for number, (verdict, fields) in enumerate(records):
-        cells = {one_line(name): one_line(cell_text(value)) for name, value in fields.items()}
+    given = given or GivenLabels()
+    for batch in batches:
+        names = dict.fromkeys(name for fields in batch.fields for name in fields)
+        cells = {name: [cell_text(fields.get(name)) for fields in batch.fields] for name in names}
         given.add(cells)
-        three_classes |= verdict.tree.subjectivity is not None
-        record = _record(verdict, cells)
-        if groups:
-            record["group"], day = groups.add(cells)
-            record |= {"day": day} if day != record["group"] else {}
-        if number < BLOCK_ROWS:
-            record["trees"] = trees_html(verdict)
-        else:
-            block.append(trees_html(verdict))
-        _write_line(record, out)
-        if len(block) == BLOCK_ROWS:
-            _write_block(block, out)
-    if block:
-        _write_block(block, out)
-    whole = {"given": given.reading(), "groups": groups and groups.reading()}
-    _write_line({**whole, "blockRows": BLOCK_ROWS, "threeClasses": three_classes}, out)
+        days = [each.add(cells, len(batch.texts)) for each in groups]
+        _write_line({**_columns(batch), "fields": list(cells.items()), "days": days}, out)
+    whole = {
+        "given": given.reading(),
+        "groups": [each.reading() for each in groups],
+        "topicNames": [(key, names[:_TOPIC_NAMES]) for key, names in topic_names().items()],
+        "notes": list((notes or {}).items()),
+        "noun": noun,
+        "blockRows": BLOCK_ROWS,
+    }
+    _write_line(whole, out)
     out.write(Template(after).substitute(values))
 
 
-def _record(verdict: Verdict, cells: dict[str, str]) -> dict[str, object]:
-    found = drivers_of(verdict)
+def _columns(batch: Batch) -> dict[str, object]:
+    found, drivers = batch.found, batch.found["drivers"]
+    reasons, drawings = found["reason"].tolist(), batch.drawings or found["html"].tolist()
+    blocks = (slice(first, first + BLOCK_ROWS) for first in range(0, len(batch.texts), BLOCK_ROWS))
     return {
-        "label": verdict.label,
-        "p": float(f"{verdict.p_positive:.8g}"),
-        "shown": probability(verdict.p_positive),
-        "parts": _parts(verdict.text, found),
-        "drivers": [
-            (driver.phrase.lower(), driver.weight > 0, subject)
-            for driver, subject in zip(found, subjects(found, verdict.text), strict=True)
-        ],
-        "fields": [(name, cell) for name, cell in cells.items() if cell],
+        "texts": batch.texts,
+        "labels": found["label"],
+        "probabilities": found["p_positive"].round(6).tolist(),
+        "drivers": {
+            "bounds": drivers.bounds.tolist(),
+            "starts": drivers.start.tolist(),
+            "ends": drivers.end.tolist(),
+            "signs": (drivers.weight > 0).astype(int).tolist(),
+            "phrases": drivers.phrase.tolist(),
+        },
+        "mentions": batch.mentions,
+        "blocks": [_compressed([reasons[block], drawings[block]]) for block in blocks],
     }
 
 
-def _parts(text: str, found: list[Driver]) -> list[str]:
-    """The text cut at its drivers, which are the odd parts. JavaScript's offsets are not Python's."""
-    cuts = [0, *(cut for driver in found for cut in (driver.start, driver.end)), len(text)]
-    return [printable(text[start:end], keep_lines=True) for start, end in pairwise(cuts)]
-
-
-def _write_block(trees: list[str], out: IO[str]) -> None:
-    """Empties `trees`."""
-    _write_line(base64.b64encode(gzip.compress(to_json(trees).encode(), 6, mtime=0)).decode(), out)
-    trees.clear()
+def _compressed(value: object) -> str:
+    return base64.b64encode(gzip.compress(to_json(value).encode(), 1, mtime=0)).decode()
 
 
 def _write_line(value: object, out: IO[str]) -> None:
-    # Only these two can end a script element or change how its end is found.
-    out.write(to_json(value).replace("</s", "<\\/s").replace("</S", "<\\/S").replace("<!", "\\u003c!") + "\n")
+    # Without this character, nothing can end a script element or change how its end is found.
+    out.write(to_json(value).replace("<", "\\u003c") + "\n")
 
 
 def script_hash(script: str) -> str:

@@ -36,7 +36,7 @@ class Answers:
         before = self.parser.parse(question.text) if question.overrides else parse
         html = tree_html(parse.tree, parse.text)
         extras = {"html": html, "uncorrected": _verdict(before), "overrides": self._overrides}
-        return to_json(_verdict(parse) | extras).encode()
+        return to_json(_verdict(parse) | {"reason": parse.reason} | extras).encode()
 
     def _parser_for(self, overrides: Mapping[str, str | float]) -> Parser:
         return self._corrected(tuple(overrides.items())) if overrides else self.parser

@@ -95,6 +95,7 @@ def _page() -> tuple[str, str]:
         (files("jaxparse.serve") / "assets" / f"try.{suffix}").read_text(encoding="utf-8")
         for suffix in ("html", "css", "js")
     )
+    script = asset("elements.js") + script
     page = Template(html).substitute(style=tree_style() + asset("base.css") + style, script=script)
     sources = (
         f"style-src 'unsafe-inline'; script-src '{script_hash(script)}'; connect-src 'self'; img-src data:"

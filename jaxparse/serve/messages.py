@@ -61,6 +61,7 @@ class Records(BaseModel):
 
 
 class Drawing(Verdict):
+    reason: str
     html: str = Field(description="The tree, with the text escaped.")
     uncorrected: Verdict = Field(description="The verdict without the overrides.")
     overrides: dict[str, Probability] = Field(description="The server's own, from `--overrides`.")

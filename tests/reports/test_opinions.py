@@ -6,7 +6,8 @@ from html.parser import HTMLParser
 import pytest
 
 from jaxparse.reports import opinions as render
-from jaxparse.reports.opinion_page import write_opinion_page
+from jaxparse.reports.opinion_page import opinion_batches
+from jaxparse.reports.page import write_page
 from jaxparse.reports.records import write_csv
 from jaxparse.tasks.opinions.records import Mention, Opinion, Opinions
 from jaxparse.tasks.opinions.summary import Summary
@@ -80,7 +81,7 @@ def test_a_users_text_stays_text(hostile):
     summary, table, page = Summary([found]), io.StringIO(), io.StringIO()
     render.write_summary_csv(summary, table)
     write_csv([(found, {"liked": "x"})], table, ["liked"], render.COLUMNS, render.opinion_cells)
-    write_opinion_page([found], page, hostile, with_texts=True)
+    write_page(opinion_batches([(found, {})], Summary()), page, hostile)
     shown = [
         render.draw_summary(summary),
         render.draw_opinions(found, False),
@@ -93,7 +94,7 @@ def test_a_users_text_stays_text(hostile):
     tags, reader = [], HTMLParser()
     reader.handle_starttag = lambda tag, _: tags.append(tag)
     reader.feed(page.getvalue())
-    assert "script" not in tags and tags.count("details") == 2
+    assert tags.count("script") == 2
 
 
 def described(found, **facets):

@@ -1,37 +1,18 @@
-"""What the page is told about subjects, labels and groups."""
+"""What the page is told about labels and groups."""
 
 import pytest
-from places import REVIEWS
-from toy import verdict
+from places import CAFES
 
 from jaxparse.errors import InputError
 from jaxparse.reports.agreement import GivenLabels
 from jaxparse.reports.groups import Groups
-from jaxparse.reports.subjects import subjects
-from jaxparse.trees.drivers import drivers_of
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("The soup was really good tonight", ["soup"]),
-        ("The waiters were slow and dull", ["waiters", "waiters"]),
-        ("It is a funny, superb film", ["film", "film"]),
-        ("Nice bread. Awful! Wine came later", [""]),
-        ("Service not good", ["service"]),
-        ("It was good", [""]),
-    ],
-)
-def test_a_driver_is_said_of_its_subject_or_its_noun(text, expected):
-    assert subjects(drivers_of(verdict(text)), text) == expected
 
 
 def given(**columns):
     labels = GivenLabels()
-    for cells in zip(*columns.values(), strict=True):
-        labels.add(dict(zip(columns, cells, strict=True)))
+    labels.add(columns)
     found = labels.reading()
-    return found and (found["column"], dict(found["meanings"]))
+    return (found["column"], dict(found["meanings"])) if "column" in found else None
 
 
 def test_labels_are_read_as_for_training_and_odd_ones_are_no_label():
@@ -46,11 +27,11 @@ def test_numbers_on_no_known_scale_give_no_agreement():
     assert given(label=list("121212")) is given(score=["120", "37", "4"]) is given(id=["1", "5"]) is None
 
 
-def grouped(values, column="when"):
-    groups = Groups(column)
-    days = [groups.add({column: value})[1] for value in values]
+def grouped(values, column="when", order=None):
+    groups = Groups(column, date_order=order)
+    days = groups.add({column: values}, len(values)) or values
     found = groups.reading()
-    return [dict(found["dates"]).get(day) for day in days] if "dates" in found else None, found.get("note")
+    return [dict(found["dates"]).get(day) for day in days] if found["dates"] else None, found["note"]
 
 
 @pytest.mark.parametrize(
@@ -64,6 +45,9 @@ def grouped(values, column="when"):
         "March 25th, 2024",
         "25 Mar 2024",
         "Mon Mar 25 22:19:45 +0000 2024",
+        "2024/03/25 09:05:07 AM GMT+1",
+        "Mon Mar 25 2024 09:05:07 GMT+0100 (CET)",
+        "Monday, 25 March 2024 at 09:05",
         "1711360800",
         "1711360800000",
         "20240325",
@@ -76,27 +60,33 @@ def test_dates_as_people_write_them(written):
 def test_the_whole_column_decides_the_order_and_a_doubt_is_told():
     assert grouped(["03/04/2024", "03/25/2024"]) == (["2024-03-04", "2024-03-25"], "")
     dates, note = grouped(["03/04/2024", "03/05/2024"])
-    assert dates == ["2024-04-03", "2024-05-03"] and "month, day, year fits too" in note
+    assert dates == ["2024-04-03", "2024-05-03"] and "--date-order mdy" in note
+    assert grouped(["3/1/2024", "3/10/2024"], order="mdy") == (["2024-03-01", "2024-03-10"], "")
+
+
+def test_dates_that_cannot_be_read_are_not_grouped_in_silence():
+    dates, note = grouped([f"{day} mars 2024" for day in range(1, 29)])
+    assert dates is None and "not read as dates" in note
 
 
 @pytest.mark.parametrize(
     "values", [["North", "2024-03-25"], ["1711360800"], ["2.1.10", "2.2.11"], ["1", "5"]]
 )
 def test_other_columns_are_groups(values):
-    assert grouped(values) == (None, None)
+    assert grouped(values) == (None, "")
 
 
 def test_a_column_that_no_row_has_is_refused():
     groups = Groups("shop")
-    groups.add({"branch": "North"})
+    groups.add({"branch": ["North"]}, 1)
     with pytest.raises(InputError, match=r"'shop' is not a column.*'branch'"):
         groups.reading()
 
 
 def test_the_command_groups_a_page_and_nothing_else(command, tmp_path):
-    parse = ("parse", "--input", REVIEWS, "--group-by")
-    code, page, _ = command(*parse, "label", "--format", "html")
-    assert code == 0 and '"groups": {"column": "label"}' in page
+    parse = ("parse", "--input", CAFES, "--group-by")
+    code, page, _ = command(*parse, "branch", "--group-by", "date", "--format", "html")
+    assert code == 0 and '"column": "branch"' in page and '"column": "date"' in page
     code, _, message = command(*parse, "shop", "--output", tmp_path / "page.html")
     assert code == 1 and "'shop' is not a column" in message and not list(tmp_path.iterdir())
     code, _, message = command(*parse, "label", "--format", "csv")

@@ -1,43 +1,34 @@
-"use strict";
-// The page's lines are records, blocks of compressed trees, and last what is known of the whole file.
-const TONES = { negative: "neg", neutral: "neu", positive: "pos" };
+// The page's lines are batches of texts, as columns, and last what is known of the whole file.
 const LABELS = Object.keys(TONES);
-const byId = (id) => document.getElementById(id);
-const count = (number) => number.toLocaleString("en");
-const percent = (part, total) => `${Math.round(100 * part / (total || 1))}%`;
-const texts = (number) => `${count(number)} text${number === 1 ? "" : "s"}`;
-
-const lines = byId("records").textContent.split("\n").filter(Boolean);
+const lines = byId("batches").textContent.split("\n").filter(Boolean);
+byId("batches").remove();
 const whole = JSON.parse(lines.pop());
-const blocks = lines.filter((line) => line[0] === '"');
-const meanings = new Map(whole.given?.meanings);
-const records = lines.filter((line) => line[0] === "{").map((line, index) => {
-  const record = JSON.parse(line);
-  record.number = index + 1;
-  record.searched = [record.parts.join(""), ...record.fields.map(([, value]) => value)].join("\n").toLowerCase();
-  record.rating = record.fields.find(([name]) => name === whole.given?.column)?.[1];
-  record.given = meanings.get(record.rating);
-  return record;
-});
-byId("records").textContent = "";
+const meanings = new Map(whole.given.meanings);
+const topicNames = new Map(whole.topicNames);
 
-async function treesOf({ trees, number }) {
-  if (trees) return trees;
-  const block = JSON.parse(blocks[Math.floor((number - 1) / whole.blockRows) - 1]);
-  const bytes = Uint8Array.from(atob(block), (character) => character.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return (await new Response(stream).json())[(number - 1) % whole.blockRows];
+const count = (number) => number.toLocaleString("en");
+const texts = (number) => `${count(number)} ${whole.noun}${number === 1 ? "" : "s"}`;
+const quoted = (name) => `“${name}”`;
+
+function percent(part, total) {
+  const share = 100 * part / (total || 1);
+  return `${share.toFixed(share > 0 && share < 1 ? 1 : 0)}%`;
 }
 
-// Each panel has one filter, which is null or has a `key`, a `test` of a record, and words that `say` it.
-const filters = { label: null, phrase: null, agreement: null, group: null };
+// The value of `key`, which `make` gives if the map lacks it.
+function entry(map, key, make) {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, value = make());
+  return value;
+}
 
-function tally(values, totals = new Map()) {
+function tally(values) {
+  const totals = new Map();
   for (const value of values) totals.set(value, (totals.get(value) ?? 0) + 1);
   return totals;
 }
 
-const commonest = (totals, most) => [...totals].sort((a, b) => b[1] - a[1]).slice(0, most);
+const commonest = (totals, most) => [...totals].sort((a, b) => b[1] - a[1]).slice(0, most).map(([value]) => value);
 
 function labelCounts(among) {
   const totals = { negative: 0, neutral: 0, positive: 0 };
@@ -45,19 +36,47 @@ function labelCounts(among) {
   return totals;
 }
 
-// The phrases on one side, by the number of texts that each drives. A bare "!" tells an analyst nothing.
-function topPhrases(among, isPositive, most) {
-  const totals = new Map();
-  for (const record of among) {
-    for (const [phrase, side, subject] of record.drivers) {
-      if (side !== isPositive || /^[!?.,…\s]+$/.test(phrase)) continue;
-      let total = totals.get(phrase);
-      if (!total) totals.set(phrase, total = { phrase, texts: 0, last: null, subjects: [] });
-      total.texts += total.last !== record;
-      total.last = record;
-      if (subject) total.subjects.push(subject);
-    }
+// A phrase is all the drivers of one sign that differ only in the forms of their words.
+const phrases = new Map(), spellings = new Map();
+function phraseOf(written, sign) {
+  const spelling = entry(spellings, sign + written, () => {
+    const name = folded(written), key = sign + name.replace(/\p{L}+/gu, stem);
+    const make = () => ({ number: phrases.size, label: sign ? "positive" : "negative", name, most: 0 });
+    return { name, times: 0, phrase: entry(phrases, key, make) };
+  });
+  spelling.times += 1;
+  if (spelling.times > spelling.phrase.most) Object.assign(spelling.phrase, { name: spelling.name, most: spelling.times });
+  return spelling.phrase;
+}
+
+function recordOf(batch, row) {
+  const { bounds, starts, ends, signs, phrases: written } = batch.drivers, drivers = [];
+  for (let at = bounds[row]; at < bounds[row + 1]; at++) {
+    drivers.push({ start: starts[at], end: ends[at], phrase: phraseOf(written[at], signs[at]) });
   }
-  return [...totals.values()].sort((a, b) => b.texts - a.texts).slice(0, most);
+  const mentions = (batch.mentions?.[row] ?? []).map(([topic, start, end, label, category]) => (
+    { topic: topicNames.get(topic)?.[0] ?? topic, start, end, label, category }));
+  const text = batch.texts[row];
+  return {
+    batch, row, text, drivers, mentions, number: 0, groups: [], searched: folded(text),
+    label: batch.labels[row], p: batch.probabilities[row], given: meanings.get(batch.fields.get(whole.given.column)?.[row]),
+  };
+}
+
+const batches = lines.splice(0).map((line) => JSON.parse(line));
+for (const batch of batches) batch.fields = new Map(batch.fields);
+const records = batches.flatMap((batch) => batch.texts.map((_, row) => recordOf(batch, row)));
+records.forEach((record, index) => { record.number = index + 1; });
+const columnNames = [...new Set(batches.flatMap((batch) => [...batch.fields.keys()]))];
+const cellOf = ({ batch, row }, name) => batch.fields.get(name)?.[row] ?? "";
+
+// Offsets count code points, as Python's do.
+const charactersOf = (record) => Array.from(record.text);
+
+async function explanationOf({ batch, row }) {
+  const bytes = Uint8Array.from(atob(batch.blocks[Math.floor(row / whole.blockRows)]), (byte) => byte.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const [reasons, drawings] = await new Response(stream).json();
+  return { reason: reasons[row % whole.blockRows], drawing: drawings[row % whole.blockRows] };
 }
 

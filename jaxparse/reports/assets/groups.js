@@ -1,89 +1,100 @@
-// The panel of `--group-by`: groups side by side, or dates as a trend.
-const GROUP_ROWS = 12, MOST_PERIODS = 40, DAY = 86400000;
-const isoDay = (time) => new Date(time).toISOString().slice(0, 10);
-// Each names the period of a day, and the first that needs few enough bars is used.
-const PERIODS = [
-  ["day", (day) => day],
-  ["week", (day) => isoDay(Date.parse(day) - DAY * ((new Date(day).getUTCDay() + 6) % 7))],
-  ["month", (day) => day.slice(0, 7)],
-  ["quarter", (day) => `${day.slice(0, 4)} Q${Math.ceil(day.slice(5, 7) / 3)}`],
-  ["year", (day) => day.slice(0, 4)],
-];
+// A panel for each column of `--group-by`: its groups side by side, or its dates as a trend.
+const GROUP_ROWS = 12, FINDING_ROWS = 4, BLANK = "(blank)";
+const collator = new Intl.Collator("en", { numeric: true });
 const GROUP_ORDERS = {
   size: (a, b) => b.own.length - a.own.length,
   negative: (a, b) => b.totals.negative / b.own.length - a.totals.negative / a.own.length,
   positive: (a, b) => b.totals.positive / b.own.length - a.totals.positive / a.own.length,
   name: (a, b) => collator.compare(a.name, b.name),
+  input: (a, b) => a.group - b.group,
 };
-const collator = new Intl.Collator("en", { numeric: true });
-let shownGroups = GROUP_ROWS;
 
-// Makes each record's group its period, and returns all the periods, the empty ones too.
-function findPeriods(dates) {
-  const known = [...new Set(dates.values())].sort(), days = [];
-  for (let time = Date.parse(known[0]); time <= Date.parse(known.at(-1)); time += DAY) days.push(isoDay(time));
-  const areMonths = known.length > 1 && known.every((day) => day.endsWith("-01"));
-  const [unit, periodOf] = PERIODS.slice(areMonths ? 2 : 0)
-    .find(([name, of]) => name === "year" || new Set(days.map(of)).size <= MOST_PERIODS);
-  const periods = new Map([...dates].map(([written, day]) => [written, periodOf(day)]));
-  for (const record of records) record.group = periods.get(record.day ?? record.group) ?? "";
-  return { unit, names: [...new Set(days.map(periodOf))] };
-}
-const trend = whole.groups?.dates && findPeriods(new Map(whole.groups.dates));
-
-function groupToggle(name, shown, className, ...children) {
-  const filter = { key: `group-${name}`, say: `in ${shown}`, test: (record) => record.group === name };
-  return toggle("group", filter, `neu ${className}`, ...children);
+function findGroups(values) {
+  const known = new Map(), numbers = values.map((value) => entry(known, value.trim() || BLANK, () => known.size));
+  return { names: [...known.keys()], numbers };
 }
 
-function showGroups(among) {
+// Gives each record the number of its group, and makes the column's card. Only a trend has a `unit`.
+function groupingOf({ column, dates, note, inOrder, unit: givenUnit }, place) {
+  const values = records.map((record) => cellOf(record, column)), days = new Map(dates);
+  const dayOf = ({ batch, row }, index) => days.get(batch.days[place]?.[row] ?? values[index]);
+  const { numbers, names, unit = givenUnit } = days.size ? findPeriods(records.map(dayOf)) : findGroups(values);
+  records.forEach((record, index) => record.groups.push(numbers[index]));
+
+  const card = byId(unit ? "trend" : "comparison").content.firstElementChild.cloneNode(true);
+  const part = (name) => card.querySelector(`.${name}`);
+  const grouping = { column, place, panel: `group-${place}`, names, unit, part, groupRows: GROUP_ROWS, findingRows: FINDING_ROWS };
+  fill(part("title"), [days.size ? `By ${unit} of ${quoted(column)}` : `By ${quoted(column)}`]);
+  fill(part("doubt"), [note]);
+  if (inOrder && !unit) part("view").value = "input";
+  part("view").onchange = () => update();
+  part("more-findings").onclick = () => showMore(part("findings"), () => { grouping.findingRows = Infinity; });
+  if (!unit) part("more-groups").onclick = () => showMore(part("group-rows"), () => { grouping.groupRows *= 4; });
+  byId("groupings").append(card);
+  return grouping;
+}
+const groupings = whole.groups.map(groupingOf);
+
+function groupFilter({ column, place, panel, names, unit }, group) {
+  const odd = { [NO_DATE]: "without a date", [STRAY_DATE]: "dated far from the rest" }[group];
+  const say = odd ?? (unit ? `in ${names[group]}` : `${column} ${quoted(names[group])}`);
+  return { panel, say, test: (record) => record.groups[place] === group };
+}
+
+function sinceFilter({ place, panel, names }, period) {
+  return { panel, say: `since ${names[period]}`, test: (record) => record.groups[place] >= period };
+}
+
+function showGrouping(grouping) {
   const members = new Map();
-  for (const record of among) {
-    if (!members.has(record.group)) members.set(record.group, []);
-    members.get(record.group).push(record);
-  }
-  byId(trend ? "trend" : "groups").hidden = false;
-  (trend ? showTrend : showComparison)(members);
+  for (const record of passing([grouping.panel])) entry(members, record.groups[grouping.place], Array).push(record);
+  (grouping.unit ? showTrend : showComparison)(grouping, members);
+
+  // Shares are of all texts, so a filter on a signal narrows the list of findings and not the texts.
+  const among = passing([grouping.panel, "label", "topic", "driver"]), topic = filters.get("topic");
+  const findings = findingsOf(among, signalsOf(among), grouping).filter(({ signal }) => !topic || signal.key === topic.name);
+  fill(grouping.part("findings"), findings.slice(0, grouping.findingRows).map(findingButton));
+  grouping.part("more-findings").hidden = findings.length <= grouping.findingRows;
+  grouping.part("more-findings").textContent = `Show all ${count(findings.length)}`;
 }
 
-function showComparison(members) {
-  const all = [...members].map(([name, own]) => ({ name, own, totals: labelCounts(own) }))
-    .sort((a, b) => GROUP_ORDERS[byId("group-order").value](a, b) || GROUP_ORDERS.size(a, b));
-  byId("groups-title").textContent = `By “${whole.groups.column}”`;
-  byId("group-rows").replaceChildren(...all.slice(0, shownGroups).map(({ name, own, totals }) => {
-    const phrases = (side) => topPhrases(own, side, 2).map(({ phrase }) => phrase).join(", ");
+function groupButton(grouping, group, own, totals, className, ...children) {
+  const button = toggle([groupFilter(grouping, group)], `neu ${className}`, ...children);
+  const parts = LABELS.map((label) => `${percent(totals[label], own.length)} ${label}`);
+  button.title = `${grouping.names[group]}: ${texts(own.length)}, ${parts.join(", ")}`;
+  return button;
+}
+
+function showComparison(grouping, members) {
+  const { part, names, groupRows } = grouping, order = GROUP_ORDERS[part("view").value];
+  const all = [...members].map(([group, own]) => ({ group, name: names[group], own, totals: labelCounts(own) }))
+    .sort((a, b) => order(a, b) || GROUP_ORDERS.size(a, b));
+  fill(part("group-rows"), all.slice(0, groupRows).map(({ group, name, own, totals }) => {
+    const top = topPhrases(own, 2);
+    const drivers = (label) => element("i", TONES[label], top[label].map(([phrase]) => phrase.name).join(", "));
     const share = (label) => element("span", `share ${TONES[label]}`, percent(totals[label], own.length));
-    const button = groupToggle(name, `“${name || "(blank)"}”`, "group",
-      element("b", "", name || "(blank)"), element("small", "", texts(own.length)),
-      share("negative"), shares(totals), share("positive"),
-      element("i", "neg", phrases(false)), element("i", "pos", phrases(true)));
-    button.title = described(name || "(blank)", own.length, totals);
-    return button;
+    return groupButton(grouping, group, own, totals, "group", element("b", "", name), element("small", "", texts(own.length)),
+      share("negative"), shares(totals), share("positive"), drivers("negative"), drivers("positive"));
   }));
-  byId("more-groups").hidden = all.length <= shownGroups;
-  byId("more-groups").textContent = `Show more of ${count(all.length)}`;
+  part("more-groups").hidden = all.length <= groupRows;
+  part("more-groups").textContent = `Show more of ${count(all.length)}`;
 }
 
-function showTrend(members) {
-  const { unit, names } = trend, undated = members.get("")?.length;
-  const most = Math.max(1, ...names.map((name) => members.get(name)?.length ?? 0));
-  byId("trend-title").textContent = `By ${unit} of “${whole.groups.column}”`;
-  byId("trend-note").textContent = [`The grey bars below count the texts, up to ${count(most)} a ${unit}.`,
-    undated ? `${texts(undated)} without a date.` : "", whole.groups.note].join(" ");
-  byId("periods").replaceChildren(...names.map((name) => {
-    const own = members.get(name) ?? [], totals = labelCounts(own), volume = element("span", "volume");
-    const shown = unit === "week" ? `the week of ${name}` : name;
-    const button = groupToggle(name, shown, "period", shares(totals), volume);
-    volume.style.setProperty("--share", `${100 * own.length / most}%`);
+function showTrend(grouping, members) {
+  const { part, names } = grouping, periods = names.map((_, period) => members.get(period) ?? []);
+  const most = Math.max(...periods.map((own) => own.length)), showsCounts = part("view").value === "counts";
+  fill(part("periods"), periods.map((own, period) => {
+    const totals = labelCounts(own), bar = withShare(shares(totals), own.length, showsCounts ? most : own.length);
+    const button = groupButton(grouping, period, own, totals, "period", bar);
     button.disabled = !own.length;
-    button.title = described(shown, own.length, totals);
     return button;
   }));
+  fill(part("scale"), [showsCounts ? texts(most) : "100%"]);
   const middle = names.length > 4 ? [names[names.length >> 1]] : [];
-  byId("trend-axis").replaceChildren(...[...new Set([names[0], ...middle, names.at(-1)])].map((name) => element("span", "", name)));
-}
-
-function described(name, total, totals) {
-  return `${name}: ${texts(total)}, ${LABELS.map((label) => `${percent(totals[label], total)} ${label}`).join(", ")}`;
+  fill(part("axis"), [...new Set([names[0], ...middle, names.at(-1)])].map((name) => element("span", "", name)));
+  fill(part("left-out"), [NO_DATE, STRAY_DATE].filter((odd) => members.has(odd)).map((odd) => {
+    const filter = groupFilter(grouping, odd);
+    return toggle([filter], "boxed neu", `Not drawn: ${texts(members.get(odd).length)} ${filter.say}`);
+  }));
 }
 

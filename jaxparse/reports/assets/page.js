@@ -1,80 +1,88 @@
-// Only a page of rows is in the document, and a tree only once its row is opened, so size costs little.
-const PAGE_ROWS = 100, OPEN_ROWS = 3, TYPING_MILLISECONDS = 150;
+// The controls, and redrawing every panel when one of them changes.
+const TYPING_MILLISECONDS = 150;
 const ORDERS = {
   input: (a, b) => a.number - b.number,
   negative: (a, b) => a.p - b.p,
   positive: (a, b) => b.p - a.p,
   unsure: (a, b) => Math.abs(a.p - 0.5) - Math.abs(b.p - 0.5),
 };
-let matches = [], typing;
-
-function row(record) {
-  const text = element("span", "text");
-  text.dir = "auto";
-  record.parts.forEach((part, index) => {
-    if (index % 2) text.append(element("mark", record.drivers[index >> 1][1] ? "pos" : "neg", part));
-    else if (part.trim() || record.parts.length > 1) text.append(part);
-  });
-  const badge = element("span", `badge ${TONES[record.label]}`,
-    element("span", "", record.label), element("span", "", record.shown));
-  if (record.given && record.given !== record.label) {
-    badge.append(element("small", TONES[record.given], `${whole.given.column}: ${record.rating}`));
-  }
-  const details = element("details", "", element("summary", "", element("span", "number", count(record.number)), badge, text));
-  details.addEventListener("toggle", async () => {
-    const detail = element("div", "detail");
-    detail.innerHTML = await treesOf(record); // Written by jaxparse, with the user's text escaped.
-    detail.append(element("div", "fields",
-      ...record.fields.map(([name, value]) => element("span", "", element("b", "", name), value))));
-    details.append(detail);
-  }, { once: true });
-  return details;
-}
-
-function showMore() {
-  const shown = byId("rows").children.length;
-  byId("rows").append(...matches.slice(shown, shown + PAGE_ROWS).map(row));
-  byId("more").hidden = shown + PAGE_ROWS >= matches.length;
-  return byId("rows").children[shown];
-}
+let ordered = records, typing;
 
 function update() {
-  const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-  const found = records.filter((record) => words.every((word) => record.searched.includes(word)));
-  const active = Object.entries(filters).filter(([, filter]) => filter);
-  // Each panel ignores its own filter, so that its other choices stay in view.
-  const except = (panel) => active.reduce((kept, [name, { test }]) => (name === panel ? kept : kept.filter(test)), found);
-  showLabels(except("label"));
-  showPhrases(except("phrase"));
-  if (whole.given) showAgreement(except("agreement"));
-  if (whole.groups) showGroups(except("group"));
-
-  matches = except(null).sort(ORDERS[byId("order").value]);
-  const said = active.map(([, { say }]) => say).filter(Boolean);
-  byId("status").textContent = [`${count(matches.length)} of ${count(records.length)} texts`, ...said].join(", ");
-  byId("clear").hidden = !(words.length || active.length);
-  byId("rows").replaceChildren();
-  showMore();
-  [...byId("rows").children].slice(0, matches.length <= OPEN_ROWS ? OPEN_ROWS : 1).forEach((each) => { each.open = true; });
+  const search = searchFilter(byId("search").value, byId("scope").value === "columns");
+  if (search) filters.set("search", search);
+  else filters.delete("search");
+  applyFilters();
+  showTopics();
+  showRequests();
+  groupings.forEach(showGrouping);
+  showLabels();
+  showDrivers();
+  showAgreement();
+  showRows(passing([], ordered));
+  showStatus();
 }
 
-byId("order").onchange = byId("group-order").onchange = update;
+function showStatus() {
+  const chips = [...filters.values()].flatMap(({ panel, say }) => {
+    const chip = element("button", "chip", say);
+    chip.title = "Remove this filter";
+    chip.onclick = () => {
+      replaceFilters([...filters.values()].filter((each) => each.panel !== panel));
+      byId("status").focus({ preventScroll: true });
+    };
+    return [", ", chip];
+  });
+  fill(byId("status"), [element("b", "", `${count(listed.length)} of ${texts(records.length)}`), ...chips]);
+  byId("clear").hidden = !filters.size;
+}
+
+function replaceFilters(chosen) {
+  filters.clear();
+  for (const filter of chosen) filters.set(filter.panel, filter);
+  if (!filters.has("search")) byId("search").value = "";
+  update();
+}
+
+// Lengthens a panel's list, and moves the focus to the first new item.
+function showMore(list, lengthen) {
+  const shown = list.children.length;
+  lengthen();
+  update();
+  const first = list.children[shown];
+  (first.querySelector("button") ?? first).focus();
+}
+
 byId("search").oninput = () => {
   clearTimeout(typing);
   typing = setTimeout(update, TYPING_MILLISECONDS);
 };
-byId("more").onclick = () => showMore().firstChild.focus();
-byId("more-groups").onclick = () => {
-  const first = shownGroups;
-  shownGroups *= 4;
-  update();
-  byId("group-rows").children[first].focus();
+byId("scope").onchange = update;
+byId("order").onchange = () => {
+  ordered = [...records].sort(ORDERS[byId("order").value]);
+  showRows(passing([], ordered));
 };
+byId("topic-kind").hidden = !records.some((record) => record.mentions.some((each) => each.category));
+byId("topic-kind").onchange = () => {
+  byCategory = byId("topic-kind").value === "category";
+  byId("category-note").hidden = !byCategory;
+  replaceFilters([...filters.values()].filter(({ panel }) => panel !== "topic"));
+};
+byId("summary").addEventListener("click", () => {
+  byCategory = false;
+  byId("topic-kind").value = "topic";
+  byId("category-note").hidden = true;
+}, { capture: true });
+byId("more").onclick = () => addRows().firstChild.focus();
+byId("more-topics").onclick = () => showMore(byId("topic-rows"), () => { shownTopics *= 4; });
+byId("download").onclick = downloadRows;
 byId("clear").onclick = () => {
-  byId("search").value = "";
-  for (const panel in filters) filters[panel] = null;
-  update();
-  byId("search").focus();
+  replaceFilters([]);
+  byId("status").focus({ preventScroll: true });
 };
-byId("three").hidden = !whole.threeClasses;
+
+// The browser is told not to restore the controls, since it would do so after the panels are drawn.
+addEventListener("pagehide", () => history.replaceState({ search: byId("search").value }, ""));
+byId("search").value = history.state?.search ?? "";
+showSummary();
 update();

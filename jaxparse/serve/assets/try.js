@@ -1,28 +1,35 @@
-"use strict";
-// The corrections live here, and travel with each request: the server keeps nothing.
-const TONES = { negative: "neg", neutral: "neu", positive: "pos" };
+// The corrections live in the browser, and travel with each request: the server keeps nothing.
 const WORD = /([\p{L}\p{N}\p{Extended_Pictographic}][\p{L}\p{N}\p{M}]*(?:['’]\p{L}+)*)/u;
-const byId = (id) => document.getElementById(id);
-const corrections = new Map();
-let asking = false, stale = false, untried = null, refocus = null;
+// From a folded phrase to its label. The newest is last, and the server lets the last of two alike win.
+let corrections = new Map(recall("localStorage", "corrections") ?? []);
+let serverOverrides = {}, asking = false, stale = false, untried = null, refocus = null;
 
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
+// A browser may forbid storage, and the page then works without it.
+function recall(store, name) {
+  try {
+    return JSON.parse(window[store].getItem(`jaxparse.${name}`));
+  } catch {
+    return null;
+  }
+}
+
+function keep(store, name, value) {
+  try {
+    window[store].setItem(`jaxparse.${name}`, JSON.stringify(value));
+  } catch { /* As above. */ }
 }
 
 // One request at a time, and then another if anything changed meanwhile.
 async function update() {
+  keep("sessionStorage", "text", byId("text").value);
   stale = true;
   if (asking) return;
-  asking = true;
+  byId("result").ariaBusy = asking = true;
   while (stale) {
     stale = false;
     await ask();
   }
-  asking = false;
+  byId("result").ariaBusy = asking = false;
 }
 
 async function ask() {
@@ -36,8 +43,8 @@ async function ask() {
     });
     const answer = await response.json();
     if (response.status === 401) byId("locked").hidden = false;
-    if (response.status === 422) corrections.delete(added);
     if (response.ok) show(answer);
+    else if (response.status === 422 && added) takeBack(added, answer.detail);
     else fail(response.status === 401 ? "Enter the server's token above." : `Refused: ${answer.detail}`);
   } catch {
     fail("The server did not answer.");
@@ -45,67 +52,107 @@ async function ask() {
   showCorrections();
 }
 
+function takeBack({ phrase, before }, why) {
+  corrections = before;
+  keep("localStorage", "corrections", [...corrections]);
+  openEditor(phrase, `Not saved: ${why}`);
+  stale = true;
+}
+
 function fail(message) {
-  byId("verdict").replaceChildren(message);
-  byId("drawing").replaceChildren();
+  fill(byId("verdict"), [message]);
+  fill(byId("reason"), []);
+  fill(byId("drawing"), []);
 }
 
 function show(answer) {
   const said = (verdict) => `${verdict.label} ${verdict.p_positive.toFixed(2)}`;
   const before = said(answer.uncorrected);
-  byId("verdict").replaceChildren(element("b", TONES[answer.label], said(answer)),
-    before === said(answer) ? "" : ` Without your corrections: ${before}`);
+  serverOverrides = answer.overrides;
+  fill(byId("verdict"), [element("b", TONES[answer.label], said(answer)),
+    before === said(answer) ? "" : ` Without your corrections: ${before}`]);
+  fill(byId("reason"), [answer.reason]);
   byId("drawing").innerHTML = answer.html; // Written by jaxparse, with the user's text escaped.
-  byId("three").hidden = !byId("drawing").querySelector("small");
-  for (const leaf of byId("drawing").querySelectorAll("q:not(.own)")) {
+  for (const leaf of byId("drawing").querySelectorAll("q")) {
     // Filler stands for many leaves, so each of its words can be corrected alone.
-    const parts = leaf.classList.contains("filler") ? leaf.textContent.split(WORD) : ["", leaf.textContent];
-    leaf.replaceChildren(...parts.map((part, index) => (index % 2 ? leafButton(part) : part)));
+    const parts = leaf.matches(".filler, .aside") ? leaf.textContent.split(WORD) : ["", leaf.textContent];
+    fill(leaf, parts.map((part, index) => (index % 2 ? leafButton(part) : part)));
   }
-  if (refocus) [...byId("drawing").querySelectorAll("button")].find((each) => each.textContent === refocus)?.focus();
-  refocus = null;
+  if (refocus && !byId("editor").open) {
+    [...byId("drawing").querySelectorAll("button")].find((each) => each.textContent === refocus)?.focus();
+    refocus = null;
+  }
 }
 
 function leafButton(words) {
   const button = element("button", "", words);
   button.onclick = () => {
-    byId("phrase").value = words.replace(/^\((\p{L}+)\)$|(?<=\p{L})-$/u, "$1");
-    byId("editor").returnValue = "";
-    byId("editor").onclose = () => correct(words);
-    byId("editor").showModal();
+    refocus = words;
+    openEditor(words, "");
   };
   return button;
 }
 
-function correct(clicked) {
-  const phrase = byId("phrase").value.trim().replace(/\s+/g, " ").toLowerCase();
-  if (!phrase || !byId("editor").returnValue) return;
-  corrections.set(phrase, byId("editor").returnValue);
-  untried = phrase;
-  refocus = clicked;
+function openEditor(phrase, hint) {
+  byId("phrase").value = phrase;
+  fill(byId("hint"), [hint]);
+  byId("editor").returnValue = "";
+  byId("editor").showModal();
+}
+
+const keyOf = (phrase) => folded(phrase).trim().replace(/\s+/g, " ");
+
+function correct() {
+  const phrase = byId("phrase").value, label = byId("editor").returnValue;
+  if (!keyOf(phrase) || !label) {
+    refocus = null;
+    return;
+  }
+  untried = { phrase, before: new Map(corrections) };
+  corrections.delete(keyOf(phrase));
+  corrections.set(keyOf(phrase), label);
+  keep("localStorage", "corrections", [...corrections]);
   update();
+}
+
+function isInText(phrase) {
+  const spaced = (text) => ` ${folded(text).split(WORD).join(" ").replaceAll("'", "")} `.replace(/\s+/g, " ");
+  return spaced(byId("text").value).includes(spaced(phrase));
 }
 
 function showCorrections() {
   byId("corrected").hidden = !corrections.size;
-  byId("corrections").replaceChildren(...[...corrections].map(([phrase, label]) => {
+  fill(byId("corrections"), [...corrections].map(([phrase, label]) => {
     const remove = element("button", "", "×");
     remove.setAttribute("aria-label", `Remove the correction of ${phrase}`);
     remove.onclick = () => {
       corrections.delete(phrase);
+      keep("localStorage", "corrections", [...corrections]);
       byId("text").focus();
       update();
     };
-    return element("li", TONES[label], element("b", "", phrase), ` is ${label}`, remove);
+    const hint = element("i", "", isInText(phrase) ? "" : " (not in this text)");
+    return element("li", TONES[label], element("b", "", phrase), ` is ${label}`, hint, remove);
   }));
 }
 
-byId("download").onclick = () => {
-  const rows = [...corrections].map(([phrase, label]) => `"${phrase.replaceAll('"', '""')}",${label}\n`);
-  const link = element("a", "");
-  link.href = URL.createObjectURL(new Blob(["\ufeffphrase,polarity\n", ...rows], { type: "text/csv" }));
-  link.download = "overrides.csv";
-  link.click();
+// Enter would press the first button, which the user has not chosen.
+byId("phrase").onkeydown = (event) => {
+  if (event.key !== "Enter" || event.isComposing) return;
+  event.preventDefault();
+  fill(byId("hint"), ["Is it negative, neutral or positive?"]);
 };
+byId("editor").onclose = correct;
+byId("download").onclick = () => {
+  const others = Object.entries(serverOverrides).filter(([phrase]) => !corrections.has(keyOf(phrase)));
+  saveCsv("overrides.csv", [["phrase", "polarity"], ...others.map(([phrase, p]) => [phrase, String(p)]), ...corrections]);
+};
+// Another tab has changed the corrections.
+addEventListener("storage", () => {
+  corrections = new Map(recall("localStorage", "corrections") ?? []);
+  update();
+});
 byId("text").oninput = byId("token").oninput = update;
+// The browser is told not to restore the text, since it would do so after the tree is asked for.
+byId("text").value = recall("sessionStorage", "text") ?? byId("text").value;
 update();

@@ -16,7 +16,7 @@ SIDES, REQUEST = ("positive", "negative"), "request"
 # Quotations are chosen from a sample of this size for each side of a topic, and of the requests.
 SAMPLE, _REQUEST_SAMPLE = 30, 200
 # The targets of this many texts are grouped together, the commonest first.
-_AT_ONCE = 2_000
+AT_ONCE = 2_000
 _DETERMINERS = frozenset(("the", "a", "an", "this", "that", "these", "those", "my", "our", "their", "its"))
 # What one of these stands for differs from text to text, so they are no group.
 _PRONOUNS = frozenset(("it", "they", "them", "he", "she", "one", "there", "here", "which"))
@@ -81,11 +81,25 @@ class Summary:
         self._targets: dict[str, Topic] = {}
         self._categories: dict[str, Topic] = {}
         self._leaders: dict[str, str] = {}
+        self.extend(records)
+
+    def extend(self, records: Iterable[Opinions]) -> None:
         rest = iter(records)
-        while some := list(islice(rest, _AT_ONCE)):
+        while some := list(islice(rest, AT_ONCE)):
             self._group(Counter(_topic_name(opinion) for record in some for opinion in record.opinions))
             for record in some:
                 self._add(record)
+
+    def key_of(self, opinion: Opinion) -> str | None:
+        """The topic of an opinion that was added, as a key of `names`, since its name may yet change."""
+        if self.by_category:
+            return opinion.category
+        return self._leaders[_key(name)] if (name := _topic_name(opinion)) else None
+
+    def names(self) -> dict[str, list[str]]:
+        """Each topic's name, and then those of its other targets."""
+        topics = self._categories if self.by_category else self._targets
+        return {key: [topic.name, *topic.merged] for key, topic in topics.items()}
 
     def topics(self) -> list[Topic]:
         """The most talked about first."""

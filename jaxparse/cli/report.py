@@ -1,0 +1,60 @@
+"""The flags of the HTML report, which `parse` and `opinions` share."""
+
+import argparse
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from jaxparse.cli.job import Job
+from jaxparse.cli.options import label_mapping
+
+if TYPE_CHECKING:
+    from jaxparse.parser import Parser
+    from jaxparse.reports.agreement import GivenLabels
+    from jaxparse.reports.groups import Groups
+    from jaxparse.reports.page import Batch
+    from jaxparse.topics.model import Topics
+
+# The page has a bit for each filter, and each of these columns is one.
+_MOST_GROUPINGS = 8
+
+
+def add_report_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the HTML report").add_argument
+    add(
+        "--group-by",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="compare its values, or draw its dates as a trend; can be given more than once",
+    )
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read a date such as 3/1/24")
+    add("--label-column", metavar="NAME", help="the labels or stars to compare with (default: detected)")
+    add("--labels", type=label_mapping, metavar="MAP", help="what they mean, as in happy=positive,0=skip")
+
+
+def report_columns(args: argparse.Namespace, job: Job) -> tuple[list["Groups"], "GivenLabels | None"]:
+    """The `groups` and `given` of `write_page`. The flags are refused for any other format."""
+    if job.form != "html":
+        for name in ("group_by", "date_order", "label_column", "labels"):
+            if getattr(args, name):
+                flag = "--" + name.replace("_", "-")
+                raise argparse.ArgumentError(None, f"{flag} needs --format html, or --output FILE.html")
+        return [], None
+    from jaxparse.reports.agreement import GivenLabels
+    from jaxparse.reports.groups import Groups
+
+    if len(names := dict.fromkeys(args.group_by)) > _MOST_GROUPINGS:
+        raise argparse.ArgumentError(None, f"--group-by can be given at most {_MOST_GROUPINGS} times")
+    groups = [Groups(name, job.columns, args.date_order) for name in names]
+    return groups, GivenLabels(args.label_column, args.labels, job.columns)
+
+
+def page_batches(
+    job: Job, parser: "Parser", topics: "Topics | None", top_k: int, details: bool
+) -> Iterator["Batch"]:
+    from jaxparse.reports.page import COLUMNS, Batch, Mention
+
+    for rows, found in job.columns_of(parser, COLUMNS, top_k, details):
+        texts = [row.text for row in rows]
+        mentions = topics and [[Mention(*x[:4]) for x in spans] for _, spans in topics.assign(texts, parser)]
+        yield Batch(texts, [row.fields for row in rows], found, mentions)

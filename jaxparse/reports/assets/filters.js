@@ -1,0 +1,68 @@
+// Each panel has at most one filter: its `panel`, a `test` of a record, and words that `say` it and tell it from others.
+const filters = new Map();
+// For each record, a bit for each active filter that it fails.
+const failures = new Uint32Array(records.length + 1);
+const overlap = (one, other) => one.start < other.end && other.start < one.end;
+
+function applyFilters() {
+  failures.fill(0);
+  [...filters.values()].forEach(({ test }, place) => {
+    for (const record of records) if (!test(record)) failures[record.number] |= 1 << place;
+  });
+}
+
+// The records that pass every filter but those of some panels. A panel ignores its own, to keep its other choices in view.
+function passing(ignored = [], among = records) {
+  const heeded = [...filters.keys()].reduce((bits, panel, place) => (ignored.includes(panel) ? bits : bits | 1 << place), 0);
+  const kept = heeded ? among.filter((record) => !(failures[record.number] & heeded)) : among;
+  const areBoth = ["topic", "driver"].every((panel) => filters.has(panel) && !ignored.includes(panel));
+  return areBoth ? kept.filter((record) => mentionsOf(record).some(filters.get("topic").matches)) : kept;
+}
+
+// A topic and a driver filter each other within a text: the driver must stand in a clause on that topic.
+function mentionsOf({ mentions, drivers }) {
+  const chosen = filters.get("driver");
+  return chosen ? mentions.filter((mention) => drivers.some((each) => chosen.matches(each) && overlap(each, mention))) : mentions;
+}
+
+function driversOf({ mentions, drivers }) {
+  const chosen = filters.get("topic");
+  return chosen ? drivers.filter((driver) => mentions.some((each) => chosen.matches(each) && overlap(each, driver))) : drivers;
+}
+
+// A button that sets some filters, or lifts them if they are all set.
+function toggle(chosen, className, ...children) {
+  const button = element("button", className, ...children);
+  const isPressed = chosen.every(({ panel, say }) => filters.get(panel)?.say === say);
+  button.dataset.filter = chosen.map(({ say }) => say).join(", ");
+  button.setAttribute("aria-pressed", isPressed);
+  button.onclick = () => {
+    const card = button.closest(".card");
+    for (const filter of chosen) {
+      if (isPressed) filters.delete(filter.panel);
+      else filters.set(filter.panel, filter);
+    }
+    update();
+    [...card.querySelectorAll("button")].find((each) => each.dataset.filter === button.dataset.filter)?.focus();
+  };
+  return button;
+}
+
+// Every word must be there, and words in quotation marks must stand together.
+function searchFilter(query, inColumns) {
+  const terms = [...folded(query).matchAll(/["“”„]([^"“”„]*)["“”„]?|[^\s"“”„]+/g)]
+    .map(([all, inner]) => (inner ?? all).trim()).filter(Boolean);
+  if (!terms.length) return null;
+  const patterns = terms.map((term) => term.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&").replace(/\s+/g, "\\s+").replaceAll("'", "['’]"));
+  const wanted = patterns.map((pattern) => new RegExp(pattern));
+  const everything = (record) => (
+    record.everything ??= [record.searched, ...columnNames.map((name) => folded(cellOf(record, name)))].join("\0"));
+  return {
+    panel: "search",
+    say: `with ${terms.map(quoted).join(" and ")}${inColumns ? " in any column" : ""}`,
+    test: (record) => wanted.every((pattern) => pattern.test(inColumns ? everything(record) : record.searched)),
+    marks: new RegExp(patterns.join("|"), "gi"),
+    inColumns,
+  };
+}
+

@@ -1,0 +1,69 @@
+// The panels of topics and of requests.
+const OTHER = "other", SHOWN_REQUESTS = 5;
+const SIDES = { negative: "against", positive: "for", neutral: "neutral on", request: "asking about" };
+const hasTopics = batches.some((batch) => batch.mentions);
+let shownTopics = 21;
+
+// The opinions of `jaxparse opinions` have both a topic and a category.
+const topicOf = (mention) => (byCategory ? mention.category : mention.topic);
+let byCategory = false;
+
+function topicFilter(name, side) {
+  const matches = (mention) => topicOf(mention) === name && (!side || mention.label === side);
+  const say = `${SIDES[side] ?? "about"} ${quoted(name)}`;
+  return { panel: "topic", say, name, matches, test: (record) => record.mentions.some(matches) };
+}
+
+// For each topic, the number of texts that speak of it at all, and on each side. The most spoken of come first.
+function topicCounts(among, mentions = mentionsOf) {
+  const topics = new Map();
+  for (const record of among) {
+    for (const mention of mentions(record)) {
+      const name = topicOf(mention);
+      if (name === null) continue;
+      const topic = entry(topics, name, () => ({ name, all: 0, negative: 0, neutral: 0, positive: 0, request: 0, last: {} }));
+      for (const side of ["all", mention.label]) {
+        if (topic.last[side] !== record) topic[side] += 1;
+        topic.last[side] = record;
+      }
+    }
+  }
+  return [...topics.values()].sort((a, b) => (a.name === OTHER) - (b.name === OTHER) || b.all - a.all);
+}
+
+function showTopics() {
+  byId("topics").hidden = !hasTopics;
+  if (!hasTopics) return;
+  const topics = topicCounts(passing(["topic"])), shown = topics.slice(0, shownTopics);
+  const most = Math.max(...shown.map(({ name, negative, positive }) => (name === OTHER ? 1 : Math.max(negative, positive))));
+  const merged = new Map(byCategory ? [] : [...topicNames.values()].map(([name, ...others]) => [name, others.join(", ")]));
+  fill(byId("topic-rows"), shown.map((topic) => {
+    const side = (label) => {
+      const button = toggle([topicFilter(topic.name, label)], TONES[label], count(topic[label]));
+      button.setAttribute("aria-label", `${texts(topic[label])} ${button.dataset.filter}`);
+      button.disabled = !topic[label];
+      return withShare(button, topic[label], most);
+    };
+    const name = toggle([topicFilter(topic.name)], "name neu", element("b", "", topic.name), " ",
+      element("small", "", count(topic.all)), " ", element("i", "", merged.get(topic.name) ?? ""));
+    return element("div", "topic", name, side("negative"), side("positive"), side("neutral"));
+  }));
+  byId("more-topics").hidden = topics.length <= shownTopics;
+  byId("more-topics").textContent = `Show more of ${count(topics.length)}`;
+}
+
+const isRequest = (mention) => mention.label === "request";
+const requestFilter = { panel: "request", say: "asking for something", test: (record) => record.mentions.some(isRequest) };
+const hasRequests = records.some(requestFilter.test);
+
+function showRequests() {
+  byId("requests").hidden = byId("skip-requests").hidden = !hasRequests;
+  if (!hasRequests) return;
+  const asking = passing(["request"]).filter(requestFilter.test);
+  fill(byId("request-list"), asking.slice(0, SHOWN_REQUESTS).map((record) => {
+    const { start, end } = record.mentions.find(isRequest);
+    return element("li", "", charactersOf(record).slice(start, end).join(""));
+  }));
+  fill(byId("all-requests"), [toggle([requestFilter], "boxed neu", `List ${texts(asking.length)} with a request`)]);
+}
+
