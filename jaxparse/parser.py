@@ -119,11 +119,18 @@ class Parser:
         logits, subjectivity = self._engine.verdicts(as_texts(texts))
         return LABELS[label_numbers(logits, subjectivity, self.model.grammar.band)]
 
+    def predict_stars(self, texts: str | Iterable[str]) -> Int[np.ndarray, " texts"]:
+        """Each text's grade from 1 to 5, by thresholds on its logit. The model must have learned them."""
+        if not self.model.stars:
+            raise InputError("this model gives no stars; train one with --set stars.learn=true")
+        return 1 + self.model.stars["thresholds"].searchsorted(self._engine.logits(as_texts(texts)))
+
     def table(self, texts: str | Iterable[str], *, drivers: bool = True) -> pa.Table:
         """An Arrow table of `label`, `p_positive`, `p_neutral` and, if wanted, `drivers` and `reason`."""
         from jaxparse.frames.table import table_of
 
-        return table_of(self.model, self._engine, as_texts(texts), drivers)
+        table = table_of(self.model, self._engine, listed := as_texts(texts), drivers)
+        return table.append_column("stars", [self.predict_stars(listed)]) if self.model.stars else table
 
     def columns(self, texts: str | Iterable[str], *names: str) -> dict[str, Any]:
         """What the commands write: each text's verdict, and `names`, as in `trees.columns.columns_of`."""
@@ -154,6 +161,9 @@ class Parser:
             for text, found in zip(listed, engine.trees(listed, int(top_k)), strict=True):
                 scores, trees = zip(*found, strict=True)
                 parses.append(Parse(text, decide(trees[0].logit, trees[0].subjectivity, band), trees, scores))
+        if self.model.stars:
+            for parse, stars in zip(parses, self.predict_stars(listed).tolist(), strict=True):
+                vars(parse)["stars"] = stars
         return parses[0] if is_one_text(texts) else parses
 
     def _best_tree(self, text: str) -> Scored:
@@ -167,10 +177,11 @@ class Parser:
         Args:
             fields: For each text, more keys to begin its record with.
         """
-        listed = as_texts(texts)
-        return self._engine.json_lines(
-            listed, record_openings(listed, None if fields is None else list(fields))
-        )
+        listed, more = as_texts(texts), None if fields is None else list(fields)
+        if self.model.stars:
+            graded = zip(more or [{}] * len(listed), self.predict_stars(listed).tolist(), strict=False)
+            more = [{**own, "stars": stars} for own, stars in graded]
+        return self._engine.json_lines(listed, record_openings(listed, more))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as one file, which `jaxparse.load` reads.

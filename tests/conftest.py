@@ -55,7 +55,7 @@ def sample():
 def trained(sample):
     import jaxparse
 
-    return jaxparse.train(*sample)
+    return jaxparse.train(*sample, start=None)
 
 
 @pytest.fixture(scope="session")

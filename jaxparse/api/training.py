@@ -65,7 +65,10 @@ def train(
         raise InputError(
             f"a model of kind {chosen.kind!r} needs more than labels; train it with `jaxparse train`"
         )
-    listed, (targets, note) = as_texts(texts), read_labels(labels, keep_neutral=True)
+    listed, (targets, note) = (
+        as_texts(texts),
+        read_labels(labels, keep_neutral=True, graded=chosen.stars.learn),
+    )
     if len(listed) != len(targets):
         raise InputError(f"there are {len(listed):,} texts and {len(targets):,} labels")
     logging.getLogger(__name__).info("%s", note)

@@ -3,6 +3,7 @@
 import argparse
 from contextlib import ExitStack, suppress
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import jaxparse
 from jaxparse.cli.language import warn_if_unknown
@@ -12,6 +13,10 @@ from jaxparse.cli.streams import add_stream_options, open_job
 from jaxparse.cli.topics import add_topic_options, topics_file, with_topics, write_drawings
 from jaxparse.engines.available import ENGINES
 from jaxparse.files.overrides import read_overrides
+
+if TYPE_CHECKING:
+    from jaxparse.parser import Parser
+    from jaxparse.topics.model import Topics
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,8 +70,13 @@ def run(args: argparse.Namespace) -> None:
         elif topics and job.form == "tree":
             write_drawings(job, parser, topics, args.top_k, args.details)
         else:
-            more = topics and partial(topics.columns, parser=parser, arrow=job.form == "parquet")
-            job.write_verdicts(parser, args.top_k, args.details, more)
+            job.write_verdicts(parser, args.top_k, args.details, partial(_more, parser, topics, job.form))
+
+
+def _more(parser: "Parser", topics: "Topics | None", form: str, texts: list[str]) -> dict[str, Any]:
+    """The columns that only some models and flags give."""
+    stars = {"stars": parser.predict_stars(texts).tolist()} if parser.model.stars else {}
+    return stars | (topics.columns(texts, parser, arrow=form == "parquet") if topics else {})
 
 
 def _count(value: str) -> int:

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from jaxparse.errors import InputError
 from jaxparse.files.encoding import read_lines
-from jaxparse.files.examples import Examples
+from jaxparse.files.examples import GRADED_TARGETS, Examples
 from jaxparse.files.streams import open_source
 
 NEUTRAL = 2
-GRADED_TARGETS = (0.0, 0.15, 0.5, 0.85, 1.0)
 
 # Not `\s`: a few of the treebank's tokens hold a no-break space.
 _PIECE = re.compile(r"[()]|[^() \t\r\n]+")
@@ -96,6 +95,11 @@ def sentences(trees: Sequence[SentimentTree]) -> Examples:
     """The binary task: whole sentences, without the neutral ones."""
     polar = [tree for tree in trees if tree.label != NEUTRAL]
     return Examples.of([tree.text for tree in polar], [tree.label > NEUTRAL for tree in polar])
+
+
+def graded_sentences(trees: Sequence[SentimentTree]) -> Examples:
+    """The task of five grades: every whole sentence, with one of `GRADED_TARGETS`."""
+    return Examples.of([tree.text for tree in trees], [GRADED_TARGETS[tree.label] for tree in trees])
 
 
 def phrases(trees: Sequence[SentimentTree], graded: bool = False) -> Examples:

@@ -9,6 +9,9 @@ from jaxtyping import Float, Int
 
 _NOT_A_LETTER = re.compile(r"-[lr][rsc]b-|[\W_]")
 
+# The targets of one to five stars, and of a treebank's five grades.
+GRADED_TARGETS = (0.0, 0.15, 0.5, 0.85, 1.0)
+
 
 @dataclass(frozen=True)
 class Examples:

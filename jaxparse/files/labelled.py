@@ -1,13 +1,21 @@
 """A user's labelled texts, from a file or from Python."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from jaxparse.errors import InputError
-from jaxparse.files.examples import Examples
-from jaxparse.files.labels import MISSING, NEGATIVE, NEUTRAL, POSITIVE, likeliest_labels, read_polarities
+from jaxparse.files.examples import GRADED_TARGETS, Examples
+from jaxparse.files.labels import (
+    MISSING,
+    NEGATIVE,
+    NEUTRAL,
+    POSITIVE,
+    likeliest_labels,
+    read_polarities,
+    stars_of,
+)
 from jaxparse.files.messages import counted, quoted
 from jaxparse.files.options import DETECT, FileOptions
 from jaxparse.files.streams import FilePath
@@ -19,13 +27,19 @@ MIN_ROWS_OF_A_CLASS = 2
 
 
 def read_labelled(
-    path: FilePath, options: FileOptions = DETECT, for_training: bool = True, *, keep_neutral: bool = False
+    path: FilePath,
+    options: FileOptions = DETECT,
+    for_training: bool = True,
+    *,
+    keep_neutral: bool = False,
+    graded: bool = False,
 ) -> tuple[Examples, str]:
     """The positive and negative rows of a file, and a note on how they were read and what was set aside.
 
     Args:
         for_training: Also refuse a file with one class only, or too few rows.
         keep_neutral: Also give the neutral rows, with the target 0.5.
+        graded: Insist on 1 to 5 stars, and give `GRADED_TARGETS`.
     """
     numbers, texts, labels, textless, disputed = [], [], [], 0, 0
     with open_table(path, options, labelled=True) as table:
@@ -44,13 +58,14 @@ def read_labelled(
     if table.label_column is None:
         raise InputError(f"{table.name} has texts but no labels; it needs a column of each")
 
-    polarities, reading = read_polarities(
-        labels, lambda index: f"{table.name}, row {numbers[index]}", options.labels, table.label_column
-    )
+    def where(index: int) -> str:
+        return f"{table.name}, row {numbers[index]}"
+
+    polarities, reading = read_polarities(labels, where, options.labels, table.label_column)
     column = quoted(table.label_column)
     note = f"Labels in {column} read as {reading}. {_tally(polarities, keep_neutral, textless)}"
     note += f" Several labels differ in {counted(disputed, 'row')}; the first is read." if disputed else ""
-    targets = _targets(polarities, keep_neutral)
+    targets = _graded(labels, polarities, where) if graded else _targets(polarities, keep_neutral)
     kept = np.flatnonzero(~np.isnan(targets))
     if not kept.size:
         raise InputError(f"{table.name} has no positive or negative rows. {note}")
@@ -60,17 +75,24 @@ def read_labelled(
 
 
 def read_labels(
-    labels: Iterable[object], mapping: Mapping[str, str] | None = None, *, keep_neutral: bool = False
+    labels: Iterable[object],
+    mapping: Mapping[str, str] | None = None,
+    *,
+    keep_neutral: bool = False,
+    graded: bool = False,
 ) -> tuple[np.ndarray, str]:
     """1 for each positive label, 0 for each negative and NaN for the rest, and a note on their reading.
 
     Args:
         keep_neutral: Give 0.5 for a neutral label, so that only a missing one is NaN.
+        graded: As for `read_labelled`.
     """
     if isinstance(labels, str | bytes) or getattr(labels, "ndim", 1) != 1:
         raise InputError("labels must be a flat list, array or Series, with one label for each text")
-    polarities, reading = read_polarities(list(labels), lambda at: f"row {at + 1} (index {at})", mapping)
-    return _targets(polarities, keep_neutral), f"Labels read as {reading}. {_tally(polarities, keep_neutral)}"
+    listed, where = list(labels), lambda at: f"row {at + 1} (index {at})"
+    polarities, reading = read_polarities(listed, where, mapping)
+    targets = _graded(listed, polarities, where) if graded else _targets(polarities, keep_neutral)
+    return targets, f"Labels read as {reading}. {_tally(polarities, keep_neutral)}"
 
 
 def check_trainable(targets: np.ndarray, name: str, note: str = "") -> None:
@@ -91,6 +113,18 @@ def check_trainable(targets: np.ndarray, name: str, note: str = "") -> None:
 def _targets(polarities: Sequence[str], keep_neutral: bool) -> np.ndarray:
     targets = {POSITIVE: 1.0, NEGATIVE: 0.0, NEUTRAL: 0.5 if keep_neutral else np.nan, MISSING: np.nan}
     return np.array([targets[polarity] for polarity in polarities], np.float32)
+
+
+def _graded(labels: Sequence[object], polarities: Sequence[str], where: Callable[[int], str]) -> np.ndarray:
+    targets, expected = np.full(len(labels), np.nan, np.float32), [NEGATIVE] * 2 + [NEUTRAL] + [POSITIVE] * 2
+    for index, (label, polarity) in enumerate(zip(labels, polarities, strict=True)):
+        if polarity != MISSING:
+            if not (stars := stars_of(label)) or polarity != expected[stars - 1]:
+                raise InputError(
+                    f"{where(index)}: five grades need 1 to 5 whole stars, not {quoted(str(label))}"
+                )
+            targets[index] = GRADED_TARGETS[stars - 1]
+    return targets
 
 
 def _tally(polarities: Sequence[str], keep_neutral: bool, textless: int = 0) -> str:

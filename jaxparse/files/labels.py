@@ -80,6 +80,16 @@ def likeliest_labels(values: Sequence[object]) -> list[object]:
     return [*filter(is_polarity_word, values)] or [*filter(is_label, values)] or [*values]
 
 
+def stars_of(label: object) -> int | None:
+    """The whole number from 1 to 5 in a label such as `4`, `4 stars`, `4/5` or `★★★★☆`."""
+    key = _normalised(label)
+    if row := _STAR_ROW.fullmatch(key):
+        return len(row[1])
+    rating = _RATING.fullmatch(key)
+    number = _number(rating[1] if rating and rating[2] != "10" else key)
+    return int(number) if number and number in (1, 2, 3, 4, 5) else None
+
+
 def polarity_word(word: object) -> str | None:
     """`POSITIVE`, `NEGATIVE` or `NEUTRAL`, if `word` is a way to write one."""
     polarity = _WORDS.get(_normalised(word))

@@ -17,6 +17,7 @@ class Model:
         network: For a neural parser, the arrays of the encoder that gives its leaves.
         opinions: For an opinion finder, the arrays of its head.
         about: How it was made, as JSON.
+        stars: For a model of five grades, the four logits between them, as `thresholds`.
         syntax: For a dependency parser, the arrays of its head. Its grammar is empty.
     """
 
@@ -25,6 +26,7 @@ class Model:
     opinions: Mapping[str, np.ndarray] = field(default_factory=dict)
     about: dict[str, Any] = field(default_factory=dict)
     syntax: Mapping[str, np.ndarray] = field(default_factory=dict)
+    stars: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, grammar: Grammar) -> "Model":

@@ -125,4 +125,5 @@ PARTS = {
     "network": _ARRAYS,
     "opinions": _ARRAYS,
     "syntax": _ARRAYS,
+    "stars": _ARRAYS,
 }

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jaxparse.text.classes import STOP_WORDS
+from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.trees.nodes import Node, Verdict, decide, sigmoid
 
 # A strong break always ends a clause. A weak one may only part the items of a list.
@@ -114,7 +114,7 @@ def _count_words(run: _Run, text: str) -> int:
 
 def _names_subject(run: _Run, text: str) -> bool:
     return any(
-        word not in STOP_WORDS and not _BREAK.fullmatch(word)
+        word not in DEFAULT_LANGUAGE.stop_words and not _BREAK.fullmatch(word)
         for node in run.nodes
         for leaf in node.walk()
         if not leaf.children and (abs(leaf.logit) < _POLAR_LOGIT or " " in text[leaf.start : leaf.end])

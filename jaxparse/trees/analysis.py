@@ -1,5 +1,6 @@
 """What the dependency parser returns."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,4 +48,4 @@ class Analysis:
 
 
 def _form(text: str) -> str:
-    return one_line(" ".join(text.split())) or "_"
+    return one_line(" ".join(unicodedata.normalize("NFC", text).split())) or "_"

@@ -7,8 +7,13 @@ from jaxparse.trees.nodes import Node, Verdict, neutrality, sigmoid
 
 
 class Parse(Verdict):
-    """A text's `label`, `p_positive` and `tree`. It draws itself in a terminal and in a notebook."""
+    """A text's `label`, `p_positive` and `tree`. It draws itself in a terminal and in a notebook.
 
+    Attributes:
+        stars: From 1 to 5, if the model learned five grades. Otherwise None.
+    """
+
+    stars: int | None = None
     _numbers: tuple[float, float | None] | None = None
 
     @classmethod
@@ -37,7 +42,11 @@ class Parse(Verdict):
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy holds the tree, and not the parser."""
-        return {"text": self.text, "label": self.label, "trees": self.trees, "scores": self.scores}
+        return {name: getattr(self, name) for name in ("text", "label", "trees", "scores", "stars")}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record that `--format jsonl` writes."""
+        return super().to_dict() | ({"stars": self.stars} if self.stars else {})
 
     @property
     def p_positive(self) -> float:

@@ -1,6 +1,6 @@
 """The chart's pieces as packed wordpieces, with each wordpiece's token."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,11 @@ Plan = list[list[int]]
 
 
 class Reading:
-    """Pieces of `texts`, ready to batch. Nothing is cut off: at worst each token keeps one wordpiece."""
+    """Pieces of `texts`, ready to batch. Nothing is cut off: at worst each token keeps one wordpiece.
+
+    Args:
+        written: By token number, what the encoder reads in place of a marker such as `<name>`.
+    """
 
     def __init__(
         self,
@@ -32,19 +36,21 @@ class Reading:
         architecture: Architecture,
         wordpieces: WordPieces,
         batch_tokens: int,
+        written: Mapping[int, str] | None = None,
     ) -> None:
         if architecture.max_position_embeddings < ROW_LENGTH:
             raise InputError(f"this model needs an encoder that reads {ROW_LENGTH} wordpieces")
         self.pieces, self.rows = pieces, fit_to_devices(max(1, batch_tokens // ROW_LENGTH))
         self.words = [word for text in texts for word in words(text, pieces.vocabulary)]
+        forms = [written.get(at, word) for at, word in enumerate(self.words)] if written else self.words
         first, last = wordpieces.ids("", 2)
         spellings = {
             word: wordpieces.ids(PLACEHOLDERS.get(word, word), 10)[1:-1] or [wordpieces.unknown]
-            for word in set(self.words)
+            for word in set(forms)
         }
         self.ids, self.sizes = [], []
         for start, length in zip(pieces.starts.tolist(), pieces.lengths.tolist(), strict=True):
-            parts = [spellings[word] for word in self.words[start : start + length]]
+            parts = [spellings[word] for word in forms[start : start + length]]
             while sum(map(len, parts)) > ROW_LENGTH - 2:
                 most = max(map(len, parts)) - 1
                 parts = [part[:most] for part in parts]

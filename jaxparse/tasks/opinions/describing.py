@@ -10,6 +10,7 @@ from jaxparse.tasks.opinions.extraction import Found
 from jaxparse.tasks.opinions.facets import ASKING, EMOTIONS, JUDGING, Facets, ask
 from jaxparse.tasks.opinions.passages import Passages, Run
 from jaxparse.text.language import DEFAULT_LANGUAGE
+from jaxparse.text.markers import CON, PRO
 
 _BREAKS = frozenset((",", ";", ":", "--", "...", "but", "however", "although", "though"))
 # What a polarity allows. Either may be a surprise.
@@ -61,6 +62,8 @@ def describe(
         Found(run, None, None, run, x) for run, x in zip(told, logits, strict=True) if abs(x) >= _TELLING
     ]
 
+    found += _listed(passages, found)
+
     domains = _domains(facets, passages)
     named = ask(
         facets, [passages.states_of(*filter(None, (x.target, x.scope or x.expression))) for x in found]
@@ -76,6 +79,22 @@ def describe(
             opinion._replace(type=kind, category=domain and _likeliest(own, domain), emotion=emotion)
         )
     return sorted(described, key=lambda opinion: (opinion.expression, opinion.target or ()))
+
+
+def _listed(passages: Passages, found: Sequence[Found]) -> list[Found]:
+    """An item such as "battery life" under "Cons:" is an opinion, with no word of judgement."""
+    words, judged = (
+        passages.reading.words,
+        {passages.sentence(x.expression[0]) for x in found if x.expression},
+    )
+    sentences = map(passages.sentence, passages.pieces.starts.tolist())
+    items = [x for x in sentences if words[x[0]] in (PRO, CON) and x[1] - x[0] > 1 and x not in judged]
+    logits = passages.logits_of(np.array(items)).tolist() if items else []
+    return [
+        Found(own, own if (logit > 0) == (words[item[0]] == PRO) else None, None, item, logit)
+        for item, logit in zip(items, logits, strict=True)
+        if logit and (own := _trimmed(passages, (item[0] + 1, item[1])))
+    ]
 
 
 def _is_inside(run: Run, others: Iterable[Run]) -> bool:

@@ -58,6 +58,8 @@ class Extraction:
             for role, labels, sizes in zip(head.roles, *to_host(tags), strict=True):
                 for first, end in spans_of(labels.ravel(), sizes.ravel()):
                     self.spans[role].append((int(tokens[first]), int(tokens[end - 1]) + 1))
+        if TARGET in self.spans:
+            self.spans[TARGET] = list(filter(passages.can_be_target, self.spans[TARGET]))
         for runs in self.spans.values():
             runs.sort()
 

@@ -19,6 +19,7 @@ from jaxparse.files.annotated import Span
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.tasks.opinions.network import Rows
+from jaxparse.text.markers import ASIDE, CON, NAME, PRO, RATINGS
 from jaxparse.trees.nodes import Node
 from jaxparse.trees.parse import Parse
 
@@ -32,10 +33,18 @@ class Passages:
         self.texts, self.engine = texts, engine
         self.pieces, self.offsets = engine.locator.locate(texts)
         architecture = features.encoder.architecture
-        self.reading = Reading(texts, self.pieces, architecture, features.wordpieces, batch_tokens)
         self.piece_of = np.repeat(np.arange(len(self.pieces)), self.pieces.lengths)
         self.text_of = self.pieces.owners[self.piece_of]
+        written = dict.fromkeys(self._places_of(ASIDE, PRO, CON), "-")
+        written |= {
+            at: texts[self.text_of[at]][slice(*self.offsets[at])] for at in self._places_of(NAME, *RATINGS)
+        }
+        self.reading = Reading(texts, self.pieces, architecture, features.wordpieces, batch_tokens, written)
         self._features = features.read(self.reading.ids)
+
+    def _places_of(self, *words: str) -> list[int]:
+        known = self.engine.grammar.vocabulary.numbers
+        return np.flatnonzero(np.isin(self.pieces.tokens, [known[x] for x in words if x in known])).tolist()
 
     @cached_property
     def _parser(self) -> Parser:
@@ -75,6 +84,12 @@ class Passages:
         """Whether a token is the end of a word such as "doesn't", where no phrase should begin."""
         places = zip(self.reading.words, self.text_of.tolist(), self.offsets[:, 0].tolist(), strict=True)
         return np.array([word == "not" and self.texts[text][:at][-1:].isalpha() for word, text, at in places])
+
+    def can_be_target(self, run: Run) -> bool:
+        """Links, mentions, what is set aside and a banner such as "*** UPDATE ***" name no subject."""
+        words = self.reading.words
+        is_banner = words[max(run[0] - 1, 0)] == words[min(run[1], len(words) - 1)] == "*"
+        return not is_banner and any(x == NAME or x[:1].isalnum() for x in words[slice(*run)])
 
     def run_of(self, text: int, span: Span) -> Run | None:
         """The tokens that a span of characters touches, as far as they are in one sentence."""

@@ -9,12 +9,14 @@ from jaxtyping import Float, Int
 from jaxparse.files.annotated import overlap
 from jaxparse.tasks.opinions.network import Questions
 from jaxparse.tasks.opinions.passages import Passages, Run
+from jaxparse.text.markers import CON, PRO
 
 SCOPES = 128
 # How far a scope may reach before and after its expression, and how long it may be without one.
 _BEFORE, _AFTER, _LONGEST = 6, 4, 6
 # These weigh one opinion against another: "despite a weak script" leans positive, but not about the script.
 _TURNS = frozenset(("but", "yet", "although", "though", "while", "whereas", "however", "despite", "spite"))
+_PAUSES = frozenset((",", ";"))
 
 
 class Question(NamedTuple):
@@ -57,15 +59,17 @@ def stack(
 
 
 def _around(passages: Passages, expression: Run) -> Int[np.ndarray, "scopes 2"]:
-    """Every scope holds the expression, and the words that negate it in the tree of the whole text."""
+    """Every scope holds the expression, and its negator or its list's heading in the tree of the whole text."""
     (first, end), (low, high) = expression, passages.sentence(expression[0])
     text, span = passages.text_of[first], passages.span_of(expression)
     for node in passages.parses[text].tree.walk():
         if node.kind == "negation" and overlap((node.start, node.end), span):
             negator = (passages.run_of(text, (node.start, node.end)) or expression)[0]
             first = first if passages.reading.words[negator] in _TURNS else min(first, negator)
+    if passages.reading.words[low] in (PRO, CON):
+        return np.array([(low, stop) for stop in range(end, min(high, end + _AFTER) + 1)])
     for at in range(low, high):
-        if passages.reading.words[at] in _TURNS:
+        if passages.reading.words[at] in _TURNS or passages.reading.words[at] in _PAUSES:
             low, high = at + 1 if at < first else low, min(high, at) if at >= end else high
     starts = [at for at in range(max(low, first - _BEFORE), first + 1) if not passages.is_clitic[at]] or [
         first

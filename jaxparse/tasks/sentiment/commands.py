@@ -1,6 +1,7 @@
 """What `train` and `eval` do for a sentiment model."""
 
 import logging
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from jaxparse.files.overrides import read_overrides
 from jaxparse.files.tables import read_texts
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.listing import rule_table, strongest_rules
+from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.store.opening import load_model
 from jaxparse.tasks.sentiment.adapting.report import compare_with_bundled, describe_adaptation
@@ -26,6 +28,8 @@ from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.pipeline import fit, material_of
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
 from jaxparse.tasks.sentiment.report import describe as describe
+from jaxparse.tasks.sentiment.report import star_table
+from jaxparse.tasks.sentiment.stars import star_report
 from jaxparse.tasks.task import Source, Trial
 from jaxparse.training.folders import write_into
 
@@ -36,7 +40,9 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
     if source.file is None:
         material = material_of(config, source.data_dir)
     else:
-        examples, note = read_labelled(source.file, source.options, keep_neutral=True)
+        examples, note = read_labelled(
+            source.file, source.options, keep_neutral=True, graded=config.stars.learn
+        )
         logger.info("%s", note)
         material = material_from_rows(examples, config)
     if source.unlabelled is not None:
@@ -44,9 +50,12 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
         material = material._replace(unlabelled=[*material.unlabelled, *more])
     model = write_into(out, partial(fit, material, config), overwrite)
 
-    if "trials" in model.about:
-        return list(describe_adaptation(model.about))
     parts = []
+    if material.graded:
+        figures = star_report(Parser(model), material.graded)
+        parts.append(star_table({"texts, which also placed the thresholds": figures}))
+    if "trials" in model.about:
+        return [*describe_adaptation(model.about), *parts]
     if classes := model.about.get("held_out_classes"):
         parts.append(
             f"Held-out macro-F1 over three classes: {100 * classes['macro_f1']:.1f}% (baseline, bigram SVM: "
@@ -77,7 +86,13 @@ def evaluate(config: SentimentConfig, source: Source, trial: Trial) -> dict[str,
         logger.info("%s", note)
         stored = _stored_model(trial)
         trial.check_words(examples.texts, stored.grammar.vocabulary)
-        return evaluate_model(stored, examples)
+        report = evaluate_model(stored, examples)
+        # A file with labels of another kind is still measured on its polarities.
+        with suppress(InputError):
+            if stored.stars:
+                graded = read_labelled(source.file, source.options, False, keep_neutral=True, graded=True)[0]
+                report["stars"] = {"texts": star_report(Parser(stored), graded)}
+        return report
     model = None if trial.model is None else _stored_model(trial)
     return evaluate_config(config, source.data_dir, model, not trial.quick, trial.on_dev, trial.out)
 

@@ -27,6 +27,7 @@ from jaxparse.tasks.sentiment.measures.phrases import accuracy_by_length, node_a
 from jaxparse.tasks.sentiment.measures.scoring import score
 from jaxparse.tasks.sentiment.pipeline import fit, material_of, splits_of
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
+from jaxparse.tasks.sentiment.stars import star_report
 from jaxparse.training.folders import kept_model
 from jaxparse.trees.arrays import LABELS
 
@@ -104,6 +105,10 @@ def evaluate_config(
         if comparisons:
             labels = three_class_svm(split.train, split.test.texts, config.seed)
             report["class_baselines"] = {"svm": class_report(labels, split.test.targets)}
+    if name == "sst" and trained.stars:
+        trees = sst.read_trees(locate("sst", data_dir) / ("dev.txt" if on_dev else "test.txt"))
+        parts = {"sentences": sst.graded_sentences(trees), "phrases": sst.phrases(trees, graded=True)}
+        report["stars"] = {part: star_report(Parser(trained), own) for part, own in parts.items()}
     if name == "sst" and comparisons:
         report["trees"] = _tree_measures(Parser(trained), data_dir, on_dev)
     return report

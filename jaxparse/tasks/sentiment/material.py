@@ -23,6 +23,7 @@ class Material(NamedTuple):
         neutral: Factual text and then polar text, to set the neutral band on.
         three_classes: Whether a target of one half is the class neutral, and not the middle of some grades.
         weights: Of each text of `train`, with a mean of 1.
+        graded: Whole texts with `GRADED_TARGETS`, on which the thresholds between stars are placed.
         start: The model to start from, if it is already open.
         corpora: For a recipe that reads the public data sets itself, the folder that holds them.
     """
@@ -35,6 +36,7 @@ class Material(NamedTuple):
     three_classes: bool = False
     weights: Float[np.ndarray, " texts"] | None = None
     start: Model | None = None
+    graded: Examples | None = None
 
     def with_dev(self, recipe: Recipe) -> tuple[Examples, Examples]:
         """The texts to train on and the development texts, which are held out if there are none."""

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 from jaxtyping import Float
 
+from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples
 from jaxparse.files.messages import counted
 from jaxparse.tasks.sentiment.material import Material
@@ -14,6 +15,8 @@ logger = logging.getLogger(__name__)
 
 # Enough to hold one out and still have some to learn from.
 _FEWEST = 5
+# The rows that are held out to place the thresholds between stars.
+_GRADED_SHARE, _MOST_GRADED = 0.2, 2_000
 
 
 def material_from_rows(
@@ -23,6 +26,10 @@ def material_from_rows(
 
     The polar rows come first, so that they are numbered and held out alike with or without the others.
     """
+    graded = None
+    if config.stars.learn:
+        kept, held = hold_out(rows, min(_GRADED_SHARE, _MOST_GRADED / len(rows)), config.seed)
+        rows, graded, weights = rows.take(kept), rows.take(held), None if weights is None else weights[kept]
     is_neutral = rows.targets == 0.5
     order, count = np.argsort(is_neutral, kind="stable"), int(is_neutral.sum())
     if count and (reason := _against(count, len(rows), config)):
@@ -35,7 +42,9 @@ def material_from_rows(
         )
     rows = rows.take(order)
     weights = None if weights is None else weights[order] / weights[order].mean()
-    return Material(Examples.of(rows.texts, rows.targets), three_classes=count > 0, weights=weights)
+    return Material(
+        Examples.of(rows.texts, rows.targets), three_classes=count > 0, weights=weights, graded=graded
+    )
 
 
 def _against(neutral: int, rows: int, config: SentimentConfig) -> str | None:

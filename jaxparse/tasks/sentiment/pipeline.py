@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from jaxparse.datasets import domains, three_classes
+from jaxparse.datasets import domains, sst, three_classes
 from jaxparse.datasets.catalogue import DATA_SETS, load_splits, locate
 from jaxparse.encoder.extra import require_extra
+from jaxparse.engines.choice import engine_for
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples, Split
 from jaxparse.parser import Parser
@@ -20,6 +21,7 @@ from jaxparse.tasks.sentiment.labels import public
 from jaxparse.tasks.sentiment.material import Material, polar
 from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
+from jaxparse.tasks.sentiment.stars import fit_thresholds, stars_in
 from jaxparse.training.folders import check_one_host, or_scratch
 
 logger = logging.getLogger(__name__)
@@ -34,6 +36,8 @@ def splits_of(config: SentimentConfig, data_dir: Path | None) -> list[Split]:
 def material_of(config: SentimentConfig, data_dir: Path | None, split: Split | None = None) -> Material:
     """Without `split`, a cross-validated data set is trained on whole."""
     name = config.data.name
+    if config.stars.learn and name != "sst":
+        raise InputError(f"stars.learn needs sst or a file of stars, and {name} has no five grades")
     if name == domains.REVIEWS:
         folder = locate("rt-critics", data_dir).parent
         if RECIPES[config.kind].reads_corpora:
@@ -46,10 +50,14 @@ def material_of(config: SentimentConfig, data_dir: Path | None, split: Split | N
         )
     if DATA_SETS[name].neutral:
         return material_from_rows(split.train, config)
+    material = Material(split.train, split.dev)
+    if name == "sst" and config.stars.learn:
+        dev = sst.read_trees(locate("sst", data_dir) / "dev.txt")
+        material = material._replace(graded=sst.graded_sentences(dev))
     if name == "sst" and RECIPES[config.kind].reads_unlabelled:
         unlabelled = domains.films(locate("rt-critics", data_dir).parent).polar.train.texts
-        return Material(split.train, split.dev, unlabelled[: 10 * config.data.train_size or None])
-    return Material(split.train, split.dev)
+        return material._replace(unlabelled=unlabelled[: 10 * config.data.train_size or None])
+    return material
 
 
 def fit(material: Material, config: SentimentConfig, directory: Path | None = None) -> Model:
@@ -75,6 +83,9 @@ def fit(material: Material, config: SentimentConfig, directory: Path | None = No
         band = neutral_band(*map(Parser(model).predict_proba, material.neutral))
         decoding = replace(model.grammar.decoding, neutral_band=band)
         model = replace(model, grammar=replace(model.grammar, decoding=decoding))
+    if material.graded:
+        logits = engine_for(model).logits(material.graded.texts)
+        model = replace(model, stars={"thresholds": fit_thresholds(logits, stars_in(material.graded))})
     about = {**model.about, "data": config.data.name, "kind": config.kind, "config": config.record()}
     return replace(model, about=about)
 

@@ -18,6 +18,7 @@ from jaxparse.tasks.sentiment.fitting.settings import (
     EnglishSettings,
     GrammarConfig,
     NeutralSettings,
+    StarSettings,
 )
 from jaxparse.tasks.sentiment.labels.settings import DistillSettings
 from jaxparse.tasks.sentiment.material import Material, polar
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class SentimentConfig(GrammarConfig):
     neutral: NeutralSettings = NeutralSettings()
+    stars: StarSettings = StarSettings()
     adapt: AdaptSettings = AdaptSettings()
     encoder: EncoderSettings = EncoderSettings()
     distill: DistillSettings = DistillSettings()

@@ -31,6 +31,8 @@ def _sections(report: Mapping[str, Any]) -> Iterator[str]:
     yield table((f"{report['examples']:,} {texts}", "accuracy", "95% interval", "jaxparse's lead"), rows)
     recall = ", ".join(f"{name} {percent(value)}" for name, value in report["recall"].items())
     yield f"Recall: {recall}. Expected calibration error: {report['calibration_error']:.3f}."
+    if "stars" in report:
+        yield star_table(report["stars"])
     if "folds" in report:
         yield "Folds: " + " ".join(map(percent, report["folds"]))
     if trees := report.get("trees"):
@@ -53,6 +55,14 @@ def _sections(report: Mapping[str, Any]) -> Iterator[str]:
             (f"{negation['examples']:,} negated phrases", "mean absolute error"),
             ((name.replace("_", " "), f"{error:.3f}") for name, error in negation["error"].items()),
         )
+
+
+def star_table(parts: Mapping[str, Mapping[str, Any]]) -> str:
+    rows = (
+        (f"{x['examples']:,} {name}", percent(x["accuracy"]), f"{x['mean_error']:.2f}")
+        for name, x in parts.items()
+    )
+    return table(("five grades", "accuracy", "mean absolute error"), rows)
 
 
 def _three_classes(report: Mapping[str, Any]) -> Iterator[str]:

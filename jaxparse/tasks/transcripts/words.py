@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Float
 from scipy import sparse
 
-from jaxparse.text.classes import STOP_WORDS
+from jaxparse.text.language import DEFAULT_LANGUAGE
 
 WORD = re.compile(r"\w+(?:(?:['’]|(?<=\d)[.,](?=\d))\w+)*|[%$€£&]")
 _SOUND = r"uh-huh|mm+-?hm+|u+h+m*|u+m+|erm*|ah+|hm+|mm+"
@@ -36,7 +36,9 @@ def term_counts(texts: Sequence[str], pairs: bool) -> sparse.csr_array:
     for text in texts:
         words = [word.partition("'")[0] for word in words_of(FILLER.sub(" ", text))]
         stems = [word.removesuffix("s")[:_STEM_LETTERS] for word in words]
-        single = [stem for stem, word in zip(stems, words, strict=True) if word not in STOP_WORDS]
+        single = [
+            stem for stem, word in zip(stems, words, strict=True) if word not in DEFAULT_LANGUAGE.stop_words
+        ]
         terms = [*single, *pairwise(stems if pairs else [])]
         columns += [numbers.setdefault(term, len(numbers)) for term in terms]
         ends.append(len(columns))

@@ -102,6 +102,13 @@ class NeutralSettings:
 
 
 @dataclass(frozen=True)
+class StarSettings:
+    """Whether a model also gives five grades."""
+
+    learn: bool = False
+
+
+@dataclass(frozen=True)
 class AdaptSettings:
     """How an existing model is fitted to a user's labels."""
 
