@@ -1,7 +1,7 @@
 """Labelled texts, as every reader returns them and every learner takes them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,8 +39,9 @@ class Examples:
         return cls(list(texts), np.asarray(targets, np.float32), np.asarray(numbers, np.int64))
 
     @classmethod
-    def join(cls, parts: Sequence["Examples"]) -> "Examples":
-        """All of `parts` in order, with their groups kept apart."""
+    def join(cls, examples: Iterable["Examples"]) -> "Examples":
+        """All of `examples` in order, with their groups kept apart."""
+        parts = list(examples)
         firsts = np.cumsum([0, *(part.groups.max(initial=-1) + 1 for part in parts[:-1])])
         return cls.of(
             [text for part in parts for text in part.texts],

@@ -1,4 +1,4 @@
-"""Topics by names, by examples and found in the texts. The word vectors decide alone, except where it says."""
+"""Topics by names, by examples and found in the texts."""
 
 import csv
 import json

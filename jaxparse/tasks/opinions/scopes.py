@@ -59,7 +59,7 @@ def stack(
 
 
 def _around(passages: Passages, expression: Run) -> Int[np.ndarray, "scopes 2"]:
-    """Every scope holds the expression, and its negator or its list's heading in the tree of the whole text."""
+    """Every scope holds the expression, and the negator or the heading that the text's tree puts over it."""
     (first, end), (low, high) = expression, passages.sentence(expression[0])
     text, span = passages.text_of[first], passages.span_of(expression)
     for node in passages.parses[text].tree.walk():

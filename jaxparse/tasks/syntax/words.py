@@ -34,7 +34,7 @@ def unspaced_sentences(text: str) -> list[Sentence]:
 
 
 def spaced_sentences(texts: Sequence[str]) -> list[list[Sentence]]:
-    """The sentences and tokens of `parse`, but with hyphens and abbreviations as Universal Dependencies has them."""
+    """The sentences and tokens of `parse`, but with a treebank's hyphens and abbreviations."""
     english = read_language("en")
     language = replace(DEFAULT_LANGUAGE, **{name: getattr(english, name) for name in _ABBREVIATIONS})
     pieces, offsets = Locator(Vocabulary([], language)).locate(texts)

@@ -49,7 +49,8 @@ def test_lists_ratings_names_and_letters_are_read_alike():
 
 
 def test_numbers_domains_and_long_chunks_are_read_alike():
-    rng, parts = random.Random(0), ["1", "25", "a", "it", "de", "com", "co", "uk", "io", "www", "x9", "n't", ".", ".", ".", ".", ",", ":", "-", "/", "!", "?", "@", "'", "("]
+    rng = random.Random(0)
+    parts = [*["1", "25", "a", "it", "de", "com", "co", "uk", "io", "www", "x9", "n't"], *"....,:-/!?@'("]
     sizes = [rng.choice([3, 5, 7, 9]) for _ in range(12_000)]
     texts = ["".join(rng.choices(parts, k=size)) for size in sizes] + ["a." * 99, "!?" * 99, "(" * 200 + "ok"]
     compare(texts, Vocabulary.of(texts))

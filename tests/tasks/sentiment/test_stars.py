@@ -62,7 +62,7 @@ def test_a_file_of_stars_gives_records_with_stars(command, tmp_path):
 
 
 def test_other_labels_and_other_models_are_refused(bundled):
-    with pytest.raises(InputError, match="row 1 .* 1 to 5 whole stars"):
+    with pytest.raises(InputError, match=r"row 1 .* 1 to 5 whole stars"):
         jaxparse.train(["good", "bad"] * 9, [1, 0] * 9, settings={"stars.learn": True})
     with pytest.raises(InputError, match="gives no stars"):
         bundled.predict_stars(["good"])
