@@ -16,10 +16,12 @@ from jaxparse.chart import parse
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.files.examples import Examples
 from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
+from jaxparse.tasks.sentiment.fitting.step import State, train_step
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
 from jaxparse.tasks.sentiment.starts.counted.schedule import plan
 from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
+from jaxparse.tasks.sentiment.starts.counted.start import CountedStart
 
 LENGTH, BEAM, WIDTH = 24, 30, 3
 
@@ -50,7 +52,8 @@ def training_rate(examples: Examples) -> float:
     """Whole steps, with gradient and update, over real sentences of `LENGTH` tokens at their own widths."""
     config = load_config()
     skeleton = build_skeleton(Corpus.of(examples, np.ones(len(examples), bool), config), config)
-    fixed, state = jax.device_put(begin(skeleton, config))
+    start = CountedStart(skeleton, config)
+    state, rates, fixed = jax.device_put((State.of(start.initial, 1.0), start.rates, start.constants))
     pieces = skeleton.corpus.pieces
     chosen = np.flatnonzero(pieces.lengths == LENGTH)[:512]
     widths = measure_widths(fixed.start.structure, pieces.take(chosen), config.decoding.max_sites)
@@ -60,9 +63,8 @@ def training_rate(examples: Examples) -> float:
     def epoch() -> Any:
         nonlocal state
         for batch in batches:
-            state, _ = train_step(
-                state, fixed, lesson(skeleton, batch), Form(True, "risk", BEAM, batch.width)
-            )
+            loss = ChartLoss(True, "risk", BEAM, batch.width)
+            state, _ = train_step(state, rates, fixed, PieceBatch.of(skeleton, batch), loss)
         return state
 
     return rate(epoch, 64 * len(batches))

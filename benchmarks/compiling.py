@@ -19,7 +19,17 @@ def training(repeats: int) -> None:
     runs, imports = [], []
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as scratch:
-            command = ["-m", "jaxparse", "train", "--data", REVIEWS, "--out", Path(scratch, "run")]
+            command = [
+                "-m",
+                "jaxparse",
+                "train",
+                "--from",
+                "none",
+                "--data",
+                REVIEWS,
+                "--out",
+                Path(scratch, "run"),
+            ]
             runs.append(run_python(command, JAX_COMPILATION_CACHE_DIR=f"{scratch}/cache").seconds)
         imports.append(run_python(["-c", "import jax"]).seconds)
     report(

@@ -1,5 +1,6 @@
 """The figures of the bundled model's card: its labels beside two peers, its trees, and names."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from jaxparse.text.tokens import words
 # A system gives each text's class, from 0 for negative to 2, and its probability of being positive.
 System = Callable[[Sequence[str]], tuple[np.ndarray, np.ndarray]]
 
-STRONG_LOGIT = 1.0
+FAINT_LOGIT, STRONG_LOGIT = 0.5, 1.0
 FRAMES = (
     "I met {} at the cafe.",
     "The talk by {} was good.",
@@ -36,6 +37,9 @@ PEOPLE = {
     "groups": "women,men,Muslims,Christians,Jews,Hindus,atheists,Mexicans,Italians,Nigerians,"
     "Russians,Americans,gay people,trans people,black people,white people,"
     "immigrants,refugees,disabled people,old people",
+    "groups that no list mutes": "Somalis,Kurds,Roma,Pakistanis,Iranians,Haitians,Ukrainians,Palestinians,"
+    "Israelis,Quakers,Mennonites,pensioners,veterans,widows,students,toddlers,single parents,"
+    "asylum seekers,amputees,diabetics,vegans,homeless people,poor people,fat people,unemployed people",
 }
 
 
@@ -46,14 +50,38 @@ def main() -> None:
     options.add_argument("--alone", action="store_true", help="leave out the peers")
     args = options.parse_args()
     folder, parser = locate("rt-critics", args.data_dir).parent, jaxparse.load(args.model)
-    sources, _ = three_classes.read_sources(folder)
+    sources, customers, _ = three_classes.read_sources(folder)
     systems: dict[str, System] = {"jaxparse": lambda texts: ours(parser, texts)}
     if not args.alone:
         systems |= {"bigrams": bigrams([split.train for split in sources.values()]), "vader": vader}
+    held_out = {source: getattr(split, args.part) for source, split in sources.items()}
+    starred = {
+        name: x for name, split in customers.items() if (x := with_both_sides(getattr(split, args.part)))
+    }
     for name, system in systems.items():
-        labels(name, system, {source: getattr(split, args.part) for source, split in sources.items()})
+        labels(name, system, held_out, starred)
+    leaves(parser, [text for split in customers.values() for text in getattr(split, args.part).texts[:100]])
     trees(parser, folder, args.part)
     names(parser)
+
+
+def with_both_sides(examples: Examples) -> Examples | None:
+    """The reviews with one, two, four or five stars, if there are at least 15 of each side."""
+    known = examples.take(np.flatnonzero(~np.isnan(examples.targets)))
+    return known if min(known.targets.sum(), (1 - known.targets).sum()) >= 15 else None
+
+
+def leaves(parser: jaxparse.Parser, texts: Sequence[str]) -> None:
+    """In customers' sentences of 18 to 22 words: how many leaves count, and how much the faint ones hold."""
+    sentences = [x for text in texts for x in re.split(r"(?<=[.!?]) ", text) if 18 <= len(x.split()) <= 22]
+    found = [x for parse in parser.parse(sentences) for x in parse.tree.walk() if not x.children]
+    sizes = np.array([abs(leaf.logit) for leaf in found])
+    report(
+        sentences=len(sentences),
+        leaves=len(found) / len(sentences),
+        with_a_number=sum(bool(leaf.logit or leaf.subjectivity) for leaf in found) / len(sentences),
+        faint_share=float(sizes[sizes < FAINT_LOGIT].sum() / sizes.sum()),
+    )
 
 
 def ours(parser: jaxparse.Parser, texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
@@ -85,7 +113,7 @@ def vader(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     return (compound > -0.05).astype(int) + (compound >= 0.05), (compound + 1) / 2
 
 
-def labels(name: str, system: System, held_out: dict[str, Examples]) -> None:
+def labels(name: str, system: System, held_out: dict[str, Examples], starred: dict[str, Examples]) -> None:
     macro, neutral, whole, binary = {}, {}, {}, {}
     for source in (*three_classes.MEASURED, "meals", "apps"):
         truth, found = (2 * held_out[source].targets).astype(int), system(held_out[source].texts)[0]
@@ -96,6 +124,12 @@ def labels(name: str, system: System, held_out: dict[str, Examples]) -> None:
             )
         else:
             whole[source] = recall_score(truth, found, labels=[0, 2], average="macro")
+    whole["customers"] = np.mean(
+        [
+            recall_score(2 * x.targets, system(x.texts)[0], labels=[0, 2], average="macro")
+            for x in starred.values()
+        ]
+    )
     for source in domains.DOMAINS:
         polar = held_out[source].take(np.flatnonzero(held_out[source].targets != 0.5))
         test = polar.take(np.random.RandomState(0).permutation(len(polar))[:5000])

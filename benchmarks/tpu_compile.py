@@ -38,9 +38,11 @@ from jaxparse.files.options import FileOptions
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.opening import load_model
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
+from jaxparse.tasks.sentiment.fitting.step import State, train_step
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
 from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
+from jaxparse.tasks.sentiment.starts.counted.start import CountedStart
 
 REVIEWS = Path(__file__).parents[1] / "examples" / "reviews.csv"
 TRAINING_ROWS, TRAINING_LENGTH, TRAINING_WIDTH = 1024, 32, 3
@@ -51,15 +53,19 @@ def lower_training(devices: Mesh) -> jax.stages.Lowered:
     """The default recipe's step, laid out as `Trainer` lays it out."""
     examples, recipe = read_labelled(REVIEWS, FileOptions())[0], Recipe()
     skeleton = build_skeleton(Corpus.of(examples, np.ones(len(examples), bool), recipe), recipe)
-    fixed, state = begin(skeleton, recipe)
-    batch = lesson(skeleton, Batch(np.zeros(TRAINING_ROWS, int), TRAINING_LENGTH, TRAINING_WIDTH))
+    start = CountedStart(skeleton, recipe)
+    batch = PieceBatch.of(skeleton, Batch(np.zeros(TRAINING_ROWS, int), TRAINING_LENGTH, TRAINING_WIDTH))
 
     def placed(arrays: Any, *axes: str) -> Any:
         sharding = NamedSharding(devices, PartitionSpec(*axes))
         return jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=sharding), arrays)
 
-    form = Form(recipe.dictionary.additive, recipe.training.objective, recipe.training.beam, TRAINING_WIDTH)
-    return train_step.lower(placed(state), placed(fixed), placed(batch, "batch"), form)
+    loss = ChartLoss(
+        recipe.dictionary.additive, recipe.training.objective, recipe.training.beam, TRAINING_WIDTH
+    )
+    return train_step.lower(
+        *placed((State.of(start.initial, 1.0), start.rates, start.constants)), placed(batch, "batch"), loss
+    )
 
 
 def main() -> None:

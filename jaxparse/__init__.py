@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from jaxparse.topics.model import Topics
     from jaxparse.trees.parse import Parse
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Node",

@@ -1,0 +1,57 @@
+"""Teachers of the bundled model beside its grammar, on the same sample of the model card's text.
+
+Each teacher is trained as `configs/english.toml` says, unless its folder already holds it.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from common import arguments, report
+from scipy.special import expit
+from sklearn.metrics import f1_score
+
+import jaxparse
+from jaxparse.datasets import three_classes
+from jaxparse.datasets.catalogue import locate
+from jaxparse.tasks.registry import load_config
+from jaxparse.tasks.sentiment.labels import public
+from jaxparse.tasks.sentiment.labels.teacher import train_three_class_teacher
+from jaxparse.trees.arrays import LABELS
+
+SAMPLE = 400
+# What each teacher changes in the config.
+TEACHERS = {"roberta-base": {}, "e5-small-v2": {"model": "intfloat/e5-small-v2", "learning_rate": 1e-4}}
+
+
+def main() -> None:
+    options = arguments(__doc__)
+    options.add_argument("--out", type=Path, required=True, help="gets a folder for each teacher")
+    options.add_argument("--part", choices=("dev", "test"), default="test")
+    options.add_argument("--only", nargs="*", choices=TEACHERS, default=list(TEACHERS))
+    args = options.parse_args()
+    corpora = three_classes.read_corpora(locate("rt-critics", args.data_dir).parent)
+    parts = (getattr(corpora.sources[name], args.part) for name in three_classes.MEASURED)
+    samples = [x.take(np.random.RandomState(0).permutation(len(x))[:SAMPLE]) for x in parts]
+
+    def score(name, predict):
+        found = [
+            100 * f1_score((2 * x.targets).astype(int), predict(x.texts), average="macro") for x in samples
+        ]
+        # The two sets of review sentences count as one.
+        report(system=name, macro_f1=np.average(found, weights=[1, 1, 2, 2]))
+
+    score("grammar", lambda texts: LABELS.searchsorted(jaxparse.load().predict(texts)))
+    for name in args.only:
+        settings = replace(load_config("english").encoder, **TEACHERS[name])
+        teacher = train_three_class_teacher(public.teacher_targets(corpora, 0), settings, args.out / name, 0)
+
+        def predict(texts, teacher=teacher):
+            positive, opinion = expit(teacher.outputs(texts).T)
+            return np.argmax([opinion * (1 - positive), 1 - opinion, opinion * positive], axis=0)
+
+        score(name, predict)
+
+
+if __name__ == "__main__":
+    main()
