@@ -88,7 +88,7 @@ def test_the_bundled_model_on_development_text_of_three_classes(real_data, bundl
     [
         ("tree-crf", ["data.folds=1", "data.train_size=400"], 0.65),
         ("tree-kernel", ["data.name=aste-v2/14res", "data.train_size=60"], 0.7),
-        ("tree-kernel", ["data.train_size=25"], 0.0),
+        ("tree-kernel", ["data.train_size=150"], 0.1),
     ],
 )
 def test_the_studies_on_dependency_trees_at_a_small_size(real_data, command, config, settings, floor):

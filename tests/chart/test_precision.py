@@ -36,7 +36,7 @@ def test_the_chart_and_its_gradient_take_64_bit_arrays():
 
 
 def test_training_and_parsing_give_the_same_results(python, tmp_path, trained, sample):
-    python("-m", "jaxparse", "train", "--data", REVIEWS, "--out", tmp_path, **SETTINGS)
+    python("-m", "jaxparse", "train", "--from", "none", "--data", REVIEWS, "--out", tmp_path, **SETTINGS)
     assert jaxparse.load(tmp_path).parse(sample[0]) == trained.parse(sample[0])
 
     text = "not very good , but the ending is wonderful"

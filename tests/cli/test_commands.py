@@ -12,7 +12,7 @@ from jaxparse.store.checkpoints import Checkpoints
 
 def test_train_then_every_other_command(command, tmp_path, sample, trained):
     out = tmp_path / "my run"
-    code, summary, messages = command("train", "--data", REVIEWS, "--out", out)
+    code, summary, messages = command("train", "--from", "none", "--data", REVIEWS, "--out", out)
     assert code == 0 and "197 positive and 197 negative" in messages and "development accuracy" in messages
     assert "naive Bayes" in summary and f"jaxparse parse --model '{out}'" in summary
     assert jaxparse.load(out).parse(sample[0]) == trained.parse(sample[0])
@@ -33,16 +33,31 @@ def test_train_then_every_other_command(command, tmp_path, sample, trained):
 
     before = (out / "model.npz").read_bytes()
     (out / "notes.txt").write_text("mine")
-    assert "finished model" in command("train", "--data", REVIEWS, "--out", out)[2]
-    assert command("train", "--data", REVIEWS, "--out", out, "--resume")[0] == 0
+    assert "finished model" in command("train", "--from", "none", "--data", REVIEWS, "--out", out)[2]
+    assert command("train", "--from", "none", "--data", REVIEWS, "--out", out, "--resume")[0] == 0
     assert (out / "model.npz").read_bytes() == before
-    assert command("train", "--data", REVIEWS, "--out", out, "--overwrite", "--set", "seed=1")[0] == 0
+    assert (
+        command("train", "--from", "none", "--data", REVIEWS, "--out", out, "--overwrite", "--set", "seed=1")[
+            0
+        ]
+        == 0
+    )
     assert (out / "model.npz").read_bytes() != before and (out / "notes.txt").read_text() == "mine"
 
 
 @pytest.mark.parametrize("saves", [1, 4])
 def test_a_resumed_run_ends_as_an_unbroken_one(command, tmp_path, monkeypatch, sample, trained, saves):
-    arguments = ("train", "--data", REVIEWS, "--out", tmp_path, "--set", "training.checkpoint_steps=4")
+    arguments = (
+        "train",
+        "--from",
+        "none",
+        "--data",
+        REVIEWS,
+        "--out",
+        tmp_path,
+        "--set",
+        "training.checkpoint_steps=4",
+    )
     save, saved = Checkpoints.save, []
 
     def save_and_stop(*arguments):

@@ -4,8 +4,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from jaxparse.datasets import domains, sst
+from jaxparse.datasets import domains, sst, three_classes
 from jaxparse.errors import InputError
+from jaxparse.tasks.sentiment.labels import public
 
 
 def tree(label, text):
@@ -104,18 +105,6 @@ def test_escapes_are_undone(folder):
     assert any(text.startswith("small & light") for text in domains.products(folder).polar.train.texts)
 
 
-def test_the_bundled_inputs_are_balanced_and_hold_nothing_held_out(folder):
-    labelled, dev, unlabelled = domains.bundled_inputs(folder)
-    held_out = ["A (very) long night.", "you ca n't look away", *dev.texts]
-    for read in domains.DOMAINS.values():
-        six = parts(read(folder, 0))
-        held_out += [text for index in (1, 2, 4, 5) for text in six[index].texts]
-    assert letters(labelled.texts + unlabelled).isdisjoint(letters(held_out))
-    assert np.sum(labelled.targets > 0.5) == np.sum(labelled.targets < 0.5) > 0
-    assert np.any(labelled.targets == 0.5)
-    assert not any(text.startswith("None") for text in labelled.texts)
-
-
 def test_missing_and_malformed_files_are_named(folder):
     (folder / "cr" / "custrev.neg").unlink()
     with pytest.raises(InputError, match=r"no cr/custrev\.neg"):
@@ -125,10 +114,19 @@ def test_missing_and_malformed_files_are_named(folder):
         domains.films(folder)
 
 
-def test_real_inputs_hold_no_sentence_of_the_treebanks_held_out_parts(real_data):
-    labelled, _, unlabelled = domains.bundled_inputs(real_data)
-    held_out = [tree for part in ("dev", "test") for tree in sst.read_trees(real_data / f"sst/{part}.txt")]
-    # A sentence of a word or two is also an entry of any dictionary.
-    sentences = letters(tree.text for tree in held_out if sum(word.isalnum() for word in tree.words) > 2)
-    assert len(labelled) > 50_000 and len(unlabelled) > 90_000
-    assert sentences.isdisjoint(letters(labelled.texts + unlabelled))
+@pytest.mark.slow
+def test_the_bundled_models_text_holds_nothing_that_is_held_out(real_data):
+    corpora = three_classes.read_corpora(real_data)
+    held_out = [
+        tree.text for part in ("dev", "test") for tree in sst.read_trees(real_data / f"sst/{part}.txt")
+    ]
+    splits = [*corpora.sources.values(), *corpora.customers.values()]
+    held_out += [text for split in splits for text in (*split.dev.texts, *split.test.texts)]
+    parts = public.teacher_targets(corpora, 0), public.labelled_targets(corpora, 0)
+    used = [*parts[0].texts, *parts[1].texts, *public.unlabelled_sentences(corpora, 0)]
+    used += public.composed_targets("en", corpora.held_out, 1, 0).texts
+    assert len(used) > 300_000
+    # A text of a word or two is also an entry of any dictionary.
+    assert letters(x for x in held_out if len(x.split()) > 3).isdisjoint(
+        letters(x for x in used if x.count(" ") > 1)
+    )

@@ -111,7 +111,7 @@ def test_a_place_that_cannot_serve_is_refused_before_training(bucket, tmp_path, 
 
 @pytest.mark.slow
 def test_the_train_command_takes_a_url_and_resumes_only_the_same_settings(command, tmp_path):
-    train = ("train", "--data", REVIEWS, "--out")
+    train = ("train", "--from", "none", "--data", REVIEWS, "--out")
     assert "cannot use the URL" in command(*train, "ftp://b/run")[2]
     assert "--model gs://b/run " in command(*train, "gs://b/run")[1]
     assert jaxparse.load("gs://b/run").parse("great").label == "positive"

@@ -16,7 +16,7 @@ from places import REVIEWS, ROOT
 
 import jaxparse
 
-TRAIN = ["-m", "jaxparse", "train", "--data", REVIEWS]
+TRAIN = ["-m", "jaxparse", "train", "--from", "none", "--data", REVIEWS]
 
 
 def test_four_devices_give_the_result_of_one(python, tmp_path, trained, sample):

@@ -51,7 +51,7 @@ def data(rows, tmp_path_factory):
 
 
 def test_a_file_with_neutral_rows_trains_three_classes(command, data, rows, tmp_path):
-    code, summary, messages = command("train", "--data", data, "--out", tmp_path)
+    code, summary, messages = command("train", "--from", "none", "--data", data, "--out", tmp_path)
     assert code == 0 and "120 neutral" in messages and "third class" in messages
     assert "macro-F1 over three classes" in summary and "bigram SVM" in summary
     parser, (texts, labels) = jaxparse.load(tmp_path), zip(*rows, strict=True)
@@ -116,7 +116,7 @@ def test_graded_targets_make_no_third_class(sample):
 def test_a_run_begun_with_neutral_rows_set_aside_goes_on_so(
     command, data, sample, trained, tmp_path, monkeypatch
 ):
-    arguments, save = ("train", "--data", data, "--out", tmp_path), Checkpoints.save
+    arguments, save = ("train", "--from", "none", "--data", data, "--out", tmp_path), Checkpoints.save
 
     def as_version_0_1_0(self, step, arrays, meta, model):
         del meta["recipe"]["rules"]["same_sign"]
@@ -151,7 +151,7 @@ def test_the_classifier_takes_three_classes(rows):
 
 def test_a_few_rows_of_each_class_are_enough(sample):
     texts, labels = [*sample[0][:20], *FACTS[:10]], [*sample[1][:20], *["neutral"] * 10]
-    assert np.mean(jaxparse.train(texts, labels).predict(texts) == labels) > 0.8
+    assert np.mean(jaxparse.train(texts, labels, start=None).predict(texts) == labels) > 0.8
 
 
 def test_weights_settle_a_conflict_and_zero_sets_a_row_aside(sample, trained):
@@ -179,6 +179,8 @@ def test_a_distilled_grammar_learns_the_third_class(reviews, tiny_settings):
         "distill.composed": 60,
         "training.epochs": 1,
     }
-    parser = jaxparse.train([*texts, *FACTS[:30]], [*labels, *["neutral"] * 30], settings=settings)
+    parser = jaxparse.train(
+        [*texts, *FACTS[:30]], [*labels, *["neutral"] * 30], settings=settings, start=None
+    )
     found = parser.predict(["the soup was very awful .", UNSEEN[0], "the plot was very lovely ."])
     assert found.tolist() == CLASSES

@@ -17,13 +17,15 @@ from jaxparse.parser import Parser
 from jaxparse.store.opening import EARLIER_BUNDLED, load_model
 from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.fitting.calibration import measure, neutral_band, rescale
-from jaxparse.tasks.sentiment.fitting.step import Form, begin, lesson, train_step
+from jaxparse.tasks.sentiment.fitting.step import State, train_step
 from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar
 from jaxparse.tasks.sentiment.starts.counted.candidates import Candidate
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
+from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
 from jaxparse.tasks.sentiment.starts.counted.parameters import sentence_leaves
 from jaxparse.tasks.sentiment.starts.counted.selection import Choice, rules_of
 from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
+from jaxparse.tasks.sentiment.starts.counted.start import CountedStart
 
 PRAISE, BLAME = [f"pos{letter}" for letter in "abcdefgh"], [f"neg{letter}" for letter in "abcdefgh"]
 FILLER = [f"w{letter}" for letter in "abcdefghijkl"]
@@ -51,7 +53,7 @@ def invented_language(count, seed):
 
 def test_rules_of_every_kind_are_recovered_from_sentence_labels():
     texts, logits = invented_language(8000, 0)
-    parser = jaxparse.train(texts, np.random.default_rng(0).random(len(texts)) < expit(logits))
+    parser = jaxparse.train(texts, np.random.default_rng(0).random(len(texts)) < expit(logits), start=None)
     rules = {str(rule): rule.kind for rule in parser.model.grammar.rules}
     assert rules["N -> nix P"] == rules["P -> nix N"] == "negation"
     assert (rules["P -> mega P"], rules["N -> meh N"]) == ("strengthen", "weaken")
@@ -70,12 +72,13 @@ def skeleton_of(sample, config):
 def test_the_saved_dictionary_is_the_one_that_was_trained(sample, name):
     config = load_config(name, {"dictionary.leave_one_out": False})
     skeleton, rng = skeleton_of(sample, config), np.random.default_rng(0)
-    fixed, state = begin(skeleton, config)
+    start = CountedStart(skeleton, config)
+    fixed, state = start.constants, State.of(start.initial, 1.0)
     moved = jax.tree.map(lambda x: np.float32(x + rng.normal(size=x.shape)), state.parameters)
     if name:
         moved = moved._replace(shared=moved.shared._replace(evidence_score=np.float32(0)))
     tensors = jax.device_put(compile_grammar(current_grammar(skeleton, skeleton.facts, moved, config)))
-    batch = lesson(skeleton, Batch(np.arange(100), 32, 1))
+    batch = PieceBatch.of(skeleton, Batch(np.arange(100), 32, 1))
 
     def both(own, facts, shares, tokens):
         learned = sentence_leaves(own, facts, shares, moved.shared, fixed.prior, config.dictionary.additive)
@@ -92,10 +95,11 @@ def test_the_saved_dictionary_is_the_one_that_was_trained(sample, name):
 def test_training_and_parsing_lower_for_accelerators(sample, bundled, platform):
     config = load_config()
     skeleton = skeleton_of(sample, config)
-    fixed, state = begin(skeleton, config)
-    batch = lesson(skeleton, Batch(np.arange(8), 32, 3))
+    start = CountedStart(skeleton, config)
+    fixed, state = start.constants, State.of(start.initial, 1.0)
+    batch = PieceBatch.of(skeleton, Batch(np.arange(8), 32, 3))
     traced = [
-        train_step.trace(state, fixed, batch, Form(True, "risk", 30, 3)),
+        train_step.trace(state, start.rates, fixed, batch, ChartLoss(True, "risk", 30, 3)),
         jax.jit(jaxparse.chart.parse).trace(bundled.tensors, batch.tokens),
     ]
     for program in traced:
@@ -114,7 +118,10 @@ def test_a_rare_class_is_still_found(sample):
     ]
     unseen = [text for text, label in zip(*sample, strict=True) if (text, label) not in rows]
     recalls = [
-        (jaxparse.train(*zip(*rows, strict=True), settings=settings).predict_proba(unseen) < 0.5).mean()
+        (
+            jaxparse.train(*zip(*rows, strict=True), settings=settings, start=None).predict_proba(unseen)
+            < 0.5
+        ).mean()
         for settings in ({}, {"training.max_imbalance": 1000})
     ]
     assert recalls[0] > recalls[1]
