@@ -30,6 +30,8 @@ nav:
       - corrections.md
       - training.md
       - report.md
+      - topics.md
+      - transcripts.md
       - python.md
       - frames.md
       - serve.md
@@ -41,6 +43,7 @@ nav:
   - Reference:
       - reference.md
       - output.md
+      - text.md
       - configuration.md
       - datasets.md
   - Background:
