@@ -47,13 +47,11 @@ def load_encoder(model: str) -> Encoder:
     with _reading(model, "model.safetensors") as path:
         # The original BERT checkpoints have a prefix, and older names for LayerNorm's parameters.
         stored = {
-            re.sub(r"^(ro)?berta?\.", "", name).replace(".gamma", ".weight").replace(".beta", ".bias"): weight
+            re.sub(r"^bert\.", "", name).replace(".gamma", ".weight").replace(".beta", ".bias"): weight
             for name, weight in load_file(path).items()
         }
         for place, variable in nnx.to_flat_state(state := nnx.state(encoder)):
             weight = _stored_weight(stored, place)
-            if place == ("positions",):
-                weight = weight[-architecture.max_position_embeddings :]
             if weight.shape != variable.shape:
                 raise ValueError(f"{place[0]} has the shape {weight.shape}, against config.json")
             variable.set_value(jnp.asarray(weight, jnp.float32))
@@ -84,10 +82,6 @@ def _architecture(model: str) -> Architecture:
             "position_embedding_type": "absolute",
             **json.loads(path.read_bytes()),
         }
-        if config.get("model_type") == "roberta":
-            # It is BERT's network, except that its positions begin after the number of its padding token.
-            config["model_type"] = "bert"
-            config["max_position_embeddings"] -= config["pad_token_id"] + 1
         wanted = {"model_type": "bert", "hidden_act": "gelu", "position_embedding_type": "absolute"}
         for name, value in wanted.items():
             if config.get(name) != value:

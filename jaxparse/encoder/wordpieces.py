@@ -12,8 +12,8 @@ class WordPieces:
     """Turns a text into the numbers that an encoder reads.
 
     Args:
-        definition: The content of a `tokenizer.json`: BERT's WordPiece, or RoBERTa's byte pairs. Its special
-            tokens are left out, so that a text which spells `[SEP]` is read as ordinary text.
+        definition: The content of a `tokenizer.json`. Its special tokens are left out, so that
+            a text which spells `[SEP]` is read as ordinary text.
     """
 
     def __init__(self, definition: Mapping[str, Any]) -> None:
@@ -21,8 +21,7 @@ class WordPieces:
 
         self.definition = {name: definition[name] for name in ("normalizer", "pre_tokenizer", "model")}
         self.vocabulary: Mapping[str, int] = definition["model"]["vocab"]
-        names = ("[CLS]", "[SEP]", "[UNK]") if "[CLS]" in self.vocabulary else ("<s>", "</s>", "<unk>")
-        self._first, self._last, self.unknown = (self.vocabulary[name] for name in names)
+        self._first, self._last, self.unknown = (self.vocabulary[x] for x in ("[CLS]", "[SEP]", "[UNK]"))
         self._tokenizer = Tokenizer.from_str(json.dumps({"version": "1.0", **self.definition})).compile()
 
     @classmethod
@@ -40,13 +39,10 @@ class WordPieces:
 
     def ids(self, text: str, max_length: int) -> list[int]:
         """The opening token, as many of the text's as fit in `max_length`, and the closing token."""
-        # Byte pairs spell a word differently after a space, which is where most words stand.
-        inner = self._tokenizer.encode(" " + text.encode("utf-8", "ignore").decode()).ids
+        inner = self._tokenizer.encode(text.encode("utf-8", "ignore").decode()).ids
         return [self._first, *inner[: max_length - 2], self._last]
 
     def whole_words(self) -> Iterator[str]:
         """The entries of the vocabulary that are words in lower case, the commonest first."""
         entries = sorted(self.vocabulary, key=self.vocabulary.__getitem__)
-        # Byte pairs mark the start of a word, and wordpieces the rest of one.
-        entries = [x[1:] for x in entries if x.startswith("Ġ")] or entries
         return (x for x in entries if len(x) > 1 and x.isalpha() and x == x.lower())

@@ -126,7 +126,7 @@ class AdaptSettings:
 class EnglishSettings:
     """The bundled model's recipe."""
 
-    questions: int = 70_000
+    questions: int = 160_000
     words: int = 28_000
     vectors: int = 20_000
     temperature: float = 0.8
