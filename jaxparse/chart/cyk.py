@@ -31,7 +31,7 @@ class Chart(NamedTuple):
     units: Beams
 
 
-def fill_chart(lattice: Lattice, beam: int, longest: Int[Array, ""]) -> Chart:
+def fill_chart(lattice: Lattice, beam: int, longest: Int[Array, ""] | int) -> Chart:
     """Fill in all spans of up to `longest` tokens."""
     sites, lengths = lattice.end_scores.shape
     sequences = Beams.empty(lengths, len(lattice.sites.row_starts), beam)

@@ -53,7 +53,7 @@ class Trees(NamedTuple):
     units: Units
 
 
-def trace(lattice: Lattice, chart: Chart, rank: Int[Array, ""], longest: Int[Array, ""]) -> Units:
+def trace(lattice: Lattice, chart: Chart, rank: Int[Array, ""], longest: Int[Array, ""] | int) -> Units:
     """The units of the sentence's tree of this rank, found with a work list of sequences.
 
     A sequence is named by its flat index in the chart, and 0 names nothing.

@@ -39,6 +39,7 @@ def leaf_values(
     if structure.has_vector is None or weights.word_vectors is None or weights.phrase_output is None:
         return exists, scores, values
 
+    assert structure.phrase_threshold is not None
     words, at = jnp.maximum(tokens, 0), slice(1, LONGEST)
     changes = corrections(weights.word_vectors.at[words].get(mode="clip"), weights.phrase_output)
     known, sizes, single = structure.has_vector[words], abs(changes).sum(axis=-1), values[:, 0]

@@ -71,7 +71,7 @@ class Job:
     ) -> None:
         """In any format but HTML. What `more` gives becomes keys of records, and a table's last columns."""
         if self.form == "tree":
-            found = self.records(partial(parser.parse, top_k=top_k))
+            found = self.records(lambda texts: parser.parse(texts, top_k=top_k))
             self.write_drawings(partial(draw, details=details), (verdict for verdict, _ in found))
         elif self.form == "jsonl":
             for rows in self.chunks:

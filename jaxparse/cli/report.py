@@ -56,5 +56,7 @@ def page_batches(
 
     for rows, found in job.columns_of(parser, COLUMNS, top_k, details):
         texts = [row.text for row in rows]
-        mentions = topics and [[Mention(*x[:4]) for x in spans] for _, spans in topics.assign(texts, parser)]
+        mentions = (
+            [[Mention(*x[:4]) for x in own] for _, own in topics.assign(texts, parser)] if topics else None
+        )
         yield Batch(texts, [row.fields for row in rows], found, mentions)

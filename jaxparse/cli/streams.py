@@ -113,7 +113,7 @@ def open_job(
 
 
 def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
-    chunk, size, others = [], 0, 0
+    chunk, size, others = list[Row](), 0, 0
     for row in rows:
         # Measuring the other columns would take as long as reading them, so some rows stand for the rest.
         if not len(chunk) % 16:

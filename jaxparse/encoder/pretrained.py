@@ -1,4 +1,4 @@
-"""Loading a BERT or RoBERTa model's Hugging Face files: a folder, `owner/model` or `owner/model@revision`."""
+"""Loading a BERT model's Hugging Face files: a folder, `owner/model` or `owner/model@revision`."""
 
 import json
 import os
@@ -19,7 +19,6 @@ from jaxparse.errors import InputError
 KNOWN_REVISIONS = {
     "sentence-transformers/all-MiniLM-L6-v2": "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
     "google-bert/bert-base-chinese": "8f23c25b06e129b6c986331a13d8d025a92cf0ea",
-    "FacebookAI/roberta-base": "e2da8e2f811d1448a5b465c236feacd80ffbac7b",
     "intfloat/e5-small-v2": "ffb93f3bd4047442299a41ebb6fa998a38507c52",
 }
 FOLDER_ADVICE = (

@@ -35,7 +35,7 @@ def write_batches(
     """The arguments are those of `tables.spooled`. A column of ours may also be an Arrow array."""
     with spooled(batches, columns, is_untyped) as layout:
         names = list(map(encodable, layout.names))
-        kinds = [*layout.kinds, *["text"] * (len(names) - len(layout.kinds))]
+        kinds = layout.every_kind
         parts = (pa.RecordBatch.from_arrays(list(map(_array, x, kinds)), names) for x in layout.batches)
         first, brief = next(parts), [name for name in names if name not in _PROSE]
         with parquet.ParquetWriter(out, first.schema, use_dictionary=brief, write_statistics=brief) as writer:

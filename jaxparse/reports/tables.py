@@ -38,6 +38,11 @@ class Layout(NamedTuple):
     kinds: list[Kind]
     batches: Iterator[list[Any]]
 
+    @property
+    def every_kind(self) -> list[Kind]:
+        """`kinds`, and then text for each of our columns."""
+        return [*self.kinds, *list[Kind](["text"]) * (len(self.names) - len(self.kinds))]
+
 
 def verdict_columns(texts: list[str], found: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
     """A table's own columns, from `found`, which has `NAMES`. Those of `more` follow the tree."""

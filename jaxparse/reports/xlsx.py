@@ -55,7 +55,7 @@ def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:
 
 def _fill(book: Workbook, sheet: Any, layout: Layout) -> None:
     names, bold = layout.names, book.add_format({"bold": True})
-    kinds = [*layout.kinds, *["text"] * (len(names) - len(layout.kinds))]
+    kinds = layout.every_kind
     for place, (name, kind) in enumerate(zip(names, kinds, strict=True)):
         width = _WIDTHS.get(name, 24 if kind in ("time", "utc", "long") else min(30, max(12, len(name) + 3)))
         sheet.set_column(place, place, width)

@@ -23,7 +23,7 @@ Stretch = tuple[int, int, str]
 
 def overwrite(text: str, stretches: Iterable[Stretch]) -> str:
     """`text` with the markers written into it. A stretch that overlaps an earlier one is left out."""
-    parts, reached = [], 0
+    parts, reached = list[str](), 0
     for start, end, name in stretches:
         if reached <= start < end:
             size = end - start

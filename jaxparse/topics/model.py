@@ -210,15 +210,17 @@ def _spoken(name: str) -> str:
     return name.replace("_", " ")
 
 
-@cache
 def _sentence_encoder(model: str | os.PathLike[str] | None) -> Embed | None:
+    return None if model is None else _load_encoder(os.fspath(model))
+
+
+@cache
+def _load_encoder(model: str) -> Embed | None:
     """The default encoder is an improvement, so topics do without it. One that the user names must load."""
-    if model is None:
-        return None
     try:
         from jaxparse.topics.encoding import SentenceEncoder
 
-        return SentenceEncoder(os.fspath(model))
+        return SentenceEncoder(model)
     except InputError as error:
         if model != ENCODER:
             raise

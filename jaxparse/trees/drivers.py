@@ -3,7 +3,7 @@
 This is the definition. The native engine's `drivers.h` follows it, and tests hold the two equal.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jaxparse.trees.nodes import Node, Verdict
 from jaxparse.trees.outline import weighted
@@ -133,7 +133,7 @@ def _shares(node: Node, text: str) -> list[Share]:
     turns = total * node.logit < 0
     if not inner or (turns and any(share.turn for share in inner)):
         return whole
-    changes = {"frame": frame} if frame else {"turn": node} if turns else {}
+    changes: dict[str, Any] = {"frame": frame} if frame else {"turn": node} if turns else {}
     if turns or len(polar) > len(slots):
         changes["contrast"] = None if turns else node
     return [share._replace(weight=share.weight * node.logit / total, **changes) for share in inner]

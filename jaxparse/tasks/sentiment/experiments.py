@@ -107,8 +107,8 @@ def evaluate_config(
             report["class_baselines"] = {"svm": class_report(labels, split.test.targets)}
     if name == "sst" and trained.stars:
         trees = sst.read_trees(locate("sst", data_dir) / ("dev.txt" if on_dev else "test.txt"))
-        parts = {"sentences": sst.graded_sentences(trees), "phrases": sst.phrases(trees, graded=True)}
-        report["stars"] = {part: star_report(Parser(trained), own) for part, own in parts.items()}
+        graded = {"sentences": sst.graded_sentences(trees), "phrases": sst.phrases(trees, graded=True)}
+        report["stars"] = {part: star_report(Parser(trained), own) for part, own in graded.items()}
     if name == "sst" and comparisons:
         report["trees"] = _tree_measures(Parser(trained), data_dir, on_dev)
     return report

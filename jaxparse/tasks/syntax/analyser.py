@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any, overload
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
@@ -134,7 +135,10 @@ def _best_heads(arcs: Sequence[Float[np.ndarray, "words words"]]) -> list[Int[np
                 lengths[row] = len(arcs[number])
                 batch[row, : lengths[row], : lengths[row]] = arcs[number]
             for number, length, found in zip(
-                chosen, lengths, np.asarray(best_trees(batch, lengths).heads), strict=False
+                chosen,
+                lengths,
+                np.asarray(best_trees(jnp.asarray(batch), jnp.asarray(lengths)).heads),
+                strict=False,
             ):
                 heads[number] = found[0, :length]
     return heads

@@ -121,7 +121,9 @@ def _labelled(lines: Sequence[Turn], has_times: bool) -> Iterator[Turn]:
                 line, text = replace(line, speaker=label["name"]), text[label.end() :]
                 time = label if label["start"] else time
         if time and has_times:
-            line = replace(line, start=seconds(time["start"]), end=time["end"] and seconds(time["end"]))
+            line = replace(
+                line, start=seconds(time["start"]), end=seconds(time["end"]) if time["end"] else None
+            )
         yield replace(line, text=text)
 
 

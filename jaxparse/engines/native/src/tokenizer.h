@@ -215,7 +215,8 @@ class Tokenizer {
   static size_t number_size(std::string_view rest) {
     for (size_t size = 1;; ++size) {
       const char c = peek(rest, size);
-      if (!is_digit(c) && !((c == '.' || c == ',' || c == ':') && is_digit(peek(rest, size + 1)))) return size;
+      if (!is_digit(c) && !((c == '.' || c == ',' || c == ':') && is_digit(peek(rest, size + 1))))
+        return size;
     }
   }
 

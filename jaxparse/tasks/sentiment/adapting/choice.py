@@ -58,7 +58,7 @@ def adapted_model(
     elif is_auto and (trials.baseline or 0) > max(trials.untouched, trials.adapted) + trials.texts**-0.5:
         logger.info("Learning from nothing: in cross-validation, counted words beat the adapted model.")
         return None
-    model = adaptation.model(trials, directory and Checkpoints(directory / CHECKPOINTS))
+    model = adaptation.model(trials, Checkpoints(directory / CHECKPOINTS) if directory else None)
     earlier = [*start.about.get("earlier_data", []), start.about.get("data", "")]
     return replace(model, about={**model.about, "start": name, "earlier_data": list(filter(None, earlier))})
 

@@ -100,7 +100,7 @@ class Adaptation:
             last, best, chosen = loss, found, l2
         scores = [self._score(self._labels(x), judged) for x in (untouched, best)]
         helped = self.settings.l2 or (last < self._loss(untouched, judged) and scores[1] > scores[0])
-        return Trials(len(judged), *scores, self._baseline(count), chosen if helped else None)
+        return Trials(len(judged), scores[0], scores[1], self._baseline(count), chosen if helped else None)
 
     def model(self, trials: Trials, checkpoints: Checkpoints | None) -> Model:
         """The start, fitted to all the labels with the penalty that `trials` chose."""

@@ -80,7 +80,7 @@ class Trainer:
         start, settings = self.start, self.settings
         if checkpoints and (restored := checkpoints.restore((self.state[:2], self.best))):
             (saved, self.best), meta = restored
-            self.state = self.state._make([*replicate(saved), self.state.scratch])
+            self.state = State(replicate(saved[0]), replicate(saved[1]), self.state.scratch)
             self.position = Position(**meta["position"])
             logger.info("resuming at step %d", self.position.step)
         position, step = self.position, hasty_step() if start.hasty else train_step

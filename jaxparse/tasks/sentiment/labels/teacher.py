@@ -101,7 +101,7 @@ class Teacher:
         lengths = [len(text) for text in ids]
         longest_first = sorted(range(len(ids)), key=lambda text: -lengths[text])
         graph, state = nnx.split(self.classifier)
-        found = {}
+        found: dict[int, np.ndarray] = {}
         for plan in plan_batches(lengths, longest_first, *self.batch_shape):
             batch, members = pack(ids, plan, *self.batch_shape)
             rows = np.asarray(_run(method, graph, state, shard(batch)))[: len(members)].copy()

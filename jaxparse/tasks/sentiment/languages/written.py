@@ -27,7 +27,7 @@ def read(code: str, name: str) -> list[Entry]:
     In `sentences` and among emoticons a line is one entry. Other lines hold several, separated by `|`.
     A verb that is given as "base, past" makes two entries, and the second has the section `SECTION_past`.
     """
-    entries, section, logit = [], "", 0.0
+    entries, section, logit = list[Entry](), "", 0.0
     for line in (FOLDER / code / f"{name}.txt").read_text("utf-8").splitlines():
         if heading := _HEADING.fullmatch(line.strip()):
             section, score = heading[1], int(heading[2])

@@ -19,7 +19,7 @@ from jaxparse.engines.neural.reading import Plan, Reading
 from jaxparse.engines.neural.settings import SpanSettings
 from jaxparse.files.examples import Examples
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.tensors import GrammarTensors, Weights, compile_grammar
+from jaxparse.grammar.tensors import GrammarTensors, Weights, compile_grammar, with_weights
 from jaxparse.parser import Parser
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
@@ -27,7 +27,6 @@ from jaxparse.tasks.sentiment.fitting.calibration import measure, rescale
 from jaxparse.tasks.sentiment.fitting.objective import beam_losses
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.tasks.sentiment.neural.phrases import PhraseHead, Phrases, bracket_loss, find_phrases
-from jaxparse.tasks.sentiment.starts.counted.assembly import with_rule_weights
 from jaxparse.tasks.sentiment.starts.counted.corpus import class_weights
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, Encoder
 from jaxparse.text.tokens import words
@@ -134,7 +133,7 @@ def learn_neural(
         return total / pieces_a_batch
 
     fine_tune(model, plans, make_batch, loss, encoder, checkpoints, run)
-    grammar = with_rule_weights(grammar, jax.tree.map(np.asarray, model.weights(start.weights)))
+    grammar = with_weights(grammar, jax.tree.map(np.asarray, model.weights(start.weights)))
     learned = Model(grammar, to_arrays(model.network, wordpieces, 1.0), about=ordinary.about)
     if not len(dev):
         return learned

@@ -94,7 +94,7 @@ def operator_origin(
     )
     features = np.zeros((size, taught.features.shape[1] + 3), np.float32)
     features[at[: len(taught.features)], :-3] = taught.features
-    has_vector = features.any(axis=1)
+    has_vector = np.count_nonzero(features, axis=1) > 0
 
     high = np.where(grammar.is_entry[:, None], np.float32(np.inf), np.zeros((1, NUMBERS), np.float32))
     high[len(vocabulary) :, 2] = 0

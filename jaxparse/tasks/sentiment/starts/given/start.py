@@ -213,7 +213,7 @@ class GivenStart:
 
 def starting_values(grammar: Grammar) -> Float[np.ndarray, "nodes 3"]:
     """Each node's logit, subjectivity and denial."""
-    values = grammar.entry_values * np.float32([1, 1, 0])
+    values = grammar.entry_values * np.array([[1, 1, 0]], np.float32)
     if grammar.denials is not None:
         values[: len(grammar.denials), 2] = grammar.denials
     return values
@@ -234,7 +234,8 @@ def rule_table(
         groups: Patterns with equal values here move together, for equal labels in their slots.
     """
     size, uses = len(FILLERS) * max(len(grammar.patterns), 1), use_numbers(grammar)
-    table = Rules(*np.zeros((2, size), bool), *np.zeros((2, size, 7), np.float32), np.zeros(size, np.int32))
+    (exists, one_slot), (values, reach) = np.zeros((2, size), bool), np.zeros((2, size, 7), np.float32)
+    table = Rules(exists, one_slot, values, reach, np.zeros(size, np.int32))
     table.one_slot[: len(FILLERS) * len(grammar.patterns)] = np.repeat(
         [not pattern.middle for pattern in grammar.patterns], len(FILLERS)
     )

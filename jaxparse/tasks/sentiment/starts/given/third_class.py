@@ -54,7 +54,9 @@ def with_third_class(
         own, start = examples.take(chosen), grammars[0]
         targets = Targets.of(own, np.outer(balanced(own.targets, weights[chosen], power), [0, 1]))
         is_word = start.is_entry & (start.trie.lengths == 1)
-        origin = existing_origin(start, np.outer(is_word, [False, True, False]), np.float32(is_word)[:, None])
+        origin = existing_origin(
+            start, np.outer(is_word, [False, True, False]), is_word.astype(np.float32)[:, None]
+        )
         origin.rules.reach[:, [0, 1, 2, 4, 5, 6]] = 0
         given = GivenStart(
             origin, targets, l2, rates, Schedule.of_steps(own.texts, _STEPS, seed), logit_share

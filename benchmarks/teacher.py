@@ -1,9 +1,5 @@
-"""Teachers of the bundled model beside its grammar, on the same sample of the model card's text.
+"""The bundled model's teacher beside the grammar, on the same sample of the model card's text."""
 
-Each teacher is trained as `configs/english.toml` says, unless its folder already holds it.
-"""
-
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +15,14 @@ from jaxparse.tasks.sentiment.labels import public
 from jaxparse.tasks.sentiment.labels.teacher import train_three_class_teacher
 from jaxparse.trees.arrays import LABELS
 
-SAMPLE = 400
-# What each teacher changes in the config.
-TEACHERS = {"roberta-base": {}, "e5-small-v2": {"model": "intfloat/e5-small-v2", "learning_rate": 1e-4}}
+SAMPLE = 2000
 
 
 def main() -> None:
     options = arguments(__doc__)
-    options.add_argument("--out", type=Path, required=True, help="gets a folder for each teacher")
+    options.add_argument("run", type=Path, help="the folder of `train english`; a missing teacher is trained")
+    options.add_argument("--encoder", help="another encoder.model than the config's")
     options.add_argument("--part", choices=("dev", "test"), default="test")
-    options.add_argument("--only", nargs="*", choices=TEACHERS, default=list(TEACHERS))
     args = options.parse_args()
     corpora = three_classes.read_corpora(locate("rt-critics", args.data_dir).parent)
     parts = (getattr(corpora.sources[name], args.part) for name in three_classes.MEASURED)
@@ -42,15 +36,15 @@ def main() -> None:
         report(system=name, macro_f1=np.average(found, weights=[1, 1, 2, 2]))
 
     score("grammar", lambda texts: LABELS.searchsorted(jaxparse.load().predict(texts)))
-    for name in args.only:
-        settings = replace(load_config("english").encoder, **TEACHERS[name])
-        teacher = train_three_class_teacher(public.teacher_targets(corpora, 0), settings, args.out / name, 0)
+    settings = load_config("english", {"encoder.model": args.encoder} if args.encoder else {}).encoder
+    labelled = public.teacher_targets(corpora, 0)
+    teacher = train_three_class_teacher(labelled, settings, args.run / "encoder" / "checkpoints", 0)
 
-        def predict(texts, teacher=teacher):
-            positive, opinion = expit(teacher.outputs(texts).T)
-            return np.argmax([opinion * (1 - positive), 1 - opinion, opinion * positive], axis=0)
+    def predict(texts):
+        positive, opinion = expit(teacher.outputs(texts).T)
+        return np.argmax([opinion * (1 - positive), 1 - opinion, opinion * positive], axis=0)
 
-        score(name, predict)
+    score("teacher", predict)
 
 
 if __name__ == "__main__":
