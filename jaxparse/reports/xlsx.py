@@ -1,6 +1,7 @@
 """A table as an Excel workbook, in which text is exact and never a formula."""
 
 import math
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
@@ -22,6 +23,7 @@ _INSTEAD = "Nothing was written; use .csv, .parquet or .jsonl"
 _DATE_FORMATS = {"date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm:ss", "utc": 'yyyy-mm-dd hh:mm:ss "UTC"'}
 # Excel's days are wrong before this one.
 _FIRST_DAY = datetime(1900, 3, 1)
+_TO_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _WIDTHS = {"text": 60, "reason": 60, "evidence": 36, "tree": 36}
 
 
@@ -34,6 +36,7 @@ def write_batches(
             raise InputError(f"a sheet holds {MOST_COLUMNS:,} columns, not {len(layout.names):,}. {_INSTEAD}")
         book = Workbook(out, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         sheet = book.add_worksheet("Verdicts")
+        sheet._escape_control_characters = _escaped
         try:
             _fill(book, sheet, layout)
             book.close()
@@ -41,6 +44,11 @@ def write_batches(
             raise error.args[0] from None
         finally:
             sheet.row_data_fh.close()
+
+
+def _escaped(text: str) -> str:
+    """XlsxWriter's own escaping misses escapes that share an underscore, as in `_x0041_x0042_`."""
+    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:

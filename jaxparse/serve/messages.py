@@ -53,6 +53,8 @@ class Verdict(BaseModel):
 
 class Record(Verdict):
     text: str
+    reason: str
+    stars: int | None = None
     tree: Node
 
 

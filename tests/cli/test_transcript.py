@@ -41,7 +41,7 @@ def test_a_table_keeps_its_other_columns_and_its_text_stays_text(command, tmp_pa
 def test_the_drawings_and_the_report_have_speakers_items_and_notes(command, form):
     code, out, _ = command(*EVERYTHING, "--format", form)
     assert code == 0
-    assert all(x in out for x in ("Customer", "Invoice and refund", "Summary", "longest", "word error"))
+    assert all(x in out for x in ("Customer", "Invoice and refund", "Summary", "longest", "in the opening"))
 
 
 def test_an_input_is_never_overwritten(command, tmp_path):

@@ -53,9 +53,9 @@ def test_a_file_is_read_however_it_was_saved(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("kind", "sections"),
     [
-        ("grammar", "neutral"),
-        ("distilled", "neutral encoder distill"),
-        ("neural", "encoder spans"),
+        ("grammar", "neutral stars adapt"),
+        ("distilled", "neutral stars encoder distill"),
+        ("neural", "stars encoder spans"),
         ("opinions", "encoder opinions"),
     ],
 )

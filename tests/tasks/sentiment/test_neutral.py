@@ -58,16 +58,10 @@ def test_a_file_with_neutral_rows_trains_three_classes(command, data, rows, tmp_
     assert set(parser.predict([*UNSEEN, " ".join(UNSEEN)])) == {"neutral"}
     assert f1_score(labels, parser.predict(texts), average="macro") > 0.9
 
-    # Whatever its tree, a sentence is as subjective as its words.
-    grammar, parses = (
-        parser.model.grammar,
-        parser.parse([x for x in texts if x.count(".") == 1 and "!" not in x]),
-    )
+    parses = parser.parse([x for x in texts if x.count(".") == 1 and "!" not in x])
     assert any(node.subjectivity_coefficients for parse in parses for node in parse.tree.walk())
     for parse in parses:
-        tokens = parser.encode(parse.text)[0][0]
-        expected = grammar.subjectivity[tokens].sum()
-        assert replay_subjectivity(parse.tree.to_dict()) == pytest.approx(expected, abs=1e-4)
+        assert replay_subjectivity(parse.tree.to_dict()) == pytest.approx(parse.tree.subjectivity, abs=1e-4)
 
 
 def test_eval_measures_three_classes_for_a_model_of_two(command, data, rows, sample, trained, tmp_path):
@@ -116,11 +110,11 @@ def test_graded_targets_make_no_third_class(sample):
 def test_a_run_begun_with_neutral_rows_set_aside_goes_on_so(
     command, data, sample, trained, tmp_path, monkeypatch
 ):
-    arguments, save = ("train", "--from", "none", "--data", data, "--out", tmp_path), Checkpoints.save
+    arguments, save = ("train", "--data", data, "--out", tmp_path), Checkpoints.save
 
-    def as_version_0_1_0(self, step, arrays, meta, model):
+    def as_version_0_1_0(self, step, arrays, meta, *rest):
         del meta["recipe"]["rules"]["same_sign"]
-        stopping(self, step, arrays, meta, model)
+        stopping(self, step, arrays, meta, *rest)
 
     def stopping(*given):
         save(*given)

@@ -26,7 +26,7 @@ def test_spans_and_support_are_those_of_the_trees(seed, monkeypatch):
         for first, tree in zip(firsts, trees, strict=False)
         for node in tree.walk()
     ]
-    spans = usage._spans(grammar, engine_for(Model(grammar)).derivations(texts))
+    spans = usage.spans(grammar, engine_for(Model(grammar)).derivations(texts))
     assert list(zip(*spans, strict=True)) == expected
 
     monkeypatch.setattr(usage, "_PART", 30)

@@ -14,13 +14,13 @@ from jaxparse.text.tokens import words
 
 def test_spans_are_cut_from_the_text_as_written():
     text = "The Soup isn't hot enough, but the bread was very fresh."
-    assert list(spans.clauses(text)) == ["The Soup isn't hot enough", "the bread was very fresh"]
-    assert list(spans.scopes(text)) == ["n't hot enough", "hot enough", "very fresh", "fresh"]
+    assert list(spans.clauses(text, "en")) == ["The Soup isn't hot enough", "the bread was very fresh"]
+    assert list(spans.scopes(text, "en")) == ["n't hot enough", "hot enough", "very fresh", "fresh"]
 
 
 def test_ngrams_are_frequent_and_cross_no_pause():
     sentences = [words(text) for text in ("hot soup , cold tea @ann", "hot soup , cold tea @bob", "hot soup")]
-    assert list(spans.ngrams(sentences, range(2, 5), 2)) == ["hot soup", "cold tea"]
+    assert list(spans.ngrams(sentences, range(2, 5), 2, "en")) == ["hot soup", "cold tea"]
 
 
 def test_fillers_are_known_by_their_frames():
@@ -30,7 +30,7 @@ def test_fillers_are_known_by_their_frames():
         "It's a real bargain for students, and full of charm.",
         "Guests did not enjoy it. Some did not.",
     ]
-    assert find_fillers([words(text) for text in texts]) == {
+    assert find_fillers([words(text) for text in texts], "en") == {
         "adjective": ["bland"],
         "subject": ["the soup"],
         "clause": ["the soup was very bland"],
@@ -44,7 +44,7 @@ def test_fillers_are_known_by_their_frames():
 def test_composed_texts_balance_clearly_polar_fillers():
     fillers = {"adjective": ["good", "bad", "wooden"], "subject": ["the soup", "the mess"]}
     logits = {"good": 3, "bad": -3, "wooden": -0.5, "the soup": 0.1, "the mess": -2}
-    composed = list(islice(compose(fillers, logits, 1.2, 0), 2000))
+    composed = list(islice(compose(fillers, logits, 1.2, 0, "en"), 2000))
     expected = dict(composed)
     tokens = [word for text in expected for word in text.split()]
     assert len(expected) == len(composed)
@@ -55,7 +55,7 @@ def test_composed_texts_balance_clearly_polar_fillers():
 
 
 def test_nothing_is_composed_from_one_polarity():
-    assert list(compose({"adjective": ["good"]}, {"good": 3}, 1.2, 0)) == []
+    assert list(compose({"adjective": ["good"]}, {"good": 3}, 1.2, 0, "en")) == []
 
 
 def test_drills_follow_the_labels_of_their_fillers(reviews):

@@ -51,7 +51,7 @@ def test_a_finished_run_is_read_at_any_temperature_without_the_teacher(
 ):
     shutil.copytree(finished[1] / "labels", tmp_path / "labels")
     soft = distill(reviews, None, UNLABELLED, tiny_settings, replace(SETTINGS, temperature=2), tmp_path, 0)
-    logits = read_transfer_set(finished[1]).logits
+    logits = read_transfer_set(finished[1]).logits[:, 0]
     np.testing.assert_allclose(soft.targets, 1 / (1 + np.exp(-logits / 2)), atol=1e-6)
     assert not (tmp_path / "checkpoints").exists()
     with pytest.raises(InputError, match="other data"):

@@ -25,7 +25,7 @@ from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Constants, Nodes
 from jaxparse.tasks.sentiment.starts.given.trees import TreeBatch, tree_batches
 from jaxparse.text.pieces import Encoder
 
-_FEWEST_EPOCHS = 5
+_EPOCHS = 3
 
 
 class Origin(NamedTuple):
@@ -50,6 +50,7 @@ class Schedule(NamedTuple):
         epochs: In the last of them, leaves that count for nothing stay so.
         batch_tokens: The tokens of one step.
         part_texts: The texts that are parsed together.
+        passes: How often an epoch goes over the texts. A few texts need many, and few checkpoints.
         reparse: Parse each part again whenever it is trained on. Otherwise the start's trees are kept.
     """
 
@@ -58,6 +59,7 @@ class Schedule(NamedTuple):
     batch_tokens: int = 4096
     part_texts: int = 20_000
     reparse: bool = False
+    passes: int = 1
 
     @property
     def training(self) -> TrainingSettings:
@@ -66,9 +68,9 @@ class Schedule(NamedTuple):
 
     @classmethod
     def of_steps(cls, texts: Sequence[str], steps: int, seed: int) -> "Schedule":
-        """With as many epochs as make about `steps` steps, and never very few."""
+        """With as many passes as make about `steps` steps, and at least two an epoch."""
         batches = 1 + sum(map(len, texts)) // (4 * cls(1, seed).batch_tokens)
-        return cls(max(steps // batches, _FEWEST_EPOCHS), seed)
+        return cls(_EPOCHS, seed, passes=max(round(steps / batches / _EPOCHS), 2))
 
 
 class GivenStart:
@@ -137,13 +139,14 @@ class GivenStart:
         return [(epoch, part) for part in order.tolist() if len(self._words[part])]
 
     def examples_in(self, plan: tuple[int, int]) -> int:
-        return len(self._parts[plan[1]])
+        return len(self._parts[plan[1]]) * self.schedule.passes
 
     def batches(self, plan: tuple[int, int], parameters: Parameters) -> Iterator[tuple[TreeBatch, Loss]]:
         epoch, part = plan
         trees = self._trees[part] or self._parse(self.grammar(to_host(parameters)), part)
         leak = np.float32(epoch + 1 < self.schedule.epochs or self.schedule.epochs == 1)
-        for number in np.random.RandomState([self.schedule.seed, *plan]).permutation(len(trees)):
+        random = np.random.RandomState([self.schedule.seed, *plan])
+        for number in np.concatenate([random.permutation(len(trees)) for _ in range(self.schedule.passes)]):
             texts = trees[number].texts
             targets, weights = self.targets.values[texts], self.targets.weights[texts] * (texts >= 0)[:, None]
             yield trees[number]._replace(targets=targets, weights=weights, leak=leak), loss.tree_loss
