@@ -1,17 +1,25 @@
-"""Time and memory at 100,000 and 1,000,000 sentences: learning a grammar. With `--opinions`, finding
-opinions in 10,000 and 100,000.
+"""Time and memory at 100,000 and 1,000,000 sentences: learning a grammar, beside fastText. With `--opinions`,
+finding opinions in 10,000 and 100,000.
 
 No data set here has a million sentences. Each is the first half of one review and the second half of another
 with the same label, so new fragments keep appearing but new words do not.
 """
 
+import json
+import os
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from common import arguments, report, review_sentences, run_python
 
 from jaxparse.files.examples import Examples
+
+_FASTTEXT = """
+import sys, fasttext
+fasttext.train_supervised(sys.argv[1], wordNgrams=2, dim=10, epoch=1, thread=int(sys.argv[2]), verbose=0)
+"""
 
 
 def write_spliced(examples: Examples, count: int, path: Path) -> None:
@@ -27,6 +35,32 @@ def write_spliced(examples: Examples, count: int, path: Path) -> None:
             file.write(f"__label__{int(examples.targets[first])} {' '.join(spliced)}\n")
 
 
+def learning(path: Path, count: int) -> None:
+    """One epoch of each. `outside_steps` is the share of the run that only the host can do, or compiling."""
+    run = path.with_suffix("")
+    command = ["-m", "jaxparse", "train", "--data", path, "--out", run, "--from", "none"]
+    ours = run_python([*command, "--set", "training.epochs=1"], JAX_ENABLE_COMPILATION_CACHE="false")
+    peer = run_python(["-c", _FASTTEXT, path, len(os.sched_getaffinity(0))])
+    lines = [json.loads(line) for line in (run / "metrics.jsonl").read_text().splitlines()]
+    step_rate = median(line["examples_per_second"] for line in lines)
+    report(
+        sentences=count,
+        seconds=ours.seconds,
+        a_second=count / ours.seconds,
+        megabytes=ours.megabytes,
+        a_second_in_steps=step_rate,
+        outside_steps=1 - count / step_rate / ours.seconds,
+        fasttext_a_second=count / peer.seconds,
+        fasttext_megabytes=peer.megabytes,
+    )
+
+
+def opinions(path: Path, count: int) -> None:
+    command = ["-m", "jaxparse", "opinions", "--summary", "--input", path]
+    done = run_python(command, JAX_ENABLE_COMPILATION_CACHE="false")
+    report(sentences=count, seconds=done.seconds, a_second=count / done.seconds, megabytes=done.megabytes)
+
+
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--sentences", type=int, help="the smaller size")
@@ -38,13 +72,8 @@ def main() -> None:
         sizes = {count: Path(scratch, f"{count}.txt") for count in (least, 10 * least)}
         for count, path in sizes.items():
             write_spliced(examples, count, path)
-        out = ["--out", Path(scratch, "run"), "--overwrite", "--set", "training.epochs=1"]
-        command = ["opinions", "--summary", "--input"] if args.opinions else ["train", *out, "--data"]
         for count, path in sizes.items():
-            done = run_python(["-m", "jaxparse", *command, path], JAX_ENABLE_COMPILATION_CACHE="false")
-            report(
-                sentences=count, seconds=done.seconds, a_second=count / done.seconds, megabytes=done.megabytes
-            )
+            (opinions if args.opinions else learning)(path, count)
 
 
 if __name__ == "__main__":

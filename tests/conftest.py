@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+import shapes  # noqa: F401
 from browsing import browser  # noqa: F401
 from places import REVIEWS
 from tiny_encoder import reviews, tiny_bert, tiny_settings  # noqa: F401
