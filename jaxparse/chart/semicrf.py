@@ -27,7 +27,7 @@ class Segmentation(NamedTuple):
 @jax.jit
 @partial(jnp.vectorize, signature="(n,d,y),(y,y)->()")
 def log_partition(
-    scores: Float[Array, "*batch length depth labels"], transitions: Float[Array, "*batch labels labels"]
+    scores: Float[Array, "*batch length depth labels"], transitions: Float[Array, "*#batch labels labels"]
 ) -> Float[Array, " *batch"]:
     """The log of the sum of exp(score) over all segmentations."""
 
@@ -44,7 +44,7 @@ def log_partition(
 @partial(jnp.vectorize, signature="(n,d,y),(y,y),(n),(n)->()")
 def score_of(
     scores: Float[Array, "*batch length depth labels"],
-    transitions: Float[Array, "*batch labels labels"],
+    transitions: Float[Array, "*#batch labels labels"],
     labels: Int[Array, "*batch length"],
     sizes: Int[Array, "*batch length"],
 ) -> Float[Array, " *batch"]:
@@ -57,7 +57,7 @@ def score_of(
 @jax.jit(static_argnums=2)
 def best_segmentations(
     scores: Float[Array, "*batch length depth labels"],
-    transitions: Float[Array, "*batch labels labels"],
+    transitions: Float[Array, "*#batch labels labels"],
     count: int = 1,
 ) -> tuple[Float[Array, "*batch count"], Segmentation]:
     """The `count` best, best first; Viterbi's is the first. Those that do not exist score `IMPOSSIBLE`."""

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 WIDTH, LONGEST = 32, 3
 # What a whole number of `vectors` and of `output` stands for. With `output` bounded, float32 sums are exact.
 VECTOR_UNIT, OUTPUT_UNIT, _LARGEST_OUTPUT = 1 / 16, 1 / 256, 1023
+# A vector of this number turns the hidden layer off, which keeps a word out of that place in a phrase.
+BARRED = -127 * VECTOR_UNIT
 # What the ranker adds for each unit of a correction's size. That is enough to choose between phrases which
 # overlap, and too little to outrank a rule or an idiom.
 SCORE = 1 / 16

@@ -67,7 +67,7 @@ def gather(folder: Path, held_out: Iterable[str], seed: int) -> list[FacetLesson
             add(text, (), "" if random.random() < 0.15 else None, _answers("emotion", labels, share**-0.5))
     for text, asks in facet_sets.app_requests(folder):
         add(text, (), "", {"type:request": (True, 2.0)} if asks else {})
-    for source in ("hotels", "films"):
+    for source in ("hotels", "films", "posts"):
         texts = three_classes.SOURCES[source](folder).train.texts
         for text in random.sample(texts, min(len(texts), _OF_ANOTHER_DOMAIN)):
             add(text, (), "", {})

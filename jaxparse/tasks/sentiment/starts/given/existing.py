@@ -8,6 +8,7 @@ from jaxtyping import Bool, Float, Int
 
 from jaxparse.grammar.editing import with_phrases, with_words
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.vectors import BARRED
 from jaxparse.tasks.sentiment.languages import word_list
 from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Nodes
 from jaxparse.tasks.sentiment.starts.given.start import Origin, rule_table, starting_values
@@ -33,8 +34,9 @@ def existing_origin(
     size, limits = len(grammar.trie), np.where(may_change, np.float32(np.inf), np.float32(0))
     limits[[0, *grammar.overridden]] = 0
     zeros, never = np.zeros(size, np.float32), np.zeros(size, bool)
+    blank = np.zeros_like(limits)
     nodes = Nodes(
-        starting_values(grammar), np.zeros_like(limits), -limits, limits, features, zeros, never, zeros
+        starting_values(grammar), blank, -limits, limits, features, zeros, blank > 0, zeros
     )
     reaches = _REACH * abs(np.array([rule.numbers for rule in grammar.rules]).reshape(-1, 7))
     reaches[:, 3] += _SUBJECTIVITY_REACH
@@ -91,6 +93,7 @@ def _features(grammar: Grammar) -> Float[np.ndarray, "nodes features"]:
     if grammar.phrases:
         at = np.flatnonzero(grammar.phrases.has_vector(len(grammar.vocabulary)))
         vectors = grammar.phrases.real()[0][at].reshape(len(at), -1)
+        vectors[vectors == BARRED] = 0
         vectors -= vectors.mean(axis=0)
         components = vectors @ np.linalg.eigh(vectors.T @ vectors)[1][:, -_COMPONENTS:]
         features[at] = components / (components.std(axis=0) + 1e-6)

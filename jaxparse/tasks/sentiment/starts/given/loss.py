@@ -20,7 +20,7 @@ from jaxparse.chart.phrases import ahead, corrections
 from jaxparse.chart.polarity import fillers_of
 from jaxparse.grammar.rules import FILLERS
 from jaxparse.grammar.sentences import levelled
-from jaxparse.grammar.vectors import LONGEST, WIDTH
+from jaxparse.grammar.vectors import BARRED, LONGEST, WIDTH
 from jaxparse.tasks.sentiment.fitting.objective import verdict_losses
 from jaxparse.tasks.sentiment.fitting.step import Parameters
 from jaxparse.tasks.sentiment.starts.given.trees import TreeBatch
@@ -64,7 +64,7 @@ class Nodes(NamedTuple):
         low, high: The limits of the change.
         features: What the teacher or the starting grammar knows of a word.
         cost: The penalty for each use of a change.
-        has_vector: Whether the word's vectors are trained.
+        roles: Whether the word may be the first, the middle and the last of a phrase with trained vectors.
         total: How often all the batches together use the node.
     """
 
@@ -74,7 +74,7 @@ class Nodes(NamedTuple):
     high: Float[Any, "nodes 3"]
     features: Float[Any, "nodes features"]
     cost: Float[Any, " nodes"]
-    has_vector: Bool[Any, " nodes"]
+    roles: Bool[Any, "nodes 3"]
     total: Float[Any, " nodes"]
 
 
@@ -156,8 +156,8 @@ def node_values(parameters: Parameters, nodes: Nodes, dead_zone: Array, leak: Ar
 
     vectors = None
     if own.shape[1] > NUMBERS:
-        flat = (nodes.features @ shared.projection + own[:, NUMBERS:]) * nodes.has_vector[:, None]
-        vectors = flat.reshape(-1, LONGEST, WIDTH)
+        vectors = (nodes.features @ shared.projection + own[:, NUMBERS:]).reshape(-1, LONGEST, WIDTH)
+        vectors = jnp.where(nodes.roles[..., None], vectors, BARRED * nodes.roles.any(axis=1)[:, None, None])
     return Values(kept, _gated(changes, is_alive, leak), vectors, penalties)
 
 
@@ -193,7 +193,7 @@ def tree_verdicts(
         )
         threshold, cost = jnp.float32(0), jnp.float32(0)
     else:
-        joins &= (known := nodes.has_vector[tokens.word]) & ahead(known, 1)
+        joins &= (known := nodes.roles[tokens.word].any(axis=1)) & ahead(known, 1)
         phrases = corrections(vectors[tokens.word], shared.output)
         threshold, cost = limits.phrase_threshold, limits.phrase_cost
     possible, sizes = jnp.stack([joins, joins & ahead(joins, 1)], axis=1), abs(phrases).sum(axis=-1)

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from jaxparse.grammar.grammar import Decoding, Grammar, numbered
 from jaxparse.grammar.sentences import SentenceWeights
+from jaxparse.grammar.vectors import LONGEST
 from jaxparse.tasks.sentiment.languages import read_language, word_list, written
 from jaxparse.tasks.sentiment.languages.operators import read_families, tokens_of
 from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Nodes
@@ -119,13 +120,19 @@ def operator_origin(
     undenied = abs(prior[:, 0]) >= _POLAR
     undenied[list(map(vocabulary.number, word_list(code, "transparent")))] = True
     low[undenied, 2] = high[undenied, 2] = 0
-    has_vector[[0, *map(vocabulary.number, language.negators | language.contrasts)]] = False
+    # No phrase of the open dictionary reaches over a mark or a conjunction, or holds a negator.
+    apart = language.negators | language.contrasts | language.connectives | language.sentence_ends
+    has_vector[[0, *map(vocabulary.number, apart | language.clause_marks | language.closers)]] = False
     features[:, -3:] = np.column_stack([prior[:, :2], np.ones(size)])
+
+    roles = np.repeat(has_vector[:, None], LONGEST, axis=1)
+    for role, name in ((0, "never_first"), (-1, "never_last")):
+        roles[list(map(vocabulary.number, word_list(code, name))), role] = False
 
     cost = (costs[0] + costs[1] * (1 - opinion)).astype(np.float32)
     blank = np.zeros_like(prior)
     nodes = Nodes(
-        blank, prior.clip(low, high), low, high, features * has_vector[:, None], cost, has_vector, blank[:, 0]
+        blank, prior.clip(low, high), low, high, features * has_vector[:, None], cost, roles, blank[:, 0]
     )
     groups = {pattern: number for number, family in enumerate(families) for pattern in family.patterns}
     table = rule_table(grammar, np.array(list(rules.values())), groups)

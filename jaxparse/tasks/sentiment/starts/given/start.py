@@ -175,7 +175,7 @@ class GivenStart:
 
         phrases, scales = start.phrases, loss.phrase_scales(shared.mix)
         if vectors is not None:
-            rows = np.flatnonzero(nodes.has_vector).max(initial=0) + 1
+            rows = np.flatnonzero(nodes.roles.any(axis=1)).max(initial=0) + 1
             threshold = float(self.constants.penalties.phrase_threshold)
             phrases = PhraseVectors.of(vectors[:rows], shared.output, threshold)
         elif phrases:
