@@ -126,8 +126,8 @@ def given_start(
         settings.phrase_l1,
     )
     rates = Parameters(
-        np.repeat([0.3, 0.3, 0.1], columns),
-        Shared(probe=0.01, groups=0.1, uses=0.1, sentences=0.03, projection=0.03, output=0.03),
+        np.repeat([0.2, 0.2, 0.15], columns),
+        Shared(probe=0.01, groups=0.1, uses=0.1, sentences=0.03, projection=0.05, output=0.05),
     )
     part = settings.steps * _BATCH_TOKENS // _TOKENS_A_TEXT
     return GivenStart(

@@ -132,16 +132,16 @@ class EnglishSettings:
     temperature: float = 0.8
     teacher_weight: float = 2.0
     written_weight: float = 4.0
-    neutral_weight: float = 1.0
-    l1: float = 0.004
-    topic_l1: float = 0.015
-    phrase_l1: float = 0.004
+    neutral_weight: float = 1.15
+    l1: float = 0.0005
+    topic_l1: float = 0.002
+    phrase_l1: float = 0.012
     l2: float = 0.8
-    vector_l2: float = 10.0
+    vector_l2: float = 3.0
     min_count: int = 4
-    prune: float = 0.5
-    phrase_threshold: float = 0.7
-    rounds: int = 5
+    prune: float = 0.25
+    phrase_threshold: float = 0.2
+    rounds: int = 6
     steps: int = 60
 
     def __post_init__(self) -> None:
