@@ -16,7 +16,7 @@ from jaxparse.chart import parse
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.files.examples import Examples
 from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.fitting.step import State, train_step
+from jaxparse.tasks.sentiment.fitting.step import State, compiled_step
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
 from jaxparse.tasks.sentiment.starts.counted.schedule import plan
@@ -64,7 +64,7 @@ def training_rate(examples: Examples) -> float:
         nonlocal state
         for batch in batches:
             loss = ChartLoss(True, "risk", BEAM, batch.width)
-            state, _ = train_step(state, rates, fixed, PieceBatch.of(skeleton, batch), loss)
+            state, _ = compiled_step()(state, rates, fixed, PieceBatch.of(skeleton, batch), loss)
         return state
 
     return rate(epoch, 64 * len(batches))

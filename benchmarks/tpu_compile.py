@@ -38,7 +38,7 @@ from jaxparse.files.options import FileOptions
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.opening import load_model
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.fitting.step import State, train_step
+from jaxparse.tasks.sentiment.fitting.step import State, compiled_step
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
 from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
@@ -63,7 +63,7 @@ def lower_training(devices: Mesh) -> jax.stages.Lowered:
     loss = ChartLoss(
         recipe.dictionary.additive, recipe.training.objective, recipe.training.beam, TRAINING_WIDTH
     )
-    return train_step.lower(
+    return compiled_step().lower(
         *placed((State.of(start.initial, 1.0), start.rates, start.constants)), placed(batch, "batch"), loss
     )
 

@@ -12,7 +12,7 @@ from jaxparse.store.remote import read_url, url_of
 
 BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
 # An opinion run's checkpoint does not hold its grammar, so each one that was released as bundled is kept.
-EARLIER_BUNDLED = (BUNDLED.with_name("english-1.npz"),)
+EARLIER_BUNDLED = (BUNDLED.with_name("english-1.npz"), BUNDLED.with_name("english-2.npz"))
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
 # What a training folder holds.

@@ -14,6 +14,8 @@ from jaxparse.tasks.sentiment.fitting.settings import Recipe
 
 # Enough to choose an epoch and a scale.
 _MOST_HELD_OUT = 5000
+# To learn the class from nothing: enough to hold one out and still have some to learn from.
+FEWEST_NEUTRAL = 5
 
 
 class Material(NamedTuple):

@@ -8,13 +8,11 @@ from jaxtyping import Float
 from jaxparse.datasets.folds import hold_out
 from jaxparse.files.examples import Examples
 from jaxparse.files.messages import counted
-from jaxparse.tasks.sentiment.material import Material
+from jaxparse.tasks.sentiment.material import FEWEST_NEUTRAL, Material
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
 
 logger = logging.getLogger(__name__)
 
-# Enough to hold one out and still have some to learn from.
-_FEWEST = 5
 # The rows that are held out to place the thresholds between stars.
 _GRADED_SHARE, _MOST_GRADED = 0.2, 2_000
 
@@ -52,8 +50,8 @@ def _against(neutral: int, rows: int, config: SentimentConfig) -> str | None:
         return f"a model of kind {config.kind!r} learns no third class from labels"
     if not config.neutral.learn:
         return "neutral.learn is false"
-    if neutral < _FEWEST:
-        return f"a third class needs at least {_FEWEST}"
+    if neutral < FEWEST_NEUTRAL and config.adapt.start == "none":
+        return f"a third class needs at least {FEWEST_NEUTRAL}"
     if neutral < config.neutral.min_share * rows:
         return f"a third class needs {100 * config.neutral.min_share:g}% of the rows (neutral.min_share)"
     return None

@@ -1,5 +1,6 @@
 """The ways to learn a sentiment model. Each imports its learner late, as reading a config needs none."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -21,7 +22,7 @@ from jaxparse.tasks.sentiment.fitting.settings import (
     StarSettings,
 )
 from jaxparse.tasks.sentiment.labels.settings import DistillSettings
-from jaxparse.tasks.sentiment.material import Material, polar
+from jaxparse.tasks.sentiment.material import FEWEST_NEUTRAL, Material, polar
 from jaxparse.training.folders import ENCODER
 
 if TYPE_CHECKING:
@@ -71,6 +72,13 @@ def _grammar(material: Material, config: SentimentConfig, directory: Path | None
 
         if model := adapted_model(material, config.adapt, config.encoder, directory, config.seed):
             return model
+        is_polar = material.train.targets != 0.5
+        if material.three_classes and np.sum(~is_polar) < FEWEST_NEUTRAL:
+            logging.getLogger(__name__).info(
+                "Two classes are learned: a third needs %d rows.", FEWEST_NEUTRAL
+            )
+            weights = None if material.weights is None else material.weights[is_polar]
+            material = material._replace(train=polar(material.train), three_classes=False, weights=weights)
     from jaxparse.tasks.sentiment.starts.counted.learn import learn
 
     checkpoints = None if directory is None else Checkpoints(directory / CHECKPOINTS)

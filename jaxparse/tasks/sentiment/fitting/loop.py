@@ -16,7 +16,7 @@ from jaxparse.store.format import model_bytes
 from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.fitting.calibration import Fit
 from jaxparse.tasks.sentiment.fitting.settings import TrainingSettings
-from jaxparse.tasks.sentiment.fitting.step import Loss, Parameters, State, hasty_step, train_step
+from jaxparse.tasks.sentiment.fitting.step import Effort, Loss, Parameters, State, compiled_step
 from jaxparse.training.loop import Position, run_epochs
 
 logger = logging.getLogger(__name__)
@@ -29,13 +29,13 @@ class Start(Protocol):
         initial: The parameters before training.
         rates: The learning rate of each.
         constants: The arrays that the loss reads and training does not change.
-        hasty: Whether the run is so short that optimising its compiled code would not pay.
+        effort: How far it pays to optimise the step's code, for a run of this length.
     """
 
     initial: Parameters
     rates: Parameters
     constants: Any
-    hasty: bool
+    effort: Effort
 
     def plans(self, epoch: int) -> Sequence[Any]:
         """The parts of an epoch, between which a run may be saved. They must not depend on the process."""
@@ -83,7 +83,7 @@ class Trainer:
             self.state = State(replicate(saved[0]), replicate(saved[1]), self.state.scratch)
             self.position = Position(**meta["position"])
             logger.info("resuming at step %d", self.position.step)
-        position, step = self.position, hasty_step() if start.hasty else train_step
+        position, step = self.position, compiled_step(start.effort)
         rates, constants = replicate((start.rates, start.constants))
 
         def save() -> None:
@@ -139,5 +139,5 @@ def fit_briefly(start: Start, settings: TrainingSettings) -> Parameters:
     for epoch in range(settings.epochs):
         for plan in start.plans(epoch):
             for batch, loss in start.batches(plan, state.parameters):
-                state, _ = train_step(state, rates, constants, batch, loss)
+                state, _ = compiled_step(start.effort)(state, rates, constants, batch, loss)
     return state.parameters

@@ -1,7 +1,8 @@
 """One jitted step of training, for any grammar: differentiate a batch's loss, and apply AdaGrad."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from enum import IntEnum
+from functools import cache
 from typing import Any, NamedTuple
 
 import jax
@@ -71,19 +72,32 @@ def _train_step(
     return State(put(state.parameters, rows), optimiser, summed.at[batch.nodes].set(0.0)), value
 
 
-_jit = partial(jax.jit, static_argnames="loss", donate_argnames="state")
-train_step = _jit(_train_step)
+class Effort(IntEnum):
+    """How much the CPU compiler optimises. Less compiles sooner, and runs more slowly."""
+
+    NONE, SOME, FULL = range(3)
 
 
 @cache
-def hasty_step() -> Any:
-    """`train_step` with the CPU compiler's optimisations off, if this version of XLA has the switches."""
-    options = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+def compiler_options(effort: Effort) -> dict[str, Any] | None:
+    """For `jax.jit`. None if they are the defaults, or if this version of XLA lacks the switches."""
+    if effort == Effort.FULL or jax.default_backend() != "cpu":
+        return None
+    options: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False}
+    if effort == Effort.NONE:
+        options["xla_backend_optimization_level"] = 0
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
     except jax.errors.JaxRuntimeError:
-        return train_step
-    return _jit(_train_step, compiler_options=options)
+        return None
+    return options
+
+
+@cache
+def compiled_step(effort: Effort = Effort.FULL) -> Any:
+    """From a state, the rates, a run's constants, a batch and its loss, to the next state and the loss."""
+    options = compiler_options(effort)
+    return jax.jit(_train_step, static_argnames="loss", donate_argnames="state", compiler_options=options)
 
 
 def _adagrad() -> optax.GradientTransformation:

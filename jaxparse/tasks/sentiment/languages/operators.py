@@ -19,6 +19,7 @@ class Family(NamedTuple):
         ranges: By the slots' labels, the bounds of the constant and of each slot's multiple.
         rank: What the ranker adds for a use. Of two rules that want the same words, the higher has them.
         denies: Whether the first word of the slot has a say: "did not work" against "did not ask".
+        subjectivity: The bounds of the constant in the rule's subjectivity.
     """
 
     kind: str
@@ -27,6 +28,7 @@ class Family(NamedTuple):
     ranges: Mapping[str, Sequence[Sequence[float]]]
     rank: float
     denies: bool = False
+    subjectivity: Sequence[float] = (-2.0, 2.0)
 
 
 @cache

@@ -17,7 +17,7 @@ from jaxparse.parser import Parser
 from jaxparse.store.opening import EARLIER_BUNDLED, load_model
 from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.fitting.calibration import measure, neutral_band, rescale
-from jaxparse.tasks.sentiment.fitting.step import State, train_step
+from jaxparse.tasks.sentiment.fitting.step import State, compiled_step
 from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar
 from jaxparse.tasks.sentiment.starts.counted.candidates import Candidate
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
@@ -99,7 +99,7 @@ def test_training_and_parsing_lower_for_accelerators(sample, bundled, platform):
     fixed, state = start.constants, State.of(start.initial, 1.0)
     batch = PieceBatch.of(skeleton, Batch(np.arange(8), 32, 3))
     traced = [
-        train_step.trace(state, start.rates, fixed, batch, ChartLoss(True, "risk", 30, 3)),
+        compiled_step().trace(state, start.rates, fixed, batch, ChartLoss(True, "risk", 30, 3)),
         jax.jit(jaxparse.chart.parse).trace(bundled.tensors, batch.tokens),
     ]
     for program in traced:

@@ -10,7 +10,7 @@ from jaxparse.engines.jax.devices import fit_to_devices, shard
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.fitting.step import Parameters
+from jaxparse.tasks.sentiment.fitting.step import Effort, Parameters
 from jaxparse.tasks.sentiment.starts.counted.assembly import current_grammar
 from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, Constants, PieceBatch
 from jaxparse.tasks.sentiment.starts.counted.parameters import initial_parameters, learning_rates
@@ -34,7 +34,7 @@ class CountedStart:
         self._widths = measure_widths(skeleton.tensors.structure, self._pieces, recipe.decoding.max_sites)
         repeats = settings.epochs * settings.beam
         self._compiled = compilation(self.plans(0), repeats, jax.default_backend() == "cpu")
-        self.hasty = self._compiled.hasty
+        self.effort = Effort.NONE if self._compiled.hasty else Effort.FULL
 
     def plans(self, epoch: int) -> list[Batch]:
         random = np.random.RandomState([self.recipe.seed, epoch])

@@ -35,9 +35,7 @@ def existing_origin(
     limits[[0, *grammar.overridden]] = 0
     zeros, never = np.zeros(size, np.float32), np.zeros(size, bool)
     blank = np.zeros_like(limits)
-    nodes = Nodes(
-        starting_values(grammar), blank, -limits, limits, features, zeros, blank > 0, zeros
-    )
+    nodes = Nodes(starting_values(grammar), blank, -limits, limits, features, zeros, blank > 0, zeros)
     reaches = _REACH * abs(np.array([rule.numbers for rule in grammar.rules]).reshape(-1, 7))
     reaches[:, 3] += _SUBJECTIVITY_REACH
     rules = rule_table(grammar, reaches, {rule.pattern: rule.kind for rule in grammar.rules})

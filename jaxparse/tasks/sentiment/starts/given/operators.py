@@ -29,6 +29,8 @@ Phrase = tuple[str, ...]
 _WRITTEN_SCORE, _OVERRULING_SCORE = 3.0, 24.0
 # A written entry keeps at least this share of its logit, and a strong one at least this subjectivity.
 _FLOOR, _SUBJECTIVE = 0.55, 1.4
+# The teacher cannot read emoji, so a strong one keeps this subjectivity.
+_SYMBOL_SUBJECTIVE = 2.0
 # A word with a logit this large is reversed by a negation, and takes no denial.
 _POLAR = 1.0
 # A word is dropped as a misspelling of another if that one is this many times as common.
@@ -117,12 +119,15 @@ def operator_origin(
         elif phrase not in loose:
             (low if logit > 0 else high)[node, 0] = _FLOOR * logit
             low[node, 1] = _SUBJECTIVE * (len(phrase) > 1 or abs(logit) > 2)
+            if not phrase[0][0].isalpha():
+                low[node, 1] = min(abs(logit), _SYMBOL_SUBJECTIVE)
     undenied = abs(prior[:, 0]) >= _POLAR
     undenied[list(map(vocabulary.number, word_list(code, "transparent")))] = True
     low[undenied, 2] = high[undenied, 2] = 0
-    # No phrase of the open dictionary reaches over a mark or a conjunction, or holds a negator.
-    apart = language.negators | language.contrasts | language.connectives | language.sentence_ends
-    has_vector[[0, *map(vocabulary.number, apart | language.clause_marks | language.closers)]] = False
+    # No phrase of the open dictionary reaches over a mark, an emoji or a conjunction, or holds a negator.
+    apart = language.negators | language.contrasts | language.connectives
+    apart |= {word for word in vocabulary.entries if not re.search(r"\w|[-$£€%]", word)}
+    has_vector[[0, *map(vocabulary.number, apart)]] = False
     features[:, -3:] = np.column_stack([prior[:, :2], np.ones(size)])
 
     roles = np.repeat(has_vector[:, None], LONGEST, axis=1)

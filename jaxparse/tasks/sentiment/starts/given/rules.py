@@ -12,8 +12,8 @@ from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
 
 # More than any rank can make up for.
 _NEVER = -40.0
-# The ranges of a subjectivity's constant, and of its weights: the rule's logit, the first slot, the last.
-_SUBJECTIVITY = ((-2.0, 2.0), (0.0, 1.0), (0.0, 1.5), (0.0, 1.5))
+# The ranges of a subjectivity's weights: for the rule's logit, the first slot and the last.
+_SUBJECTIVITY = ((0.0, 1.0), (0.0, 1.5), (0.0, 1.5))
 
 
 def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
@@ -25,7 +25,7 @@ def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
             sized = [
                 np.multiply(x, 1 if slot == "P" else -1) for x, slot in zip(multiples, slots, strict=True)
             ]
-            ranges = np.array([constant, *[(0, 0), *sized][-2:], *_SUBJECTIVITY])
+            ranges = np.array([constant, *[(0, 0), *sized][-2:], family.subjectivity, *_SUBJECTIVITY])
             for label, sign in (("N", -1), ("P", 1)):
                 signed = ranges * np.repeat([sign, 1], [3, 4])[:, None]
                 for pattern in family.patterns if family.denies or signed[:3].max() > 0 else ():

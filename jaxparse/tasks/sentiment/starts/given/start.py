@@ -1,8 +1,9 @@
 """A given grammar with its labelled texts: their trees, and the grammar that fitted parameters stand for."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import jax
@@ -18,7 +19,7 @@ from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.vectors import LONGEST, SCORE, WIDTH, PhraseVectors
 from jaxparse.store.model import Model
 from jaxparse.tasks.sentiment.fitting.settings import TrainingSettings
-from jaxparse.tasks.sentiment.fitting.step import Loss, Parameters
+from jaxparse.tasks.sentiment.fitting.step import Effort, Loss, Parameters, compiler_options
 from jaxparse.tasks.sentiment.labels.targets import Targets
 from jaxparse.tasks.sentiment.starts.given import loss
 from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Constants, Nodes, Penalties, Rules, Shared
@@ -81,8 +82,6 @@ class GivenStart:
         logit_share: What each text's logit is multiplied by in the loss.
     """
 
-    hasty = False
-
     def __init__(
         self,
         origin: Origin,
@@ -95,6 +94,7 @@ class GivenStart:
         self.origin, self.targets, self.schedule, self.rates = origin, targets, schedule, _float32(rates)
         grammar, random = origin.grammar, np.random.RandomState(schedule.seed)
         self._trains_vectors = len(penalties.own) > NUMBERS
+        self.effort = Effort.FULL if schedule.reparse else Effort.SOME
         self.initial = _initial(origin, len(penalties.own), random)
         self.constants = Constants(
             origin.nodes,
@@ -156,7 +156,7 @@ class GivenStart:
         found = np.zeros((2, len(self.targets.texts) + 1), np.float32)
         constants = replicate(self.constants)
         for batch in (batch for part in self._trees for batch in part):
-            found[:, batch.texts] = to_host(_verdicts(parameters, constants, batch))
+            found[:, batch.texts] = to_host(_compiled(_verdicts)(parameters, constants, batch))
         return found[:, :-1]
 
     def grammar(self, parameters: Parameters, start: Grammar | None = None) -> Grammar:
@@ -167,7 +167,9 @@ class GivenStart:
         """
         start, shared, nodes = start or self.origin.grammar, to_host(parameters.shared), self.origin.nodes
         nodes = nodes._replace(start=starting_values(start))
-        kept, changes, vectors, moves = to_host(_values(parameters, self.constants._replace(nodes=nodes)))
+        kept, changes, vectors, moves = to_host(
+            _compiled(_values)(parameters, self.constants._replace(nodes=nodes))
+        )
         changes, trie = changes.round(2), start.trie
         values, is_phrase = kept + changes, (trie.lengths > 1) & start.is_entry
         values[is_phrase] += self.origin.inherits * changes[trie.sequences[is_phrase]].sum(axis=1)
@@ -294,14 +296,18 @@ def _float32(tree: Any) -> Any:
     return jax.tree.map(lambda x: np.asarray(x, np.float32), tree)
 
 
-@jax.jit
+@cache
+def _compiled(function: Callable[..., Any]) -> Any:
+    """These run a few times only."""
+    return jax.jit(function, compiler_options=compiler_options(Effort.NONE))
+
+
 @single_precision()
 def _values(parameters: Parameters, constants: Constants) -> tuple[Any, ...]:
     values = loss.node_values(parameters, constants.nodes, constants.penalties.dead_zone, 0.0)
     return *values[:3], loss.rule_changes(parameters.shared, constants.rules)
 
 
-@jax.jit
 @single_precision()
 def _verdicts(parameters: Parameters, constants: Constants, batch: TreeBatch) -> Any:
     return loss.tree_verdicts(parameters._replace(own=parameters.own[batch.nodes]), constants, batch)[:2]
