@@ -18,6 +18,7 @@ from sklearn.pipeline import make_pipeline
 
 import jaxparse
 from jaxparse.datasets.catalogue import locate
+from jaxparse.tasks.sentiment.adapting.selection import margins
 
 TESTS = {
     "finance-tweets": "dev",
@@ -27,6 +28,8 @@ TESTS = {
     "nhs-survey": None,
 }
 DEVELOPMENT_ROWS = 1000
+# Labels are drawn from a pool of this many rows. At this size they are also chosen by `--least-sure`.
+POOL, CHOSEN = 3000, 200
 
 
 def read(path: Path) -> np.ndarray:
@@ -57,19 +60,27 @@ def tfidf(rows: np.ndarray):
     )
 
 
+def adapted(start: jaxparse.Parser, rows: np.ndarray) -> jaxparse.Parser:
+    """Every draw is asked for three classes, however few neutral rows it has."""
+    return jaxparse.train(*rows.T, start=start, settings={"neutral.min_share": 0.0})
+
+
 def curve(splits: dict, start: jaxparse.Parser, sizes: list[int], draws: int) -> dict[str, list[float]]:
     untouched = {name: score(start, test) for name, (_, test) in splits.items()}
     report(labels=0, mean=mean(untouched.values()), **untouched)
     curves = {"adapted": [], "TF-IDF regression": [], "untouched": [mean(untouched.values())] * len(sizes)}
     for size in sizes:
-        ours, theirs = {name: [] for name in splits}, []
+        ours, theirs, chosen = {name: [] for name in splits}, [], []
         for name, (train, test) in splits.items():
             for draw in range(draws):
-                rows = np.random.RandomState(draw).permutation(train)[:size]
-                # Every draw is asked for three classes, however few neutral rows it has.
-                adapted = jaxparse.train(*rows.T, start=start, settings={"neutral.min_share": 0.0})
-                ours[name].append(score(adapted, test))
-                theirs.append(score(tfidf(rows), test))
+                pool = np.random.RandomState(draw).permutation(train)[:POOL]
+                ours[name].append(score(adapted(start, pool[:size]), test))
+                theirs.append(score(tfidf(pool[:size]), test))
+                if size == CHOSEN:
+                    least_sure = margins(start, pool[:, 0].tolist()).argsort(kind="stable")[:size]
+                    chosen.append(score(adapted(start, pool[least_sure]), test))
+        if chosen:
+            report(labels=size, least_sure=mean(chosen))
         means = {name: mean(own) for name, own in ours.items()}
         report(labels=size, mean=mean(means.values()), tfidf=mean(theirs), **means)
         curves["adapted"].append(mean(means.values()))

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threads", type=_count, metavar="N", help="for the native engine (default: all cores)"
     )
+    parser.add_argument(
+        "--least-sure", type=_count, metavar="N", help="only the N texts that are most worth labelling"
+    )
     add_topic_options(parser)
     add_report_options(parser)
 
@@ -59,6 +63,11 @@ def run(args: argparse.Namespace) -> None:
         warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
+        if args.least_sure:
+            from jaxparse.tasks.sentiment.adapting.selection import least_sure
+
+            rows = least_sure(parser, job.chunks, args.least_sure)
+            job = replace(job, chunks=iter([rows] if rows else []))
         topics = None
         if args.topics is not None:
             job, topics = stack.enter_context(with_topics(args, job, parser))

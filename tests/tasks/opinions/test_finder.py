@@ -198,7 +198,7 @@ def test_the_command_in_each_format(command, finder, monkeypatch):
         ("tree", "pasta "),
         ("csv", "pasta,2,0,0"),
         ("jsonl", '"positive": 2'),
-        ("html", "<!doctype html>"),
+        ("html", "Lovely pasta!"),
     ):
         assert wanted in command("opinions", text, "Lovely pasta!", "--summary", "--format", form)[1]
 

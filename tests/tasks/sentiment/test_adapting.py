@@ -138,3 +138,22 @@ def test_folds_share_out_each_class_and_keep_repeats_together():
     folds = stratified_folds(examples, 4, 0)
     assert (folds[:40] == folds[40:]).all()
     assert np.bincount(folds[:8]).tolist() == [2] * 4 and np.bincount(folds[8:40]).tolist() == [8] * 4
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_the_least_sure_texts_are_those_with_the_closest_two_classes(command, tmp_path, monkeypatch, classes):
+    monkeypatch.setattr("jaxparse.cli.streams.CHUNK_ROWS", 50)
+    parser, texts = jaxparse.Parser(with_classes(load_model(None).grammar, classes)), SENTENCES[::9]
+    parser.save(tmp_path / "model.npz")
+
+    def margin(text):
+        parse = parser.parse(text)
+        polar = 1 - (parse.p_neutral or 0)
+        *_, second, first = sorted([1 - polar, polar * parse.p_positive, polar * (1 - parse.p_positive)])
+        return first - second
+
+    (tmp_path / "in.txt").write_text("\n".join(["", *texts, *texts]), "utf-8")
+    flags = "--input", tmp_path / "in.txt", "--model", tmp_path / "model.npz", "--format", "jsonl"
+    found = [json.loads(line)["text"] for line in command("parse", *flags, "--least-sure", 7)[1].splitlines()]
+    assert len(set(found)) == 7
+    assert list(map(margin, found)) == pytest.approx(sorted(map(margin, texts))[:7], abs=1e-5)
