@@ -72,7 +72,7 @@ def test_a_text_over_the_limit_is_refused(bundled):
     ("label", "texts"),
     [
         ("neutral", ["The courier came at noon.", "hotel", "ordered", "music", "4000", "Is there a lift?"]),
-        ("neutral", ["The ferry leaves at six. It has two decks. We sat by the window and read. " * 30]),
+        ("neutral", ["The ferry sails at six. It has two decks. We sat by the window and read. " * 30]),
         (
             "negative",
             ["The lamp won't switch on.", "The straps are too short.", "It used to be lovely.", "👎"],

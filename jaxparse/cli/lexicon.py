@@ -44,11 +44,13 @@ def run(args: argparse.Namespace) -> None:
     from jaxparse.store.opening import load_model
     from jaxparse.tasks.sentiment.association import pmi_lexicon
 
+    language = None
     if args.data is None:
         model = load_model(args.model)
         if model.network:
             raise InputError("a neural parser has no dictionary: its encoder reads each word in context")
         logits, ruling = dictionary_of(model.grammar), rule_words(model.grammar)
+        language = model.grammar.vocabulary.language
         if model.grammar.phrases:
             logger.warning(
                 "this model also computes short phrases from word vectors. They are not listed: "
@@ -63,6 +65,6 @@ def run(args: argparse.Namespace) -> None:
             set(),
         )
     with open_output(output, "csv" if suffix == ".csv" else "tsv") as out:
-        written = write_lexicon(logits, out, ruling, commas=suffix == ".csv")
+        written = write_lexicon(logits, out, ruling, suffix == ".csv", language)
     more = f", and {len(logits) - written:,} more as comments" if written < len(logits) else ""
     logger.info("wrote %s entries%s", f"{written:,}", more)

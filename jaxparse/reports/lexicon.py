@@ -8,6 +8,7 @@ from typing import IO
 import numpy as np
 
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.text.language import Language
 from jaxparse.text.tokens import words
 from jaxparse.trees.nodes import sigmoid
 from jaxparse.trees.printable import printable
@@ -38,7 +39,11 @@ def rule_words(grammar: Grammar) -> set[Phrase]:
 
 
 def write_lexicon(
-    logits: Mapping[Phrase, float], out: IO[str], ruling: Container[Phrase] = (), commas: bool = False
+    logits: Mapping[Phrase, float],
+    out: IO[str],
+    ruling: Container[Phrase] = (),
+    commas: bool = False,
+    language: Language | None = None,
 ) -> int:
     """Write the phrases, the most positive first, and return how many will be read back.
 
@@ -53,7 +58,7 @@ def write_lexicon(
     writer.writerow(("phrase", "p_positive"))
     aside: dict[str, list[str]] = {_RULE_WORDS: [], _UNSPELLABLE: []}
     for phrase in sorted(logits, key=lambda phrase: (-logits[phrase], phrase)):
-        text, p_positive = _spelling(phrase), round(sigmoid(logits[phrase]), 4)
+        text, p_positive = _spelling(phrase, language), round(sigmoid(logits[phrase]), 4)
         if phrase in ruling or text is None:
             comment = f"# {printable(' '.join(phrase))}\t{p_positive}\n"
             aside[_RULE_WORDS if phrase in ruling else _UNSPELLABLE].append(comment)
@@ -65,13 +70,13 @@ def write_lexicon(
     return len(logits) - sum(map(len, aside.values()))
 
 
-def _spelling(phrase: Phrase) -> str | None:
+def _spelling(phrase: Phrase, language: Language | None) -> str | None:
     r"""Text with exactly these tokens, if there is any. The tokeniser reads escapes such as `\u003d`."""
     text = " ".join(_EXAMPLES.get(token, token) for token in phrase)
     text = _ACTIVE_START.sub(lambda start: _escaped(start[0]), text)
     if printable(text) != text:
         text = "".join(each if printable(each) == each else _escaped(each) for each in text)
-    return text if len(text) <= _LONGEST and tuple(words(text)) == phrase else None
+    return text if len(text) <= _LONGEST and tuple(words(text, language=language)) == phrase else None
 
 
 def _escaped(character: str) -> str:

@@ -46,9 +46,9 @@ def write_batches(
             sheet.row_data_fh.close()
 
 
-def _escaped(text: str) -> str:
+def _escaped(text: object) -> str:
     """XlsxWriter's own escaping misses escapes that share an underscore, as in `_x0041_x0042_`."""
-    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(text))
 
 
 def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:
