@@ -14,7 +14,7 @@ POSITIVE, TOTAL, FLOOR, OCCURRENCES = range(4)
 
 
 def count_features(
-    facts: Float[Any, "*nodes 4"], shares: Float[Any, "*#nodes"], prior: Float[Any, ""]
+    facts: Float[Any, "*nodes columns"], shares: Float[Any, "*#nodes"], prior: Float[Any, ""]
 ) -> tuple[Any, Float[Any, "*nodes features"]]:
     """Whether each node is an entry once the vote in `shares` is taken back, and its features.
 
