@@ -50,7 +50,7 @@ def accuracy(pairs: list[tuple[str, str]], encoder: str | None, draws: int) -> N
     by_names = main_topics(Topics.from_names(sorted(set(truth)), texts, encoder))
     commonest = max(np.mean(truth == name) for name in set(truth))
     report(texts=len(texts), examples=0, accuracy=np.mean(by_names == truth), commonest=commonest)
-    for size in (100, 500):
+    for size in (x for x in (100, 500) if x < len(texts)):
         ours, theirs = [], []
         for draw in range(min(draws, len(texts) // size)):
             known = np.arange(len(texts)) // size == draw

@@ -116,7 +116,7 @@ def test_three_opinions_with_their_targets_signs_and_holder(finder):
     ]
 
 
-@pytest.mark.parametrize("text", ["I do not think the soup is good.", "The waiters were never rude."])
+@pytest.mark.parametrize("text", ["I do not think the soup is good.", "None of the waiters were rude."])
 def test_a_negation_outside_the_expression_counts(finder, bundled, text):
     [opinion] = finder.find(text).opinions
     assert opinion.tree.start < opinion.expression.start

@@ -132,7 +132,7 @@ class EnglishSettings:
     temperature: float = 0.8
     teacher_weight: float = 2.0
     written_weight: float = 4.0
-    neutral_weight: float = 1.15
+    neutral_weight: float = 1.25
     l1: float = 0.0005
     topic_l1: float = 0.002
     phrase_l1: float = 0.012
@@ -141,7 +141,7 @@ class EnglishSettings:
     min_count: int = 4
     prune: float = 0.25
     phrase_threshold: float = 0.2
-    rounds: int = 6
+    rounds: int = 7
     steps: int = 60
 
     def __post_init__(self) -> None:

@@ -37,7 +37,7 @@ _PHRASES = {
 }
 # Of each polarity: from a file of customers' reviews for the teacher, for the grammar, and from a source.
 _STARRED_FOR_TEACHER, _STARRED, _LABELLED = 250, 1_500, 15_000
-_EMAILS, _COMPOSED = 1_000, 8_000
+_EMAILS, _COMPOSED, _TREEBANK_PHRASES = 1_000, 8_000, 80_000
 # The sentences of a source or a file that the teacher may be asked about. It takes longer over more words.
 _UNLABELLED, _UNLABELLED_CUSTOMERS, _LONGEST = 11_000, 5_000, 40
 _SENTENCE_BREAK = re.compile(r"(?<=[.!?])\s+(?=[^\W\d])|<br ?/>")
@@ -72,7 +72,7 @@ def unlabelled_sentences(corpora: Corpora, seed: int) -> list[str]:
 
 
 def labelled_targets(corpora: Corpora, seed: int) -> Targets:
-    """The sources' own labels, and the stars of customers' whole reviews."""
+    """The sources' own labels, the stars of customers' whole reviews, and SST's graded phrases."""
     random, parts = Random(seed), []
     for name, ((_, neutral, _, _), weights) in _SOURCES.items():
         rows = _training_rows(corpora, name)
@@ -80,6 +80,7 @@ def labelled_targets(corpora: Corpora, seed: int) -> Targets:
     for split in corpora.customers.values():
         rows = [row for row in _rows(split.train) if len(row[0].split()) <= 3 * _LONGEST]
         parts.append((_balanced(rows, _STARRED, 0, random), (1.0, 0.5)))
+    parts.append((_sample(corpora.phrases, _TREEBANK_PHRASES, random), (0.6, 0.0)))
     return Targets.join(Targets.of(_examples(rows), weights) for rows, weights in parts)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Float, Int, Real
 
 from jaxparse.trees.arrays import LABELS
 
@@ -16,12 +16,12 @@ def confusion(
     found: Int[np.ndarray, " texts"],
     true: Int[np.ndarray, " texts"],
     weights: Float[np.ndarray, " texts"] | None = None,
-) -> Float[np.ndarray, "3 3"]:
+) -> Real[np.ndarray, "3 3"]:
     """A row for each true class, and a column for each class found."""
     return np.bincount(3 * true + found, weights, 9).reshape(3, 3)
 
 
-def macro_f1(counts: Float[np.ndarray, "3 3"], classes: tuple[int, ...] = (0, 1, 2)) -> float:
+def macro_f1(counts: Real[np.ndarray, "3 3"], classes: tuple[int, ...] = (0, 1, 2)) -> float:
     """The mean F1 of `classes`. As in scikit-learn, one that is neither true nor found is left out."""
     sizes = counts.sum(axis=0) + counts.sum(axis=1)
     return float(np.mean([2 * counts[each, each] / sizes[each] for each in classes if sizes[each]]))

@@ -9,7 +9,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Bool, Real
 
 from jaxparse.errors import InputError
 
@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
 
 
 def correct(
-    p_positive: Float[np.ndarray, " texts"], targets: Float[np.ndarray, " texts"], tie: int
+    p_positive: Real[np.ndarray, " texts"], targets: Real[np.ndarray, " texts"], tie: int
 ) -> Bool[np.ndarray, " texts"]:
     """Whether each prediction is on the same side of one half as its target."""
     if len(p_positive) != len(targets):
@@ -47,14 +47,14 @@ def wilson(successes: int, trials: int) -> Estimate:
 
 
 def accuracy(
-    p_positive: Float[np.ndarray, " texts"], targets: Float[np.ndarray, " texts"], tie: int
+    p_positive: Real[np.ndarray, " texts"], targets: Real[np.ndarray, " texts"], tie: int
 ) -> Estimate:
     """The share of correct predictions, with its Wilson interval."""
     return wilson(int(correct(p_positive, targets, tie).sum()), len(targets))
 
 
 def expected_calibration_error(
-    p_positive: Float[np.ndarray, " texts"], targets: Float[np.ndarray, " texts"], tie: int, bins: int = 10
+    p_positive: Real[np.ndarray, " texts"], targets: Real[np.ndarray, " texts"], tie: int, bins: int = 10
 ) -> float:
     """The gap between mean confidence and accuracy in each bin, averaged by the bins' sizes.
 
@@ -68,9 +68,9 @@ def expected_calibration_error(
 
 
 def accuracy_difference(
-    first: Float[np.ndarray, " texts"],
-    second: Float[np.ndarray, " texts"],
-    targets: Float[np.ndarray, " texts"],
+    first: Real[np.ndarray, " texts"],
+    second: Real[np.ndarray, " texts"],
+    targets: Real[np.ndarray, " texts"],
     tie: int,
 ) -> Estimate:
     """The accuracy of the probabilities `first` minus that of `second`, on the same texts.

@@ -53,6 +53,8 @@ def widened_origin(grammar: Grammar, texts: Sequence[str]) -> Origin:
     marks = _numbers(grammar, language.punctuation)
     rule_words = _numbers(grammar, language.negators | language.contrasts)
     pairs = _repeated_pairs(grammar, texts, np.concatenate([[0], muted, marks, rule_words]))
+    # "is down" would take half of what "down" should learn.
+    pairs = pairs[~np.isin(pairs[:, 0], _numbers(grammar, language.stop_words))]
     grammar = with_phrases(grammar, pairs, np.zeros((len(pairs), 3)))
     is_pair = np.isin(np.arange(len(grammar.trie)), grammar.trie.find(pairs))
     grammar = replace(grammar, is_entry=grammar.is_entry & ~is_pair)
