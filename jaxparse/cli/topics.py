@@ -69,7 +69,7 @@ def with_topics(args: argparse.Namespace, job: Job, parser: "Parser") -> Iterato
     """The topics, and the job with a progress bar. Its rows wait on disk while a sample of them is drawn."""
     from tqdm import tqdm
 
-    from jaxparse.files.topics import read_topic_examples
+    from jaxparse.topics.examples import read_topic_examples
     from jaxparse.topics.model import DISCOVERY_SAMPLE, ENCODER, Topics, sample
 
     encoder = {None: ENCODER, "none": None}.get(args.encoder, args.encoder)

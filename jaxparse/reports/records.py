@@ -64,12 +64,6 @@ def write_utf8(out: IO[str], parts: Iterable[bytes]) -> None:
     start_saving(out)
 
 
-def alternative_cells(verdict: Verdict) -> list[str]:
-    from jaxparse.trees.columns import columns_of
-
-    return list(map(fit_cell, columns_of([verdict], ["alternatives"])["alternatives"]))
-
-
 def fit_cell(cell: str) -> str:
     return cell if len(cell) <= EXCEL_CELL_CHARACTERS else clip(cell, EXCEL_CELL_CHARACTERS)
 

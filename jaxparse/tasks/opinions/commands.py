@@ -14,6 +14,7 @@ from jaxparse.tasks.opinions.report import describe
 from jaxparse.tasks.opinions.settings import OpinionConfig
 from jaxparse.tasks.task import Source, Trial
 from jaxparse.training.folders import write_into
+from jaxparse.training.metrics import record_scores
 
 
 def train(config: OpinionConfig, source: Source, out: Path, overwrite: bool) -> list[str]:
@@ -27,6 +28,7 @@ def train(config: OpinionConfig, source: Source, out: Path, overwrite: bool) -> 
     if not split.dev:
         return []
     report = score(model, split.dev, config.data.name, recipe.features)
+    record_scores(report["metrics"])
     return [f"On held-out development text:\n{describe(report)}"]
 
 

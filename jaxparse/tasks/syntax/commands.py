@@ -26,6 +26,7 @@ from jaxparse.tasks.syntax.tree_crf import cross_validate
 from jaxparse.tasks.task import Source, Trial
 from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.training.folders import check_one_host, kept_model, or_scratch, write_into
+from jaxparse.training.metrics import record_scores
 from jaxparse.trees.dependencies import Sentence
 from jaxparse.trees.printable import percent, table
 
@@ -42,7 +43,10 @@ def train(config: SyntaxConfig, source: Source, out: Path, overwrite: bool) -> l
         given, held = Random(config.seed).sample(given, len(given)), min(len(given) // 10, 1000)
         sentences, dev = given[held:], given[:held]
     model = write_into(out, partial(_fit, sentences, config), overwrite)
-    return [f"On held-out development text:\n{describe(score(Analyser(model), dev))}"] if dev else []
+    if not dev:
+        return []
+    record_scores(report := score(Analyser(model), dev))
+    return [f"On held-out development text:\n{describe(report)}"]
 
 
 def evaluate(config: SyntaxConfig, source: Source, trial: Trial) -> dict[str, Any]:
