@@ -18,7 +18,34 @@ os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0"
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
 
 # Marked `slow`, like the tests that carry the mark themselves. Each is the start of a test's id.
-SLOW = ("test_real_data.py",)
+SLOW = (
+    # These need more than the test extra.
+    "encoder/test_encoder.py",
+    "engines/neural/",
+    "frames/test_spark.py",
+    "tasks/opinions/test_finder.py",
+    "tasks/sentiment/labels/test_teacher.py",
+    "tasks/sentiment/labels/test_transfer.py",
+    "tasks/sentiment/neural/",
+    "tasks/sentiment/test_neutral.py::test_a_distilled",
+    "tasks/syntax/test_parser.py",
+    "tasks/syntax/test_studies.py",
+    "store/test_remote.py::test_an_exported_folder",
+    "training/test_loop.py",
+    # These compile or train for a long time.
+    "api/test_api.py::test_every_tree_replays",
+    "chart/test_distribution.py::test_without_rules",
+    "chart/test_three_classes.py",
+    "engines/jax/test_batching.py",
+    "engines/jax/test_devices.py",
+    "engines/jax/test_programs.py",
+    "engines/jax/test_stablehlo.py",
+    "engines/native/test_against_jax.py::test_random_grammars",
+    "tasks/sentiment/counted/test_learning.py::test_rules_of_every_kind",
+    "test_awkward_inputs.py::test_more_trees",
+    "test_manual.py::test_examples",
+    "test_real_data.py",
+)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -79,7 +79,7 @@ def test_training_on_a_users_file_scoring_and_resuming(command, tiny_bert, tmp_p
     run, flags = tmp_path / "run", [part for setting in settings for part in ("--set", setting)]
     code, out, _ = command("train", "opinions", "--data", tmp_path / "train", "--out", run, *flags)
     assert code == 0 and "sentiment graph" in out
-    assert "held_out/sentiment graph/f1" in (run / "metrics.jsonl").read_text()
+    assert "held_out/sentiment_graph/f1" in (run / "metrics.jsonl").read_text()
     scoring = ("eval", "opinions", "--data", tmp_path / "test", "--json", "--model")
     report = json.loads(command(*scoring, run)[1])
     assert report["examples"] == 60 and report["metrics"]["targets"]["f1"] > 0.9 and report["accuracy"] > 0.7
