@@ -72,7 +72,7 @@ def accuracy(pairs: list[tuple[str, str]], encoder: str | None, draws: int) -> N
     report(nmi=normalized_mutual_info_score(truth, main_topics(found)), **peers, names=found.names)
 
 
-def speed(pairs: list[tuple[str, str]]) -> None:
+def speed(pairs: list[tuple[str, str]], flags: list[str]) -> None:
     """The whole command, with its start. Texts are repeated, and no earlier answer is remembered."""
     names = ",".join(sorted({name for _, name in pairs}))
     with tempfile.TemporaryDirectory() as folder:
@@ -80,7 +80,7 @@ def speed(pairs: list[tuple[str, str]]) -> None:
             source = Path(folder, "texts.txt")
             source.write_text("".join(pairs[row % len(pairs)][0] + "\n" for row in range(size)), "utf-8")
             command = ["-m", "jaxparse", "parse", "--input", source, "--format", "csv", "--topics", topics]
-            done = run_python(command, keep_output=False)
+            done = run_python([*command, *flags], keep_output=False)
             report(
                 texts=size,
                 auto=topics == "auto",
@@ -100,7 +100,7 @@ def main() -> None:
     pairs = read(args.file)
     half = min(4000, len(pairs) // 2)
     if args.speed:
-        speed(pairs)
+        speed(pairs, ["--encoder", "none"] * args.no_encoder)
     else:
         accuracy(
             pairs[:half] if args.part == "dev" else pairs[half:],
