@@ -1,6 +1,7 @@
 """What `train` and `eval` do for a sentiment model."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -35,6 +36,9 @@ from jaxparse.training.folders import write_into
 
 logger = logging.getLogger(__name__)
 
+# On a million texts, training a baseline took a quarter of the whole run.
+_MOST_FOR_BASELINE = 400_000
+
 
 def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -> list[str]:
     if source.file is None:
@@ -56,16 +60,21 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
         parts.append(star_table({"texts, which also placed the thresholds": figures}))
     if "trials" in model.about:
         return [*describe_adaptation(model.about), *parts]
+
+    def beside(name: str, baseline: Callable[[Material, SentimentConfig], float]) -> str:
+        is_small = len(material.train) <= _MOST_FOR_BASELINE
+        return f" (baseline, bigram {name}: {100 * baseline(material, config):.1f}%)" if is_small else ""
+
     if classes := model.about.get("held_out_classes"):
         parts.append(
-            f"Held-out macro-F1 over three classes: {100 * classes['macro_f1']:.1f}% (baseline, bigram SVM: "
-            f"{100 * held_out_class_baseline(material, config):.1f}%). These texts also set its threshold."
+            f"Held-out macro-F1 over three classes: {100 * classes['macro_f1']:.1f}%"
+            f"{beside('SVM', held_out_class_baseline)}. These texts also set its threshold."
         )
     if held_out := model.about["held_out"]:
-        baseline, texts = held_out_baseline(material, config), "polar texts" if classes else "texts"
+        texts = "polar texts" if classes else "texts"
         parts.append(
-            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} {texts} "
-            f"(baseline, bigram naive Bayes: {100 * baseline:.1f}%). These texts also chose the epoch."
+            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} {texts}"
+            f"{beside('naive Bayes', held_out_baseline)}. These texts also chose the epoch."
         )
         if source.file is not None:
             bundled = evaluate_model(load_model(None), material.with_dev(config)[1])
