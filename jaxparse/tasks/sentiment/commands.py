@@ -25,6 +25,7 @@ from jaxparse.tasks.sentiment.experiments import (
     held_out_baseline,
     held_out_class_baseline,
 )
+from jaxparse.tasks.sentiment.material import Material
 from jaxparse.tasks.sentiment.neutral import material_from_rows
 from jaxparse.tasks.sentiment.pipeline import fit, material_of
 from jaxparse.tasks.sentiment.recipes import SentimentConfig
