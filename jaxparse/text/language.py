@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 Words = frozenset[str]
@@ -21,6 +22,7 @@ class Language:
     negators: Words = Words()
     stop_words: Words = Words()
     clitics: Words = Words()
+    elisions: Words = Words()
     contractions: Words = Words()
     respellings: Words = Words()
     # Abbreviations
@@ -64,11 +66,20 @@ class Language:
     common_words: Words = Words()
     # Spelling
     real_words: Words = Words()
+    plain_letters: Words = Words()
 
     @property
     def has_structure(self) -> bool:
         """Whether line breaks, lists, ratings and e-mail formulas are read."""
         return bool(self.continuing_words or self.pro_headings or self.stars or self.sign_offs)
+
+    def plain(self, word: str) -> str:
+        """`word` with each of `plain_letters` replaced, as "não" becomes "nao"."""
+        return word if word.isascii() else word.translate(self._plain_table)
+
+    @cached_property
+    def _plain_table(self) -> dict[int, str]:
+        return {ord(pair[0]): pair[2:] for pair in self.plain_letters}
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> "Language":
@@ -79,12 +90,18 @@ class Language:
         for name, items in sets.items():
             if not isinstance(items, list) or not all(isinstance(x, str) and x.strip() for x in items):
                 raise ValueError(f"a language's {name} must be a string or a list of strings")
-            if name in ("contractions", "respellings", "numbers") and any(
+            if name in ("contractions", "respellings", "numbers", "plain_letters") and any(
                 len(x.split(" ")) != 2 for x in items
             ):
                 raise ValueError(f"each of a language's {name} must be two words")
             if name == "clitics" and any(x.count("'") != 1 for x in items):
                 raise ValueError("each of a language's clitics must have one apostrophe")
+            if name == "elisions" and not all(x.isalpha() for x in items):
+                raise ValueError("each of a language's elisions must be letters, without the apostrophe")
+            if name == "plain_letters" and any(x[0].isascii() or x[1] != " " for x in items):
+                raise ValueError("each of a language's plain_letters must begin with one accented letter")
+            if name == "plain_letters" and len({x[0] for x in items}) < len(set(items)):
+                raise ValueError("a language's plain_letters must give each letter one replacement")
         language = cls(str(data.get("code", "")), **{name: Words(items) for name, items in sets.items()})
         return _READ.setdefault(language, language)
 

@@ -46,6 +46,7 @@ def _token_pattern(language: Language, letter: str, character: str) -> str:
     | (?P<bracket>-[lr][rsc]b-)
     | (?P<emoticon>(?:[:;=]['^o-]?(?:\)+|\(+)|(?<!\d)[:;]-?[dp/|\]\[](?![\w/])|</?3+(?!\d)|\^_*\^|-_+-))
     | \#(?P<hashtag>[a-z]{letter}*)
+    | (?P<elided>{any_of(language.elisions)})'(?={letter})
     | (?P<word>
           (?:{first_half or "(?!)"})
         | {any_of(language.clitics)}(?!{letter})
@@ -147,10 +148,13 @@ class Splitter:
                             yield word, start, origin + end
                             start = origin + end
                         origin += len(run)
-            elif kind == "word":
+            elif kind in ("word", "elided"):
                 # A hyphen in a compound falls in the first word's span, so "well-made" reads as "well made".
+                # So does the apostrophe of an elided word.
                 word = match[kind].casefold()
                 yield self._respellings.get(word) or _shortened(word), match.start(), match.end()
+            elif found in self._respellings and found.isalpha():
+                yield self._respellings[found], match.start(), match.end()
             elif not found.isspace():
                 yield _spell_other(kind, found.casefold()), match.start(), match.end()
 

@@ -98,16 +98,37 @@ class Vocabulary:
     def _speller(self) -> Speller:
         return Speller(word for word in self.spellings if word in self.numbers)
 
-    def number(self, word: str) -> int:
-        """The number of the word, or else its unstretched form, the word meant or its longest stem, or 0."""
+    @cached_property
+    def plain_numbers(self) -> dict[str, int]:
+        """For each plain form of an accented entry, the number of the first entry that has that form."""
+        if not self.language.plain_letters:
+            return {}
+        numbers: dict[str, int] = {}
+        for number, entry in enumerate(self.entries):
+            if (plain := self.language.plain(entry)) != entry:
+                numbers.setdefault(plain, min(number, self.numbers.get(plain, number)))
+        return numbers
+
+    def _entry(self, word: str) -> int:
+        """The number of the word, or else of the first entry that differs only in `plain_letters`, or 0."""
         if word in self.numbers:
             return self.numbers[word]
+        plain = self.language.plain(word)
+        return self.plain_numbers.get(plain) or self.numbers.get(plain, UNKNOWN)
+
+    def number(self, word: str) -> int:
+        """The number of the word, or else its unstretched form, the word meant or its longest stem, or 0.
+
+        Each of them may be written with other accents than its entry, if the language has `plain_letters`.
+        """
+        if number := self._entry(word):
+            return number
         meant = (
             self._speller.meant(word) if self.spellings and word not in word_flags(self.language) else None
         )
         for guess in [*_unstretched(word), meant, *(stem(word, length) for length in GUESSING_LENGTHS)]:
-            if guess in self.numbers:
-                return self.numbers[guess]
+            if guess and (number := self._entry(guess)):
+                return number
         return UNKNOWN
 
 

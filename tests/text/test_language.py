@@ -9,7 +9,7 @@ from jaxparse.store.opening import load_model
 from jaxparse.tasks.sentiment.languages import read_language
 from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.pieces import Encoder
-from jaxparse.text.tokens import words
+from jaxparse.text.tokens import tokenize, words
 from jaxparse.text.vocabulary import Vocabulary
 
 
@@ -37,3 +37,18 @@ def test_the_data_file_is_read_and_a_fault_is_named():
     for data in ({"clitic": "'s"}, {"clitics": 3}, {"clitics": "s"}, {"respellings": "a b"}):
         with pytest.raises(ValueError, match=next(iter(data))):
             Language.of(data)
+
+
+def test_an_elided_word_takes_its_apostrophe():
+    language = Language.of({"elisions": "n l", "respellings": ["n ne", "壞 坏", "là la"]})
+    assert tokenize("N’est l' Là壞", language) == [
+        *[("ne", 0, 2), ("est", 2, 5), ("l", 6, 7), ("'", 7, 8), ("la", 9, 11), ("坏", 11, 12)]
+    ]
+
+
+def test_an_unknown_word_is_read_as_the_first_entry_with_the_same_plain_letters():
+    language = Language.of({"plain_letters": ["ã a", "é e", "ç c", "ö oe"]})
+    vocabulary = Vocabulary(["não", "déçu", "décu", "schön", "super", "péssi*"], language)
+    written = ["nao", "naaao", "decu", "deçu", "décu", "schoen", "supér", "pessimos", "schon"]
+    read = ["não", "não", "déçu", "déçu", "décu", "schön", "super", "péssi*", ""]
+    assert [vocabulary.entries[vocabulary.number(word)] for word in written] == read

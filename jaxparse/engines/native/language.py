@@ -16,4 +16,6 @@ def language_tables(vocabulary: Vocabulary) -> tuple[Any, ...]:
         [vocabulary.numbers[word] for word in vocabulary.spellings if word in vocabulary],
         language.has_structure,
         bool(language.name_cues),
+        list(language.elisions),
+        list(vocabulary.plain_numbers.items()),
     )

@@ -88,3 +88,22 @@ def test_long_sentences_are_cut_alike(known):
     weights = [[rng.choice([0, 1, 20]) for _ in words[2:]] for _ in range(300)]
     texts = [" ".join(rng.choices(words, [50, 50, *each], k=rng.randint(60, 200))) for each in weights]
     compare(texts, Vocabulary(known.split()))
+
+
+ACCENTED = Language.of(
+    {
+        "sentence_ends": ". ! ? 。",
+        "elisions": "l n qu dell où",
+        "clitics": "'s n't",
+        "respellings": ["n ne", "où ou", "tres très", "壞 坏"],
+        "plain_letters": ["ã a", "é e", "ç c", "ö oe"],
+    }
+)
+
+
+def test_elisions_and_plain_letters_are_read_alike():
+    rng = random.Random(0)
+    parts = "l L n qu dell Où ' ' ’ - . 1 t s est tres nao não deçu decu déçu schoen schön pessimos 壞 好"
+    texts = ["".join(rng.choices([*parts.split(), " ", " "], k=rng.randint(1, 6))) for _ in range(8000)]
+    known = "l ne qu ou est très não déçu schön péssi* 坏 ' t"
+    compare(texts, Vocabulary(known.split(), ACCENTED))

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -15,9 +16,20 @@ class Language {
  public:
   using Pairs = std::vector<std::pair<std::string, std::string>>;
   // As engines/native/language.py gives them.
-  enum Table { kFlags, kClitics, kContractions, kRespellings, kSpellings, kHasStructure, kHasNames };
+  enum Table {
+    kFlags,
+    kClitics,
+    kContractions,
+    kRespellings,
+    kSpellings,
+    kHasStructure,
+    kHasNames,
+    kElisions,
+    kPlainNumbers
+  };
   using Tables = std::tuple<std::vector<std::pair<std::string, uint32_t>>, std::vector<std::string>, Pairs,
-                            Pairs, std::vector<size_t>, bool, bool>;
+                            Pairs, std::vector<size_t>, bool, bool, std::vector<std::string>,
+                            std::vector<std::pair<std::string, size_t>>>;
 
   explicit Language(const Tables& tables)
       : clitics(std::get<kClitics>(tables)),
@@ -26,6 +38,7 @@ class Language {
     for (const auto& [first, second] : std::get<kContractions>(tables))
       first_halves_[noted(first + second)] = first.size();
     for (const auto& [written, read] : std::get<kRespellings>(tables)) respellings_[noted(written)] = read;
+    for (const std::string& word : std::get<kElisions>(tables)) elisions_.insert(word);
   }
 
   // Whether a word of this size and these last two bytes may be a contraction or have a respelling.
@@ -43,6 +56,8 @@ class Language {
     const auto found = respellings_.find(word);
     return found == respellings_.end() ? word : found->second;
   }
+
+  bool is_elision(std::string_view word) const { return elisions_.count(word); }
 
   // The longest first.
   std::vector<std::string> clitics;
@@ -67,6 +82,7 @@ class Language {
   std::array<uint16_t, 1024> sizes_{};
   std::map<std::string, size_t, std::less<>> first_halves_;
   std::map<std::string, std::string, std::less<>> respellings_;
+  std::set<std::string, std::less<>> elisions_;
 };
 
 }  // namespace jaxparse

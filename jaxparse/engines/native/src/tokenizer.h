@@ -188,6 +188,9 @@ class Tokenizer {
       }
     }
     if (stretched) return {};
+    if (peek(rest, size) == '\'' && is_letter(peek(rest, size + 1)) &&
+        language_.is_elision(rest.substr(0, size)))
+      return {language_.respelt(rest.substr(0, size)), size + 1};
     size_t taken = language_.first_half(rest.substr(0, size));
     if (taken == size && peek(rest, size) == '\'') {
       // A clitic may begin before its apostrophe, as "n't" does.

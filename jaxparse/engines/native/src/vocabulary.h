@@ -52,6 +52,10 @@ class Vocabulary {
     while ((size_t{1} << bits_) < 2 * (size() + flagged.size())) ++bits_;
     slots_.resize(size_t{1} << bits_);
     for (size_t word = 1; word < size(); ++word) insert(spell(word), static_cast<int32_t>(word << kRoleBits));
+    for (const auto& [plain, word] : std::get<Language::kPlainNumbers>(tables)) {
+      require(word < size(), "a plain form is not in its vocabulary");
+      plain_codes_[plain] = static_cast<int32_t>(word << kRoleBits);
+    }
     // A word has its flags even if it is unknown.
     for (const auto& [word, flags] : flagged) {
       const size_t role = size_t(std::find(roles_.begin(), roles_.end(), flags) - roles_.begin());
@@ -111,6 +115,7 @@ class Vocabulary {
     } else if (const auto found = long_unknown_.find(word); found != long_unknown_.end()) {
       return found->second;
     }
+    if (const int32_t accented = plain_code(word)) return accented;
     if (const int32_t meant = speller_.empty() ? 0 : speller_.meant(word)) return meant << kRoleBits;
     char stem[8];
     size_t size = 0;
@@ -119,8 +124,14 @@ class Vocabulary {
       if (size < length) continue;
       stem[length] = '*';
       if (const Slot& slot = slots_[place(Key({stem, length + 1}), {})]; slot.rest) return slot.code;
+      if (const int32_t accented = plain_code({stem, length + 1})) return accented;
     }
     return 0;
+  }
+
+  int32_t plain_code(std::string_view word) const {
+    const auto found = plain_codes_.find(word);
+    return found == plain_codes_.end() ? 0 : found->second;
   }
 
   size_t home(const Key& key) const {
@@ -152,6 +163,7 @@ class Vocabulary {
   std::vector<uint32_t> roles_{0};
   // Words with flags that neither fit in a slot nor have a spelling in `joined_`.
   std::map<std::string, int32_t, std::less<>> long_unknown_;
+  std::map<std::string, int32_t, std::less<>> plain_codes_;
   Speller speller_;
 };
 
