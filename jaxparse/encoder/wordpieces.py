@@ -14,14 +14,22 @@ class WordPieces:
     Args:
         definition: The content of a `tokenizer.json`. Its special tokens are left out, so that
             a text which spells `[SEP]` is read as ordinary text.
+
+    Attributes:
+        is_unigram: Whether it is SentencePiece's unigram model, as multilingual encoders have, and not BERT's.
     """
 
     def __init__(self, definition: Mapping[str, Any]) -> None:
         from tokenizers import Tokenizer
 
         self.definition = {name: definition[name] for name in ("normalizer", "pre_tokenizer", "model")}
-        self.vocabulary: Mapping[str, int] = definition["model"]["vocab"]
-        self._first, self._last, self.unknown = (self.vocabulary[x] for x in ("[CLS]", "[SEP]", "[UNK]"))
+        entries = definition["model"]["vocab"]
+        self.is_unigram = definition["model"].get("type") == "Unigram"
+        self.vocabulary: Mapping[str, int] = (
+            {piece: number for number, (piece, _) in enumerate(entries)} if self.is_unigram else entries
+        )
+        special = ("<s>", "</s>", "<unk>") if self.is_unigram else ("[CLS]", "[SEP]", "[UNK]")
+        self._first, self._last, self.unknown = (self.vocabulary[x] for x in special)
         self._tokenizer = Tokenizer.from_str(json.dumps({"version": "1.0", **self.definition})).compile()
 
     @classmethod

@@ -1,4 +1,4 @@
-"""The bundled model's recipe: a teacher labels public text, and the operators of English are fitted to it."""
+"""The recipe of a bundled model: a teacher labels text, and a language's operators are fitted to it."""
 
 from dataclasses import asdict
 from functools import cache, partial
@@ -9,7 +9,6 @@ import numpy as np
 from scipy.special import expit
 
 from jaxparse import __version__
-from jaxparse.datasets.three_classes import MEASURED, Corpora
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.engines.choice import engine_for
 from jaxparse.files.examples import Examples
@@ -20,7 +19,7 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.fitting.calibration import Fit, measure
 from jaxparse.tasks.sentiment.fitting.loop import Trainer
-from jaxparse.tasks.sentiment.fitting.settings import EnglishSettings
+from jaxparse.tasks.sentiment.fitting.settings import BundledSettings
 from jaxparse.tasks.sentiment.fitting.step import Parameters
 from jaxparse.tasks.sentiment.labels import public
 from jaxparse.tasks.sentiment.labels.queries import Queries
@@ -28,51 +27,47 @@ from jaxparse.tasks.sentiment.labels.settings import DistillSettings
 from jaxparse.tasks.sentiment.labels.shards import Shards, TransferSet
 from jaxparse.tasks.sentiment.labels.targets import Targets
 from jaxparse.tasks.sentiment.labels.transfer import teacher_labels
-from jaxparse.tasks.sentiment.languages import read_language
+from jaxparse.tasks.sentiment.sources import Sources
 from jaxparse.tasks.sentiment.starts.given.finishing import finished
 from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Penalties, Shared
 from jaxparse.tasks.sentiment.starts.given.operators import TaughtWords, operator_origin
 from jaxparse.tasks.sentiment.starts.given.start import GivenStart, Schedule
-from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
-from jaxparse.tasks.sentiment.starts.names import find_names
 from jaxparse.training.fingerprint import check_same_run, fingerprint
 from jaxparse.training.folders import ENCODER
 
 if TYPE_CHECKING:
     from jaxparse.tasks.sentiment.labels.teacher import Teacher
 
-_CODE = "en"
 # How the teacher's questions are divided. Single words come on top of these.
 _PERCENTAGES = {"ngrams": 25, "scopes": 7, "clauses": 42, "sentences": 26}
 _BATCH_TOKENS, _TOKENS_A_TEXT, _SURVEYED = 8192, 16, 100_000
 
 
 def build(
-    corpora: Corpora,
+    sources: Sources,
     encoder: EncoderSettings,
-    settings: EnglishSettings,
+    settings: BundledSettings,
     decoding: Decoding,
     directory: Path,
     seed: int,
 ) -> Model:
     """Go on from the teacher, its labels and the grammar's checkpoint in `directory`."""
-    taught, words = teach(corpora, encoder, settings, directory / ENCODER, seed)
-    start = given_start(corpora, taught, words, settings, decoding, seed)
+    taught, words = teach(sources, encoder, settings, directory / ENCODER, seed)
+    start = given_start(sources, taught, words, settings, decoding, seed)
     checkpoints = Checkpoints(directory / CHECKPOINTS)
     record = {"run": fingerprint(start.targets.examples, asdict(settings), asdict(decoding), seed)}
     check_same_run((checkpoints.meta() or record)["run"], record["run"], checkpoints.directory)
-    dev = Examples.join(corpora.sources[name].dev or Examples.of([], []) for name in MEASURED)
-    best = Trainer(start, start.schedule.training, partial(_on_dev, dev)).run(checkpoints, record)
+    best = Trainer(start, start.schedule.training, partial(_on_dev, sources.dev)).run(checkpoints, record)
     texts = start.targets.texts
     about = {"version": __version__, "texts": len(texts), "majority": 1, "held_out": None}
     return Model(finished(start.grammar(best), texts[:: 1 + len(texts) // _SURVEYED]), about=about)
 
 
 def teach(
-    corpora: Corpora, encoder: EncoderSettings, settings: EnglishSettings, directory: Path, seed: int
+    sources: Sources, encoder: EncoderSettings, settings: BundledSettings, directory: Path, seed: int
 ) -> tuple[TransferSet, TaughtWords]:
     """The teacher's labels and its reading of single words. Work that is in `directory` is not done again."""
-    labelled, unlabelled = public.teacher_targets(corpora, seed), public.unlabelled_sentences(corpora, seed)
+    labelled, unlabelled = sources.teacher(), sources.unlabelled
     quotas = {kind: settings.questions * share // 100 for kind, share in _PERCENTAGES.items()}
     asked = DistillSettings(settings.words, fillers=0, composed=0, min_count=3, shard_size=4000, **quotas)
 
@@ -83,39 +78,35 @@ def teach(
         return train_three_class_teacher(labelled, encoder, directory / CHECKPOINTS, seed)
 
     run = fingerprint(labelled.examples, unlabelled, encoder.decisive(), asked.decisive(), seed)
-    queries = partial(Queries, Examples.of([], []), unlabelled, asked, seed, _CODE)
-    taught = teacher_labels(teacher, queries, run, directory, asked.min_count)
+    queries = partial(Queries, Examples.of([], []), unlabelled, asked, seed, sources.code)
+    taught = teacher_labels(teacher, queries, run, directory, asked.min_count, sources.words)
     at = np.flatnonzero(taught.kinds == "word")
     words = [taught.texts[text] for text in at]
     features = Shards(directory).kept_array(
         "features", lambda: teacher().word_features(words[: settings.vectors])
     )
-    return taught, TaughtWords(words, taught.logits[at], features)
+    return taught, TaughtWords(words, taught.logits[at], features, bool(sources.words))
 
 
 def given_start(
-    corpora: Corpora,
+    sources: Sources,
     taught: TransferSet,
     words: TaughtWords,
-    settings: EnglishSettings,
+    settings: BundledSettings,
     decoding: Decoding,
     seed: int,
 ) -> GivenStart:
-    """The operators of English, with the teacher's labels, the sources' own and the composed text."""
+    """The language's operators, with the teacher's labels, the sources' own and the composed text."""
     parts = [
         Targets.soft(taught.texts, expit(taught.logits / settings.temperature), settings.teacher_weight),
-        public.labelled_targets(corpora, seed),
-        public.composed_targets(_CODE, corpora.held_out, settings.written_weight, seed),
+        sources.labelled,
+        public.composed_targets(sources.code, sources.held_out, settings.written_weight, seed),
     ]
     targets = Targets.join(parts).with_neutral_weight(settings.neutral_weight)
-    written = [text for own in corpora.texts.values() for text in own]
-    written += [text for split in corpora.customers.values() for text in split.train.texts]
-    names = find_names(Examples.of([], []), written, _CODE)
-    syntax, costs = (
-        Syntax(corpora.trees, corpora.tags, read_language(_CODE)),
-        (settings.l1, settings.topic_l1),
+    costs = settings.l1, settings.topic_l1
+    origin = operator_origin(
+        sources.code, targets.texts, words, sources.names, sources.syntax, decoding, settings.min_count, costs
     )
-    origin = operator_origin(_CODE, targets.texts, words, names, syntax, decoding, settings.min_count, costs)
 
     columns = [NUMBERS - 1, 1, LONGEST * WIDTH]
     penalties = Penalties(

@@ -16,7 +16,7 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.tasks.sentiment.fitting.settings import (
     AdaptSettings,
-    EnglishSettings,
+    BundledSettings,
     GrammarConfig,
     NeutralSettings,
     StarSettings,
@@ -31,13 +31,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SentimentConfig(GrammarConfig):
+    language: str = ""
     neutral: NeutralSettings = NeutralSettings()
     stars: StarSettings = StarSettings()
     adapt: AdaptSettings = AdaptSettings()
     encoder: EncoderSettings = EncoderSettings()
     distill: DistillSettings = DistillSettings()
     spans: SpanSettings = SpanSettings()
-    english: EnglishSettings = EnglishSettings()
+    english: BundledSettings = BundledSettings()
+    bundled: BundledSettings = BundledSettings()
 
     def record(self) -> dict[str, Any]:
         unused = {name for each in RECIPES.values() for name in each.sections} - RECIPES[self.kind].sections
@@ -111,19 +113,28 @@ def _neural(material: Material, config: SentimentConfig, directory: Path) -> Mod
     return learn_neural(plain, train, dev, config.recipe, config.encoder, config.spans, tuning)
 
 
-def _english(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
-    """A user's labels are too few to fit the rules of English to, so they adapt this recipe's result."""
+def _bundled(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
+    """A user's labels are too few to fit a language's rules to, so they adapt this recipe's result."""
     if material.corpora is None:
         start = "bundled" if config.adapt.start == "none" else config.adapt.start
         return _grammar(material, replace(config, adapt=replace(config.adapt, start=start)), directory)
     if config.adapt.start != "none" or directory is None:
-        raise InputError("the recipe english starts from the operators of English, and not from a model")
+        raise InputError(f"the recipe {config.kind} starts from a language's operators, and not from a model")
+    if (config.kind == "english") != (config.language in ("", "en")):
+        raise InputError("the config english builds English, and the config language any other --language")
     from jaxparse.datasets.three_classes import read_corpora
     from jaxparse.tasks.sentiment.bundled import build
+    from jaxparse.tasks.sentiment.sources import english_sources, language_sources
 
-    corpora = read_corpora(material.corpora)
-    corpora.texts["web"] += material.unlabelled
-    return build(corpora, config.encoder, config.english, config.decoding, directory, config.seed)
+    if config.kind == "english":
+        corpora, settings = read_corpora(material.corpora), config.english
+        corpora.texts["web"] += material.unlabelled
+        sources = english_sources(corpora, config.seed)
+    else:
+        settings = config.bundled
+        sources = language_sources(material.corpora, config.language, settings, config.seed)
+        sources.unlabelled.extend(material.unlabelled)
+    return build(sources, config.encoder, settings, config.decoding, directory, config.seed)
 
 
 def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | None":
@@ -140,10 +151,13 @@ RECIPES = {
     "grammar": Learner(_grammar, frozenset({"neutral", "adapt"})),
     "distilled": Learner(_distilled, frozenset({"neutral", "encoder", "distill"}), reads_unlabelled=True),
     "neural": Learner(_neural, frozenset({"encoder", "spans"})),
-    "english": Learner(
-        _english,
-        frozenset({"neutral", "adapt", "encoder", "english"}),
-        reads_unlabelled=True,
-        reads_corpora=True,
-    ),
+    **{
+        kind: Learner(
+            _bundled,
+            frozenset({"neutral", "adapt", "encoder", section}),
+            reads_unlabelled=True,
+            reads_corpora=True,
+        )
+        for kind, section in (("english", "english"), ("language", "bundled"))
+    },
 }

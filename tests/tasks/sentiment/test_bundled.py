@@ -15,13 +15,14 @@ from jaxparse.grammar.grammar import Decoding
 from jaxparse.grammar.rules import Pattern
 from jaxparse.parser import Parser
 from jaxparse.tasks.sentiment import bundled
-from jaxparse.tasks.sentiment.fitting.settings import EnglishSettings
+from jaxparse.tasks.sentiment.fitting.settings import BundledSettings
 from jaxparse.tasks.sentiment.labels import public, teacher
 from jaxparse.tasks.sentiment.languages import read_language, written
 from jaxparse.tasks.sentiment.languages.operators import read_families, tokens_of
+from jaxparse.tasks.sentiment.sources import english_sources
 from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
 
-SETTINGS = EnglishSettings(questions=500, rounds=2, min_count=1)
+SETTINGS = BundledSettings(questions=500, rounds=2, min_count=1)
 TREES = [
     parse_tree(
         f"(2 (2 (2 the) (2 {noun})) (2 (2 (2 (2 is) (2 not)) (2 (2 very) (2 {word}))) (2 (2 at) (2 night))))"
@@ -35,10 +36,10 @@ TAGS |= dict.fromkeys(PRAISE + BLAME, "ADJ")
 
 
 @pytest.fixture(scope="module")
-def corpora(reviews):
+def english(reviews):
     sources = dict.fromkeys(SOURCES, Split(reviews, reviews, reviews))
     texts = {name: list(reviews.texts) for name in (*SOURCES, "web")}
-    return Corpora(sources, {}, set(), TREES, [], texts, ["the zebra"], TAGS)
+    return english_sources(Corpora(sources, {}, set(), TREES, [], texts, ["the zebra"], TAGS), 0)
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +53,8 @@ def encoder(tiny_settings):
 
 
 @pytest.fixture(scope="module")
-def grammar(corpora, encoder, folder):
-    return bundled.build(corpora, encoder, SETTINGS, Decoding(slot_threshold=0.5), folder, 0).grammar
+def grammar(english, encoder, folder):
+    return bundled.build(english, encoder, SETTINGS, Decoding(slot_threshold=0.5), folder, 0).grammar
 
 
 def test_it_learns_three_classes_and_what_a_verb_means_when_denied(grammar):
@@ -80,12 +81,12 @@ def test_headings_ratings_and_quotations_have_rules(grammar):
     ]
 
 
-def test_the_work_is_kept_and_belongs_to_its_run(grammar, corpora, encoder, folder, monkeypatch):
+def test_the_work_is_kept_and_belongs_to_its_run(grammar, english, encoder, folder, monkeypatch):
     monkeypatch.setattr(teacher, "train_three_class_teacher", None)
-    again = bundled.build(corpora, encoder, SETTINGS, Decoding(slot_threshold=0.5), folder, 0).grammar
+    again = bundled.build(english, encoder, SETTINGS, Decoding(slot_threshold=0.5), folder, 0).grammar
     np.testing.assert_array_equal(again.logits, grammar.logits)
     with pytest.raises(InputError, match="other data, settings or seed"):
-        bundled.teach(corpora, encoder, SETTINGS, folder / "encoder", 1)
+        bundled.teach(english, encoder, SETTINGS, folder / "encoder", 1)
 
 
 def test_held_out_text_is_kept_out_of_the_composed_text():

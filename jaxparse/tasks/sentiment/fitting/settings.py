@@ -123,8 +123,8 @@ class AdaptSettings:
 
 
 @dataclass(frozen=True)
-class EnglishSettings:
-    """The bundled model's recipe."""
+class BundledSettings:
+    """The recipe of a bundled model. Only languages other than English read `public_weight`."""
 
     questions: int = 160_000
     words: int = 28_000
@@ -132,6 +132,7 @@ class EnglishSettings:
     temperature: float = 0.8
     teacher_weight: float = 2.0
     written_weight: float = 4.0
+    public_weight: float = 2.0
     neutral_weight: float = 1.25
     l1: float = 0.0005
     topic_l1: float = 0.002
@@ -147,7 +148,7 @@ class EnglishSettings:
     def __post_init__(self) -> None:
         at_least(self, questions=1, words=1, vectors=1, min_count=1, rounds=1, steps=1)
         at_least(self, l1=0, topic_l1=0, phrase_l1=0, l2=0, vector_l2=0, prune=0, phrase_threshold=0)
-        positive(self, "temperature", "teacher_weight", "written_weight", "neutral_weight")
+        positive(self, "temperature", "teacher_weight", "written_weight", "public_weight", "neutral_weight")
 
 
 @dataclass(frozen=True)

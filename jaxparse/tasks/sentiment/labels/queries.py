@@ -35,7 +35,7 @@ class Queries:
         sentences = [*wholes.items(), *((next(self._new_groups), text) for text in unlabelled)]
         Random(seed).shuffle(sentences)
         self._sentences = sentences
-        self._words = [words(text) for _, text in sentences]
+        self._words = [words(text, language=spans.query_language(code)) for _, text in sentences]
         uses_fillers = settings.fillers or settings.composed or settings.drills
         self._fillers = find_fillers(self._words, code) if uses_fillers else {}
         self._asked: set[tuple[str, ...]] = {()}

@@ -1,16 +1,19 @@
 """Short texts cut from sentences. For each token that the teacher reads, they teach the grammar most."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 
 from jaxparse.tasks.sentiment.languages import read_language, word_list
+from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.tokens import tokenize, words
 
 LONGEST_NGRAM = 4
 LONGEST_SCOPE = 7
 LONGEST_CLAUSE = 12
+_SPACE_IN_CHINESE = re.compile(r"(?<=[\u4e00-\u9fff]) (?=[\u4e00-\u9fff])")
 
 
 @cache
@@ -24,6 +27,11 @@ def clause_ends(code: str) -> frozenset[str]:
 def negators(code: str) -> frozenset[str]:
     """Those of a language, with words such as "lack" that act like them."""
     return read_language(code).negators | word_list(code, "reversers")
+
+
+def query_language(code: str) -> Language:
+    """How queries are cut into tokens. English ones keep their names and ratings, for the teacher."""
+    return DEFAULT_LANGUAGE if code == "en" else read_language(code)
 
 
 def ngrams(sentences: Sequence[Sequence[str]], sizes: range, min_count: int, code: str) -> Iterator[str]:
@@ -40,13 +48,14 @@ def ngrams(sentences: Sequence[Sequence[str]], sizes: range, min_count: int, cod
         if count < min_count:
             break
         # The placeholders for links and user names do not read back as themselves.
-        if tuple(words(text := " ".join(run))) == run:
+        text = _SPACE_IN_CHINESE.sub("", " ".join(run))
+        if tuple(words(text, language=query_language(code))) == run:
             yield text
 
 
 def clauses(text: str, code: str) -> Iterator[str]:
     """The short stretches of `text` between pauses and connectives."""
-    tokens = tokenize(text)
+    tokens = tokenize(text, query_language(code))
     breaks = [index for index, token in enumerate(tokens) if token.text in clause_ends(code)]
     for before, after in pairwise([-1, *breaks, len(tokens)]):
         # A stretch that lacks only the full stop is the sentence over again.
@@ -56,7 +65,7 @@ def clauses(text: str, code: str) -> Iterator[str]:
 
 def scopes(text: str, code: str) -> Iterator[str]:
     """Each negator or degree word with the rest of its clause, then that rest alone, to show the effect."""
-    tokens = tokenize(text)
+    tokens = tokenize(text, query_language(code))
     for first, token in enumerate(tokens):
         if token.text in negators(code) or token.text in word_list(
             code, "intensifiers", "other_degree_words"

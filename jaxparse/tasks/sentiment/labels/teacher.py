@@ -85,7 +85,12 @@ class Teacher:
         ), self.settings.max_length
 
     def ids(self, text: str) -> list[int]:
-        """The teacher reads the grammar's tokens, so it cannot teach a difference the grammar cannot see."""
+        """The teacher reads the grammar's tokens, so it cannot teach a difference the grammar cannot see.
+
+        SentencePiece reads spaces too, and knows neither "l ' eau" nor spaced Chinese, so it gets the text.
+        """
+        if self.wordpieces.is_unigram:
+            return self.wordpieces.ids(text.casefold(), self.settings.max_length)
         normal = " ".join(PLACEHOLDERS.get(word, word) for word in words(text))
         return self.wordpieces.ids(_SPACE_BEFORE_MARK.sub("", normal), self.settings.max_length)
 

@@ -14,16 +14,16 @@ FOLDER = Path(__file__).parent
 
 @cache
 def read_table(code: str, name: str) -> dict[str, Any]:
-    """The content of `CODE/NAME.toml`."""
+    """The content of `CODE/NAME.toml`, or with an empty code that of the file that all languages share."""
     return tomllib.loads((FOLDER / code / f"{name}.toml").read_text("utf-8-sig"))
 
 
 @cache
 def word_list(code: str, *names: str) -> frozenset[str]:
-    """The union of some lists in `CODE/lists.toml`. A language with no folder has none."""
+    """The union of some lists in `CODE/lists.toml`. A list that is not there is empty."""
     if not (FOLDER / code / "lists.toml").exists():
         return frozenset()
-    lists = (read_table(code, "lists")[name] for name in names)
+    lists = (read_table(code, "lists").get(name, ()) for name in names)
     return frozenset(word for own in lists for word in (own.split() if isinstance(own, str) else own))
 
 

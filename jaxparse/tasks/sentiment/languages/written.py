@@ -22,13 +22,14 @@ class Entry(NamedTuple):
 
 
 def read(code: str, name: str) -> list[Entry]:
-    """The entries of `CODE/NAME.txt`.
+    """The entries of `CODE/NAME.txt`. Every language's `phrases` end with the shared `symbols.txt`.
 
     In `sentences` and among emoticons a line is one entry. Other lines hold several, separated by `|`.
     A verb that is given as "base, past" makes two entries, and the second has the section `SECTION_past`.
     """
     entries, section, logit = list[Entry](), "", 0.0
-    for line in (FOLDER / code / f"{name}.txt").read_text("utf-8").splitlines():
+    paths = [FOLDER / code / f"{name}.txt", *[FOLDER / "symbols.txt"] * (name == "phrases")]
+    for line in (line for path in paths for line in path.read_text("utf-8").splitlines()):
         if heading := _HEADING.fullmatch(line.strip()):
             section, score = heading[1], int(heading[2])
             logit = _LOGITS[abs(score)] * (-1 if score < 0 else 1)

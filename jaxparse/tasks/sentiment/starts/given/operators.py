@@ -1,6 +1,7 @@
 """A language's operators and written entries as the origin of a fit, with a teacher's prior for each word."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from jaxparse.grammar.vectors import LONGEST
 from jaxparse.tasks.sentiment.languages import read_language, word_list, written
 from jaxparse.tasks.sentiment.languages.operators import read_families, tokens_of
 from jaxparse.tasks.sentiment.starts.given.loss import NUMBERS, Nodes
-from jaxparse.tasks.sentiment.starts.given.rules import rules_of, scopes_of
+from jaxparse.tasks.sentiment.starts.given.rules import ListedSyntax, rules_of, scopes_of
 from jaxparse.tasks.sentiment.starts.given.start import Origin, rule_table
 from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
 from jaxparse.text import markers
@@ -27,6 +28,8 @@ Phrase = tuple[str, ...]
 
 # What the ranker adds for each token of a written phrase after its first, and for one that holds rule words.
 _WRITTEN_SCORE, _OVERRULING_SCORE = 3.0, 24.0
+# The same for a word of several characters that only the teacher has labelled.
+_COMPOUND_SCORE = 1.0
 # A written entry keeps at least this share of its logit, and a strong one at least this subjectivity.
 _FLOOR, _SUBJECTIVE = 0.55, 1.4
 # The teacher cannot read emoji, so a strong one keeps this subjectivity.
@@ -35,14 +38,21 @@ _SYMBOL_SUBJECTIVE = 2.0
 _POLAR = 1.0
 # A word is dropped as a misspelling of another if that one is this many times as common.
 _COMMONER = 20
+# A word that is this far down the list is taken for a written entry that has lost its accents.
+_RARE = 3_000
 
 
 class TaughtWords(NamedTuple):
-    """What a teacher makes of single words, the commonest first. Only the first of them have features."""
+    """What a teacher makes of single words, the commonest first. Only the first of them have features.
+
+    Attributes:
+        are_listed: Whether they come from a list of the language's words, so that none is a misspelling.
+    """
 
     words: list[str]
     logits: Float[np.ndarray, "words 2"]
     features: Float[np.ndarray, "first_words features"]
+    are_listed: bool = False
 
 
 def operator_origin(
@@ -50,7 +60,7 @@ def operator_origin(
     texts: Sequence[str],
     taught: TaughtWords,
     names: set[str],
-    syntax: Syntax,
+    syntax: Syntax | ListedSyntax,
     decoding: Decoding,
     min_count: int,
     costs: tuple[float, float],
@@ -69,12 +79,17 @@ def operator_origin(
     triggers = {part for rule in rules for part in rule.pattern if part}
     needed = [word for phrase in [*known, *sorted(triggers)] for word in phrase]
     vocabulary = _vocabulary(code, texts, taught, [*markers.TOKENS, *needed], min_count)
+    spelt = [tokens_of(word, code) for word in taught.words]
+    # Where each character is a token, a taught word is a phrase. One that holds rule words is left to them.
+    compounds = [x for x in spelt if _is_compound(x) and x not in known and not _holds(x, triggers)]
+    compounds = [x for x in dict.fromkeys(compounds) if all(map(vocabulary.__contains__, x))]
     phrases = [*((word,) for word in vocabulary.entries[1:]), *(x for x in known if len(x) > 1)]
     scores = [
         (len(x) > 1 and x not in triggers)
         * ((len(x) - 1) * _WRITTEN_SCORE + _OVERRULING_SCORE * _holds(x, triggers))
         for x in phrases
     ]
+    phrases, scores = phrases + compounds, scores + [(len(x) - 1) * _COMPOUND_SCORE for x in compounds]
     scopes, boundaries = scopes_of(families, syntax, vocabulary.entries)
     zeros = np.zeros(len(phrases))
     grammar = Grammar.of(
@@ -90,6 +105,8 @@ def operator_origin(
     )
 
     size, at = len(grammar.trie), np.array([vocabulary.numbers.get(word, 0) for word in taught.words])
+    nodes_of = dict(zip(compounds, grammar.trie.find(numbered(vocabulary, compounds)).tolist(), strict=True))
+    at = np.array([node or nodes_of.get(x, 0) for node, x in zip(at.tolist(), spelt, strict=True)])
     prior, opinion = np.zeros((size, NUMBERS), np.float32), np.zeros(size, np.float32)
     opinion[at] = expit(taught.logits[:, 1])
     prior[at, :2] = opinion[at, None] ** 2 * np.column_stack(
@@ -131,6 +148,7 @@ def operator_origin(
     features[:, -3:] = np.column_stack([prior[:, :2], np.ones(size)])
 
     roles = np.repeat(has_vector[:, None], LONGEST, axis=1)
+    roles[len(vocabulary) :] = False
     for role, name in ((0, "never_first"), (-1, "never_last")):
         roles[list(map(vocabulary.number, word_list(code, name))), role] = False
 
@@ -153,6 +171,8 @@ def _written_entries(code: str) -> tuple[dict[Phrase, float], set[Phrase], set[s
     known |= {tokens_of(x.text, code): x.logit for x in written.read(code, "phrases")}
     topics = {x.text for x in fillers if x.section == "topic"}
     topics |= {re.sub(r"(?<![aeiou])y$", "ie", topic) + "s" for topic in topics}
+    neutral = (tokens_of(word, code) for word in sorted(topics | word_list(code, "groups", "people")))
+    known = dict.fromkeys(filter(_is_compound, neutral), 0.0) | known
     # A noun such as "help" or "value" is often no opinion at all.
     return known, {tokens for tokens, x in single if x.section == "noun"}, topics
 
@@ -160,7 +180,10 @@ def _written_entries(code: str) -> tuple[dict[Phrase, float], set[Phrase], set[s
 def _vocabulary(
     code: str, texts: Sequence[str], taught: TaughtWords, needed: Sequence[str], min_count: int
 ) -> Vocabulary:
-    """The taught words first, since only the first words have vectors. Rare misspellings are left out."""
+    """The taught words first, since only the first words have vectors. Rare misspellings are left out.
+
+    So is a word that only lacks the accents of a commoner one, as which it is then read.
+    """
     language = read_language(code)
     seen = Vocabulary.of(texts, language=language)
     found = np.bincount(Encoder(seen).encode(texts).tokens, minlength=len(seen)).tolist()
@@ -173,7 +196,23 @@ def _vocabulary(
         meant = None if word in language.real_words else speller.meant(word)
         return meant not in (None, word) and counts[meant or ""] >= _COMMONER * counts.get(word, 1)
 
-    return Vocabulary([*(word for word in words if not is_misspelt(word)), *needed], language)
+    listed, kept = (
+        set(single if taught.are_listed else ()),
+        {*needed, *language.real_words, *language.stop_words},
+    )
+    places = {word: _RARE for word in needed} | {word: place for place, word in enumerate(words)}
+    accented = {language.plain(x): places[x] for x in reversed(places) if language.plain(x) != x}
+
+    def lacks_accents(word: str) -> bool:
+        return word not in kept and accented.get(word, len(places)) < places[word]
+
+    words = [word for word in words if not lacks_accents(word) and (word in listed or not is_misspelt(word))]
+    return Vocabulary([*words, *needed], language)
+
+
+def _is_compound(phrase: Phrase) -> bool:
+    """Whether the tokens are the characters of one word, in a script that has no spaces."""
+    return len(phrase) > 1 and all(len(x) == 1 and unicodedata.category(x) == "Lo" for x in phrase)
 
 
 def _holds(phrase: Phrase, triggers: set[Phrase]) -> bool:

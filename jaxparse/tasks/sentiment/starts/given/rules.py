@@ -1,12 +1,14 @@
 """A language's operators as combination rules, with the ranker's weights for their scopes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float
 
 from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.tasks.sentiment.languages import read_table, word_list
 from jaxparse.tasks.sentiment.languages.operators import Family
 from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
 
@@ -14,6 +16,25 @@ from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
 _NEVER = -40.0
 # The ranges of a subjectivity's weights: for the rule's logit, the first slot and the last.
 _SUBJECTIVITY = ((0.0, 1.0), (0.0, 1.5), (0.0, 1.5))
+
+
+# What the ranker adds to a scope that ends with a function word or any other word, and before either.
+_ENDS_WITH, _ENDS_BEFORE = (-2.0, 0.8), (0.0, -0.6)
+
+
+class ListedSyntax(NamedTuple):
+    """Stands in for `Syntax` in a language with no treebank, whose function words are its `never_last`."""
+
+    code: str
+
+    def scope_weights(
+        self, kinds: Mapping[Pattern, str], vocabulary: Sequence[str]
+    ) -> tuple[dict[str, Float[np.ndarray, " features"]], Float[np.ndarray, "words 2"]]:
+        table, function_words = read_table("", "operators")["scopes"], word_list(self.code, "never_last")
+        by_kind = {kind: np.array(table.get(kind, [0.0] * scopes.FEATURES)) for kind in set(kinds.values())}
+        is_other = np.array([word not in function_words for word in vocabulary], int)
+        is_word = np.array([word.isalnum() or not word for word in vocabulary])
+        return by_kind, np.column_stack([_ENDS_WITH, _ENDS_BEFORE])[is_other] * is_word[:, None]
 
 
 def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
@@ -38,9 +59,9 @@ def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
 
 
 def scopes_of(
-    families: Sequence[Family], syntax: Syntax, vocabulary: Sequence[str]
+    families: Sequence[Family], syntax: Syntax | ListedSyntax, vocabulary: Sequence[str]
 ) -> tuple[dict[Pattern, tuple[float, ...]], Float[np.ndarray, "words 2"]]:
-    """The treebank's scope and boundary weights, made stricter: a word too many can reverse a verdict."""
+    """The syntax's scope and boundary weights, made stricter: a word too many can reverse a verdict."""
     kinds = {pattern: family.scope for family in families for pattern in family.patterns}
     weights, boundaries = syntax.scope_weights(kinds, vocabulary)
     lengths = slice(len(scopes.LENGTH_CLASSES) + 1)
