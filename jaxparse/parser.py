@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -100,6 +100,12 @@ class Parser:
         model = replace(self.model, grammar=with_weights(self.model.grammar, weights), about=about)
         return type(self)(model, self._wanted, self._threads)
 
+    def edited(self, change: Callable[[Grammar], Grammar]) -> Parser:
+        """A new parser whose grammar is `change(grammar)`, on the same engine."""
+        return type(self)(
+            replace(self.model, grammar=change(self.model.grammar)), self._wanted, self._threads
+        )
+
     def encode(
         self, texts: Iterable[str]
     ) -> tuple[Int[np.ndarray, "sentences length"], Int[np.ndarray, " sentences"]]:
@@ -125,12 +131,20 @@ class Parser:
             raise InputError("this model gives no stars; train one with --set stars.learn=true")
         return 1 + self.model.stars["thresholds"].searchsorted(self._engine.logits(as_texts(texts)))
 
+    def more_columns(self, texts: Iterable[str]) -> dict[str, Any]:
+        """The fields that only some parsers add to a record, `stars` and `language`, as a list each."""
+        return {"stars": self.predict_stars(texts).tolist()} if self.model.stars else {}
+
     def table(self, texts: str | Iterable[str], *, drivers: bool = True) -> pa.Table:
         """An Arrow table of `label`, `p_positive`, `p_neutral` and, if wanted, `drivers` and `reason`."""
-        from jaxparse.frames.table import table_of
+        import pyarrow as pa
+
+        from jaxparse.frames.table import MORE_FIELDS, table_of
 
         table = table_of(self.model, self._engine, listed := as_texts(texts), drivers)
-        return table.append_column("stars", [self.predict_stars(listed)]) if self.model.stars else table
+        for name, values in self.more_columns(listed).items():
+            table = table.append_column(field := MORE_FIELDS.field(name), pa.array(values, field.type))
+        return table
 
     def columns(self, texts: str | Iterable[str], *names: str) -> dict[str, Any]:
         """What the commands write: each text's verdict, and `names`, as in `trees.columns.columns_of`."""
@@ -161,9 +175,9 @@ class Parser:
             for text, found in zip(listed, engine.trees(listed, int(top_k)), strict=True):
                 scores, trees = zip(*found, strict=True)
                 parses.append(Parse(text, decide(trees[0].logit, trees[0].subjectivity, band), trees, scores))
-        if self.model.stars:
-            for parse, stars in zip(parses, self.predict_stars(listed).tolist(), strict=True):
-                vars(parse)["stars"] = stars
+        for name, values in self.more_columns(listed).items():
+            for parse, value in zip(parses, values, strict=True):
+                vars(parse)[name] = value
         return parses[0] if is_one_text(texts) else parses
 
     def _best_tree(self, text: str) -> Scored:
@@ -178,9 +192,8 @@ class Parser:
             fields: For each text, more keys to begin its record with.
         """
         listed, more = as_texts(texts), None if fields is None else list(fields)
-        if self.model.stars:
-            graded = zip(more or [{}] * len(listed), self.predict_stars(listed).tolist(), strict=False)
-            more = [{**own, "stars": stars} for own, stars in graded]
+        for name, values in self.more_columns(listed).items():
+            more = [{**own, name: x} for own, x in zip(more or [{}] * len(listed), values, strict=False)]
         return self._engine.json_lines(listed, record_openings(listed, more))
 
     def save(self, path: str | os.PathLike[str]) -> None:

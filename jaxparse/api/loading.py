@@ -9,7 +9,14 @@ from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.parser import Parser
-from jaxparse.store.opening import load_model, load_opinion_model, load_syntax_model
+from jaxparse.store.model import Model
+from jaxparse.store.opening import (
+    bundled_languages,
+    bundled_path,
+    load_model,
+    load_opinion_model,
+    load_syntax_model,
+)
 
 if TYPE_CHECKING:
     from jaxparse.tasks.opinions.finder import OpinionFinder
@@ -19,15 +26,18 @@ if TYPE_CHECKING:
 def load(
     path: str | os.PathLike[str] | None = None,
     *,
+    language: str | None = None,
     neutral_band: float | None = None,
     overrides: Mapping[str, float] | str | os.PathLike[str] | None = None,
     engine: str = "auto",
     threads: int | None = None,
 ) -> Parser:
-    """The parser in a training folder or an exported file, or without `path` the bundled English one.
+    """The parser in a training folder or an exported file, or without `path` a bundled one.
 
     Args:
         path: Local, in a bucket (`gs://`, `s3://`, `az://`), or on the Hugging Face hub: `hf://owner/name`.
+        language: Which bundled model: `en` (the default), `de`, `es`, `fr`, `it`, `pt` or `zh`. With `auto`,
+            each text is parsed by the model of its language, and records and tables gain `language`.
         neutral_band: Call a text neutral if its probability is this close to one half, and only then.
         overrides: Phrases, each with the probability of being positive that replaces the dictionary's.
             Or the path of a file of them, as for `--overrides`.
@@ -35,18 +45,30 @@ def load(
             model, unless JAX has a GPU or TPU plugin. Both find the same trees.
         threads: The most that the native engine uses in one call. By default, one for each core.
     """
-    model = load_model(path)
-    grammar = model.grammar
-    if neutral_band is not None:
-        grammar = replace(grammar, decoding=replace(grammar.decoding, neutral_band=neutral_band), banded=True)
+    if language is not None and path is not None:
+        raise InputError("language chooses a bundled model, so it takes no path")
     if isinstance(overrides, str | os.PathLike):
         from jaxparse.files.overrides import read_overrides
 
         overrides = read_overrides(overrides)
     elif not (overrides is None or hasattr(overrides, "items")):
         raise InputError("overrides must map phrases to probabilities, or be the path of a file of them")
-    grammar = with_overrides(grammar, overrides) if overrides else grammar
-    return Parser(replace(model, grammar=grammar), engine, threads)
+
+    def opened(path: str | os.PathLike[str] | None) -> Model:
+        model = load_model(path)
+        grammar = model.grammar
+        if neutral_band is not None:
+            decoding = replace(grammar.decoding, neutral_band=neutral_band)
+            grammar = replace(grammar, decoding=decoding, banded=True)
+        return replace(model, grammar=with_overrides(grammar, overrides) if overrides else grammar)
+
+    if language == "auto":
+        from jaxparse.api.mixed import MixedParser
+
+        return MixedParser(
+            {code: opened(bundled_path(code)) for code in bundled_languages()}, engine, threads
+        )
+    return Parser(opened(path if language is None else bundled_path(language)), engine, threads)
 
 
 def load_opinions(

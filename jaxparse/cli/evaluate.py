@@ -3,8 +3,10 @@
 import argparse
 import json
 from contextlib import nullcontext
+from functools import partial
 
-from jaxparse.cli.language import warn_if_unknown
+import jaxparse
+from jaxparse.cli.language import add_language_option, chosen_language, chosen_model, warn_if_unknown
 from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
 
@@ -16,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="default: with CONFIG, one trained now; with --data, the bundled model",
     )
+    add_language_option(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--dev", action="store_true", help="score the development set, to choose settings")
     parser.add_argument("--quick", action="store_true", help="skip ablations, baselines and tree measures")
@@ -38,15 +41,19 @@ def run(args: argparse.Namespace) -> None:
         raise argparse.ArgumentError(
             None, f"--data scores a model on a file, with no CONFIG but {but}, and no --set, --dev or --out"
         )
-    if args.model is not None and args.out:
+    if args.language == "auto" and args.data is None:
+        raise argparse.ArgumentError(None, "--language auto needs --data FILE")
+    model, language = (None, "auto") if chosen_language(args) == "auto" else (chosen_model(args), None)
+    if model is not None and args.out:
         raise argparse.ArgumentError(None, "--out keeps the models that eval trains, so it takes no --model")
-    if args.overrides is not None and (task is not TASKS[first] or not (args.data or args.model)):
+    if args.overrides is not None and (task is not TASKS[first] or not (args.data or model)):
         raise argparse.ArgumentError(None, f"--overrides corrects a {first} model; give --data or --model")
     reports = join_hosts(args)
     cache_compilations()
     commands, source = task.commands(), Source(args.data, file_options(args), args.data_dir)
     with run_folder(args.out, everything=True) if args.out else nullcontext() as out:
-        trial = Trial(args.model, args.dev, args.quick, out, args.overrides, warn_if_unknown)
+        load = partial(jaxparse.load, model, language=language, overrides=args.overrides)
+        trial = Trial(model, args.dev, args.quick, out, load, warn_if_unknown)
         report = commands.evaluate(config, source, trial)
     if reports:
         print(json.dumps(report) if args.json else commands.describe(report))

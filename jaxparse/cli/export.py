@@ -6,6 +6,7 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
+from jaxparse.cli.language import add_language_option, chosen_model
 from jaxparse.errors import InputError
 
 PLATFORMS = ("cpu", "cuda", "tpu")
@@ -16,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="DIR", help="a training folder or exported file (default: bundled)"
     )
+    add_language_option(parser, auto=False)
     parser.add_argument("--out", metavar="FILE", required=True, help="the file to write, or its URL")
     parser.add_argument("--overrides", metavar="FILE", help="corrections to keep in the exported model")
     form = parser.add_mutually_exclusive_group()
@@ -53,7 +55,7 @@ def _write(args: argparse.Namespace, out: Path) -> str:
     for file in (out / MODEL_FILE, out / _CARD) if args.model_card else (out,):
         if file.is_file() and file.stat().st_size and not args.overwrite:
             raise InputError(f"{file} exists; choose another name, or pass --overwrite")
-    model = load_model(args.model)
+    model = load_model(chosen_model(args))
     if args.overrides is not None:
         model = replace(model, grammar=with_overrides(model.grammar, read_overrides(args.overrides)))
     if args.stablehlo:

@@ -77,7 +77,7 @@ class Job:
             for rows in self.chunks:
                 self._write_lines(parser, rows, top_k, more)
         else:
-            self._write_batches(self._batches(parser, top_k, details, more))
+            self.write_batches(self._batches(parser, top_k, details, more))
 
     def write_table(
         self,
@@ -89,7 +89,7 @@ class Job:
         """Verdicts that are already objects. `more_cells` gives each one's cells under the names `more`."""
         from jaxparse.reports.tables import record_batches
 
-        self._write_batches(record_batches(records, more, more_cells, details))
+        self.write_batches(record_batches(records, more, more_cells, details))
 
     def write_bytes(self, parts: Iterable[bytes]) -> None:
         write_utf8(self.out, parts)
@@ -125,7 +125,7 @@ class Job:
             ours = {**verdict_columns(texts, found, {}), **(more(texts) if more else {})}
             yield Batch([row.fields for row in rows], ours)
 
-    def _write_batches(self, batches: Iterable["Batch"]) -> None:
+    def write_batches(self, batches: Iterable["Batch"]) -> None:
         # Each format's module is imported only to write it.
         write = import_module(f"jaxparse.reports.{self.form}").write_batches
         if self.form == "csv":

@@ -4,6 +4,7 @@ import argparse
 import logging
 from pathlib import PurePath
 
+from jaxparse.cli.language import add_language_option, chosen_model
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.streams import open_output, refuse_overwriting
 from jaxparse.errors import InputError
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
     )
     source.add_argument("--data", metavar="FILE", help="count a lexicon in this file of texts and labels")
+    add_language_option(parser, auto=False)
     parser.add_argument("--output", metavar="FILE", help="separated by tabs, or by commas if it ends in .csv")
     parser.add_argument(
         "--min-count",
@@ -36,6 +38,8 @@ def run(args: argparse.Namespace) -> None:
     suffix = PurePath(output or "").suffix.lower()
     if args.data is None and (args.min_count is not None or file_options(args) != DETECT):
         raise argparse.ArgumentError(None, "--min-count and the options for reading a file need --data FILE")
+    if args.data is not None and args.language is not None:
+        raise argparse.ArgumentError(None, "--language chooses a bundled model, so it takes no --data")
     if suffix in _OTHER_FORMATS:
         raise argparse.ArgumentError(None, f"--output cannot write {suffix} files; use .tsv, .csv or .txt")
     refuse_overwriting(output, {"--data": args.data, "--model": args.model})
@@ -46,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
 
     language = None
     if args.data is None:
-        model = load_model(args.model)
+        model = load_model(chosen_model(args))
         if model.network:
             raise InputError("a neural parser has no dictionary: its encoder reads each word in context")
         logits, ruling = dictionary_of(model.grammar), rule_words(model.grammar)

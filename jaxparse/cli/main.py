@@ -23,6 +23,7 @@ _COMMANDS = {
     "serve": ("serve", "answer requests over HTTP, with a page to try it on"),
     "opinions": ("opinions", "find who thinks what about what"),
     "transcript": ("transcript", "give each turn of a call or a meeting a verdict, by speaker and item"),
+    "compare": ("compare", "flag translations whose sentiment or negation differs from their source's"),
     "syntax": ("syntax", "tag words, and find their dependency trees"),
 }
 

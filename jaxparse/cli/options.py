@@ -35,7 +35,11 @@ def config_of(args: argparse.Namespace, start: str | None = None) -> "Config":
     changes = {key: read_value(text) for key, text in args.set}
     if start is not None or default_start(args.config, changes) == "auto":
         changes["adapt.start"] = start or changes.get("adapt.start", "auto")
+    if args.language is not None:
+        changes["language"] = args.language
     config = load_config(args.config, changes)
+    if args.language is not None and not hasattr(config, "language"):
+        raise argparse.ArgumentError(None, f"a model of kind {config.kind!r} takes no --language")
     if start not in (None, "none") and not hasattr(config, "adapt"):
         raise argparse.ArgumentError(None, f"a model of kind {config.kind!r} cannot start --from another")
     if args.data is not None:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jaxparse
-from jaxparse.cli.language import warn_if_unknown
+from jaxparse.cli.language import add_language_option, chosen_language, warn_if_unknown
 from jaxparse.cli.report import add_report_options, page_batches, report_columns
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stream_options(parser)
+    add_language_option(parser)
     parser.add_argument(
         "--details", action="store_true", help="draw every node, with both probabilities and its rule"
     )
@@ -49,18 +50,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    language = chosen_language(args)
+    if args.topics is not None and language not in (None, "en"):
+        raise argparse.ArgumentError(None, "--topics reads only English, so it takes no other --language")
     inputs = {"--overrides": args.overrides, "--topics": topics_file(args)}
     with open_job(args, inputs, compiles=False) as job, ExitStack() as stack:
+        if language == "auto" and job.form == "html" and job.columns is not None:
+            job = replace(job, columns=list(dict.fromkeys([*job.columns, "language"])))
         groups, given = report_columns(args, job)
         overrides = None if args.overrides is None else read_overrides(args.overrides)
         parser = jaxparse.load(
             args.model,
+            language=language,
             neutral_band=args.neutral_band,
             overrides=overrides,
             engine=args.engine,
             threads=args.threads,
         )
-        warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
+        if language != "auto":
+            warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
         if args.least_sure:
@@ -84,8 +92,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _more(parser: "Parser", topics: "Topics | None", form: str, texts: list[str]) -> dict[str, Any]:
     """The columns that only some models and flags give."""
-    stars = {"stars": parser.predict_stars(texts).tolist()} if parser.model.stars else {}
-    return stars | (topics.columns(texts, parser, arrow=form == "parquet") if topics else {})
+    found = topics.columns(texts, parser, arrow=form == "parquet") if topics else {}
+    return parser.more_columns(texts) | found
 
 
 def _count(value: str) -> int:

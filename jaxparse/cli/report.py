@@ -59,4 +59,7 @@ def page_batches(
         mentions = (
             [[Mention(*x[:4]) for x in own] for _, own in topics.assign(texts, parser)] if topics else None
         )
-        yield Batch(texts, [row.fields for row in rows], found, mentions)
+        fields = [row.fields for row in rows]
+        if codes := parser.more_columns(texts).get("language"):
+            fields = [{"language": code or "unknown", **own} for code, own in zip(codes, fields, strict=True)]
+        yield Batch(texts, fields, found, mentions)

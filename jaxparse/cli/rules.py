@@ -5,6 +5,8 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from jaxparse.cli.language import add_language_option, chosen_model
+
 _SHOWN_ENTRIES, _SHOWN_DENIALS = 40, 15
 
 
@@ -12,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="PATH", help="a training folder or exported file (default: bundled)"
     )
+    add_language_option(parser, auto=False)
     parser.add_argument(
         "--search", metavar="WORD", help="show the numbers of this word or phrase, and its entries and rules"
     )
@@ -24,7 +27,7 @@ def run(args: argparse.Namespace) -> None:
     from jaxparse.grammar import listing
     from jaxparse.store.opening import load_model
 
-    grammar = load_model(args.model).grammar
+    grammar = load_model(chosen_model(args)).grammar
     rules, denials = listing.list_rules(grammar, args.search), listing.list_denials(grammar, args.search)
     entries = [] if args.search is None else listing.search_dictionary(grammar, args.search)
     sentences = listing.sentence_factors(grammar)

@@ -5,6 +5,7 @@ import os
 from importlib.util import find_spec
 
 import jaxparse
+from jaxparse.cli.language import add_language_option, chosen_language
 from jaxparse.errors import InputError
 from jaxparse.serve.limits import TOKEN_VARIABLE, Limits
 
@@ -12,6 +13,7 @@ from jaxparse.serve.limits import TOKEN_VARIABLE, Limits
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, limits = parser.add_argument, Limits()
     add("--model", metavar="PATH", help="a training folder or exported file (default: bundled)")
+    add_language_option(parser)
     add("--overrides", metavar="FILE", help="phrases and polarities that correct the dictionary")
     add("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     add("--port", type=_port, default=8000, help="0 takes any that is free (default: %(default)s)")
@@ -38,12 +40,14 @@ def run(args: argparse.Namespace) -> None:
     overrides = None if args.overrides is None else read_overrides(args.overrides)
     with bind(args.host, args.port) as listener:
         warn_if_open(listener.getsockname()[0], token)
-        parser = jaxparse.load(args.model, overrides=overrides, threads=args.threads)
+        parser = jaxparse.load(
+            args.model, language=chosen_language(args), overrides=overrides, threads=args.threads
+        )
         if parser.engine != "native":
             cache_compilations()
             parser.parse("The first text compiles the chart.")
         limits = Limits(args.max_bytes, args.max_texts, args.max_requests)
-        serve(make_app(Answers(parser, args.threads, overrides), limits, token), listener, limits)
+        serve(make_app(Answers(parser, overrides=overrides), limits, token), listener, limits)
 
 
 def _count(value: str) -> int:

@@ -20,6 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MODEL",
         help="the model to start from: a path, bundled, none, or auto (the default with --data alone)",
     )
+    parser.add_argument(
+        "--language",
+        type=str.lower,
+        metavar="CODE",
+        help="the bundled model to start from (default: that of the file's language), or to build",
+    )
     parser.add_argument("--unlabelled", metavar="FILE", help="more texts, for a teacher to label")
     earlier = parser.add_mutually_exclusive_group()
     earlier.add_argument("--resume", action="store_true", help="go on from the checkpoint in DIR")

@@ -14,6 +14,7 @@ from jaxparse.trees.strings import Strings
 DRIVERS = pa.list_(pa.struct([("phrase", pa.string()), ("weight", pa.float64())]))
 _VERDICT = [("label", pa.string()), ("p_positive", pa.float64()), ("p_neutral", pa.float64())]
 SCHEMA = pa.schema([*_VERDICT, ("drivers", DRIVERS), ("reason", pa.string())])
+MORE_FIELDS = pa.schema([("stars", pa.int64()), ("language", pa.string())])
 # On the JAX engine, a batch's trees are some 100 times the size of its text.
 _BATCH_CHARACTERS = 1_000_000
 

@@ -1,7 +1,6 @@
 """What the server computes, apart from HTTP."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import lru_cache
 
 from jaxparse.files.overrides import WORD_PROBABILITIES
@@ -22,8 +21,11 @@ class Answers:
     def __init__(
         self, parser: Parser, threads: int | None = None, overrides: Mapping[str, float] | None = None
     ) -> None:
-        """`overrides` are those that `parser` was loaded with. The page adds them to its download."""
-        self.parser, self._threads, self._overrides = parser, threads, dict(overrides or {})
+        """`overrides` are those that `parser` was loaded with. The page adds them to its download.
+
+        `threads` has no effect: a corrected parser uses as many as `parser`.
+        """
+        self.parser, self._overrides = parser, dict(overrides or {})
         self._corrected = lru_cache(_KEPT_CORRECTIONS)(self._correct)
 
     def records(self, question: Texts) -> bytes:
@@ -43,8 +45,7 @@ class Answers:
 
     def _correct(self, overrides: tuple[tuple[str, str | float], ...]) -> Parser:
         given = {phrase: WORD_PROBABILITIES[x] if isinstance(x, str) else x for phrase, x in overrides}
-        model = replace(self.parser.model, grammar=with_overrides(self.parser.model.grammar, given))
-        return Parser(model, self.parser.engine, self._threads)
+        return self.parser.edited(lambda grammar: with_overrides(grammar, given))
 
 
 def _verdict(parse: Verdict) -> dict[str, object]:

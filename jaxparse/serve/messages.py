@@ -55,6 +55,7 @@ class Record(Verdict):
     text: str
     reason: str
     stars: int | None = None
+    language: str | None = None
     tree: Node
 
 

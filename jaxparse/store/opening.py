@@ -15,8 +15,22 @@ BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
 EARLIER_BUNDLED = (BUNDLED.with_name("english-1.npz"), BUNDLED.with_name("english-2.npz"))
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
+_LANGUAGES = BUNDLED.with_name("languages")
 # What a training folder holds.
 MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
+
+
+def bundled_languages() -> list[str]:
+    """The codes of the languages that have a bundled model, English first."""
+    return ["en", *sorted(path.stem for path in _LANGUAGES.glob("*.npz"))]
+
+
+def bundled_path(code: str) -> Path:
+    if code not in (codes := bundled_languages()):
+        raise InputError(
+            f"there is no bundled model for the language {code!r}; choose from {', '.join(codes)}"
+        )
+    return BUNDLED if code == "en" else _LANGUAGES / f"{code}.npz"
 
 
 def load_model(path: str | os.PathLike[str] | None) -> Model:

@@ -35,7 +35,8 @@ def default_start(name: str | Path | None, changes: Mapping[str, object]) -> str
     A config, or a setting that only training from nothing reads, asks for training from nothing.
     """
     sections = {key.partition(".")[0] for key in read_settings(None, changes)}
-    return "auto" if name is None and sections <= {"seed", "adapt", "neutral", "stars", "encoder"} else "none"
+    adapting = {"seed", "language", "adapt", "neutral", "stars", "encoder"}
+    return "auto" if name is None and sections <= adapting else "none"
 
 
 def load_config(name: str | Path | None = None, changes: Mapping[str, object] | None = None) -> Config:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, cast
 
 from jaxparse.files.options import FileOptions
+from jaxparse.parser import Parser
 from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.training.config import Config
 
@@ -27,7 +28,7 @@ class Trial(NamedTuple):
         on_dev: Score the development text, for choosing settings.
         quick: Skip ablations, baselines and the like.
         out: Keep each split's training here, so that an interrupted evaluation goes on where it stopped.
-        overrides: A file of corrections to apply to the stored model's dictionary.
+        load: Opens that model as a sentiment parser, with any corrections that were asked for.
         check_words: Called with a file's texts and the model's vocabulary, to warn of another language.
     """
 
@@ -35,7 +36,7 @@ class Trial(NamedTuple):
     on_dev: bool
     quick: bool
     out: Path | None
-    overrides: str | None
+    load: Callable[[], Parser]
     check_words: Callable[[Iterable[str], Vocabulary], None]
 
 

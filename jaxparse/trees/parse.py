@@ -11,9 +11,11 @@ class Parse(Verdict):
 
     Attributes:
         stars: From 1 to 5, if the model learned five grades. Otherwise None.
+        language: The code that `language="auto"` found, if it found one. Otherwise None.
     """
 
     stars: int | None = None
+    language: str | None = None
     _numbers: tuple[float, float | None] | None = None
 
     @classmethod
@@ -42,11 +44,14 @@ class Parse(Verdict):
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy holds the tree, and not the parser."""
-        return {name: getattr(self, name) for name in ("text", "label", "trees", "scores", "stars")}
+        return {name: getattr(self, name) for name in ("text", "label", "trees", "scores")} | self._more()
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--format jsonl` writes."""
-        return super().to_dict() | ({"stars": self.stars} if self.stars else {})
+        return super().to_dict() | self._more()
+
+    def _more(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in ("stars", "language") if name in vars(self)}
 
     @property
     def p_positive(self) -> float:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,13 +10,10 @@ from typing import Any
 from jaxparse.errors import InputError
 from jaxparse.files.labelled import read_labelled
 from jaxparse.files.options import FileOptions
-from jaxparse.files.overrides import read_overrides
 from jaxparse.files.tables import read_texts
-from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.listing import rule_table, strongest_rules
 from jaxparse.parser import Parser
-from jaxparse.store.model import Model
-from jaxparse.store.opening import load_model
+from jaxparse.tasks.sentiment.adapting.choice import open_start
 from jaxparse.tasks.sentiment.adapting.report import compare_with_bundled, describe_adaptation
 from jaxparse.tasks.sentiment.experiments import (
     evaluate_config,
@@ -78,7 +74,8 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
             f"{beside('naive Bayes', held_out_baseline)}. These texts also chose the epoch."
         )
         if source.file is not None:
-            bundled = evaluate_model(load_model(None), material.with_dev(config)[1])
+            start = open_start("bundled", config.language, material.train.texts)
+            bundled = evaluate_model(start, material.with_dev(config)[1])
             key, name = ("macro_f1", "macro-F1") if classes else ("accuracy", "accuracy")
             parts.append(compare_with_bundled(name, (classes or held_out)[key], bundled[key]))
     if model.grammar.rules:
@@ -94,20 +91,15 @@ def evaluate(config: SentimentConfig, source: Source, trial: Trial) -> dict[str,
         if (examples.targets == 0.5).all():
             raise InputError(f"{source.file} has no positive or negative rows. {note}")
         logger.info("%s", note)
-        stored = _stored_model(trial)
-        trial.check_words(examples.texts, stored.grammar.vocabulary)
-        report = evaluate_model(stored, examples)
+        parser = trial.load()
+        if config.language != "auto":
+            trial.check_words(examples.texts, parser.model.grammar.vocabulary)
+        report = evaluate_model(parser, examples)
         # A file with labels of another kind is still measured on its polarities.
         with suppress(InputError):
-            if stored.stars:
+            if parser.model.stars:
                 graded = read_labelled(source.file, source.options, False, keep_neutral=True, graded=True)[0]
-                report["stars"] = {"texts": star_report(Parser(stored), graded)}
+                report["stars"] = {"texts": star_report(parser, graded)}
         return report
-    model = None if trial.model is None else _stored_model(trial)
+    model = None if trial.model is None else trial.load().model
     return evaluate_config(config, source.data_dir, model, not trial.quick, trial.on_dev, trial.out)
-
-
-def _stored_model(trial: Trial) -> Model:
-    model = load_model(trial.model)
-    overrides = {} if trial.overrides is None else read_overrides(trial.overrides)
-    return replace(model, grammar=with_overrides(model.grammar, overrides)) if overrides else model

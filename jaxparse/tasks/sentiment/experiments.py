@@ -43,11 +43,11 @@ _SEEN = {
 }
 
 
-def evaluate_model(model: Model, examples: Examples) -> dict[str, Any]:
+def evaluate_model(model: Model | Parser, examples: Examples) -> dict[str, Any]:
     """Accuracy is on the polar texts. Any neutral ones add the measures of three classes."""
-    parser, sided = Parser(model), polar(examples)
+    parser, sided = model if isinstance(model, Parser) else Parser(model), polar(examples)
     others = {"baselines": {"majority": np.full(len(sided), float(majority(sided.targets)))}}
-    report = score(parser.predict_proba(sided.texts), others, sided.targets, _tie(model))
+    report = score(parser.predict_proba(sided.texts), others, sided.targets, _tie(parser.model))
     return report | _class_measures(parser, examples)
 
 
@@ -71,7 +71,7 @@ def evaluate_config(
     name = config.data.name
     on_dev = on_dev or name.endswith("/dev")
     if model or config.adapt.start != "none":
-        _check_unseen(model or open_start(config.adapt.start), name)
+        _check_unseen(model or open_start(config.adapt.start, config.language), name)
     splits = splits_of(config, data_dir)
     if on_dev and splits[0].dev is None and not name.endswith("/dev"):
         raise InputError(f"{name} is cross-validated, and has no development set")

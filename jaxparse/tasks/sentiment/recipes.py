@@ -72,7 +72,9 @@ def _grammar(material: Material, config: SentimentConfig, directory: Path | None
     if config.adapt.start != "none":
         from jaxparse.tasks.sentiment.adapting.choice import adapted_model
 
-        if model := adapted_model(material, config.adapt, config.encoder, directory, config.seed):
+        if model := adapted_model(
+            material, config.adapt, config.encoder, directory, config.seed, config.language
+        ):
             return model
         is_polar = material.train.targets != 0.5
         if material.three_classes and np.sum(~is_polar) < FEWEST_NEUTRAL:

@@ -1,6 +1,8 @@
 """What training on a user's labels starts from, and whether a teacher's labels of other text are added."""
 
 import logging
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,31 +14,50 @@ from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import InputError
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.store.opening import CHECKPOINTS, load_model
+from jaxparse.store.opening import CHECKPOINTS, bundled_languages, bundled_path, load_model
 from jaxparse.tasks.sentiment.adapting.trials import Adaptation, Trials
 from jaxparse.tasks.sentiment.fitting.settings import AdaptSettings
 from jaxparse.tasks.sentiment.labels.targets import Targets, balanced
 from jaxparse.tasks.sentiment.material import Material
 from jaxparse.text.coverage import unknown_share
+from jaxparse.text.detection import LanguageDetector
 from jaxparse.training.folders import ENCODER, or_scratch
 
 logger = logging.getLogger(__name__)
 
 # The teacher reads its labels often enough to have seen this many, but no more than `_MOST_READINGS` times.
 _TEACHER_TEXTS, _MOST_READINGS = 4_000, 8
+_DETECTED_TEXTS = 1_000
 _MOST_UNLABELLED, _TAUGHT_WEIGHT = 50_000, 0.5
 
 
-def open_start(name: str) -> Model:
-    """The model that a value of `adapt.start` names."""
-    return load_model(None if name in ("auto", "bundled") else name)
+def open_start(name: str, language: str = "", texts: Sequence[str] = ()) -> Model:
+    """The model that a value of `adapt.start` names.
+
+    Args:
+        language: Which bundled model. By default, that of the language that most of `texts` are in.
+    """
+    if name not in ("auto", "bundled"):
+        return load_model(name)
+    if language not in ("", "auto"):
+        return load_model(bundled_path(language))
+    models = {code: load_model(bundled_path(code)) for code in bundled_languages()}
+    detector = LanguageDetector({code: model.grammar.vocabulary for code, model in models.items()})
+    found = Counter(detector.detect(texts[:: 1 + len(texts) // _DETECTED_TEXTS]))
+    return models[max(found, key=found.__getitem__, default=None) or "en"]
 
 
 def adapted_model(
-    material: Material, settings: AdaptSettings, encoder: EncoderSettings, directory: Path | None, seed: int
+    material: Material,
+    settings: AdaptSettings,
+    encoder: EncoderSettings,
+    directory: Path | None,
+    seed: int,
+    language: str = "",
 ) -> Model | None:
     """The start fitted to the labels. None if the start is "auto", and nothing is the better start."""
-    start, is_auto = material.start or open_start(settings.start), settings.start == "auto"
+    start = material.start or open_start(settings.start, language, material.train.texts)
+    is_auto, code = settings.start == "auto", start.grammar.vocabulary.language.code
     if start.network or start.syntax or not start.grammar.decoding.linear:
         raise InputError(
             "training can start from a sentiment grammar with linear rules, and not from a neural parser, "
@@ -47,7 +68,8 @@ def adapted_model(
     elif is_auto and unknown_share(material.train.texts, start.grammar.vocabulary) > 0.5:
         logger.info("Learning from nothing: the bundled model does not know most of these words.")
         return None
-    name = "the bundled model" if settings.start in ("auto", "bundled") else "the starting model"
+    bundled = "the bundled model" + f" for {code}" * (code != "en")
+    name = bundled if settings.start in ("auto", "bundled") else "the starting model"
     logger.info("Adapting %s to these labels. With --from none, training starts from nothing.", name)
     adaptation = Adaptation(start, material, settings, seed)
     trials = adaptation.cross_validate()
