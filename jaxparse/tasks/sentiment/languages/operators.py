@@ -35,14 +35,12 @@ class Family(NamedTuple):
 def read_families(code: str) -> list[Family]:
     """In a family's `forms`, `X` is a slot and `(a/b)` is a choice. Its `ranges` may name a shared table."""
     own, shared, families = read_table(code, "operators"), read_table("", "operators"), []
-    taken: set[Pattern] = set()
     for family in map(dict, own["family"] + shared["family"]):
         forms = [form for listed in family.pop("forms") for form in expand(listed)]
         parts = [[tokens_of(part, code) for part in f" {form} ".split(" X ")] for form in forms]
         patterns = [Pattern(*part) if len(part) == 3 else Pattern(part[0], (), part[1]) for part in parts]
         # Two spellings may be read as the same tokens.
-        patterns = [pattern for pattern in dict.fromkeys(patterns) if pattern not in taken]
-        taken.update(patterns)
+        patterns = list(dict.fromkeys(patterns))
         if isinstance(family["ranges"], str):
             family["ranges"] = (shared["ranges"] | own.get("ranges", {}))[family["ranges"]]
         families.append(Family(patterns=patterns, **family))

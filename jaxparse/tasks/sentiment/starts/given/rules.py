@@ -38,10 +38,15 @@ class ListedSyntax(NamedTuple):
 
 
 def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
-    """Every rule that can apply, with each number in the middle of its range, and how far each may move."""
-    rules = {}
+    """Every rule that can apply, with each number in the middle of its range, and how far each may move.
+
+    Families may share a pattern. The first of them decides its scope, and the first with a range for some
+    fillers decides what it does to those.
+    """
+    rules, owners = {}, dict[tuple[Pattern, str], Family]()
     for family in families:
         for slots, (constant, *multiples) in family.ranges.items():
+            patterns = [x for x in family.patterns if owners.setdefault((x, slots), family) is family]
             # A rule reads the size of a slot's logit, and a range is for a multiple of the logit itself.
             sized = [
                 np.multiply(x, 1 if slot == "P" else -1) for x, slot in zip(multiples, slots, strict=True)
@@ -49,7 +54,7 @@ def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
             ranges = np.array([constant, *[(0, 0), *sized][-2:], family.subjectivity, *_SUBJECTIVITY])
             for label, sign in (("N", -1), ("P", 1)):
                 signed = ranges * np.repeat([sign, 1], [3, 4])[:, None]
-                for pattern in family.patterns if family.denies or signed[:3].max() > 0 else ():
+                for pattern in patterns if family.denies or signed[:3].max() > 0 else ():
                     rank = family.rank + sum(map(len, pattern))
                     rule = Rule(label, pattern, slots, family.kind, (), rank, denies=family.denies)
                     rules[rule.with_numbers((signed.mean(axis=1).round(6) + 0.0).tolist())] = (
@@ -62,7 +67,7 @@ def scopes_of(
     families: Sequence[Family], syntax: Syntax | ListedSyntax, vocabulary: Sequence[str]
 ) -> tuple[dict[Pattern, tuple[float, ...]], Float[np.ndarray, "words 2"]]:
     """The syntax's scope and boundary weights, made stricter: a word too many can reverse a verdict."""
-    kinds = {pattern: family.scope for family in families for pattern in family.patterns}
+    kinds = {pattern: family.scope for family in reversed(families) for pattern in family.patterns}
     weights, boundaries = syntax.scope_weights(kinds, vocabulary)
     lengths = slice(len(scopes.LENGTH_CLASSES) + 1)
     for kind, own in weights.items():
