@@ -6,11 +6,11 @@ tokenised text (`ca n't`) agree with its raw form.
 
 import html
 import re
-import unicodedata
 from collections.abc import Container, Iterator, Sequence
 from functools import cache, lru_cache
 
 from jaxparse.text import markers
+from jaxparse.text.characters import DASHES, normalised
 from jaxparse.text.flags import BEGINS_PIECE, shape, word_flags
 from jaxparse.text.hashtags import split_run
 from jaxparse.text.language import Language
@@ -65,10 +65,10 @@ _CHARACTER = LatePattern(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X", "regex")
 _INVISIBLE = LatePattern(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]", "regex")
 _STRETCH = LatePattern(r"(\p{L})\1{3,}", "regex")
 _FOUR_ALIKE = re.compile(r"(.)\1\1\1")
-_LOOKALIKES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
 _SPELLINGS = {
     **{"-lrb-": "(", "-rrb-": ")", "-lsb-": "[", "-rsb-": "]", "-lcb-": "{", "-rcb-": "}"},
-    **{"``": '"', "''": '"', "`": "'", "—": "--", "–": "--"},
+    **{"``": '"', "''": '"', "`": "'"},
+    **DASHES,
 }
 _RUNS = {"!": "!", "?": "?", "..": "...", "--": "--"}
 # Longer chunks, such as a paragraph of Chinese, do not recur and would only fill a cache.
@@ -172,10 +172,7 @@ def _normalise(character: str) -> str:
         character = html.unescape(character)
     elif len(character) > 1 and character[0] == "\\":
         character = chr(int(character[2:], 16)) if character[1] == "u" else character[1:]
-    visible = _INVISIBLE.sub("", character[:_LONGEST_CHARACTER]).translate(_LOOKALIKES)
-    normal = unicodedata.normalize("NFKC", visible)
-    # A spacing accent becomes a space and a mark, and ™ would join the word before it.
-    return visible if " " in normal.rstrip() or visible in ("™", "℠") else normal
+    return normalised(_INVISIBLE.sub("", character[:_LONGEST_CHARACTER]))
 
 
 def _shortened(word: str) -> str:

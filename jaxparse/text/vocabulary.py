@@ -96,7 +96,7 @@ class Vocabulary:
 
     @cached_property
     def _speller(self) -> Speller:
-        return Speller(word for word in self.spellings if word in self.numbers)
+        return Speller(self.language.plain(word) for word in self.spellings if word in self.numbers)
 
     @cached_property
     def plain_numbers(self) -> dict[str, int]:
@@ -123,9 +123,8 @@ class Vocabulary:
         """
         if number := self._entry(word):
             return number
-        meant = (
-            self._speller.meant(word) if self.spellings and word not in word_flags(self.language) else None
-        )
+        may_be_misspelt = self.spellings and word not in word_flags(self.language)
+        meant = self._speller.meant(self.language.plain(word)) if may_be_misspelt else None
         for guess in [*_unstretched(word), meant, *(stem(word, length) for length in GUESSING_LENGTHS)]:
             if guess and (number := self._entry(guess)):
                 return number

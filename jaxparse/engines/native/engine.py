@@ -13,6 +13,7 @@ from jaxparse.engines.engine import Scored
 from jaxparse.engines.native import _core  # type: ignore[attr-defined]
 from jaxparse.engines.native.compiling import native_grammar
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.text.characters import Characters
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Pieces
 from jaxparse.text.tokens import rewrite_across_spaces
@@ -39,8 +40,8 @@ class NativeEngine:
 
     def __init__(self, grammar: Grammar, threads: int | None = None) -> None:
         self.grammar, self.threads = grammar, int(threads or _cores())
-        locator = Locator(grammar.vocabulary)
-        self._core = _core.Engine(native_grammar(grammar), rewrite_across_spaces, locator, Node)
+        locator, describe = Locator(grammar.vocabulary), Characters(grammar.vocabulary.language).describe
+        self._core = _core.Engine(native_grammar(grammar), rewrite_across_spaces, locator, describe, Node)
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         return self._core.logits(texts, self.threads)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from jaxparse.text.flags import word_flags
+from jaxparse.text.hashtags import PREFIXES, SHORT_WORDS, SUFFIXES
 from jaxparse.text.vocabulary import Vocabulary
 
 
@@ -11,11 +12,13 @@ def language_tables(vocabulary: Vocabulary) -> tuple[Any, ...]:
     return (
         list(word_flags(language).items()),
         sorted(language.clitics, key=len, reverse=True),
-        [tuple(pair.split(" ")) for pair in language.contractions],
+        [tuple(pair.casefold().split(" ")) for pair in language.contractions],
         [tuple(pair.split(" ")) for pair in language.respellings],
         [vocabulary.numbers[word] for word in vocabulary.spellings if word in vocabulary],
         language.has_structure,
         bool(language.name_cues),
-        list(language.elisions),
+        [word.casefold() for word in language.elisions],
         list(vocabulary.plain_numbers.items()),
+        [tuple(pair.split(" ")) for pair in language.plain_letters],
+        (list(SHORT_WORDS), list(SUFFIXES), list(PREFIXES)),
     )

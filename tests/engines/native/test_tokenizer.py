@@ -1,6 +1,8 @@
 """The C++ tokeniser against the Python one, through a grammar whose leaves are the tokens."""
 
 import random
+import sys
+import unicodedata
 
 import numpy as np
 import pytest
@@ -107,3 +109,28 @@ def test_elisions_and_plain_letters_are_read_alike():
     texts = ["".join(rng.choices([*parts.split(), " ", " "], k=rng.randint(1, 6))) for _ in range(8000)]
     known = "l ne qu ou est très não déçu schön péssi* 坏 ' t"
     compare(texts, Vocabulary(known.split(), ACCENTED))
+
+
+_MIXED = """a l qu n't 's www com http:// de 1 25 3 d p o love it good not cannot so Good SO nao tres é É ß ẞ ss ã ö
+    ñ ñññ ooo sss ééé Σ ς я İ ı ǅ ﬁ º ² Ａ ｂ １ 好 壞 の ， ！ ： ） 。 … … — ¿ « ™ ❤ 😍 🇫 \ufe0f 🏻 \u200d \u0301
+    # # # @ & ; : = < ^ _ - . . ' ’ / ( ) [ ] + |"""
+
+
+@pytest.mark.parametrize("language", [ACCENTED, read_language("en")])
+def test_accents_ideographs_hashtags_and_emoticons_are_read_alike(language):
+    rng, parts = random.Random(0), _MIXED.split()
+    kinds = [parts, parts, parts[:36], [*parts[:13], *parts[-21:]], parts[-18:]]
+    texts = [
+        rng.choice(["", "", "#"]) + "".join(rng.choices([*rng.choice(kinds), " "], k=rng.randint(1, 7)))
+        for _ in range(15_000)
+    ]
+    known = Vocabulary.of([*texts[:1500], *parts], stems=True, language=language).entries
+    compare(texts, Vocabulary(known, language, known))
+
+
+@pytest.mark.parametrize("step", [97, pytest.param(1, marks=pytest.mark.slow)])
+def test_each_character_is_read_alike(step):
+    characters = [chr(code) for code in [*range(0x80, 0x250), *range(0x250, sys.maxunicode, step)]]
+    assigned = [x for x in characters if unicodedata.category(x) not in ("Cn", "Co")]
+    texts = [f"{x} a{x}b {x * 4}a #a{x}b @{x} :p{x} {x}\ufe0f http://{x} {x}.5 a.{x}{x}/a" for x in assigned]
+    compare(texts, Vocabulary.of(texts[::2], language=ACCENTED))

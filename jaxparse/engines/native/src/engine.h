@@ -30,8 +30,8 @@ nb::object array_of(std::vector<Value> values) {
 class Engine {
  public:
   // The grammar must be complete, and is not to change. The binding keeps it alive.
-  Engine(const Grammar& grammar, nb::object rewrite, nb::object locator, nb::object node)
-      : grammar_(grammar), rewrite_(rewrite), locator_(locator), node_(node) {}
+  Engine(const Grammar& grammar, nb::object rewrite, nb::object locator, nb::object describe, nb::object node)
+      : grammar_(grammar), rewrite_(rewrite), locator_(locator), describe_(describe), node_(node) {}
 
   Engine(const Engine&) = delete;
 
@@ -171,7 +171,7 @@ class Engine {
   // One thread's memory.
   struct Worker {
     explicit Worker(const Engine& engine)
-        : reader(engine.grammar_.vocabulary, engine.rewrite_, engine.locator_),
+        : reader(engine.grammar_.vocabulary, engine.rewrite_, engine.locator_, engine.describe_),
           verdict(engine.grammar_),
           columns(verdict),
           json(engine.grammar_, verdict) {}
@@ -290,7 +290,7 @@ class Engine {
   }
 
   const Grammar& grammar_;
-  nb::object rewrite_, locator_, node_;
+  nb::object rewrite_, locator_, describe_, node_;
   // Kept between calls for their buffers and caches. They are taken and returned only under the GIL.
   std::vector<std::unique_ptr<Worker>> idle_;
   std::vector<Buffer> buffers_;

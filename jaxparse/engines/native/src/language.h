@@ -8,7 +8,11 @@
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <unordered_map>
 #include <vector>
+
+#include "hashtags.h"
+#include "utf8.h"
 
 namespace jaxparse {
 
@@ -25,20 +29,25 @@ class Language {
     kHasStructure,
     kHasNames,
     kElisions,
-    kPlainNumbers
+    kPlainNumbers,
+    kPlainLetters,
+    kHashtags
   };
   using Tables = std::tuple<std::vector<std::pair<std::string, uint32_t>>, std::vector<std::string>, Pairs,
                             Pairs, std::vector<size_t>, bool, bool, std::vector<std::string>,
-                            std::vector<std::pair<std::string, size_t>>>;
+                            std::vector<std::pair<std::string, size_t>>, Pairs, Hashtags::Tables>;
 
   explicit Language(const Tables& tables)
       : clitics(std::get<kClitics>(tables)),
         has_structure(std::get<kHasStructure>(tables)),
-        has_names(std::get<kHasNames>(tables)) {
+        has_names(std::get<kHasNames>(tables)),
+        hashtags(std::get<kHashtags>(tables)) {
     for (const auto& [first, second] : std::get<kContractions>(tables))
       first_halves_[noted(first + second)] = first.size();
     for (const auto& [written, read] : std::get<kRespellings>(tables)) respellings_[noted(written)] = read;
     for (const std::string& word : std::get<kElisions>(tables)) elisions_.insert(word);
+    for (const auto& [letter, read] : std::get<kPlainLetters>(tables))
+      plain_letters_[code_point(letter)] = read;
   }
 
   // Whether a word of this size and these last two bytes may be a contraction or have a respelling.
@@ -59,9 +68,23 @@ class Language {
 
   bool is_elision(std::string_view word) const { return elisions_.count(word); }
 
+  bool has_plain_letters() const { return !plain_letters_.empty(); }
+
+  std::string plain(std::string_view word) const {
+    std::string replaced;
+    for (size_t at = 0; at < word.size();) {
+      const std::string_view letter = character_at(word, at);
+      const auto found = letter.size() > 1 ? plain_letters_.find(code_point(letter)) : plain_letters_.end();
+      replaced += found == plain_letters_.end() ? letter : found->second;
+      at += letter.size();
+    }
+    return replaced;
+  }
+
   // The longest first.
   std::vector<std::string> clitics;
   bool has_structure, has_names;
+  Hashtags hashtags;
 
  private:
   static size_t slot(uint16_t ending) { return size_t((ending >> 3 & 0x3E0) | (ending & 0x1F)); }
@@ -83,6 +106,7 @@ class Language {
   std::map<std::string, size_t, std::less<>> first_halves_;
   std::map<std::string, std::string, std::less<>> respellings_;
   std::set<std::string, std::less<>> elisions_;
+  std::unordered_map<uint32_t, std::string> plain_letters_;
 };
 
 }  // namespace jaxparse

@@ -50,7 +50,7 @@ NB_MODULE(_core, module) {
       .def("set_decoding", &Grammar::set_decoding);
 
   nb::class_<Engine>(module, "Engine")
-      .def(nb::init<const Grammar&, nb::object, nb::object, nb::object>(), nb::keep_alive<1, 2>())
+      .def(nb::init<const Grammar&, nb::object, nb::object, nb::object, nb::object>(), nb::keep_alive<1, 2>())
       .def("logits", &Engine::logits)
       .def("verdicts", &Engine::verdicts)
       .def("derivations", &Engine::derivations)

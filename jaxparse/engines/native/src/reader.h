@@ -2,6 +2,8 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 
 #include <algorithm>
 #include <cstring>
@@ -32,9 +34,13 @@ struct String {
 
 class Reader {
  public:
-  // `rewrite` is `rewrite_across_spaces`, and `locator` a `Locator`.
-  Reader(const Vocabulary& vocabulary, nb::handle rewrite, nb::handle locator)
-      : tokenizer_(vocabulary), vocabulary_(vocabulary), rewrite_(rewrite), locator_(locator) {}
+  // `rewrite` is `rewrite_across_spaces`, `locator` a `Locator`, and `describe` that of `Characters`.
+  Reader(const Vocabulary& vocabulary, nb::handle rewrite, nb::handle locator, nb::handle describe)
+      : tokenizer_(vocabulary),
+        vocabulary_(vocabulary),
+        rewrite_(rewrite),
+        locator_(locator),
+        describe_(describe) {}
 
   // Takes the GIL at most once, since another Python thread may be slow to give it up.
   void read(Span<String> strings) {
@@ -97,7 +103,20 @@ class Reader {
     tokens_.resize(first + Names(tokens_.data() + first, tokens_.size() - first).merge(vocabulary_.name));
   }
 
+  void describe_characters(const Text& text) {
+    text.visit([&](const auto* codes) {
+      for (size_t at = 0; at < text.size; ++at) {
+        const uint32_t code = codes[at];
+        if (code < 128 || tokenizer_.characters[code].is_described) continue;
+        const auto [kind, spelling, shape, is_capital] =
+            nb::cast<std::tuple<uint8_t, std::string, uint32_t, bool>>(describe_(code));
+        tokenizer_.characters.describe(code, kind, spelling, shape, is_capital);
+      }
+    });
+  }
+
   void read_with_python(nb::handle rewritten) {
+    describe_characters(text_of(rewritten));
     tokenizer_.tokenize(text_of(rewritten), tokens_, [&](size_t start, size_t end) {
       const nb::object chunk =
           nb::steal(PyUnicode_Substring(rewritten.ptr(), Py_ssize_t(start), Py_ssize_t(end)));
@@ -119,7 +138,7 @@ class Reader {
 
   Tokenizer tokenizer_;
   const Vocabulary& vocabulary_;
-  nb::handle rewrite_, locator_;
+  nb::handle rewrite_, locator_, describe_;
   std::vector<Token> tokens_;
   std::vector<std::pair<size_t, size_t>> spans_;
   std::vector<size_t> unusual_;

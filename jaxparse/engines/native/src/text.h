@@ -17,6 +17,12 @@ struct Text {
     for (size_t at = 0; at < size && at < 256; at += 64) prefetch(static_cast<const char*>(data) + at);
   }
 
+  uint32_t operator[](size_t at) const {
+    return width == 1   ? static_cast<const uint8_t*>(data)[at]
+           : width == 2 ? static_cast<const uint16_t*>(data)[at]
+                        : static_cast<const uint32_t*>(data)[at];
+  }
+
   // Calls `read` with a pointer of the right type.
   template <class Read>
   auto visit(Read&& read) const {

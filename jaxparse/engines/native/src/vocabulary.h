@@ -1,10 +1,13 @@
 // Words to token codes, as text/vocabulary.py numbers them.
 #pragma once
 
+#include <Python.h>
+
 #include <algorithm>
 #include <map>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "language.h"
@@ -54,7 +57,7 @@ class Vocabulary {
     for (size_t word = 1; word < size(); ++word) insert(spell(word), static_cast<int32_t>(word << kRoleBits));
     for (const auto& [plain, word] : std::get<Language::kPlainNumbers>(tables)) {
       require(word < size(), "a plain form is not in its vocabulary");
-      plain_codes_[plain] = static_cast<int32_t>(word << kRoleBits);
+      plain_numbers_[plain] = static_cast<int32_t>(word);
     }
     // A word has its flags even if it is unknown.
     for (const auto& [word, flags] : flagged) {
@@ -71,7 +74,12 @@ class Vocabulary {
     // These come last, so that a word which the language lists is not respelt.
     for (const size_t word : std::get<Language::kSpellings>(tables)) {
       require(word < size(), "a spelling is not in its vocabulary");
-      speller_.add(spell(word), static_cast<int32_t>(word));
+      if (language.has_plain_letters()) {
+        const std::string plain = language.plain(spell(word));
+        speller_.add(plain, entry(plain));
+      } else {
+        speller_.add(spell(word), static_cast<int32_t>(word));
+      }
     }
     name = code(Key("<name>"));
   }
@@ -84,10 +92,16 @@ class Vocabulary {
 
   void expect(const Key& key) const { prefetch(&slots_[home(key)]); }
 
-  // The code of an ASCII word. `word` is read only if it does not fit in `key`.
+  // The code of a word. `word` is read only if it does not fit in `key`.
   int32_t code(const Key& key, std::string_view word = {}) const {
     const Slot& own = slots_[place(key, word)];
     return own.rest ? own.code : guess(key, word);
+  }
+
+  // The number of the entry that is spelt just so, or 0.
+  int32_t number(std::string_view word) const {
+    const int32_t own = slots_[place(Key(word), word)].code >> kRoleBits;
+    return own && spell(size_t(own)) == word ? own : 0;
   }
 
   uint32_t flags(int32_t code) const { return roles_[size_t(code & kRoleMask)]; }
@@ -106,7 +120,7 @@ class Vocabulary {
 
   static constexpr int32_t kRoleMask = (1 << kRoleBits) - 1;
 
-  // The code of the word that an unknown one was meant to be, or of its longest stem.
+  // The code of an unknown word, by the fall-backs of `Vocabulary.number`.
   int32_t guess(const Key& key, std::string_view word) const {
     char letters[Key::kRoom];
     if (key.size() <= Key::kRoom) {
@@ -115,23 +129,65 @@ class Vocabulary {
     } else if (const auto found = long_unknown_.find(word); found != long_unknown_.end()) {
       return found->second;
     }
-    if (const int32_t accented = plain_code(word)) return accented;
-    if (const int32_t meant = speller_.empty() ? 0 : speller_.meant(word)) return meant << kRoleBits;
-    char stem[8];
-    size_t size = 0;
-    for (; size < 7 && key[size] >= 'a' && key[size] <= 'z'; ++size) stem[size] = key[size];
-    for (const size_t length : {7u, 5u}) {
-      if (size < length) continue;
-      stem[length] = '*';
-      if (const Slot& slot = slots_[place(Key({stem, length + 1}), {})]; slot.rest) return slot.code;
-      if (const int32_t accented = plain_code({stem, length + 1})) return accented;
+    int32_t found = language.has_plain_letters() ? accented(word) : 0;
+    if (!found) found = unstretched(word);
+    if (!found && !speller_.empty())
+      found = language.has_plain_letters() && !is_ascii(word) ? speller_.meant(language.plain(word))
+                                                              : speller_.meant(word);
+    return (found ? found : longest_stem(word)) << kRoleBits;
+  }
+
+  // The first entry that differs only in the language's plain letters.
+  int32_t accented(std::string_view word) const {
+    const std::string plain = language.plain(word);
+    const auto found = plain_numbers_.find(plain);
+    return found != plain_numbers_.end() ? found->second : plain == word ? 0 : number(plain);
+  }
+
+  int32_t entry(std::string_view word) const {
+    const int32_t own = number(word);
+    return own || !language.has_plain_letters() ? own : accented(word);
+  }
+
+  // The entry for "goood": each of the first three triple letters is tried double, and then single.
+  int32_t unstretched(std::string_view word) const {
+    std::pair<size_t, size_t> triples[3];
+    size_t count = 0;
+    for (size_t at = 0; at + 2 < word.size() && count < 3;) {
+      const std::string_view letter = character_at(word, at);
+      const size_t size = letter.size();
+      const bool is_triple = at + 3 * size <= word.size() && word[at + 2 * size] == word[at] &&
+                             word.substr(at, 2 * size) == word.substr(at + size, 2 * size) &&
+                             (letter == "_" || Py_UNICODE_ISALPHA(code_point(letter)));
+      if (is_triple) triples[count++] = {at, size};
+      at += is_triple ? 3 * size : size;
+    }
+    for (size_t singles = 0; count && singles < size_t{1} << count; ++singles) {
+      std::string shorter(word);
+      for (size_t later = 0; later < count; ++later) {
+        const auto [at, size] = triples[count - 1 - later];
+        shorter.erase(at, size << (singles >> later & 1));
+      }
+      if (const int32_t found = entry(shorter)) return found;
     }
     return 0;
   }
 
-  int32_t plain_code(std::string_view word) const {
-    const auto found = plain_codes_.find(word);
-    return found == plain_codes_.end() ? 0 : found->second;
+  int32_t longest_stem(std::string_view word) const {
+    size_t ends[8] = {}, letters = 0;
+    for (; letters < 7 && ends[letters] < word.size(); ++letters) {
+      const std::string_view letter = character_at(word, ends[letters]);
+      const uint32_t code = code_point(letter);
+      if (code - 'a' >= 26 && !Py_UNICODE_ISALPHA(code)) break;
+      ends[letters + 1] = ends[letters] + letter.size();
+    }
+    char stem[32];
+    for (const size_t length : {7u, 5u}) {
+      if (letters < length) continue;
+      stem[word.copy(stem, ends[length])] = '*';
+      if (const int32_t found = entry({stem, ends[length] + 1})) return found;
+    }
+    return 0;
   }
 
   size_t home(const Key& key) const {
@@ -163,7 +219,7 @@ class Vocabulary {
   std::vector<uint32_t> roles_{0};
   // Words with flags that neither fit in a slot nor have a spelling in `joined_`.
   std::map<std::string, int32_t, std::less<>> long_unknown_;
-  std::map<std::string, int32_t, std::less<>> plain_codes_;
+  std::unordered_map<std::string, int32_t> plain_numbers_;
   Speller speller_;
 };
 

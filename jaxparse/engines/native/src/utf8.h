@@ -1,0 +1,27 @@
+// The characters of a word in UTF-8.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string_view>
+
+namespace jaxparse {
+
+// The bytes of the character that begins at `at`.
+inline std::string_view character_at(std::string_view word, size_t at) {
+  const auto first = static_cast<uint8_t>(word[at]);
+  return word.substr(at, size_t(1 + (first >= 0xC0) + (first >= 0xE0) + (first >= 0xF0)));
+}
+
+inline uint32_t code_point(std::string_view character) {
+  uint32_t code = static_cast<uint8_t>(character[0]);
+  if (character.size() > 1) code &= 0x7Fu >> character.size();
+  for (const char byte : character.substr(1)) code = code << 6 | (static_cast<uint8_t>(byte) & 63);
+  return code;
+}
+
+inline bool is_ascii(std::string_view word) {
+  return std::all_of(word.begin(), word.end(), [](char byte) { return static_cast<uint8_t>(byte) < 0x80; });
+}
+
+}  // namespace jaxparse
