@@ -31,7 +31,7 @@ class Characters:
         self._in_clitics = {x for x in "".join(language.clitics).casefold() if not x.isascii()}
 
     def describe(self, code: int) -> tuple[int, str, int, bool]:
-        """Its kind or else the ASCII code that it is read as; its spelling; its shape; and if it is a capital."""
+        """Its kind (or the ASCII code that it is read as), spelling, flags, and whether it is a capital."""
         character = chr(code)
         if "\u4e00" <= character <= "\u9fff":
             return IDEOGRAPH, self._respellings.get(character, character), 0, False

@@ -83,9 +83,12 @@ def _detailed(tree: Node, text: str) -> str:
 
 def _bracketed(parts: Iterable[Part], separator: str) -> str:
     """Such as `The plot is [negative 0.23, negated: not [positive 0.82: good]]`."""
-    cells = []
+    cells: list[str] = []
     for part in parts:
         inside = _bracketed(part.parts, separator) if part.parts else part.words
         heading = separator.join(filter(None, (part.heading, part.p_neutral, part.note)))
-        cells.append(f"[{heading}: {inside}]" if heading else inside)
-    return " ".join(cells)
+        cells += (
+            " " if cells and not part.is_attached else "",
+            f"[{heading}: {inside}]" if heading else inside,
+        )
+    return "".join(cells)

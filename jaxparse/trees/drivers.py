@@ -9,7 +9,7 @@ from jaxparse.trees.nodes import Node, Verdict
 from jaxparse.trees.outline import weighted
 from jaxparse.trees.phrases import reading, rule_name
 from jaxparse.trees.printable import one_line
-from jaxparse.trees.words import widened
+from jaxparse.trees.words import length, widened
 
 # A rule over a span this short, such as "not very good", is a phrase in itself.
 PHRASE_CHARACTERS = 24
@@ -18,7 +18,7 @@ LEAST_SHARE = 0.2
 # A phrase drives nothing unless its subjectivity and half its logit's size reach this, as "only" does not.
 LEAST_OPINION = 0.752
 # Nor does one that is a single ASCII mark, or is made of these alone. Emoticons and emoji are phrases.
-MARKS = " !?.,;:-\"'…–—‘’“”。、，！？"
+MARKS = " !?.,;:-\"'…–—‘’“”。、，！？；：¡¿«»„"
 # A longer phrase loses its middle.
 LONGEST_PHRASE = 60
 # A row of a table names this many.
@@ -119,7 +119,9 @@ def _shares(node: Node, text: str) -> list[Share]:
         return []
     frame = node if node.kind in ("heading", "quotation") else None
     whole = [Share(*widened(node.start, node.end, text), node.logit, node, frame=frame)]
-    is_short = len(node.children) == 1 and node.end - node.start <= PHRASE_CHARACTERS and not frame
+    is_short = (
+        len(node.children) == 1 and length(text[node.start : node.end]) <= PHRASE_CHARACTERS and not frame
+    )
     if not node.children or is_short:
         return whole if _is_opinion(node) else []
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from jaxparse.trees.nodes import ASIDE, NAME, RULE_KINDS, Node
 from jaxparse.trees.printable import one_line
-from jaxparse.trees.words import with_whole_words
+from jaxparse.trees.words import is_attached, with_whole_words
 
 FILLER = "filler"
 # A word nearer than this to even odds, from 0.44 to 0.56, is filler beside stronger ones.
@@ -30,6 +30,7 @@ class Part(NamedTuple):
         parts: What the words divide into, in text order.
         p_neutral: In a detailed drawing with three classes, such as `n=0.04`.
         hint: The numbers of filler, in a detailed drawing.
+        is_attached: Whether it follows the part before it with no space, as in Chinese.
     """
 
     role: str
@@ -40,6 +41,7 @@ class Part(NamedTuple):
     parts: tuple["Part", ...] = ()
     p_neutral: str = ""
     hint: str = ""
+    is_attached: bool = False
 
 
 def detailed(
@@ -55,13 +57,16 @@ def detailed(
     if is_filler and weight is None and not headed:
         return Part(FILLER, words, hint=hint)
     between = "own" if node.kind in RULE_KINDS else FILLER
-    parts = tuple(
-        Part(between, one_line(x)) if isinstance(x, str) else detailed(x[0], text, x[1], glyphs=glyphs)
-        for x in (pieces(node, text) if node.children else ())
-    )
+    parts, start = [], node.start
+    for piece in pieces(node, text) if node.children else ():
+        if isinstance(piece, str):
+            parts.append(Part(between, one_line(piece), is_attached=is_attached(start, text)))
+        else:
+            part, start = detailed(piece[0], text, piece[1], glyphs=glyphs), piece[0].end
+            parts.append(part._replace(is_attached=is_attached(piece[0].start, text)))
     role = FILLER if is_filler else "aside" if why_aside(node) else "phrase"
     heading, note = probability(node.p_positive), one_line(caption(node, weight, *glyphs))
-    return Part(role, words, node.label, heading, note, parts, neutral_note(node), hint)
+    return Part(role, words, node.label, heading, note, tuple(parts), neutral_note(node), hint)
 
 
 class _Faint(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from jaxparse.trees.nodes import RULE_KINDS, Node, label_of
 from jaxparse.trees.outline import FAINT_LOGIT, FILLER, IDLE_LOGIT, Part, probability, why_aside
 from jaxparse.trees.printable import one_line
-from jaxparse.trees.words import between_words
+from jaxparse.trees.words import between_words, is_attached
 
 # A word with no polarity is shown if it has this much subjectivity, half of what makes an opinion.
 SUBJECTIVE = 1.0
@@ -69,7 +69,7 @@ def rule_name(node: Node) -> str:
 
 def reading(leaf: Node, text: str) -> str:
     """Such as `read as "delicious"`, if the leaf was looked up under words that the text does not have."""
-    letters = re.sub("[^A-Za-z]+", " ", f" {text[leaf.start : leaf.end]} ").lower()
+    letters = re.sub("[^A-Za-z]+", " ", f" {text[leaf.start : leaf.end]} ".replace("ß", "ss")).lower()
     # A word may run on into its negation, as in `couldnt`.
     meant = [
         x for x in _RESPELLABLE.findall(leaf.rule or "") if not (f" {x} " in letters or f" {x}n" in letters)
@@ -137,9 +137,13 @@ def _own_words(rule: Node, text: str) -> list[list[_Shown]]:
 
 
 def _with_filler(shown: list[_Shown], start: int, end: int, text: str) -> tuple[Part, ...]:
+    def filler(start: int, end: int) -> Part:
+        return Part(FILLER, one_line(text[start:end]), is_attached=is_attached(start, text))
+
     parts = []
     for each in shown:
-        parts += [Part(FILLER, one_line(text[start : each.start])), each.part]
+        own = each.part._replace(is_attached=True) if is_attached(each.start, text) else each.part
+        parts += [filler(start, each.start), own]
         start = each.end
-    parts.append(Part(FILLER, one_line(text[start:end])))
+    parts.append(filler(start, end))
     return tuple(part for part in parts if part.words or part.heading)

@@ -1,27 +1,43 @@
 """Whole words. `can't` is two tokens, and a node may end between them, but nothing that is shown does."""
 
-import re
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import pairwise
 from string import ascii_letters
 
+from jaxparse.text.patterns import LatePattern
 from jaxparse.trees.nodes import Node
 
 # Digits, and the Latin, Greek and Cyrillic letters with their accents: scripts that part words by spaces.
 LETTERS = "0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024f\u0300-\u052f\u1e00-\u1fff"
 APOSTROPHES, HYPHENS = "'’‘ʼ´", "‐‑-"
+# Han characters, kana and their punctuation, which are written without spaces.
+UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
 # A span grows by no more than this at each end.
 LONGEST_WORD = 40
-_INSIDE = re.compile(
+_INSIDE = LatePattern(
     f"(?<=[{LETTERS}])[{APOSTROPHES}{HYPHENS}]?[{LETTERS}]|(?<=[{LETTERS}][{APOSTROPHES}{HYPHENS}])[{LETTERS}]"
 )
 # A tree may well part a compound or a hashtag, whose parts are words.
-_WORD = re.compile(f"#\\w+|([{LETTERS}]+(?:[{APOSTROPHES}][{LETTERS}]+)*)")
+_WORD = LatePattern(f"#\\w+|([{LETTERS}]+(?:[{APOSTROPHES}][{LETTERS}]+)*)")
 # The tokens that are cut from the end of a word: `n't`, `not`, `nt` and `na`, or else `'s`, `'ll` and so on.
-_ENDING = re.compile(
+_ENDING = LatePattern(
     f"(?<=[A-Za-z])(?:([nN][{APOSTROPHES}]?[A-Za-z]{{1,2}})|[{APOSTROPHES}][A-Za-z]{{1,2}})(?![A-Za-z])"
 )
+_UNSPACED = LatePattern(f"[{UNSPACED}]")
+_ATTACHED = LatePattern(
+    f"(?<=[{UNSPACED}])\\S|(?<=\\S)[{UNSPACED}]|(?<=[{LETTERS}][{APOSTROPHES}])[{LETTERS}]"
+)
+
+
+def is_attached(cut: int, text: str) -> bool:
+    """Whether a space at `cut` would be wrong: beside a Han character, or after an elided word like `l'`."""
+    return bool(_ATTACHED.match(text, cut))
+
+
+def length(phrase: str) -> int:
+    """In letters. A Han character says about as much as three."""
+    return len(phrase) if phrase.isascii() else len(phrase) + 2 * len(_UNSPACED.findall(phrase))
 
 
 def between_words(cut: int, text: str) -> int:

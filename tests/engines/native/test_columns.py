@@ -1,6 +1,7 @@
 """Python defines drivers, reasons and drawings, and the native engine must give the same."""
 
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,10 @@ from reference import make_grammar, random_grammar, three_class_grammar, with_ve
 from jaxparse import Parser
 from jaxparse.engines.engine import find_columns
 from jaxparse.grammar.editing import with_overrides
+from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Pattern, Rule
+from jaxparse.text.language import Language
+from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.trees.columns import DRIVER_COLUMNS, STRING_COLUMNS, columns_of
 from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import RULE_KINDS
@@ -92,3 +96,16 @@ def test_the_jax_engine_gives_the_same_columns(bundled, sample):
     texts, jax = sample[0][:40], Parser(bundled.model, "jax")._engine
     ours, theirs = (find_columns(x, texts, NAMES, bundled.model.grammar.band) for x in (bundled._engine, jax))
     assert_same(ours, theirs)
+
+
+def test_chinese_elided_and_german_words_are_drawn_as_they_are_written():
+    language = Language.of({"elisions": "n l", "respellings": ["n ne"]})
+    vocabulary = Vocabulary(["好", "bon", "grossartig", "不", "ne", "pas"], language)
+    patterns = [Pattern(("不",), (), ()), Pattern(("ne",), (), ("pas",))]
+    rules = [Rule("N", x, "P", "negation", (0.0, 1.0), 5.0) for x in patterns]
+    grammar = Grammar.of(vocabulary, np.array([[1], [2], [3]]), np.full(3, 2.0), np.zeros(3), rules)
+    parser = Parser(replace(grammar, decoding=replace(grammar.decoding, beam=1)), "native")
+    found = compare(parser, ["饭不是很好", "Ce n’est bon pas", "l'bon", "großartig"])
+    assert [re.sub(r"\w+ 0.\d+(, negated)?: ", "", x) for x in found["tree"]] == [
+        *["饭[不是很[好]]", "Ce [n’est [bon] pas]", "l'[bon]", "[großartig]"]
+    ]

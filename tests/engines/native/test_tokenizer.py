@@ -111,9 +111,9 @@ def test_elisions_and_plain_letters_are_read_alike():
     compare(texts, Vocabulary(known.split(), ACCENTED))
 
 
-_MIXED = """a l qu n't 's www com http:// de 1 25 3 d p o love it good not cannot so Good SO nao tres é É ß ẞ ss ã ö
-    ñ ñññ ooo sss ééé Σ ς я İ ı ǅ ﬁ º ² Ａ ｂ １ 好 壞 の ， ！ ： ） 。 … … — ¿ « ™ ❤ 😍 🇫 \ufe0f 🏻 \u200d \u0301
-    # # # @ & ; : = < ^ _ - . . ' ’ / ( ) [ ] + |"""
+_MIXED = """a l qu n't 's www com http:// de 1 25 3 d p o love it good not cannot so Good SO nao tres é É
+    ß ẞ ss ã ö ñ ñññ ooo sss ééé Σ ς я İ ı ǅ ﬁ º ² Ａ ｂ １ 好 壞 の ， ！ ： ） 。 … … — ¿ « ™ ❤ 😍 🇫
+    \ufe0f 🏻 \u200d \u0301 \\ # # # @ & ; : = < ^ _ - . . ' ’ / ( ) [ ] + |"""
 
 
 @pytest.mark.parametrize("language", [ACCENTED, read_language("en")])
@@ -131,6 +131,14 @@ def test_accents_ideographs_hashtags_and_emoticons_are_read_alike(language):
 @pytest.mark.parametrize("step", [97, pytest.param(1, marks=pytest.mark.slow)])
 def test_each_character_is_read_alike(step):
     characters = [chr(code) for code in [*range(0x80, 0x250), *range(0x250, sys.maxunicode, step)]]
-    assigned = [x for x in characters if unicodedata.category(x) not in ("Cn", "Co")]
+    # Letters with no case are most of Unicode, and beyond the kana a few stand for the rest.
+    skipped = ("Cn", "Co", "Cs", "Lo")
+    assigned = [
+        x
+        for x in characters
+        if unicodedata.category(x) not in skipped
+        or "\u3000" < x < "\u3400"
+        or (not ord(x) % 89 and x < "\U00030000")
+    ]
     texts = [f"{x} a{x}b {x * 4}a #a{x}b @{x} :p{x} {x}\ufe0f http://{x} {x}.5 a.{x}{x}/a" for x in assigned]
     compare(texts, Vocabulary.of(texts[::2], language=ACCENTED))

@@ -68,7 +68,7 @@ class Characters {
     for (size_t code = '!'; code <= '~'; ++code) folded[code] = static_cast<char>(code);
     for (size_t code = 'A'; code <= 'Z'; ++code) folded[code] = static_cast<char>(code - 'A' + 'a');
     for (const char space : std::string_view(" \t\n\v\f\r\x1c\x1d\x1e\x1f")) folded[size_t(space)] = ' ';
-    folded['\\'] = folded['`'] = kUnusual;
+    folded['`'] = kUnusual;
     return folded;
   }();
 

@@ -140,7 +140,7 @@ class Drawing {
     if (kHtml) {
       out << "<div class=" << kLabels[label].substr(0, 3) << "><b>";
     } else {
-      out << (is_first_ ? "[" : " [");
+      out << space_before(span(node)) << '[';
     }
     if (is_aside) {
       out << "set aside";
@@ -175,12 +175,16 @@ class Drawing {
     }
   }
 
+  std::string_view space_before(Range range) const {
+    return is_first_ || verdict_.text.is_attached(range.start) ? "" : " ";
+  }
+
   void write_filler(size_t end) {
     if (!verdict_.text.stripped({cursor_, end}).empty()) write_words({cursor_, end}, "<q class=filler>");
   }
 
   void write_words(Range range, std::string_view tag) {
-    *out_ << (kHtml ? tag : is_first_ ? "" : " ");
+    *out_ << (kHtml ? tag : space_before(range));
     verdict_.text.template write<kHtml>(range, *out_);
     if (kHtml) *out_ << "</q>";
     is_first_ = false;

@@ -85,7 +85,7 @@ class Drivers {
     const Range range = verdict_.range(node);
     const Node* frame = node.rule >= 0 && verdict_.facts(node).is_frame ? &node : nullptr;
     const bool is_whole = node.rule == kLeaf || (verdict_.facts(node).slots == 1 && !frame &&
-                                                 range.end <= range.start + kPhraseCharacters);
+                                                 verdict_.text.is_within(range, kPhraseCharacters));
     if (is_whole ? is_opinion(node) : !share_out(node, frame)) {
       in_order.push_back({verdict_.text.widened(range), node.logit, &node, nullptr, frame, nullptr});
     }

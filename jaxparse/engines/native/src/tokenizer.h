@@ -286,7 +286,8 @@ class Tokenizer {
 
   static Match link(std::string_view rest) {
     size_t size = end_of_run(rest, 0, [](char c) { return uint8_t(c) < 0x80 || c == kEllipsis; });
-    if (peek(rest, size) == kModifier || rest.substr(0, size).find_first_of("[]<&=") != rest.npos) return {};
+    if (peek(rest, size) == kModifier || rest.substr(0, size).find_first_of("[]<&=\\") != rest.npos)
+      return {};
     while (!is_letter(rest[size - 1]) && rest[size - 1] != '/') --size;
     return size > rest.find(':') + 3 ? Match{"<url>", size} : Match{};
   }
@@ -334,6 +335,9 @@ class Tokenizer {
       }
       case '&':
         return is_among(';', rest.substr(0, 11)) ? Match{} : alone;
+      case '\\':
+        // An escaped character, or a terminal code that is spelt out.
+        return is_among(next, "u/*e0x") ? Match{} : alone;
       case '<':
         return next == '3' && !is_digit(peek(rest, run(1))) ? Match{rest.substr(0, run(1)), run(1)} : Match{};
       case '[':

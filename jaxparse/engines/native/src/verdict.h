@@ -116,9 +116,13 @@ class Verdict {
 
  private:
   bool is_written(std::string_view word, Range range) const {
-    for (size_t start = range.start, end = start + word.size(); end <= range.end; ++start, ++end) {
-      size_t same = 0;
-      while (same < word.size() && (text[start + same] | 32) == char32_t(word[same])) ++same;
+    for (size_t start = range.start; start < range.end; ++start) {
+      size_t same = 0, end = start;
+      for (; same < word.size() && end < range.end; ++end) {
+        const bool is_sharp_s = text[end] == 0xDF && word.substr(same, 2) == "ss";
+        if (!is_sharp_s && (text[end] | 32) != char32_t(word[same])) break;
+        same += 1 + size_t{is_sharp_s};
+      }
       if (same < word.size() || (start > range.start && Wording::is_ascii_letter(text[start - 1]))) continue;
       if (end == range.end || !Wording::is_ascii_letter(text[end]) || (text[end] | 32) == 'n') return true;
     }

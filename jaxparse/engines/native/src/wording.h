@@ -34,7 +34,8 @@ class Wording {
   static bool is_mark(char32_t code) {
     return !is_ascii_letter(code) &&
            std::u32string_view(
-               U" !?.,;:-\"'\u2026\u2013\u2014\u2018\u2019\u201c\u201d\u3002\u3001\uff0c\uff01\uff1f")
+               U" !?.,;:-\"'\u2026\u2013\u2014\u2018\u2019\u201c\u201d\u3002\u3001\uff0c\uff01\uff1f"
+               U"\uff1b\uff1a\u00a1\u00bf\u00ab\u00bb\u201e")
                    .find(code) != kNowhere;
   }
 
@@ -53,6 +54,22 @@ class Wording {
     for (size_t step = 0; step < kLongestWord && is_inside(range.start); ++step) --range.start;
     for (size_t step = 0; step < kLongestWord && is_inside(range.end); ++step) ++range.end;
     return range;
+  }
+
+  // Whether `length` in trees/words.py is at most `most`.
+  bool is_within(Range range, size_t most) const {
+    size_t length = range.end - range.start;
+    for (size_t at = range.start; text_.width > 1 && at < range.end && length <= most; ++at)
+      length += is_unspaced((*this)[at]) ? 2 : 0;
+    return length <= most;
+  }
+
+  bool is_attached(size_t cut) const {
+    if (!cut || cut >= size()) return false;
+    const char32_t before = (*this)[cut - 1], after = (*this)[cut];
+    if (is_unspaced(before) || is_unspaced(after))
+      return !Py_UNICODE_ISSPACE(before) && !Py_UNICODE_ISSPACE(after);
+    return is_apostrophe(before) && is_letter(after) && is_letter((*this)[cut - 2]);
   }
 
   size_t between_words(size_t cut) const {
@@ -108,6 +125,10 @@ class Wording {
   static bool is_letter(char32_t code) {
     if (code < 0xC0) return is_ascii_letter(code) || code - U'0' < 10;
     return (code < 0x250 && code != 0xD7 && code != 0xF7) || code - 0x300 < 0x230 || code - 0x1E00 < 0x200;
+  }
+
+  static bool is_unspaced(char32_t code) {
+    return code - 0x3001 < 0xFF || code - 0x3400 < 0x6C00 || code - 0xFF01 < 0x60;
   }
 
   static bool is_apostrophe(char32_t code) {
