@@ -22,6 +22,7 @@ NO_DELIMITER = "\udfff"
 
 _DIALECTS: tuple[dict[str, Any], ...] = ({}, {"skipinitialspace": True}, {"escapechar": "\\"})
 _QUOTED = r'"(?:[^"]|"")*+"'
+csv.field_size_limit(max(csv.field_size_limit(), MAX_ROW_CHARACTERS))
 
 
 def check_delimiter(delimiter: str) -> None:
@@ -31,7 +32,6 @@ def check_delimiter(delimiter: str) -> None:
 
 def preview(lines: Sequence[str], delimiter: str) -> list[list[str]]:
     """A quick, forgiving reading, good enough to judge a delimiter by."""
-    _allow_long_cells()
     if delimiter == "\t" and _is_unquoted(lines):
         return [line[:-1].split(delimiter) for line in lines]
     return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
@@ -48,7 +48,6 @@ def split_rows(
     lines: Iterator[str], sample: Sequence[str], delimiter: str, width: int, name: str
 ) -> Iterator[list[str]]:
     """The cells of each row. `sample` is the first of `lines`, and `width` how many cells to expect."""
-    _allow_long_cells()
     # Lines that were looked at for the end of a quoted cell, and are not yet taken.
     ahead: deque[str] = deque()
     unquoted = delimiter == "\t" and _is_unquoted(sample)
@@ -128,7 +127,3 @@ def _read_strictly(
 def _is_unquoted(lines: Sequence[str]) -> bool:
     """Whether tab-separated lines hold a quote mark that a writer which quotes would not have left."""
     return '"' in re.sub(r'(?<![^\t\n])"(?:[^"]|"")*+(?:"(?=[\t\n])|\Z)', "", "".join(lines))
-
-
-def _allow_long_cells() -> None:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_ROW_CHARACTERS))

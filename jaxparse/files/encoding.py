@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
+from io import IncrementalNewlineDecoder
 from itertools import chain
 
 from jaxparse.errors import InputError
@@ -40,7 +41,7 @@ def read_text(source: Source, encoding: str | None, on_guess: Callable[[str], No
     try:
         for text in _whole_line_ends(_decode(source, encoding, on_guess)):
             if "\r" in text:
-                text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+                text = IncrementalNewlineDecoder(None, True).decode(text.replace("\r\r\n", "\n"), True)
             number += text.count("\n")
             yield text
     except _Undecodable as fault:

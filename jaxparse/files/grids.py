@@ -6,7 +6,7 @@ from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.files import columns
-from jaxparse.files.cells import column
+from jaxparse.files.columns import column
 from jaxparse.files.headers import find_header, merged
 from jaxparse.files.messages import quoted, warn
 from jaxparse.files.options import FileOptions
@@ -54,7 +54,7 @@ def from_grid(
         return dict(zip(keys, chain(cells, [""] * (len(keys) - len(cells))), strict=False))
 
     def rows() -> Iterator[Row]:
-        count, key = len(names), names[text]
+        count, key, new = len(names), names[text], tuple.__new__
         for number, cells in enumerate(islice(grid, at.stop, None), at.stop + 1):
             fields = dict(zip(names, cells)) if len(cells) == count else fitted(cells, number)  # noqa: B905
             value = fields.pop(key)
@@ -69,7 +69,7 @@ def from_grid(
                 if fields[each] in ("", None):
                     del fields[each]
             if value not in repeated or cells != repeated[value]:
-                yield Row(number, value, fields)
+                yield new(Row, (number, value, fields))  # Twice as fast as calling the class.
 
     whole = [] if options.text_column else [(names[index],) for index in whole_columns(names, body, text)]
     # A column with no name and nothing in the sample may still hold something further down.

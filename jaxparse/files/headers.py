@@ -5,8 +5,17 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from jaxparse.errors import InputError
-from jaxparse.files.cells import Grid, all_values, column, is_number_or_date, is_value
-from jaxparse.files.columns import LABEL_NAMES, TEXT_NAMES, is_named, name_key
+from jaxparse.files.columns import (
+    LABEL_NAMES,
+    TEXT_NAMES,
+    Grid,
+    all_values,
+    column,
+    is_named,
+    is_number_or_date,
+    is_value,
+    name_key,
+)
 from jaxparse.files.labels import is_label, is_missing
 from jaxparse.files.messages import listed
 from jaxparse.files.options import FileOptions

@@ -26,7 +26,12 @@ def _decode(text: str, start: int) -> tuple[Any, int]:
     try:
         value, end = DECODER.raw_decode(text, start)
         if end - start > MAX_DEPTH and text.count("{", start, end) + text.count("[", start, end) > MAX_DEPTH:
-            _check_depth(value, 1)
+            level = [value]
+            for _ in range(MAX_DEPTH + 1):
+                nests = [x for x in level if isinstance(x, dict | list)]
+                level = [child for x in nests for child in (x.values() if isinstance(x, dict) else x)]
+            if nests:
+                raise RecursionError
         return value, end
     except json.JSONDecodeError:
         raise
@@ -34,14 +39,6 @@ def _decode(text: str, start: int) -> tuple[Any, int]:
         raise json.JSONDecodeError(f"it is nested more than {MAX_DEPTH} deep", text, start) from None
     except ValueError:
         raise json.JSONDecodeError("it holds too long a number", text, start) from None
-
-
-def _check_depth(value: Any, depth: int) -> None:
-    if isinstance(value, dict | list):
-        if depth > MAX_DEPTH:
-            raise RecursionError
-        for child in value.values() if isinstance(value, dict) else value:
-            _check_depth(child, depth + 1)
 
 
 def read_objects(lines: Iterator[str], name: str) -> Iterator[dict[str, Any] | str]:

@@ -25,7 +25,7 @@ _WORDS = {
     **dict.fromkeys(["false", "no", "bad", "dislike", "disliked", "-", "👎"], NEGATIVE),
     **dict.fromkeys(["", "nan", "none", "null", "na", "n/a", "#n/a", "<na>", "nat"], MISSING),
 }
-_NUMBER = re.compile(r"[-+]?\d{1,9}(?:[.,]\d{1,17})?")
+_NUMBER = re.compile(r"[-+]?\d{1,9}(?:[.,]\d{1,18})?(?:e[-+]0\d)?")
 _RATING = re.compile(r"(\d\d?(?:[.,]\d)?) ?(?:(?:/|out of|of) ?(5|10)(?: stars)?|-?stars?|[★⭐*])")
 _STAR_ROW = re.compile(r"([★⭐*]{1,5})☆{0,4}")
 
@@ -206,6 +206,7 @@ def _normalised(label: object) -> str:
     key = unicodedata.normalize("NFKC", str(label)).casefold().replace("−", "-").replace("\ufe0f", "")
     key = key.strip().strip("\"'\u200b").removeprefix("__label__").removeprefix("label_")
     key = " ".join(key.replace("_", " ").split())
+    key = key[:-1] if key.endswith(".") and key[:-1] in _POLARITY_WORDS else key
     number = _number(key)
     return key if number is None else f"{number + 0:.15g}"
 

@@ -6,8 +6,7 @@ from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.files import columns
-from jaxparse.files.cells import column, is_prose
-from jaxparse.files.columns import LABEL_NAMES, TEXT_NAMES, Patterns, is_named, name_key
+from jaxparse.files.columns import LABEL_NAMES, TEXT_NAMES, Patterns, column, is_named, is_prose, name_key
 from jaxparse.files.messages import listed, quoted
 from jaxparse.files.options import FileOptions
 from jaxparse.files.paths import Path, dotted, leaf_paths, lifted, list_path, own_name, value_at, without

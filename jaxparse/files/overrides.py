@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from jaxparse.errors import InputError
+from jaxparse.files.delimited import DELIMITERS, preview
 from jaxparse.files.encoding import read_lines
 from jaxparse.files.labels import NEGATIVE, NEUTRAL, POSITIVE, polarity_word
 from jaxparse.files.messages import quoted
@@ -16,8 +17,9 @@ LEAST_PROBABILITY = 0.001
 
 _PHRASE_NAME = re.compile(r"(phrase|word|text|term|expression)s?", re.IGNORECASE)
 _POLARITY_NAME = re.compile(r"polarity|label|sentiment|probability|p|p_positive|score|value", re.IGNORECASE)
+_NAMES = (_PHRASE_NAME, _POLARITY_NAME)
 _PROBABILITY = re.compile(r"(\d*[.,]?\d+) ?(%?)")
-_COMMENT = re.compile(r"\s*(#(\s|#|$)|sep=.$)")
+_COMMENT = re.compile(r"\s*(#(\s|#|$)|sep=.$|```\w*$)")
 _LAST_WORD = re.compile(r"(.*?\S)(?:\s*[,:=]\s*|\s+)([^\s,:=]+)")
 
 
@@ -28,14 +30,18 @@ def read_overrides(path: FilePath) -> dict[str, float]:
             from jaxparse.files.workbook import read_sheet
 
             with on_disk(source) as book:
-                rows = [_filled(row) for row in read_sheet(book, source.name, None, lambda _: True)]
+                cells = list(read_sheet(book, source.name, None, lambda _: True))
+            rows = _two_columns(cells) or list(map(_filled, cells))
         else:
-            rows = [_split(line.strip()) for line in read_lines(source, None)]
+            lines = list(read_lines(source, None))
+            tables = (_two_columns(preview(lines, mark)) for mark in DELIMITERS)
+            rows = next(filter(None, tables), None) or [_split(line.strip()) for line in lines]
 
     first, order = 0, 1
     for index, row in enumerate(rows):
-        if len(row) == 2 and (_is_header(*row) or _is_header(*row[::-1])):
-            first, order = index + 1, 1 if _is_header(*row) else -1
+        orders = [x for x in (1, -1) if len(row) == 2 and all(map(re.fullmatch, _NAMES, row[::x]))]
+        if orders:
+            first, order = index + 1, orders[0]
             break
         if len(row) == 2 and _probability(row[1]) is not None:
             break
@@ -65,6 +71,14 @@ def read_overrides(path: FilePath) -> dict[str, float]:
     return overrides
 
 
+def _two_columns(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    """The phrases and polarities of a table whose first row names these and others, such as notes."""
+    names = [str(name).strip() for name in (rows or [()])[0]]
+    found = [[at for at, name in enumerate(names) if form.fullmatch(name)] for form in _NAMES]
+    is_wide = len(_filled(names)) > 2 and all(len(places) == 1 for places in found)
+    return [_filled([row[at] for (at,) in found if at < len(row)]) for row in rows] if is_wide else []
+
+
 def _split(line: str) -> list[str]:
     if _COMMENT.match(line) or not line.strip(",; \t"):
         return []
@@ -80,10 +94,6 @@ def _split(line: str) -> list[str]:
 
 def _filled(cells: Sequence[object]) -> list[str]:
     return [text for cell in cells if (text := str(cell).strip())]
-
-
-def _is_header(phrase: str, polarity: str) -> bool:
-    return bool(_PHRASE_NAME.fullmatch(phrase) and _POLARITY_NAME.fullmatch(polarity))
 
 
 def _probability(polarity: str) -> float | None:

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from jaxparse.files.cells import Grid
-from jaxparse.files.columns import name_key
+from jaxparse.files.columns import Grid, name_key
 from jaxparse.files.messages import quoted, warn
 from jaxparse.files.paths import Path, dotted, value_at
 from jaxparse.files.rows import Row

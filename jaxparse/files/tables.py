@@ -26,8 +26,6 @@ from jaxparse.files.rows import Row, Table, as_text, sample
 from jaxparse.files.streams import STANDARD_INPUT, FilePath, Source, on_disk, open_source
 from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
 
-__all__ = ["Row", "Table", "open_table", "read_texts"]
-
 _WORKBOOKS = ("xlsx", "xls", "ods")
 _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\n])"?\W*')
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta|head|style)", re.IGNORECASE)
@@ -93,7 +91,7 @@ class _Reader:
 
     def folder(self, path: str, archive: str = "", in_archive: bool = False) -> Table:
         """`archive` is its name if it is a zip archive, as newer workbooks are too."""
-        from jaxparse.files import folders, parts
+        from jaxparse.files import folders
 
         folder = self.keep(folders.open_archive(path, archive)) if archive else folders.list_folder(path)
         if folder is None:
@@ -101,12 +99,12 @@ class _Reader:
         if in_archive:
             raise InputError(f"{archive} is an archive within an archive; unpack it")
         files = folders.table_files(folder, bool(archive))
-        if files and not parts.find_parts(files, folder.name):
+        if files and not folders.find_parts(files, folder.name):
             return self.file(self.keep(folder.open(files[0])), bool(archive))
         self.refuse_sheet(folder.name)
         if not files:
             return folders.from_texts(folder, self.options)
-        records = self.keep(closing(parts.read_parts(files, folder.open, self.arrow, folder.name)))
+        records = self.keep(closing(folders.read_parts(files, folder.open, self.arrow, folder.name)))
         return from_records(folder.name, records, self.options, self.labelled)
 
     def arrow(self, source: Source) -> Generator[dict[str, Any], None, None]:

@@ -26,6 +26,8 @@ def read(tmp_path):
         (["pos", " NEG ", "Neutral", "", None], [1, 0, NAN, NAN, NAN]),
         (["fresh", "rotten"], [1, 0]),
         ([True, False], [1, 0]),
+        (["Positive.", "negative."], [1, 0]),
+        (["1.000000000000000000e+00", "0E+00"], [1, 0]),
         (["1.0", 0, "+1"], [1, 0, 1]),
         ([-1, 1, 0], [0, 1, NAN]),
         (["__label__positive", "__label__0"], [1, 0]),

@@ -21,6 +21,8 @@ def read(tmp_path):
         "Our words\nPhrase;Polarity\nsick beat;positive\n;\ncheap;0,2\n",
         'label,text\npositive,"sick beat"\n.2,cheap\n',
         "sick  beat positive\ncheap = 0.2",
+        "```csv\nsick beat,positive\ncheap,0.2\n```\n",
+        'id;Polarity;Phrase;Notes\n1;positive;"sick\nbeat";slang, mostly\n\n2;0,2;cheap\n',
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
