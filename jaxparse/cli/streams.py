@@ -18,14 +18,15 @@ from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations, seldom_collecting
 from jaxparse.errors import InputError
 from jaxparse.files.options import DETECT
+from jaxparse.files.rows import Row, Table
 from jaxparse.files.streams import STANDARD_INPUT
-from jaxparse.files.tables import Row, Table, open_table
 from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
 
 # Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
 CHUNK_ROWS = 8000
 CHUNK_CHARACTERS = 1_000_000
+_MEASURED_ROWS = 16
 
 FORMATS = ("tree", "jsonl", "csv", "parquet", "xlsx", "html")
 TABLE_FORMATS = ("csv", "parquet", "xlsx")
@@ -100,7 +101,13 @@ def open_job(
 
     with seldom_collecting(), ExitStack() as stack:
         out = stack.enter_context(open_output(output, form))
-        table = _arguments(args.texts) if path is None else stack.enter_context(open_table(path, options))
+        if path is None:
+            table = _arguments(args.texts)
+        else:
+            # The readers take longer to import than one sentence takes to parse.
+            from jaxparse.files.tables import open_table
+
+            table = stack.enter_context(open_table(path, options))
         chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)
         # Loading takes seconds, and a fault near the top of the file need not wait for it.
         first = list(islice(chunks, 1))
@@ -113,13 +120,11 @@ def open_job(
 
 
 def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
-    chunk, size, others = list[Row](), 0, 0
-    for row in rows:
-        # Measuring the other columns would take as long as reading them, so some rows stand for the rest.
-        if not len(chunk) % 16:
-            others = len(str(row.fields))
-        chunk.append(row)
-        size += len(row.text) + others
+    chunk, size = list[Row](), 0
+    while some := list(islice(rows, min(_MEASURED_ROWS, most - len(chunk)))):
+        chunk += some
+        # Measuring the other columns would take as long as reading them, so one row stands for the rest.
+        size += sum([len(row[1]) for row in some]) + len(some) * len(str(some[0].fields))
         if len(chunk) == most or size >= CHUNK_CHARACTERS:
             yield chunk
             chunk, size = [], 0

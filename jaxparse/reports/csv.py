@@ -22,7 +22,12 @@ def write_batches(batches: Iterable[Batch], out: IO[str], columns: Sequence[str]
             if native_is_built():
                 from jaxparse.engines.native.engine import csv_lines
 
-                write_utf8(out, [csv_lines(list(map(_packed, batch)), inert)])
+                try:
+                    lines = csv_lines(batch, inert)
+                except (TypeError, UnicodeEncodeError):
+                    # Some cell is not a string, or holds half of a surrogate pair.
+                    lines = csv_lines(list(map(_packed, batch)), inert)
+                write_utf8(out, [lines])
             else:
                 cells = (x.tolist() if hasattr(x, "tolist") else x for x in batch)
                 writer.writerows(zip(*(map(inert, map(cell_text, x)) for x in cells), strict=True))

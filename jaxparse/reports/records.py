@@ -1,11 +1,11 @@
 """Verdicts beside their rows' other columns, and what each format makes of a name or a cell."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import IO, Any
 
 from jaxparse.store.atomic import start_saving
+from jaxparse.text.patterns import LatePattern
 from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import Verdict
 from jaxparse.trees.printable import clip, printable
@@ -13,9 +13,9 @@ from jaxparse.trees.printable import clip, printable
 # A longer cell spills into the next row when Excel opens the file.
 EXCEL_CELL_CHARACTERS = 32_000
 
-_FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
-_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?%?")
-_SURROGATE = re.compile("[\ud800-\udfff]")
+_FORMULA = LatePattern(r"\s*[-=+@＝＋－＠]|[\t\r]")
+_NUMBER = LatePattern(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?%?")
+_SURROGATE = LatePattern("[\ud800-\udfff]")
 
 # A verdict, and the other columns of the row that its text came from.
 Record = tuple[Verdict, Mapping[str, Any]]

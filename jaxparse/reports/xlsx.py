@@ -5,11 +5,14 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
+from html import escape
 from typing import IO, Any
 
 import numpy as np
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import xl_rowcol_to_cell_fast
+from xlsxwriter.worksheet import Worksheet
 
 from jaxparse.errors import InputError
 from jaxparse.reports.cells import Kind, values_of
@@ -35,8 +38,7 @@ def write_batches(
         if len(layout.names) > MOST_COLUMNS:
             raise InputError(f"a sheet holds {MOST_COLUMNS:,} columns, not {len(layout.names):,}. {_INSTEAD}")
         book = Workbook(out, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-        sheet = book.add_worksheet("Verdicts")
-        sheet._escape_control_characters = _escaped
+        sheet = book.add_worksheet("Verdicts", _Sheet)
         try:
             _fill(book, sheet, layout)
             book.close()
@@ -46,9 +48,24 @@ def write_batches(
             sheet.row_data_fh.close()
 
 
-def _escaped(text: object) -> str:
-    """XlsxWriter's own escaping misses escapes that share an underscore, as in `_x0041_x0042_`."""
-    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(text))
+class _Sheet(Worksheet):
+    """Writes strings exactly, and faster.
+
+    XlsxWriter's own escaping misses escapes that share an underscore, as in `_x0041_x0042_`. It also
+    searches each string with five regular expressions.
+    """
+
+    def _write_cell(self, row: int, col: int, cell: Any) -> None:
+        if (text := getattr(cell, "string", None)) is None:
+            super()._write_cell(row, col, cell)
+            return
+        if "_x" in text or not text.isprintable():
+            text = _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+        style = f' s="{cell.format._get_xf_index()}"' if cell.format else ""
+        self.fh.write(
+            f'<c r="{xl_rowcol_to_cell_fast(row, col)}"{style} t="inlineStr">'
+            f'<is><t xml:space="preserve">{escape(text, quote=False)}</t></is></c>'
+        )
 
 
 def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -89,10 +106,10 @@ def _column(
 ) -> tuple[Callable[[int, int, Any], object], list[Any]]:
     """What writes the column's cells, and their values. What a sheet would round becomes text."""
     if isinstance(cells, np.ndarray):
-        return sheet.write_number, cells.tolist()
+        return sheet._write_number, cells.tolist()
     if kind in ("text", "long"):
         values = cells.tolist() if isinstance(cells, Strings) else values_of(cells, "text")
-        return sheet.write_string, _texts(values, f"the column {name!r}", first)
+        return sheet._write_string, _texts(values, f"the column {name!r}", first)
     if kind in ("truth", "integer"):
         return sheet.write_boolean if kind == "truth" else sheet.write_number, values_of(cells, kind)
     style = book.add_format({"num_format": _DATE_FORMATS[kind]}) if kind in _DATE_FORMATS else None

@@ -4,7 +4,6 @@ A chunk's tokens depend on nothing around it. That is what lets callers cache by
 tokenised text (`ca n't`) agree with its raw form.
 """
 
-import html
 import re
 from collections.abc import Container, Iterator, Sequence
 from functools import cache, lru_cache
@@ -169,6 +168,8 @@ splitter_for = cache(Splitter)
 
 def _normalise(character: str) -> str:
     if len(character) > 1 and character[0] == "&":
+        import html
+
         character = html.unescape(character)
     elif len(character) > 1 and character[0] == "\\":
         character = chr(int(character[2:], 16)) if character[1] == "u" else character[1:]

@@ -6,14 +6,16 @@ text with a cue is searched with regular expressions, and read again. src/reader
 
 import re
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jaxparse.text import flags as f
 from jaxparse.text.language import Language
-from jaxparse.text.letters import Letters
-from jaxparse.text.lists import Lists
 from jaxparse.text.markers import TOKENS, overwrite
-from jaxparse.text.ratings import Ratings, star_rows
+
+if TYPE_CHECKING:
+    from jaxparse.text.letters import Letters
+    from jaxparse.text.lists import Lists
+    from jaxparse.text.ratings import Ratings
 
 # A greeting is a cue only among this many first tokens.
 GREETING_TOKENS = 2
@@ -33,21 +35,27 @@ def has_lines(text: str) -> bool:
 
 
 class Structure:
-    """Marks the texts of one language. Each finder is made when a text first needs it."""
+    """Marks the texts of one language. Each finder is imported and made when a text first needs it."""
 
     def __init__(self, language: Language) -> None:
         self._language = language
 
     @cached_property
-    def _letters(self) -> Letters:
+    def _letters(self) -> "Letters":
+        from jaxparse.text.letters import Letters
+
         return Letters(self._language)
 
     @cached_property
-    def _lists(self) -> Lists:
+    def _lists(self) -> "Lists":
+        from jaxparse.text.lists import Lists
+
         return Lists(self._language)
 
     @cached_property
-    def _ratings(self) -> Ratings:
+    def _ratings(self) -> "Ratings":
+        from jaxparse.text.ratings import Ratings
+
         return Ratings(self._language)
 
     def mark(self, text: str, found: int) -> str:
@@ -58,6 +66,8 @@ class Structure:
         if found & f.UNIT:
             text = overwrite(text, self._ratings.find(text))
         if found & f.SYMBOL:
+            from jaxparse.text.ratings import star_rows
+
             text = overwrite(text, star_rows(text))
             text = overwrite(text, ((*match.span(), match[0]) for match in _WRITTEN_OUT.finditer(text)))
         if lines or found & (f.COLON | f.SYMBOL):

@@ -1,16 +1,16 @@
 """JSON as every record is written."""
 
 import json
-import re
 from collections.abc import Mapping, Sequence
-from itertools import filterfalse
 from json.encoder import encode_basestring
 from operator import itemgetter
 from typing import Any
 
+from jaxparse.text.patterns import LatePattern
+
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 # JSON allows these raw, but they cannot be encoded, split a line for some readers, or act on a terminal.
-_NEEDS_ESCAPE = re.compile(r"[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_NEEDS_ESCAPE = LatePattern(r"[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def to_json(value: object) -> str:
@@ -40,6 +40,4 @@ def record_openings(texts: Sequence[str], fields: Sequence[Mapping[str, Any]] | 
 def _each_to_json(values: Sequence[Any]) -> list[str]:
     if {*map(type, values)} != {str}:
         return list(map(to_json, values))
-    unusual = "".join(filterfalse(str.isascii, values))
-    is_plain = not _NEEDS_ESCAPE.search(unusual) and "\x7f" not in "".join(values)
-    return list(map(encode_basestring if is_plain else to_json, values))
+    return [encode_basestring(x) if x.isascii() and "\x7f" not in x else to_json(x) for x in values]

@@ -1,18 +1,21 @@
 """Users' text, made safe to show and cut to fit."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from jaxparse.text.patterns import LatePattern
+
 # Control characters, lone surrogates, line separators, and the marks that reverse the text after them.
 _UNSAFE = r"\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
-_UNSAFE_IN_A_LINE = re.compile(rf"[{_UNSAFE}\t\n\r\u2028\u2029]")
-_UNSAFE_IN_LINES = re.compile(rf"[{_UNSAFE}]|\r(?!\n)")
-_SPACES = re.compile(r"[ \t\r\n]+")
+_UNSAFE_IN_A_LINE = LatePattern(rf"[{_UNSAFE}\t\n\r\u2028\u2029]")
+_UNSAFE_IN_LINES = LatePattern(rf"[{_UNSAFE}]|\r(?!\n)")
+_SPACES = LatePattern(r"[ \t\r\n]+")
 
 
 def printable(text: str, keep_lines: bool = False) -> str:
     r"""`text` with each character that could act on a terminal spelt out, as in `\x1b`."""
+    if text.isprintable():
+        return text
     unsafe = _UNSAFE_IN_LINES if keep_lines else _UNSAFE_IN_A_LINE
     return unsafe.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 

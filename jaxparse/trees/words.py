@@ -12,32 +12,48 @@ from jaxparse.trees.nodes import Node
 LETTERS = "0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024f\u0300-\u052f\u1e00-\u1fff"
 APOSTROPHES, HYPHENS = "'’‘ʼ´", "‐‑-"
 # Han characters, kana and their punctuation, which are written without spaces.
-UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
+_UNSPACED_RANGES = [("\u3001", "\u30ff"), ("\u3400", "\u9fff"), ("\uff01", "\uff60")]
 # A span grows by no more than this at each end.
 LONGEST_WORD = 40
-_INSIDE = LatePattern(
-    f"(?<=[{LETTERS}])[{APOSTROPHES}{HYPHENS}]?[{LETTERS}]|(?<=[{LETTERS}][{APOSTROPHES}{HYPHENS}])[{LETTERS}]"
-)
+# A pattern with all of `LETTERS` takes milliseconds to compile, so single characters are compared with these.
+_LETTER_RANGES = list(zip(LETTERS[::3], LETTERS[2::3], strict=True))
+_JOINERS = APOSTROPHES + HYPHENS
 # A tree may well part a compound or a hashtag, whose parts are words.
 _WORD = LatePattern(f"#\\w+|([{LETTERS}]+(?:[{APOSTROPHES}][{LETTERS}]+)*)")
 # The tokens that are cut from the end of a word: `n't`, `not`, `nt` and `na`, or else `'s`, `'ll` and so on.
 _ENDING = LatePattern(
     f"(?<=[A-Za-z])(?:([nN][{APOSTROPHES}]?[A-Za-z]{{1,2}})|[{APOSTROPHES}][A-Za-z]{{1,2}})(?![A-Za-z])"
 )
-_UNSPACED = LatePattern(f"[{UNSPACED}]")
-_ATTACHED = LatePattern(
-    f"(?<=[{UNSPACED}])\\S|(?<=\\S)[{UNSPACED}]|(?<=[{LETTERS}][{APOSTROPHES}])[{LETTERS}]"
-)
+
+
+def _is_letter(character: str) -> bool:
+    return any(first <= character <= last for first, last in _LETTER_RANGES)
+
+
+def _is_unspaced(character: str) -> bool:
+    return any(first <= character <= last for first, last in _UNSPACED_RANGES)
+
+
+def _is_inside(cut: int, text: str) -> bool:
+    """Whether `cut` is in a word or a compound."""
+    before, after = text[max(0, cut - 2) : cut].rjust(2), text[cut : cut + 2].ljust(2)
+    if after[0] in _JOINERS:
+        return _is_letter(before[1]) and _is_letter(after[1])
+    last = before[0] if before[1] in _JOINERS else before[1]
+    return last != " " != after[0] and _is_letter(last) and _is_letter(after[0])
 
 
 def is_attached(cut: int, text: str) -> bool:
     """Whether a space at `cut` would be wrong: beside a Han character, or after an elided word like `l'`."""
-    return bool(_ATTACHED.match(text, cut))
+    if not 0 < cut < len(text) or text[cut - 1].isspace() or text[cut].isspace():
+        return False
+    is_elided = text[cut - 1] in APOSTROPHES and _is_inside(cut, text)
+    return is_elided or _is_unspaced(text[cut - 1]) or _is_unspaced(text[cut])
 
 
 def length(phrase: str) -> int:
     """In letters. A Han character says about as much as three."""
-    return len(phrase) if phrase.isascii() else len(phrase) + 2 * len(_UNSPACED.findall(phrase))
+    return len(phrase) if phrase.isascii() else len(phrase) + 2 * sum(map(_is_unspaced, phrase))
 
 
 def between_words(cut: int, text: str) -> int:
@@ -53,16 +69,16 @@ def between_words(cut: int, text: str) -> int:
 def widened(start: int, end: int, text: str) -> tuple[int, int]:
     """The least span around this one that cuts no word and no compound."""
     first, last = start - LONGEST_WORD, end + LONGEST_WORD
-    while start > first and _INSIDE.match(text, start):
+    while start > first and _is_inside(start, text):
         start -= 1
-    while end < last and _INSIDE.match(text, end):
+    while end < last and _is_inside(end, text):
         end += 1
     return start, end
 
 
 def with_whole_words(tree: Node, text: str) -> Node:
     """`tree` with each word that it cuts given to the part that counts most. A leaf may be left empty."""
-    cuts = {cut for node in tree.walk() for cut in (node.start, node.end) if _INSIDE.match(text, cut)}
+    cuts = {cut for node in tree.walk() for cut in (node.start, node.end) if _is_inside(cut, text)}
     if not cuts:
         return tree
     moves: dict[int, int] = {}

@@ -92,7 +92,9 @@ class NativeEngine:
         return self._core.piece_trees(pieces.tokens, pieces.starts, pieces.lengths, flat)
 
 
-def csv_lines(columns: Sequence[Strings | Float[np.ndarray, " rows"]], inert: Callable[[str], str]) -> bytes:
+def csv_lines(
+    columns: Sequence[Strings | list[str] | Float[np.ndarray, " rows"]], inert: Callable[[str], str]
+) -> bytes:
     """The columns as CSV. Each cell that may hold a formula or a control character passes through `inert`."""
     given = [(x.offsets, x.data) if isinstance(x, Strings) else x for x in columns]
     return _core.csv_lines(given, len(columns[0]), lambda cell: inert(cell.decode()).encode())

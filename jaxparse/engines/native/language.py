@@ -14,7 +14,7 @@ def language_tables(vocabulary: Vocabulary) -> tuple[Any, ...]:
         sorted(language.clitics, key=len, reverse=True),
         [tuple(pair.casefold().split(" ")) for pair in language.contractions],
         [tuple(pair.split(" ")) for pair in language.respellings],
-        [vocabulary.numbers[word] for word in vocabulary.spellings if word in vocabulary],
+        list(filter(None, map(vocabulary.numbers.get, vocabulary.spellings))),
         language.has_structure,
         bool(language.name_cues),
         [word.casefold() for word in language.elisions],

@@ -47,15 +47,17 @@ inline bool write_cell(std::string_view cell, bool is_inert, Buffer& out) {
   return out << cell << '"', true;
 }
 
-// Each column is an array of floats, or the offsets and the bytes of its strings. `inert` takes bytes and
-// gives bytes.
+// Each column is an array of floats, a list of strings, or the offsets and the bytes of its strings. `inert`
+// takes bytes and gives bytes.
 inline nb::bytes csv_lines(nb::list columns, size_t rows, nb::callable inert) {
   struct Cells {
     const double* floats;
     const int64_t* offsets;
     std::string_view data;
+    PyObject* strings = nullptr;
   };
   std::vector<Cells> all;
+  std::vector<nb::tuple> held;
   size_t size = 0;
   for (const nb::handle column : columns) {
     if (nb::isinstance<nb::tuple>(column)) {
@@ -63,6 +65,10 @@ inline nb::bytes csv_lines(nb::list columns, size_t rows, nb::callable inert) {
       const auto data = nb::cast<nb::bytes>(column[1]);
       require(offsets.size() == rows + 1, "the columns differ in length");
       all.push_back({nullptr, offsets.data(), {data.c_str(), data.size()}});
+    } else if (nb::isinstance<nb::list>(column)) {
+      held.emplace_back(column);
+      require(held.back().size() == rows, "the columns differ in length");
+      all.push_back({nullptr, nullptr, {}, held.back().ptr()});
     } else {
       const auto floats = nb::cast<nb::ndarray<const double, nb::ndim<1>, nb::c_contig>>(column, false);
       require(floats.size() == rows, "the columns differ in length");
@@ -75,12 +81,20 @@ inline nb::bytes csv_lines(nb::list columns, size_t rows, nb::callable inert) {
   for (size_t row = 0; row < rows; ++row) {
     for (const Cells& cells : all) {
       if (&cells != all.data()) out << ',';
-      if (!cells.offsets) {
+      if (cells.floats) {
         out << cells.floats[row];
         continue;
       }
-      const auto start = size_t(cells.offsets[row]), end = size_t(cells.offsets[row + 1]);
-      const std::string_view cell = cells.data.substr(start, end - start);
+      std::string_view cell;
+      if (cells.strings) {
+        Py_ssize_t length = 0;
+        const char* bytes = PyUnicode_AsUTF8AndSize(PyTuple_GET_ITEM(cells.strings, row), &length);
+        if (!bytes) throw nb::python_error();
+        cell = {bytes, size_t(length)};
+      } else {
+        cell = cells.data.substr(size_t(cells.offsets[row]),
+                                 size_t(cells.offsets[row + 1] - cells.offsets[row]));
+      }
       if (write_cell(cell, false, out)) continue;
       const nb::bytes given(cell.data(), cell.size());
       nb::bytes safe;

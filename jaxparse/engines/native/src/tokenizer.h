@@ -38,7 +38,7 @@ class Tokenizer {
         if (start == end) continue;
         if (run.simple && run.size <= 8 && !language_.may_change(run.size, run.ending)) {
           add(Vocabulary::Key(run.bytes, run.size), {}, start, run.size, tokens);
-          tokens.back().flags = characters.shape(codes + start, run.size, true);
+          tokens.back().flags = characters.shape(codes + start, run.size, true) | kVerbatim;
           continue;
         }
         const size_t before = tokens.size(), waiting = waiting_.size();
@@ -63,8 +63,10 @@ class Tokenizer {
     });
     if (!whole) return false;
     for (const auto& [key, token] : waiting_) {
-      tokens[token].code = vocabulary_.code(key);
-      tokens[token].flags |= vocabulary_.flags(tokens[token].code);
+      Token& own = tokens[token];
+      own.code = vocabulary_.code(key);
+      own.flags |= vocabulary_.flags(own.code);
+      if (own.code & Vocabulary::kGuessed) own.flags &= ~kVerbatim;
     }
     return true;
   }

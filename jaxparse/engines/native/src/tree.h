@@ -63,6 +63,7 @@ class Tree {
   std::string_view word(size_t token) const {
     return grammar_.vocabulary.spell(size_t(tokens_[token].word()));
   }
+  bool is_verbatim(size_t token) const { return tokens_[token].flags & kVerbatim; }
   // How many times a piece's logit counts in the text's.
   double weight(size_t piece) const { return weights_[piece]; }
   bool denies(const Node& rule) const { return grammar_.rules[size_t(rule.rule)].denies != 0; }

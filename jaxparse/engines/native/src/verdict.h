@@ -99,6 +99,7 @@ class Verdict {
     if (tree.is_unknown(leaf)) return false;
     bool any = false;
     for (size_t token = leaf.first; token < leaf.end; ++token) {
+      if (tree.is_verbatim(token)) continue;
       const std::string_view word = tree.word(token);
       if (word.size() < 4 || is_written(word, range(leaf)) || word == "will") continue;
       if (!std::all_of(word.begin(), word.end(), [](char letter) { return letter >= 'a' && letter <= 'z'; }))

@@ -20,6 +20,9 @@ namespace jaxparse {
 
 class Vocabulary {
  public:
+  // The bit of a code that says that its word is spelt otherwise than the one looked up.
+  static constexpr int32_t kGuessed = 1 << (kRoleBits - 1);
+
   // A word's length and first bytes. Nearly all words fit, and are then found with one read of memory.
   struct Key {
     static constexpr size_t kRoom = 11;
@@ -63,7 +66,7 @@ class Vocabulary {
     for (const auto& [word, flags] : flagged) {
       const size_t role = size_t(std::find(roles_.begin(), roles_.end(), flags) - roles_.begin());
       if (role == roles_.size()) roles_.push_back(flags);
-      require(role < 1 << kRoleBits, "its language has too many classes of words");
+      require(role < kGuessed, "its language has too many classes of words");
       const int32_t own = code(Key(word), word) | int32_t(role);
       if (word.size() <= Key::kRoom || slots_[place(Key(word), word)].rest) {
         insert(word, own);
@@ -118,7 +121,7 @@ class Vocabulary {
     int32_t code = 0;
   };
 
-  static constexpr int32_t kRoleMask = (1 << kRoleBits) - 1;
+  static constexpr int32_t kRoleMask = kGuessed - 1;
 
   // The code of an unknown word, by the fall-backs of `Vocabulary.number`.
   int32_t guess(const Key& key, std::string_view word) const {
@@ -134,7 +137,7 @@ class Vocabulary {
     if (!found && !speller_.empty())
       found = language.has_plain_letters() && !is_ascii(word) ? speller_.meant(language.plain(word))
                                                               : speller_.meant(word);
-    return (found ? found : longest_stem(word)) << kRoleBits;
+    return (found ? found : longest_stem(word)) << kRoleBits | kGuessed;
   }
 
   // The first entry that differs only in the language's plain letters.

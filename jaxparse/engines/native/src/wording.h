@@ -24,9 +24,7 @@ class Wording {
   size_t size() const { return text_.size; }
 
   // 0 beyond either end.
-  char32_t operator[](size_t at) const {
-    return at < text_.size ? text_.visit([&](const auto* data) { return char32_t{data[at]}; }) : 0;
-  }
+  char32_t operator[](size_t at) const { return at < text_.size ? char32_t{text_[at]} : 0; }
 
   static bool is_ascii_letter(char32_t code) { return (code | 32) - U'a' < 26; }
 
@@ -47,7 +45,7 @@ class Wording {
   }
 
   Range stripped(Range range) const {
-    return stripped(range, [](char32_t code) { return Py_UNICODE_ISSPACE(code); });
+    return stripped(range, [](char32_t code) { return code - U'!' >= 0x5E && Py_UNICODE_ISSPACE(code); });
   }
 
   Range widened(Range range) const {
