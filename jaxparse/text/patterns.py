@@ -9,7 +9,7 @@ from typing import Any
 class LatePattern:
     """Stands for `compile(source)` of the module `library`, which is `re` or `regex`."""
 
-    def __init__(self, source: str, library: str = "re") -> None:
+    def __init__(self, source: str | bytes, library: str = "re") -> None:
         self._source, self._library = source, library
 
     def __getattr__(self, name: str) -> Any:

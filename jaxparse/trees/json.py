@@ -11,6 +11,11 @@ from jaxparse.text.patterns import LatePattern
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 # JSON allows these raw, but they cannot be encoded, split a line for some readers, or act on a terminal.
 _NEEDS_ESCAPE = LatePattern(r"[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# The same but for surrogates. A pattern that begins with one fixed byte is searched for many times as fast.
+_IN_UTF8 = list(
+    map(LatePattern, (rb"\x7f", rb"\xc2[\x80-\x9f]", rb"\xe2(?:\x80[\xa8-\xae]|\x81[\xa6-\xa9])"))
+)
+_LONG_LINE = 200
 
 
 def to_json(value: object) -> str:
@@ -18,7 +23,16 @@ def to_json(value: object) -> str:
     line = encode_basestring(value) if type(value) is str else _encode(value)
     if line.isascii() and "\x7f" not in line:
         return line
-    return _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+    if len(line) < _LONG_LINE:
+        return _NEEDS_ESCAPE.sub(lambda match: _escape(match[0]), line)
+    data = line.encode("utf-8", "backslashreplace")
+    for pattern in _IN_UTF8:
+        data = pattern.sub(lambda match: _escape(match[0].decode()).encode(), data)
+    return data.decode()
+
+
+def _escape(character: str) -> str:
+    return f"\\u{ord(character):04x}"
 
 
 def record_openings(texts: Sequence[str], fields: Sequence[Mapping[str, Any]] | None) -> list[str]:

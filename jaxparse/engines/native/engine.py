@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # JSON is some 50 times the size of its text, so it is written for this many characters at a time. A lone
 # thread's stays in the processor's cache. Several need more each, to be worth starting.
-_JSON_CHARACTERS, _JSON_CHARACTERS_EACH = 8_000, 50_000
+_JSON_CHARACTERS, _JSON_CHARACTERS_EACH = 8_000, 32_000
 _LABELS = LABELS.astype(object)
 
 

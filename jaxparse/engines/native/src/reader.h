@@ -9,6 +9,7 @@
 #include <cstring>
 #include <vector>
 
+#include "gil.h"
 #include "names.h"
 #include "require.h"
 #include "tokenizer.h"
@@ -58,20 +59,7 @@ class Reader {
       }
       spans_[at] = {first, tokens_.size()};
     }
-    if (unusual_.empty()) return;
-    nb::gil_scoped_acquire gil;
-    for (const size_t at : unusual_) {
-      const size_t first = tokens_.size();
-      const nb::object rewritten = rewrite_(strings[at].object);
-      read_with_python(rewritten);
-      if (const uint32_t found = cues(text_of(rewritten), first)) {
-        const nb::object marked = locator_.attr("mark")(rewritten, found & ~kLines);
-        tokens_.resize(first);
-        read_with_python(marked);
-      }
-      merge_names(first);
-      spans_[at] = {first, tokens_.size()};
-    }
+    if (!unusual_.empty()) with_gil([&] { read_unusual(strings); });
   }
 
   Span<Token> tokens(size_t text) const {
@@ -80,6 +68,30 @@ class Reader {
 
  private:
   static constexpr uint32_t kLines = 1u << 31;
+
+  // A thread that is ended inside Python stops here, before it can release any object without the GIL.
+  template <class Call>
+  static nb::object from_python(Call&& call) {
+    nb::object result;
+    or_park([&] { result = call(); });
+    return result;
+  }
+
+  void read_unusual(Span<String> strings) {
+    for (const size_t at : unusual_) {
+      const size_t first = tokens_.size();
+      const nb::object rewritten = from_python([&] { return rewrite_(strings[at].object); });
+      read_with_python(rewritten);
+      if (const uint32_t found = cues(text_of(rewritten), first)) {
+        const nb::object marked =
+            from_python([&] { return locator_.attr("mark")(rewritten, found & ~kLines); });
+        tokens_.resize(first);
+        read_with_python(marked);
+      }
+      merge_names(first);
+      spans_[at] = {first, tokens_.size()};
+    }
+  }
 
   // The signs that the text whose tokens begin at `first` needs markers, as in text/structure.py.
   uint32_t cues(const Text& text, size_t first) const {
@@ -109,7 +121,8 @@ class Reader {
         const uint32_t code = codes[at];
         if (code < 128 || tokenizer_.characters[code].is_described) continue;
         const auto [kind, spelling, shape, is_capital] =
-            nb::cast<std::tuple<uint8_t, std::string, uint32_t, bool>>(describe_(code));
+            nb::cast<std::tuple<uint8_t, std::string, uint32_t, bool>>(
+                from_python([&] { return describe_(code); }));
         tokenizer_.characters.describe(code, kind, spelling, shape, is_capital);
       }
     });
@@ -121,7 +134,7 @@ class Reader {
       const nb::object chunk =
           nb::steal(PyUnicode_Substring(rewritten.ptr(), Py_ssize_t(start), Py_ssize_t(end)));
       if (!chunk) throw nb::python_error();
-      const nb::bytes packed = nb::cast<nb::bytes>(locator_[chunk]);
+      const nb::bytes packed = nb::cast<nb::bytes>(from_python([&] { return nb::object(locator_[chunk]); }));
       struct {
         uint32_t word, flags;
         int32_t start, end;
