@@ -188,9 +188,7 @@ def find_parts(files: Sequence[str], name: str) -> list[str]:
     return parts if is_one_table and (len(parts) > 1 or _PARTITION.search(parts[0])) else []
 
 
-def read_parts(
-    parts: Sequence[str], open_part: Callable[[str], Any], read: Callable[[Any], Iterator[Any]], name: str
-) -> Generator[dict[str, Any], None, None]:
+def read_parts(folder: Folder, parts: list[str], read: Callable[[Source], Any]) -> Generator[Any, None, None]:
     """The records that `read` gives for each part, with the values that folders such as `year=2024` name."""
     written = [
         {unquote(key): None if text == "__HIVE_DEFAULT_PARTITION__" else unquote(text) for key, text in pairs}
@@ -202,10 +200,10 @@ def read_parts(
     first: set[str] = set()
     for part, values in zip(parts, written, strict=True):
         shared = {key: int(text) if text and key not in textual else text for key, text in values.items()}
-        with open_part(part) as source:
+        with folder.open(part) as source:
             for number, record in enumerate(read(source)):
                 first = first or set(record)
                 # A part may add columns or lack some. One that does both has probably renamed one.
-                if not number and first - record.keys() and record.keys() - first:
-                    raise InputError(f"{name}: its parts differ in {listed(sorted(record.keys() ^ first))}")
+                if not number and first - (own := set(record)) and own - first:
+                    raise InputError(f"{folder.name}: its parts differ in {listed(sorted(own ^ first))}")
                 yield record | {key: value for key, value in shared.items() if key not in record}

@@ -167,15 +167,14 @@ def _is_wrapped(shape: Shape) -> bool:
 
 def records_of(value: Any, shape: Shape) -> Iterator[Any]:
     """The records of a table that is in memory."""
-    match shape.layout:
-        case "record" | "list":
-            return iter(value if shape.layout == "list" else [value])
-        case "keyed":
-            return (with_key(item, "key", key) for key, item in value.items())
-        case "split":
-            return split_records(value["columns"], value["data"])
-        case "classes":
-            return (with_key(item, "label", label) for label, items in value.items() for item in items)
+    if shape.layout in ("record", "list"):
+        return iter(value if shape.layout == "list" else [value])
+    if shape.layout == "keyed":
+        return (with_key(item, "key", key) for key, item in value.items())
+    if shape.layout == "split":
+        return split_records(value["columns"], value["data"])
+    if shape.layout == "classes":
+        return (with_key(item, "label", label) for label, items in value.items() for item in items)
     filled = {name: each for name, each in value.items() if isinstance(each, dict | list)}
     cells = {name: each if isinstance(each, dict) else dict(enumerate(each)) for name, each in filled.items()}
     ids = dict.fromkeys(key for each in cells.values() for key in each)
@@ -222,9 +221,7 @@ def _layout(value: dict[str, Any]) -> Literal["keyed", "split", "columns", "clas
         if all(map(is_polarity_word, value)):
             return "classes"
         are_cells = any(item and not isinstance(item[0], dict | list) for item in items)
-        return (
-            "columns" if are_cells and len(items) > 1 and len({item.length for item in items}) == 1 else None
-        )
+        return "columns" if are_cells and len(items) > 1 and len({x.length for x in items}) == 1 else None
     if not all(isinstance(item, dict) for item in items):
         are_texts = len(items) > 1 and all(isinstance(item, str | None) for item in items)
         return "keyed" if are_texts and _are_ids(value) else None

@@ -120,9 +120,7 @@ def _graded(labels: Sequence[object], polarities: Sequence[str], where: Callable
     for index, (label, polarity) in enumerate(zip(labels, polarities, strict=True)):
         if polarity != MISSING:
             if not (stars := stars_of(label)) or polarity != expected[stars - 1]:
-                raise InputError(
-                    f"{where(index)}: five grades need 1 to 5 whole stars, not {quoted(str(label))}"
-                )
+                raise InputError(f"{where(index)}: five grades need 1 to 5 whole stars, not {quoted(label)}")
             targets[index] = GRADED_TARGETS[stars - 1]
     return targets
 

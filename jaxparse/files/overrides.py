@@ -35,7 +35,7 @@ def read_overrides(path: FilePath) -> dict[str, float]:
         else:
             lines = list(read_lines(source, None))
             tables = (_two_columns(preview(lines, mark)) for mark in DELIMITERS)
-            rows = next(filter(None, tables), None) or [_split(line.strip()) for line in lines]
+            rows = next((x for x in tables if x), []) or [_split(line.strip()) for line in lines]
 
     first, order = 0, 1
     for index, row in enumerate(rows):

@@ -104,7 +104,7 @@ class _Reader:
         self.refuse_sheet(folder.name)
         if not files:
             return folders.from_texts(folder, self.options)
-        records = self.keep(closing(folders.read_parts(files, folder.open, self.arrow, folder.name)))
+        records = self.keep(closing(folders.read_parts(folder, files, self.arrow)))
         return from_records(folder.name, records, self.options, self.labelled)
 
     def arrow(self, source: Source) -> Generator[dict[str, Any], None, None]:

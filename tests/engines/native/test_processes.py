@@ -30,6 +30,18 @@ print(parser.engine, parser.parse("Très sick 😍").tree.label, *parser.predict
 for suffix in ("txt", "jsonl", "csv", "html"):
     assert main(["parse", "--input", sys.argv[1], "--output", f"{sys.argv[2]}.{suffix}"]) == 0
 """
+DAEMONS = """
+import sys, threading, time, jaxparse
+parser = jaxparse.load(threads=2)
+texts = [sys.argv[1]] * 3000
+def work():
+    while True:
+        parser.predict(texts)
+parser.predict(texts)
+for _ in range(3):
+    threading.Thread(target=work, daemon=True).start()
+time.sleep(0.2)
+"""
 FORKED = """
 import multiprocessing, jaxparse
 parser = jaxparse.load(threads=2)
@@ -50,6 +62,11 @@ def test_it_runs_with_numpy_and_regex_alone(python, tmp_path):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_it_survives_a_fork(python):
     assert python("-c", FORKED, JAX_PLATFORMS="cpu") == "True\n"
+
+
+@pytest.mark.parametrize("text", ["Not very good.", "Pros: <b>read by Python</b>"])
+def test_it_exits_cleanly_while_daemon_threads_are_parsing(python, text):
+    python("-c", DAEMONS, text, JAX_PLATFORMS="cpu")
 
 
 def test_threads_change_nothing(sample):
