@@ -26,7 +26,6 @@ from jaxparse.text.limits import check_size
 # Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
 CHUNK_ROWS = 8000
 CHUNK_CHARACTERS = 1_000_000
-_MEASURED_ROWS = 16
 
 FORMATS = ("tree", "jsonl", "csv", "parquet", "xlsx", "html")
 TABLE_FORMATS = ("csv", "parquet", "xlsx")
@@ -121,7 +120,8 @@ def open_job(
 
 def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
     chunk, size = list[Row](), 0
-    while some := list(islice(rows, min(_MEASURED_ROWS, most - len(chunk)))):
+    # Short rows are taken several at a time.
+    while some := list(islice(rows, min(16 if size < 1000 * len(chunk) else 1, most - len(chunk)))):
         chunk += some
         # Measuring the other columns would take as long as reading them, so one row stands for the rest.
         size += sum([len(row[1]) for row in some]) + len(some) * len(str(some[0].fields))

@@ -29,7 +29,12 @@ def model(monkeypatch, tmp_path):
     def load(path, **options):
         seen.loads.append((path, options))
         return SimpleNamespace(
-            engine="jax", model=stored, parse=parse_texts, json_lines=json_lines, columns=columns
+            engine="jax",
+            model=stored,
+            parse=parse_texts,
+            json_lines=json_lines,
+            columns=columns,
+            more_columns=lambda texts: {},
         )
 
     def columns(texts, *names):
@@ -105,7 +110,16 @@ def test_options_reach_the_model(model, capsys):
     Path("fix.txt").write_text("sick,positive\n")
     run("good", "--model", "m", "--neutral-band", "0.1", "--overrides", "fix.txt", "--top-k", "2")
     assert model.loads == [
-        ("m", {"neutral_band": 0.1, "overrides": {"sick": 0.95}, "engine": "auto", "threads": None})
+        (
+            "m",
+            {
+                "language": None,
+                "neutral_band": 0.1,
+                "overrides": {"sick": 0.95},
+                "engine": "auto",
+                "threads": None,
+            },
+        )
     ]
     assert "runner-up 1" in capsys.readouterr().out
 
