@@ -8,6 +8,8 @@
 #include <unordered_set>
 #include <vector>
 
+#include "filter.h"
+
 namespace jaxparse {
 
 class Hashtags {
@@ -18,7 +20,11 @@ class Hashtags {
   explicit Hashtags(const Tables& tables)
       : short_words_(set_of(std::get<0>(tables))),
         suffixes_(set_of(std::get<1>(tables))),
-        prefixes_(set_of(std::get<2>(tables))) {}
+        prefixes_(set_of(std::get<2>(tables))) {
+    for (const Words* words : {&short_words_, &suffixes_, &prefixes_}) {
+      for (const std::string& word : *words) listed_.add(word);
+    }
+  }
 
   // Calls `use(word)` for each word of `run`, which has a byte for each character.
   template <class IsKnown, class Use>
@@ -57,9 +63,12 @@ class Hashtags {
   static constexpr size_t kShortest = 5, kLongest = 40, kMostWords = 6, kNever = 1000;
 
   static Words set_of(const std::vector<std::string>& words) { return {words.begin(), words.end()}; }
-  static bool has(const Words& words, std::string_view word) { return words.count(std::string(word)); }
+  bool has(const Words& words, std::string_view word) const {
+    return listed_.may_hold(word) && words.count(std::string(word));
+  }
 
   Words short_words_, suffixes_, prefixes_;
+  Filter<14> listed_;
 };
 
 }  // namespace jaxparse

@@ -11,6 +11,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "filter.h"
 #include "hashtags.h"
 #include "utf8.h"
 
@@ -53,15 +54,19 @@ class Language {
   // Whether a word of this size and these last two bytes may be a contraction or have a respelling.
   bool may_change(size_t size, uint16_t ending) const { return sizes_[slot(ending)] >> (size & 15) & 1; }
 
+  bool may_change(std::string_view word) const {
+    return may_change(word.size(), ending_of(word)) && changed_.may_hold(word);
+  }
+
   // The length of the first word in "isnt", "cannot" or "gonna". Any other run of letters is one word.
   size_t first_half(std::string_view run) const {
-    if (!may_change(run.size(), ending_of(run))) return run.size();
+    if (!may_change(run)) return run.size();
     const auto found = first_halves_.find(run);
     return found == first_halves_.end() ? run.size() : found->second;
   }
 
   std::string_view respelt(std::string_view word) const {
-    if (!may_change(word.size(), ending_of(word))) return word;
+    if (!may_change(word)) return word;
     const auto found = respellings_.find(word);
     return found == respellings_.end() ? word : found->second;
   }
@@ -99,10 +104,12 @@ class Language {
 
   const std::string& noted(const std::string& word) {
     sizes_[slot(ending_of(word))] |= uint16_t(1 << (word.size() & 15));
+    changed_.add(word);
     return word;
   }
 
   std::array<uint16_t, 1024> sizes_{};
+  Filter<15> changed_;
   std::map<std::string, size_t, std::less<>> first_halves_;
   std::map<std::string, std::string, std::less<>> respellings_;
   std::set<std::string, std::less<>> elisions_;

@@ -27,22 +27,26 @@ class Tokenizer {
       char chunk[kShortChunk];
       for (size_t start = 0, end = 0; start < text.size; start = ++end) {
         bool plain = true;
-        Run run;
+        Run run, but_last;
         for (; end < text.size; ++end) {
           const char c = characters.fold(codes[end]);
           if (c == ' ') break;
           plain &= c != kUnusual;
           chunk[(end - start) % kShortChunk] = c;
-          run.add(c);
+          but_last = run, run.add(codes[end] < 128 ? c : kUnusual);
         }
         if (start == end) continue;
+        const bool is_dotted = begins_spaced_dots(codes + end - 1, text.size - end + 1);
+        const bool has_mark = run.size > 1 && (codes[end - 1] == ',' || codes[end - 1] == '.') && !is_dotted;
+        if (has_mark) run = but_last;
         if (run.simple && run.size <= 8 && !language_.may_change(run.size, run.ending)) {
           add(Vocabulary::Key(run.bytes, run.size), {}, start, run.size, tokens);
           tokens.back().flags = characters.shape(codes + start, run.size, true) | kVerbatim;
+          if (has_mark) add(Vocabulary::Key(uint64_t{codes[end - 1]}, 1), {}, end - 1, 1, tokens);
           continue;
         }
         const size_t before = tokens.size(), waiting = waiting_.size();
-        plain &= !begins_spaced_dots(codes + end - 1, text.size - end + 1);
+        plain &= !is_dotted;
         const char* folded = chunk;
         if (plain && end - start > kShortChunk) {
           long_chunk_.resize(end - start);
@@ -94,7 +98,8 @@ class Tokenizer {
     return begins(text, word) && !is_letter(peek(text, word.size()));
   }
 
-  // Most chunks are a short word that stands as it is. This finds them with no second reading, and no branch.
+  // Most chunks are a short word that stands as it is, and perhaps a comma or a full stop. This finds them
+  // with no second reading, and no branch.
   struct Run {
     void add(char c) {
       const auto byte = static_cast<uint8_t>(c);
@@ -229,6 +234,10 @@ class Tokenizer {
 
   // A run of letters, or the first half of a contraction.
   Match first_word(std::string_view run) {
+    bool is_simple = true;
+    for (size_t at = 0; at < run.size(); ++at)
+      is_simple &= (run[at] != kLetter) & (at < 3 || run[at] != run[at - 1] || run[at] != run[at - 3]);
+    if (is_simple && !language_.may_change(run)) return {run, run.size()};
     const std::string_view written = spelt(run);
     const size_t half = language_.first_half(written);
     if (half == written.size()) return {normal(written), run.size()};

@@ -1,7 +1,6 @@
 // The characters of a word in UTF-8.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <string_view>
 
@@ -21,7 +20,9 @@ inline uint32_t code_point(std::string_view character) {
 }
 
 inline bool is_ascii(std::string_view word) {
-  return std::all_of(word.begin(), word.end(), [](char byte) { return static_cast<uint8_t>(byte) < 0x80; });
+  uint8_t bits = 0;
+  for (size_t at = 0; at < word.size() && bits < 0x80; ++at) bits |= static_cast<uint8_t>(word[at]);
+  return bits < 0x80;
 }
 
 }  // namespace jaxparse

@@ -60,7 +60,7 @@ class Vocabulary {
     for (size_t word = 1; word < size(); ++word) insert(spell(word), static_cast<int32_t>(word << kRoleBits));
     for (const auto& [plain, word] : std::get<Language::kPlainNumbers>(tables)) {
       require(word < size(), "a plain form is not in its vocabulary");
-      plain_numbers_[plain] = static_cast<int32_t>(word);
+      plain_numbers_[plain] = static_cast<int32_t>(word), plain_forms_.add(plain);
     }
     // A word has its flags even if it is unknown.
     for (const auto& [word, flags] : flagged) {
@@ -103,8 +103,8 @@ class Vocabulary {
 
   // The number of the entry that is spelt just so, or 0.
   int32_t number(std::string_view word) const {
-    const int32_t own = slots_[place(Key(word), word)].code >> kRoleBits;
-    return own && spell(size_t(own)) == word ? own : 0;
+    const int32_t own = slots_[place(Key(word), word)].code;
+    return own & kGuessed ? 0 : own >> kRoleBits;
   }
 
   uint32_t flags(int32_t code) const { return roles_[size_t(code & kRoleMask)]; }
@@ -142,9 +142,10 @@ class Vocabulary {
 
   // The first entry that differs only in the language's plain letters.
   int32_t accented(std::string_view word) const {
+    if (is_ascii(word) && !plain_forms_.may_hold(word)) return 0;
     const std::string plain = language.plain(word);
-    const auto found = plain_numbers_.find(plain);
-    return found != plain_numbers_.end() ? found->second : plain == word ? 0 : number(plain);
+    const auto found = plain_forms_.may_hold(plain) ? plain_numbers_.find(plain) : plain_numbers_.end();
+    return found != plain_numbers_.end() ? found->second : number(plain);
   }
 
   int32_t entry(std::string_view word) const {
@@ -223,6 +224,7 @@ class Vocabulary {
   // Words with flags that neither fit in a slot nor have a spelling in `joined_`.
   std::map<std::string, int32_t, std::less<>> long_unknown_;
   std::unordered_map<std::string, int32_t> plain_numbers_;
+  Filter<18> plain_forms_;
   Speller speller_;
 };
 
