@@ -20,7 +20,7 @@ from sklearn.metrics import normalized_mutual_info_score
 from sklearn.pipeline import make_pipeline
 
 import jaxparse
-from jaxparse.topics.model import ENCODER, Topics
+from jaxparse.topics.model import AUTO, Topics
 
 ASPECTS = ("food", "service", "ambiance", "noise")
 
@@ -85,6 +85,7 @@ def speed(pairs: list[tuple[str, str]], flags: list[str]) -> None:
                 texts=size,
                 auto=topics == "auto",
                 texts_a_second=size / done.seconds,
+                texts_a_cpu_second=size / done.cpu_seconds,
                 megabytes=done.megabytes,
             )
 
@@ -94,17 +95,17 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("--part", choices=("dev", "test"), default="test")
     parser.add_argument("--draws", type=int, default=5)
-    parser.add_argument("--no-encoder", action="store_true", help="use the word vectors alone")
+    parser.add_argument("--encoder", default=AUTO, help="as for `jaxparse parse`")
     parser.add_argument("--speed", action="store_true", help="measure speed in place of accuracy")
     args = parser.parse_args()
     pairs = read(args.file)
     half = min(4000, len(pairs) // 2)
     if args.speed:
-        speed(pairs, ["--encoder", "none"] * args.no_encoder)
+        speed(pairs, ["--encoder", args.encoder])
     else:
         accuracy(
             pairs[:half] if args.part == "dev" else pairs[half:],
-            None if args.no_encoder else ENCODER,
+            None if args.encoder == "none" else args.encoder,
             args.draws,
         )
 

@@ -41,7 +41,11 @@ def add_topic_options(parser: argparse.ArgumentParser) -> None:
         help="give each clause a topic: found in the texts, named by you, or from a file of text and topic",
     )
     add("--save-topics", metavar="FILE", help="write the topics' examples as CSV, to edit and use again")
-    add("--encoder", metavar="FOLDER", help="the sentence encoder's files, or 'none' for word vectors alone")
+    add(
+        "--encoder",
+        metavar="auto|none|NAME|FOLDER",
+        help="a sentence encoder to read doubtful texts, slowly; with auto, one reads only a sample for names",
+    )
 
 
 def topics_file(args: argparse.Namespace) -> str | None:
@@ -70,10 +74,11 @@ def with_topics(args: argparse.Namespace, job: Job, parser: "Parser") -> Iterato
     from tqdm import tqdm
 
     from jaxparse.topics.examples import read_topic_examples
-    from jaxparse.topics.model import DISCOVERY_SAMPLE, ENCODER, Topics, sample
+    from jaxparse.topics.model import DISCOVERY_SAMPLE, Topics, sample
 
-    encoder = {None: ENCODER, "none": None}.get(args.encoder, args.encoder)
-    if encoder and find_spec("flax"):
+    encoder = {None: AUTO, "none": None}.get(args.encoder, args.encoder)
+    reads_sample = args.topics != AUTO and job.opening and not topics_file(args)
+    if encoder and (encoder != AUTO or reads_sample) and find_spec("flax"):
         cache_compilations()
     with ExitStack() as stack:
         chunks, sizes, some = job.chunks, list[int](), []

@@ -40,5 +40,15 @@ class Classifier:
         return _NAME_WEIGHT * vectors @ self._names.T + corrections, cosines.max(axis=1)
 
 
+def leave_one_out_error(names: Vectors, examples: Vectors, topics: Int[np.ndarray, " texts"]) -> float:
+    """The mean squared error of each example's scores, by a `Classifier` that learned from the others.
+
+    It has the closed form of ridge regression, for which the bias is held at that of all the examples.
+    """
+    errors = np.eye(len(names))[topics] - _NAME_WEIGHT * examples @ (names - names.mean(axis=0)).T
+    inverse = np.linalg.inv(_kernel(examples @ examples.T) + _L2_PENALTY * np.eye(len(examples)))
+    return float(np.mean((inverse @ (errors - errors.mean(axis=0)) / inverse.diagonal()[:, None]) ** 2))
+
+
 def _kernel(cosines: Float[np.ndarray, "texts landmarks"]) -> Float[np.ndarray, "texts landmarks"]:
     return np.exp(_SHARPNESS * (cosines - 1))

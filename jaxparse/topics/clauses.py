@@ -61,20 +61,20 @@ def clauses_of(verdict: Verdict, band: float | None = None) -> list[Clause]:
     return found
 
 
-def _subtrees(node: Node) -> Iterator[Node]:
-    if node.kind in ("glue", "contrast"):
-        for child in node.children:
-            yield from _subtrees(child)
-    else:
-        yield node
+def _subtrees(root: Node) -> Iterator[Node]:
+    waiting = [root]
+    while waiting:
+        if (node := waiting.pop()).kind in ("glue", "contrast"):
+            waiting += node.children[::-1]
+        else:
+            yield node
 
 
 def _runs(sentence: Node, text: str) -> list[_Run]:
     """A break counts if it lies between two subtrees, or in one that adds too little to matter."""
     runs, position = [_Run(None, [])], sentence.start
-    if not _BREAK.search(text, sentence.start, sentence.end):
+    if not (breaks := list(_BREAK.finditer(text, sentence.start, sentence.end))[::-1]):
         return [_Run(None, [sentence])]
-    breaks = list(_BREAK.finditer(text, sentence.start, sentence.end))[::-1]
     for node in _subtrees(sentence):
         is_divisible = not node.children and abs(node.logit) < _POLAR_LOGIT
         while breaks and breaks[-1].start() <= (node.end - 1 if is_divisible else node.start):

@@ -18,6 +18,9 @@ _MOST_TOPICS, _CLUSTERS = 19, 28
 _CLAUSES_PER_CLUSTER, _LEAST_CLAUSES = 12, 3
 # Clusters whose centres have this cosine are one topic, and a clause this near a centre is typical of it.
 _SAME, _TYPICAL = 0.62, 0.35
+# Phrases with this cosine, such as "wear" and "wore", do not share a name.
+_SAME_PHRASE = 0.7
+_INITIALS_SHARE = 0.02
 _EXAMPLES, _OTHER_EXAMPLES, _NAME_PHRASES = 40, 200, 3
 
 _TOKEN = re.compile(r"[^\W_]+(?:['’-][^\W_]+)*|\S")
@@ -25,7 +28,8 @@ _SUBJECTS = "bill system fire call amount interest front top bottom side name mo
 _VAGUE = """just really like got get gets getting did does doing going went came come said told say use used
     using make makes making way thing things lot lots bit little time times day days overall definitely
     absolutely extremely quite pretty think thought know feel felt want wanted need needed took given able
-    dont didnt doesnt cant wont ive im thats user url amp yes okay sure actually having totally highly"""
+    dont didnt doesnt cant wont ive im thats user url amp yes okay sure actually having totally highly
+    http https www ok thanks thank happened personally"""
 _NOT_IN_NAMES = (ENGLISH_STOP_WORDS - set(_SUBJECTS.split())) | set(_VAGUE.split())
 # Words that judge anything. They point along the directions that are removed before clustering.
 _PRAISE = "good great excellent amazing fantastic brilliant wonderful perfect nice love best awesome happy"
@@ -53,14 +57,16 @@ def discover(
     nearest = np.where(cosines.max(axis=1) >= _TYPICAL, cosines.argmax(axis=1), -1)
     everywhere = Counter(phrase for own in phrases for phrase in own)
 
-    examples, typical, taken = list[tuple[str, str]](), set[int](), {OTHER}
+    examples, typical, names = list[tuple[str, str]](), set[int](), dict[str, str]()
     for topic, size in Counter(nearest[nearest >= 0].tolist()).most_common():
         members = np.flatnonzero(nearest == topic)
         own = Counter(phrase for member in members for phrase in phrases[rows[member]])
         name = _name(own, everywhere, centres[topic], is_polar)
-        if size < _LEAST_CLAUSES or not name or name in taken or len(taken) > _MOST_TOPICS:
+        # Clusters that are first named "cabin crew" and "crew" are one topic.
+        head = name.partition(" / ")[0].rpartition(" ")[2]
+        if size < _LEAST_CLAUSES or name in ("", OTHER) or (head not in names and len(names) == _MOST_TOPICS):
             continue
-        taken.add(name)
+        name = names.setdefault(head, name)
         typical.update(rows[member] for member in members)
         ranked = members[np.argsort(-cosines[members, topic], kind="stable")]
         examples += [(clauses[rows[member]], name) for member in _spread(ranked.tolist(), _EXAMPLES)]
@@ -74,17 +80,33 @@ def _spread(items: list[int], most: int) -> list[int]:
 
 
 def _phrases(clauses: Sequence[str]) -> list[list[str]]:
-    """Each clause's words and pairs of words, without stop words and words that only judge."""
-    tokens = [_TOKEN.findall(only_words(clause).lower()) for clause in clauses]
+    """Each clause's words and pairs of words, without stop words, proper names and words that only judge."""
+    written = [_TOKEN.findall(only_words(clause)) for clause in clauses]
+    tokens = [list(map(str.lower, own)) for own in written]
     words = sorted({x for own in tokens for x in own if x.replace("-", "").isalpha() and len(set(x)) > 1})
     poles = unit(word_vectors([_PRAISE, _BLAME]))
     judges = (word_vectors(words) @ poles.T).max(axis=1) >= _JUDGING
     kept = {word for word, is_judging in zip(words, judges, strict=True) if not is_judging} - _NOT_IN_NAMES
+    kept -= _proper_names(written)
     pairs = ([f"{a} {b}" for a, b in pairwise(own) if a in kept and b in kept] for own in tokens)
     return [
         list(dict.fromkeys([*filter(kept.__contains__, own), *more]))
         for own, more in zip(tokens, pairs, strict=True)
     ]
+
+
+def _proper_names(clauses: Sequence[list[str]]) -> set[str]:
+    """Words that mostly have a capital inside a clause. As a topic, a brand would gather every complaint.
+
+    One that is all capitals counts only if it is as common as a firm's own initials, so "TV" stays.
+    """
+    inner = [word for own in clauses for before, word in pairwise(own) if before.isalpha()]
+    every = Counter(map(str.lower, inner))
+    common = _INITIALS_SHARE * len(clauses)
+    capitalised = Counter(
+        x.lower() for x in inner if x.istitle() or (x.isupper() and every[x.lower()] > common)
+    )
+    return {word for word, times in capitalised.items() if times > 1 and 2 * times > every[word]}
 
 
 def _centres(vectors: Vectors) -> Float[np.ndarray, "topics width"]:
@@ -114,11 +136,13 @@ def _name(
     if not common:
         return ""
     worth = np.array([own[x] ** 2 / everywhere[x] * (2.5 if " " in x else 1) for x in common])
-    worth *= np.maximum(word_vectors(common) @ centre, 0) * np.where(is_polar(common), 0.3, 1)
-    chosen, used = list[str](), set[str]()
+    vectors = word_vectors(common)
+    worth *= np.maximum(vectors @ centre, 0) * np.where(is_polar(common), 0.3, 1)
+    chosen, used = list[int](), set[str]()
     for place in np.argsort(-worth, kind="stable"):
-        stems = {word.rstrip("s")[:5] for word in common[place].split()}
-        if worth[place] > 0.15 * worth.max() and used.isdisjoint(stems) and len(chosen) < _NAME_PHRASES:
-            chosen.append(common[place])
+        stems = {word.rstrip("s")[:4] for word in common[place].split()}
+        is_new = used.isdisjoint(stems) and (vectors[chosen] @ vectors[place] < _SAME_PHRASE).all()
+        if worth[place] > 0.15 * worth.max() and is_new and len(chosen) < _NAME_PHRASES:
+            chosen.append(place)
             used |= stems
-    return " / ".join(chosen)
+    return " / ".join(common[place] for place in chosen)

@@ -6,14 +6,15 @@ import logging
 import os
 import random
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from jaxtyping import Int
 
 from jaxparse.errors import InputError
 from jaxparse.text.inputs import as_texts
-from jaxparse.topics.classifier import Classifier
+from jaxparse.topics.classifier import Classifier, leave_one_out_error
 from jaxparse.topics.clauses import Clause, clauses_of
 from jaxparse.topics.naming import LEAST_TEXTS, OTHER, nearest_names
 from jaxparse.topics.vectors import Vectors, word_vectors
@@ -24,9 +25,13 @@ if TYPE_CHECKING:
     from jaxparse.parser import Parser
 
 ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
+# As `encoder`: `ENCODER` sorts the sample for `from_names`, and reads nothing else.
+AUTO = "auto"
 # Names are adapted to this many texts, and topics are found in this many, of at most this length.
 NAMING_SAMPLE, DISCOVERY_SAMPLE, _SAMPLE_CHARACTERS = 1000, 4000, 2000
-# The encoder reads a text if the word vectors' two best scores are this close, and it is no longer than this.
+# The `lead` of a whole text's word vectors is the one of these that best predicts up to so many examples.
+_LEADS, _LEAD_EXAMPLES = (30, 10, 3), 600
+# A named encoder reads a text if the word vectors' two best scores are this close, and it is this short.
 _DOUBT, _ENCODED_CHARACTERS = 0.35, 280
 # It learns from at most this many examples.
 _ENCODED_EXAMPLES = 4000
@@ -55,8 +60,9 @@ class Topics:
     Args:
         texts: Examples: whole texts, clauses or phrases.
         topics: The name of each example's topic. One named `other` also takes whatever fits no topic.
-        encoder: The sentence encoder that decides doubtful texts, by name or folder. With None, or without
-            the `neural` extra, the bundled word vectors decide alone.
+        encoder: A sentence encoder, by name or folder, to decide the texts that the bundled word vectors
+            leave in doubt. It is several times slower. With `auto`, one reads only the sample of
+            `from_names`, if the `neural` extra is installed. With None, none is used.
 
     Attributes:
         names: The topics, in the order of their first examples.
@@ -64,7 +70,7 @@ class Topics:
     """
 
     def __init__(
-        self, texts: Iterable[str], topics: Iterable[str], encoder: str | os.PathLike[str] | None = ENCODER
+        self, texts: Iterable[str], topics: Iterable[str], encoder: str | os.PathLike[str] | None = AUTO
     ) -> None:
         texts, topics = as_texts(texts), [" ".join(name.split()) for name in as_texts(topics)]
         if len(texts) != len(topics):
@@ -79,12 +85,19 @@ class Topics:
             found = f"only {self.names[0]!r}" if self.names else "none"
             raise InputError(f"at least two topics are needed, and there is {found}")
         self._other = spellings.get(OTHER)
-        self._fast, self._encode = self._fit(word_vectors, self.examples), _sentence_encoder(encoder)
+        some = sample(self.examples, _LEAD_EXAMPLES)
+        self._embed_whole = min(
+            (partial(word_vectors, lead=lead) for lead in _LEADS),
+            key=lambda embed: leave_one_out_error(*self._embedded(embed, some)),
+        )
+        self._of_clauses = self._fit(word_vectors, self.examples)
+        self._of_texts = self._fit(self._embed_whole, self.examples)
+        self._encode = None if encoder == AUTO else _sentence_encoder(encoder)
         self._slow = self._encode and self._fit(self._encode, sample(self.examples, _ENCODED_EXAMPLES))
 
     @classmethod
     def from_names(
-        cls, names: Iterable[str], texts: Iterable[str] = (), encoder: str | os.PathLike[str] | None = ENCODER
+        cls, names: Iterable[str], texts: Iterable[str] = (), encoder: str | os.PathLike[str] | None = AUTO
     ) -> Topics:
         """Topics such as `["delivery", "fit", "price"]`. A sample of `texts` shows how they are spoken of."""
         names = list(dict.fromkeys(as_texts(names)))
@@ -97,7 +110,7 @@ class Topics:
 
     @classmethod
     def discover(
-        cls, texts: Iterable[str], parser: Parser, encoder: str | os.PathLike[str] | None = ENCODER
+        cls, texts: Iterable[str], parser: Parser, encoder: str | os.PathLike[str] | None = AUTO
     ) -> Topics:
         """At most 20 topics from a sample of `texts`, `other` among them. `parser` finds the clauses."""
         from jaxparse.topics.discovery import discover
@@ -138,16 +151,20 @@ class Topics:
         return table
 
     def _fit(self, embed: Embed, examples: Sequence[tuple[str, str]]) -> Classifier:
+        return Classifier(*self._embedded(embed, examples))
+
+    def _embedded(
+        self, embed: Embed, examples: Sequence[tuple[str, str]]
+    ) -> tuple[Vectors, Vectors, Int[np.ndarray, " texts"]]:
+        """The vectors of the names and of the examples, and the number of each example's topic."""
         numbers = {name: number for number, name in enumerate(self.names)}
         topics = np.array([numbers[name] for _, name in examples])
-        return Classifier(
-            embed(list(map(_spoken, self.names))), embed([text for text, _ in examples]), topics
-        )
+        return embed(list(map(_spoken, self.names))), embed([text for text, _ in examples]), topics
 
     def _assign(self, texts: list[str], parser: Parser) -> Iterable[tuple[str | None, list[TopicSpan]]]:
         clauses = [clauses_of(parse, parser.model.grammar.band) for parse in parser.parse(texts)]
         spans = [text[x.start : x.end] for text, own in zip(texts, clauses, strict=True) for x in own]
-        scores, cosines = self._fast(word_vectors(spans))
+        scores, cosines = self._of_clauses(word_vectors(spans))
         is_clear = (cosines >= _CLAUSE_COSINE) & (scores.max(axis=1) >= _CLAUSE_SCORE)
         best, end = np.where(is_clear, scores.argmax(axis=1), -1).tolist(), 0
         for main, own in zip(self._main_topics(texts), clauses, strict=True):
@@ -159,7 +176,7 @@ class Topics:
 
     def _main_topics(self, texts: list[str]) -> list[int]:
         """The number of each text's topic, or -1."""
-        scores, cosines = self._fast(word_vectors(texts))
+        scores, cosines = self._of_texts(self._embed_whole(texts))
         second, first = np.sort(scores, axis=1)[:, -2:].T
         is_short = np.array([len(text) <= _ENCODED_CHARACTERS for text in texts])
         doubtful = np.flatnonzero((first - second < _DOUBT) & is_short & (cosines > 0))
@@ -211,7 +228,7 @@ def _spoken(name: str) -> str:
 
 
 def _sentence_encoder(model: str | os.PathLike[str] | None) -> Embed | None:
-    return None if model is None else _load_encoder(os.fspath(model))
+    return None if model is None else _load_encoder(ENCODER if model == AUTO else os.fspath(model))
 
 
 @cache

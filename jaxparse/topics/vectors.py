@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache
 from importlib.resources import files
 from itertools import chain
 
@@ -32,17 +32,29 @@ def unit(vectors: Vectors) -> Vectors:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
 
 
+class _Memo(dict[str, list[int]]):
+    """The wordpieces of runs of text between spaces. It keeps a bounded number, and only short ones."""
+
+    def __init__(self, cut: Callable[[str], list[int]]) -> None:
+        self._cut = cut
+
+    def __missing__(self, run: str) -> list[int]:
+        if len(self) >= 1 << 16:
+            self.clear()
+        return self.setdefault(run, self._cut(run)) if len(run) <= 40 else self._cut(run)
+
+
 class PieceCounter:
     """Cuts words as BERT does, the longest piece first. Word vectors need no optional library."""
 
     def __init__(self, pieces: Sequence[str]) -> None:
         self._numbers = {piece: number for number, piece in enumerate(pieces)}
-        self._cut = lru_cache(1 << 16)(self._cut_word)
+        self._known = _Memo(lambda run: [x for word in _WORD.findall(run) for x in self._cut_word(word)])
 
     def __call__(self, texts: Sequence[str]) -> sparse.csr_array:
-        """A row for each text and a column for each wordpiece."""
+        """A row for each text and a column for each wordpiece. A row's entries are in the text's order."""
         plain = (unicodedata.normalize("NFKD", only_words(text[:_MOST_CHARACTERS])).lower() for text in texts)
-        ids = [[piece for word in _WORD.findall(text) for piece in self._cut(word)] for text in plain]
+        ids = [list(chain.from_iterable(map(self._known.__getitem__, text.split()))) for text in plain]
         bounds = np.cumsum([0, *map(len, ids)])
         flat = np.fromiter(chain.from_iterable(ids), int, bounds[-1])
         return sparse.csr_array(
@@ -60,10 +72,18 @@ class PieceCounter:
         return pieces
 
 
-def word_vectors(texts: Sequence[str]) -> Vectors:
-    """A vector of length 1 for each text, or of 0 if it has no known word."""
+def word_vectors(texts: Sequence[str], lead: int | None = None) -> Vectors:
+    """A vector of length 1 for each text, or of 0 if it has no known word.
+
+    Args:
+        lead: Earlier words count for more: the wordpiece at position `i` has the weight `lead / (lead + i)`.
+    """
     count_pieces, table = _bundled()
-    return unit(count_pieces(texts) @ table)
+    counts = count_pieces(texts)
+    if lead is not None:
+        positions = np.arange(len(counts.data)) - counts.indptr[:-1].repeat(np.diff(counts.indptr))
+        counts.data *= lead / (lead + positions)
+    return unit(counts @ table)
 
 
 @cache

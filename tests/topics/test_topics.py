@@ -2,6 +2,7 @@
 
 import csv
 import json
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,9 +10,9 @@ from places import CAFES
 
 from jaxparse import Topics
 from jaxparse.errors import InputError
-from jaxparse.topics.classifier import Classifier
+from jaxparse.topics.classifier import Classifier, leave_one_out_error
 from jaxparse.topics.clauses import clauses_of
-from jaxparse.topics.model import sample
+from jaxparse.topics.model import ENCODER, sample
 from jaxparse.topics.vectors import unit
 
 NAMES = ["coffee", "price", "staff"]
@@ -94,5 +95,38 @@ def test_the_encoder_reads_what_word_vectors_doubt(real_data, bundled):
     with (real_data / "topics" / "patient-survey.tsv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
     texts, truth = ([row[key] for row in rows[::8]] for key in ("text", "topic"))
-    found = [main for main, _ in Topics(texts[::2], truth[::2]).assign(texts[1::2], bundled)]
+    found = [main for main, _ in Topics(texts[::2], truth[::2], ENCODER).assign(texts[1::2], bundled)]
     assert np.mean(np.equal(found, truth[1::2])) > 0.55
+
+
+def test_the_leave_one_out_error_is_that_of_refitting():
+    from sklearn.kernel_ridge import KernelRidge
+    from sklearn.model_selection import LeaveOneOut, cross_val_predict
+
+    random = np.random.default_rng(0)
+    examples, topics = unit(random.normal(size=(30, 8))), random.integers(3, size=30)
+    targets = np.eye(3)[topics] - np.eye(3)[topics].mean(axis=0)
+    peer = cross_val_predict(
+        KernelRidge(alpha=0.5, kernel="rbf", gamma=1), examples, targets, cv=LeaveOneOut()
+    )
+    found = leave_one_out_error(np.zeros((3, 8)), examples, topics)
+    assert found == pytest.approx(np.mean((peer - targets) ** 2))
+
+
+def test_examples_show_that_the_main_topic_comes_first(bundled):
+    things = {"drink": "coffee tea juice latte", "people": "waiter manager cashier staff"}
+    drinks, people = (own.split() for own in things.values())
+    pairs = [*product(drinks, people), *product(people, drinks)]
+    texts = [f"{first} was fine, and so, all in all, was the {second}" for first, second in pairs]
+    truth = ["drink"] * 16 + ["people"] * 16
+    found = Topics(texts[::3], truth[::3]).assign(texts, bundled)
+    assert [main for main, _ in found] == truth
+
+
+def test_a_brand_or_a_link_names_no_topic(bundled):
+    subjects = ("driver", "refund", "price", "app")
+    frames = ("The {} from Uber was {}", "I found the Uber {} {} http", "With BA the {} is {}")
+    texts = [
+        x.format(*y) for x in frames for y in product(subjects, ("bad", "good", "awful", "great", "poor"))
+    ]
+    assert sorted(Topics.discover(texts, bundled).names) == sorted([*subjects, "other"])
