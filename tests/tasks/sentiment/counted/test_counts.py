@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from jaxparse.files.examples import Examples
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.tasks.registry import load_config
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus, class_weights
-from jaxparse.tasks.sentiment.starts.counted.counts import count, find_fragments
+from jaxparse.tasks.sentiment.starts.counted.counts import count, count_with_held_out, find_fragments
 from jaxparse.tasks.sentiment.starts.counted.mining import fit_polarity_model, mine_rules, negated
 
 
@@ -32,8 +33,10 @@ def random_examples(seed):
     return Examples.of(texts, rng.choices([0, 0.25, 1], k=120), rng.choices(range(40), k=120))
 
 
+@pytest.mark.parametrize("block", [1, 50, 10_000])
 @pytest.mark.parametrize("once", [True, False])
-def test_counts_equal_a_plain_count(once):
+def test_counts_equal_a_plain_count(once, block, monkeypatch):
+    monkeypatch.setattr(f"{Corpus.__module__}._BLOCK_TOKENS", block)
     examples = random_examples(0)
     corpus, fragments, names = prepare(examples, min_count=3, once_a_sentence=once)
     votes = defaultdict(lambda: defaultdict(list))
@@ -48,6 +51,16 @@ def test_counts_equal_a_plain_count(once):
     for node, name in enumerate(names[1:], 1):
         assert counts.total[node] == len(frequent[name])
         assert counts.positive[node] == pytest.approx(sum(map(np.mean, frequent[name].values())), abs=0.01)
+
+
+@pytest.mark.parametrize("held", ["nothing", "whole groups", "parts of groups"])
+def test_adding_the_held_out_texts_equals_counting_everything(held):
+    corpus, fragments, _ = prepare(random_examples(2))
+    whole = count(corpus, fragments, corpus.counted)
+    numbers = {"nothing": corpus.groups + 5, "whole groups": corpus.groups, "parts of groups": np.arange(120)}
+    corpus = replace(corpus, counted=numbers[held] >= 5)
+    found = count_with_held_out(corpus, fragments, count(corpus, fragments, corpus.counted))
+    np.testing.assert_allclose(found, [whole.positive, whole.total], rtol=1e-6)
 
 
 def test_taking_a_vote_back_equals_counting_without_the_sentence():

@@ -1,5 +1,6 @@
 """Labelled texts as flat arrays of tokens."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from jaxparse.files.examples import Examples
 from jaxparse.tasks.sentiment.fitting.settings import Recipe
 from jaxparse.text.pieces import Encoder, Pieces
 from jaxparse.text.vocabulary import UNKNOWN, Vocabulary
+
+_BLOCK_TOKENS = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,24 @@ class Corpus:
     def room(self) -> Int[np.ndarray, " tokens"]:
         """How many tokens there are from each to the end of its piece, itself included."""
         ends = np.repeat(self.pieces.starts + self.pieces.lengths, self.pieces.lengths)
-        return (ends - np.arange(len(ends))).astype(np.int8)
+        ends -= np.arange(len(ends), dtype=np.int32)
+        return ends.astype(np.int8)
+
+    def blocks(self, chosen: Bool[np.ndarray, " texts"] | None = None) -> Iterator[Int[np.ndarray, " block"]]:
+        """The positions of the chosen texts' tokens, a few voters at a time, so that sorting them is cheap.
+
+        All of a voter's tokens are in one block.
+        """
+        pieces = self.pieces
+        own = np.arange(len(pieces)) if chosen is None else np.flatnonzero(chosen[pieces.owners])
+        own = own[np.argsort(self.voters[pieces.owners[own]], kind="stable")]
+        voters, before = self.voters[pieces.owners[own]], pieces.lengths[own].cumsum() - pieces.lengths[own]
+        numbers = before[voters.searchsorted(voters)] // _BLOCK_TOKENS
+        for block in np.split(own, np.flatnonzero(np.diff(numbers)) + 1):
+            lengths = pieces.lengths[block]
+            yield np.repeat(pieces.starts[block] - lengths.cumsum() + lengths, lengths) + np.arange(
+                lengths.sum()
+            )
 
 
 def class_weights(

@@ -61,26 +61,56 @@ class Counts:
 def find_fragments(corpus: Corpus, settings: DictionarySettings) -> Fragments:
     """Apriori: a sequence is tried only where both its parts that are one token shorter are frequent."""
     tokens, words = corpus.pieces.tokens, len(corpus.vocabulary)
-    voters = corpus.voters.max() + 1
-    parents, lasts, columns = [np.zeros(words, np.int64)], [np.arange(words)], [tokens]
-    for length in range(2, settings.max_length + 1):
-        shorter = columns[-1]
-        at = np.flatnonzero((shorter[:-1] > 0) & (shorter[1:] > 0) & (corpus.room[:-1] >= length))
-        keys, numbers = np.unique(shorter[at].astype(np.int64) * words + tokens[at + length - 1], False, True)
-        votes = np.sort(numbers * voters + corpus.voters[corpus.owners[at]])
-        distinct = votes[np.diff(votes, prepend=-1) > 0] // voters
-        frequent = np.bincount(distinct, minlength=len(keys)) >= settings.min_count
-        if not frequent.any():
-            break
-        columns.append(np.zeros(len(tokens), np.int32))
-        columns[-1][at] = np.where(frequent, sum(map(len, parents)) + np.cumsum(frequent) - 1, 0)[numbers]
-        parents.append(keys[frequent] // words)
-        lasts.append(keys[frequent] % words)
-
     known, lengths = corpus.vocabulary.numbers, STEM_LENGTHS if settings.stems else ()
     stems = np.array([[known.get(stem(word, n) or "", 0) for n in lengths] for word in known], np.int32)
+    parents, lasts = [np.zeros(words, np.int64)], [np.arange(words)]
+    nodes = np.zeros((len(tokens), settings.max_length + len(lengths)), np.int32)
+    nodes[:, 0] = tokens
+    for length in range(2, settings.max_length + 1):
+        keys = _extend(corpus, nodes, length, settings.min_count, sum(map(len, parents)))
+        if not len(keys):
+            nodes = nodes[:, : length - 1 + len(lengths)].copy()
+            break
+        parents.append(keys // words)
+        lasts.append(keys % words)
+    for column, own in enumerate(stems.T, len(parents)):
+        nodes[:, column] = own[tokens]
     trie = Trie(np.concatenate(parents).astype(np.int32), np.concatenate(lasts).astype(np.int32))
-    return Fragments(trie, np.column_stack([*columns, stems[tokens]]), stems)
+    return Fragments(trie, nodes, stems)
+
+
+def _extend(
+    corpus: Corpus, nodes: Int[np.ndarray, "tokens columns"], length: int, min_count: int, first: int
+) -> Int[np.ndarray, " frequent"]:
+    """Fills the column for `length` with nodes numbered from `first`, and returns their sorted keys.
+
+    A key is the parent's node times the number of words, plus the last word.
+    """
+    words, voters = len(corpus.vocabulary), corpus.voters.max() + 1
+    shorter, column, tried, votes = nodes[:, length - 2], nodes[:, length - 1], [], []
+    for block in corpus.blocks():
+        at = block[corpus.room[block] >= length]
+        at = at[(shorter[at] > 0) & (shorter[at + 1] > 0)]
+        keys, numbers = np.unique(
+            shorter[at].astype(np.int64) * words + nodes[at + length - 1, 0], False, True
+        )
+        pairs = np.sort(numbers * voters + corpus.voters[corpus.owners[at]])
+        holders = np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] // voters)
+        # Until every block is seen, the column holds places among the block's own keys.
+        column[at] = numbers + 1
+        tried.append(keys)
+        votes.append(keys.repeat(np.minimum(holders, min_count)))
+    every = np.concatenate(votes)
+    del votes
+    every.sort()
+    last = every[min_count - 1 :]
+    frequent = last[last == every[: len(last)]]
+    frequent = frequent[np.diff(frequent, prepend=-1) > 0]
+    padded = np.append(frequent, -1)
+    for block, keys in zip(corpus.blocks(), tried, strict=True):
+        places = frequent.searchsorted(keys)
+        column[block] = np.append(0, np.where(padded[places] == keys, first + places, 0))[column[block]]
+    return frequent
 
 
 def count(
@@ -94,20 +124,45 @@ def count(
     Args:
         covered: Occurrences from each token that are no longer than this are left out.
     """
-    size, voters = len(fragments.trie), corpus.voters.max() + 1
-    positive, total = np.zeros((2, size), np.float32)
     shares = np.full(fragments.nodes.shape, NO_VOTE, np.float16)
-    is_counted = counted[corpus.owners]
-    for column, nodes in enumerate(fragments.nodes.T):
-        length = column + 1 if column < fragments.trie.depth else 1
-        at = np.flatnonzero((nodes > 0) & is_counted & (True if covered is None else covered < length))
-        texts = corpus.owners[at]
-        votes, numbers = np.unique(nodes[at].astype(np.int64) * voters + corpus.voters[texts], False, True)
-        share = (np.bincount(numbers, corpus.targets[texts]) / np.bincount(numbers)).astype(np.float16)
-        shares[at, column] = share[numbers]
-        positive += np.bincount(votes // voters, share, size)
-        total += np.bincount(votes // voters, minlength=size)
-    return Counts(positive, total, shares)
+    return Counts(*_tally(corpus, fragments, counted, covered, shares), shares)
+
+
+def count_with_held_out(
+    corpus: Corpus, fragments: Fragments, counts: Counts, covered: Int[np.ndarray, " tokens"] | None = None
+) -> tuple[Float[np.ndarray, " nodes"], Float[np.ndarray, " nodes"]]:
+    """`positive` and `total` over all the texts, given the `counts` of those that are not held out."""
+    held = ~corpus.counted
+    # A voter with texts on both sides would be counted twice.
+    if np.isin(corpus.voters[held], corpus.voters[~held]).any():
+        return _tally(corpus, fragments, held | True, covered)
+    positive, total = _tally(corpus, fragments, held, covered)
+    return counts.positive + positive, counts.total + total
+
+
+def _tally(
+    corpus: Corpus,
+    fragments: Fragments,
+    counted: Bool[np.ndarray, " texts"],
+    covered: Int[np.ndarray, " tokens"] | None,
+    shares: Float[np.ndarray, "tokens columns"] | None = None,
+) -> tuple[Float[np.ndarray, " nodes"], Float[np.ndarray, " nodes"]]:
+    """`positive` and `total`. It writes each vote into `shares`, if that is given."""
+    voters, (positive, total) = corpus.voters.max() + 1, np.zeros((2, len(fragments.trie)))
+    for block in corpus.blocks(counted):
+        for column, nodes in enumerate(fragments.nodes[block].T):
+            length = column + 1 if column < fragments.trie.depth else 1
+            at = np.flatnonzero((nodes > 0) & (True if covered is None else covered[block] < length))
+            texts = corpus.owners[block[at]]
+            votes, numbers = np.unique(
+                nodes[at].astype(np.int64) * voters + corpus.voters[texts], False, True
+            )
+            share = (np.bincount(numbers, corpus.targets[texts]) / np.bincount(numbers)).astype(np.float16)
+            if shares is not None:
+                shares[block[at], column] = share[numbers]
+            np.add.at(positive, voted := votes // voters, share.astype(float))
+            np.add.at(total, voted, 1.0)
+    return positive.astype(np.float32), total.astype(np.float32)
 
 
 def count_floors(trie: Trie, settings: DictionarySettings) -> Float[np.ndarray, " nodes"]:

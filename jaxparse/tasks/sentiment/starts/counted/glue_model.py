@@ -9,9 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
 from jaxparse.tasks.sentiment.starts.counted.counts import Counts, Fragments
-from jaxparse.tasks.sentiment.starts.counted.evidence import count_features
+from jaxparse.tasks.sentiment.starts.counted.evidence import FEATURES, count_features
 
 _FOLDS = 3
+# Features are computed for this many tokens at a time, which bounds the temporary arrays.
+_AT_ONCE = 1 << 15
 
 
 def word_logits(
@@ -30,17 +32,21 @@ def word_logits(
     """
     columns = [0, *range(fragments.trie.depth, fragments.nodes.shape[1])]
     facts = np.column_stack([counts.positive, counts.total, np.zeros_like(counts.total)])
-    nodes, shares = fragments.nodes[tokens][:, columns], counts.shares[tokens][:, columns]
-    features = count_features(facts[nodes], shares.astype(np.float32), np.float32(prior))[1].reshape(
-        len(tokens), -1
-    )
+    nodes, shares = (table[np.ix_(tokens, columns)] for table in (fragments.nodes, counts.shares))
+    features = np.empty((len(tokens), len(columns) * FEATURES), np.float32)
+    for some in (slice(first, first + _AT_ONCE) for first in range(0, len(tokens), _AT_ONCE)):
+        found = count_features(facts[nodes[some]], shares[some].astype(np.float32), np.float32(prior))[1]
+        features[some] = found.reshape(len(found), -1)
 
     texts, rows = np.unique(corpus.owners[tokens], return_inverse=True)
-    ones, positions = np.ones(len(tokens)), np.arange(len(tokens))
+    rows, positions = rows.astype(np.int32), np.arange(len(tokens), dtype=np.int32)
+    ones = np.ones(len(tokens), np.float32)
     words = sparse.csr_array((ones, (positions, nodes[:, 0])), (len(tokens), len(corpus.vocabulary)))
     summing = sparse.csr_array((gains, (rows, positions)))
-    design = sparse.hstack([sparse.csr_array(summing @ features), summing @ words], format="csr")
+    summed = np.column_stack([summing @ feature for feature in features.T])
+    design = sparse.hstack([sparse.csr_array(summed), summing @ words], format="csr")
     ridge = np.repeat([0.1, max(l2, 0.1)], [features.shape[1], words.shape[1]])
+    del ones, positions, words, shares
 
     # A word's own coefficient has seen the labels it was fitted on, and would make every scope look too weak.
     logits, folds = np.zeros(len(tokens)), corpus.groups[texts] % _FOLDS

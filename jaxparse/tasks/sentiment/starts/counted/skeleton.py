@@ -19,6 +19,7 @@ from jaxparse.tasks.sentiment.starts.counted.counts import (
     Fragments,
     count,
     count_floors,
+    count_with_held_out,
     find_fragments,
     only_stop_words,
 )
@@ -91,16 +92,17 @@ def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()
     in_loss = corpus.weights[corpus.owners] > 0
     occurrences = sum(np.bincount(nodes[in_loss], minlength=len(empty)) for nodes in fragments.nodes.T)
 
-    def facts(counts: Counts) -> Float[np.ndarray, "nodes 4"]:
-        return np.stack([counts.positive, counts.total, floors, occurrences], axis=1, dtype=np.float32)
-
-    final = facts(
-        counts if corpus.counted.all() else count(corpus, fragments, corpus.counted | True, covered)
+    facts, final = (
+        np.stack([*votes, floors, occurrences], axis=1, dtype=np.float32)
+        for votes in (
+            (counts.positive, counts.total),
+            count_with_held_out(corpus, fragments, counts, covered),
+        )
     )
     if not recipe.dictionary.leave_one_out:
         counts.shares.fill(NO_VOTE)
     prior = prior if recipe.dictionary.additive else 0.5
-    return Skeleton(corpus, fragments, grammar, facts(counts), final, counts.shares, prior)
+    return Skeleton(corpus, fragments, grammar, facts, final, counts.shares, prior)
 
 
 def _choose_patterns(

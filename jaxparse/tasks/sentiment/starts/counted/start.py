@@ -34,7 +34,8 @@ class CountedStart:
         self._widths = measure_widths(skeleton.tensors.structure, self._pieces, recipe.decoding.max_sites)
         repeats = settings.epochs * settings.beam
         self._compiled = compilation(self.plans(0), repeats, jax.default_backend() == "cpu")
-        self.effort = Effort.NONE if self._compiled.hasty else Effort.FULL
+        # On a CPU, `FULL` takes twice as long to compile this step, and does not make it faster.
+        self.effort = Effort.NONE if self._compiled.hasty else Effort.SOME
 
     def plans(self, epoch: int) -> list[Batch]:
         random = np.random.RandomState([self.recipe.seed, epoch])
