@@ -46,6 +46,8 @@ class Parser:
         self.model = grammar if isinstance(grammar, Model) else Model.of(grammar)
         if self.model.syntax:
             raise InputError("this model is a dependency parser, for `jaxparse syntax` and `load_syntax`")
+        if self.model.names:
+            raise InputError("this model is a name tagger, for `jaxparse names`")
         self._encoder = Encoder(self.model.grammar.vocabulary)
         self._wanted, self._threads = engine if isinstance(engine, str) else "jax", threads
         self._name = engine_name(self.model, self._wanted)

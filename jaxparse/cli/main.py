@@ -25,6 +25,7 @@ _COMMANDS = {
     "transcript": ("transcript", "give each turn of a call or a meeting a verdict, by speaker and item"),
     "compare": ("compare", "flag translations whose sentiment or negation differs from their source's"),
     "syntax": ("syntax", "tag words, and find their dependency trees"),
+    "names": ("names", "find the names of persons, places and organisations"),
 }
 
 

@@ -89,6 +89,7 @@ DATA_SETS = {
     "hu-liu": DataSet("opinions", opinion_sets.PRODUCT_FILES, opinion_sets.products),
     "mpqa-expressions": DataSet("opinions", opinion_sets.MPQA_FILES, opinion_sets.mpqa),
     "emotion-stimulus": DataSet("opinions", ("cause.txt",), opinion_sets.causes),
+    "chinese-ner": DataSet("names", opinion_sets.NAME_FILES, opinion_sets.chinese_names),
     "ud/en_ewt": DataSet("trees", _parts("en_ewt-ud-{}.conllu"), _treebanks),
     "ud/zh": DataSet("trees", _parts("zh-ud1-{}.conll"), _treebanks),
 }
@@ -114,9 +115,9 @@ def load_splits(name: str, data_dir: Path | None = None, graded: bool = False) -
     return load(name, "labels", data_dir, graded)
 
 
-def load_annotated(name: str, data_dir: Path | None = None) -> list[AnnotatedSplit]:
+def load_annotated(name: str, data_dir: Path | None = None, marks: str = "opinions") -> list[AnnotatedSplit]:
     """No training part holds a sentence of its split's other two."""
-    splits = load(name, "opinions", data_dir)
+    splits = load(name, marks, data_dir)
     return [
         split._replace(train=opinion_sets.without(split.train, split.dev + split.test)) for split in splits
     ]

@@ -1,15 +1,19 @@
-"""Reading and dividing the data sets of marked opinions."""
+"""Reading and dividing the data sets of marked opinions and names."""
 
+import json
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from random import Random
+from typing import Any
 
 from jaxparse.datasets.benchmarks import FOLDS, SEED
 from jaxparse.errors import InputError
 from jaxparse.files.annotated import MPQA_ROLES, TARGET, Annotated, AnnotatedSplit
 from jaxparse.files.annotations import read_annotated, read_tagged
+from jaxparse.files.encoding import read_lines
 from jaxparse.files.examples import text_key
+from jaxparse.files.streams import open_source
 
 # Each half of Hu and Liu's products tests a model that learned from the other. The cameras stay together.
 _HALVES = (
@@ -31,6 +35,8 @@ MPQA_FILES = (
     "datasplit/doclist.mpqaOriginalSubset",
     *(f"datasplit/filelist_{part}{fold}" for fold in range(FOLDS) for part in ("train", "test")),
 )
+# Both parts of People's Daily are trained on.
+NAME_FILES = ("peoples-daily-dev.jsonl", "peoples-daily-test.jsonl", "msra-test.jsonl")
 # One line of the published file closes its cause with the other slash.
 _CAUSE = re.compile(r"<\w+>(.*)<cause>(.*)<[\\/]cause>(.*)<\\\w+>")
 _CAUSE_FOLDS = 5
@@ -63,6 +69,33 @@ def causes(paths: Sequence[Path]) -> list[AnnotatedSplit]:
     Random(SEED).shuffle(texts)
     tests = [texts[fold::_CAUSE_FOLDS] for fold in range(_CAUSE_FOLDS)]
     return [AnnotatedSplit(*divide(without(texts, test)), test) for test in tests]
+
+
+def chinese_names(paths: Sequence[Path]) -> list[AnnotatedSplit]:
+    one, other, test = map(read_names, paths)
+    return [AnnotatedSplit(*divide(without(one + other, test)), test)]
+
+
+def read_names(path: Path | str, encoding: str | None = None) -> list[Annotated]:
+    """JSON Lines with `text` and `entities`, each `[start, end, type]` in characters. A type is a role."""
+    with open_source(path) as source:
+        lines = [(number, x) for number, x in enumerate(read_lines(source, encoding), 1) if x.strip()]
+    if not lines:
+        raise InputError(f"{path} has no texts")
+    texts = []
+    for number, line in lines:
+        try:
+            record = json.loads(line)
+            text, spans = record["text"].rstrip(), dict[str, Any]()
+            for start, end, kind in record["entities"]:
+                if not (0 <= start < end <= len(record["text"]) and text[start:end].strip() and kind.strip()):
+                    raise ValueError
+                spans[kind] = (*spans.get(kind, ()), (start, end))
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+            expected = 'JSON with "text", and "entities" as [start, end, type] inside the text'
+            raise InputError(f"{path}, line {number}: expected {expected}") from None
+        texts.append(Annotated(text, spans))
+    return texts
 
 
 def divide(texts: list[Annotated], share: float = 0.1) -> tuple[list[Annotated], list[Annotated]]:

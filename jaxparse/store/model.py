@@ -19,6 +19,7 @@ class Model:
         about: How it was made, as JSON.
         stars: For a model of five grades, the four logits between them, as `thresholds`.
         syntax: For a dependency parser, the arrays of its head. Its grammar is empty.
+        names: The same for a name tagger.
     """
 
     grammar: Grammar
@@ -27,6 +28,7 @@ class Model:
     about: dict[str, Any] = field(default_factory=dict)
     syntax: Mapping[str, np.ndarray] = field(default_factory=dict)
     stars: Mapping[str, np.ndarray] = field(default_factory=dict)
+    names: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, grammar: Grammar) -> "Model":

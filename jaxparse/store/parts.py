@@ -126,4 +126,5 @@ PARTS = {
     "opinions": _ARRAYS,
     "syntax": _ARRAYS,
     "stars": _ARRAYS,
+    "names": _ARRAYS,
 }

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from jaxparse.errors import one_of
+from jaxparse.tasks.names.settings import NameConfig
 from jaxparse.tasks.opinions.settings import OpinionConfig
 from jaxparse.tasks.sentiment.recipes import RECIPES, SentimentConfig
 from jaxparse.tasks.syntax.settings import KINDS, SyntaxConfig
@@ -16,6 +17,7 @@ TASKS = {
     ),
     "opinions": Task(("opinions",), OpinionConfig(), "jaxparse.tasks.opinions.commands", "opinions"),
     "syntax": Task(KINDS, SyntaxConfig(), "jaxparse.tasks.syntax.commands", "syntax"),
+    "names": Task(("names",), NameConfig(), "jaxparse.tasks.names.commands", "names"),
 }
 
 

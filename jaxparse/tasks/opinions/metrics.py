@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from jaxparse.files.annotated import TARGET, Annotated, Marked, Span, overlap
@@ -13,6 +14,19 @@ Figures = dict[str, float]
 def exact_spans(pairs: Pairs, role: str = TARGET) -> Figures:
     """SemEval-2014's aspect terms: both ends must be right."""
     return _figures(pairs, lambda text: set(text.spans[role]), _is_among)
+
+
+def names(pairs: Pairs) -> dict[str, Figures]:
+    """Both ends and the type must be right. Names of one character also count apart (Zhu et al. 2003)."""
+
+    def items(text: Annotated, only: str = "", size: int = 0) -> set[tuple[str, int, int]]:
+        every = ((kind, *span) for kind, spans in text.spans.items() for span in spans)
+        return {(kind, a, b) for kind, a, b in every if only in ("", kind) and size in (0, b - a)}
+
+    kinds, short = (sorted({x[0] for gold, _ in pairs for x in items(gold, size=size)}) for size in (0, 1))
+    rows = {"all_names": partial(items)} | {kind: partial(items, only=kind) for kind in kinds}
+    rows |= {f"{kind}_of_one_character": partial(items, only=kind, size=1) for kind in short}
+    return {row: _figures(pairs, chosen, _is_among) for row, chosen in rows.items()}
 
 
 def binary_overlap(pairs: Pairs, role: str) -> Figures:

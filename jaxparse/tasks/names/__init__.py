@@ -1,0 +1,1 @@
+"""Names of persons, places and organisations, in text with or without spaces."""
