@@ -44,7 +44,7 @@ def add_topic_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--encoder",
         metavar="auto|none|NAME|FOLDER",
-        help="a sentence encoder to read doubtful texts, slowly; with auto, one reads only a sample for names",
+        help="a sentence encoder to read doubtful texts, slowly; with auto it reads only a sample for names",
     )
 
 

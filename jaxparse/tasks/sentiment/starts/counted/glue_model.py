@@ -30,7 +30,7 @@ def word_logits(
     Args:
         gains: How many times each token counts in its text: 1, unless rules are already known.
     """
-    columns = [0, *range(fragments.trie.depth, fragments.nodes.shape[1])]
+    columns = np.array([0, *range(fragments.trie.depth, fragments.nodes.shape[1])])
     facts = np.column_stack([counts.positive, counts.total, np.zeros_like(counts.total)])
     nodes, shares = (table[np.ix_(tokens, columns)] for table in (fragments.nodes, counts.shares))
     features = np.empty((len(tokens), len(columns) * FEATURES), np.float32)
