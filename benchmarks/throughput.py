@@ -1,7 +1,7 @@
 """Raw text to verdicts: jaxparse and its peers, on the same cores, on text that none of them has seen.
 
 Every measurement is a new process, the systems take turns, and each figure is the median of its runs.
-The variable MODEL names a model to use in place of the bundled one.
+The variable MODEL names a model to use in place of the bundled one, and TOKENS a regex for fastText's tokens.
 """
 
 import os
@@ -11,8 +11,12 @@ import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import median
+from typing import TYPE_CHECKING
 
 from common import arguments, report, review_sentences, run_python, seconds
+
+if TYPE_CHECKING:
+    from jaxparse.files.examples import Examples
 
 Predict = Callable[[list[str]], object]
 TRAINING, FIRST_CALL = 20_000, 2_000
@@ -77,15 +81,25 @@ def fasttext(folder: Path) -> Predict:
 
 
 SYSTEMS = {x.__name__: x for x in (bundled, table, kernel, one_by_one, bigrams, vader, fasttext)}
-_TOKENS = re.compile(r"\w+|\S")
+TOKENS = re.compile(os.environ.get("TOKENS", r"\w+|\S"))
 
 
 def _tokenised(text: str) -> str:
-    return " ".join(_TOKENS.findall(text.lower()))
+    return " ".join(TOKENS.findall(text.lower()))
 
 
 def _lines(path: Path) -> list[str]:
     return path.read_text("utf-8").split("\n")
+
+
+def write_texts(folder: Path, training: "Examples", texts: Sequence[str], tokens: str) -> None:
+    """What `measure` reads: the peers' labelled text, and the text to classify."""
+    rows = zip(training.texts, training.targets, strict=True)
+    lines = (
+        f"__label__{2 * target:.0f} {' '.join(re.findall(tokens, text.lower()))}" for text, target in rows
+    )
+    (folder / "training.txt").write_text("\n".join(lines), "utf-8")
+    (folder / "texts.txt").write_text("\n".join(" ".join(text.split()) for text in texts), "utf-8")
 
 
 def measure(name: str, cores: int, folder: Path) -> None:
@@ -128,11 +142,8 @@ def main() -> None:
     args, cores = options.parse_args(), sorted(os.sched_getaffinity(0))
     os.sched_setaffinity(0, cores[:1])
     examples = review_sentences(args.data_dir, TRAINING + FIRST_CALL + args.sentences)
-    texts = [" ".join(text.split()) for text in examples.texts]
-    training = [f"__label__{examples.targets[at]:.0f} {_tokenised(texts[at])}" for at in range(TRAINING)]
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "training.txt").write_text("\n".join(training), "utf-8")
-        Path(scratch, "texts.txt").write_text("\n".join(texts[TRAINING:]), "utf-8")
+        write_texts(Path(scratch), examples.take(range(TRAINING)), examples.texts[TRAINING:], TOKENS.pattern)
         calls(Path(scratch), args.repeats, cores)
         first_answer(3 * args.repeats)
 

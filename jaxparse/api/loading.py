@@ -9,14 +9,9 @@ from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.parser import Parser
+from jaxparse.store.bundled import bundled_languages, bundled_path
 from jaxparse.store.model import Model
-from jaxparse.store.opening import (
-    bundled_languages,
-    bundled_path,
-    load_model,
-    load_opinion_model,
-    load_syntax_model,
-)
+from jaxparse.store.opening import load_model, load_opinion_model, load_syntax_model
 
 if TYPE_CHECKING:
     from jaxparse.tasks.opinions.finder import OpinionFinder

@@ -17,7 +17,7 @@ from jaxparse.errors import InputError
 from jaxparse.files.rows import Row, as_text
 from jaxparse.reports.records import clear_of
 from jaxparse.reports.tables import Batch
-from jaxparse.store.opening import bundled_languages
+from jaxparse.store.bundled import bundled_languages
 from jaxparse.tasks.translations.reading import compare_rows
 from jaxparse.text.limits import check_size
 from jaxparse.trees.json import to_json

@@ -4,7 +4,7 @@ import argparse
 import logging
 from collections.abc import Iterable
 
-from jaxparse.store.opening import bundled_languages, bundled_path
+from jaxparse.store.bundled import bundled_languages, bundled_path
 from jaxparse.text.coverage import unknown_share
 from jaxparse.text.vocabulary import Vocabulary
 

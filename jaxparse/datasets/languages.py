@@ -22,3 +22,9 @@ def tweets(folder: Path, code: str) -> Split | None:
 def portuguese_reviews(folder: Path) -> Examples:
     """B2W's product reviews, without those of three stars. They are only measured on."""
     return Examples.of(*zip(*_starred(folder / "languages" / "pt" / "b2w.test.tsv"), strict=True))
+
+
+def german_posts(folder: Path) -> Examples:
+    """GermEval 2017's posts about a railway, in three classes. They are only measured on."""
+    rows = _table(folder / "languages" / "de" / "germeval2017.test-syn.tsv")
+    return Examples.of([row["text"] for row in rows], [_TARGETS[row["label"]] for row in rows])

@@ -16,7 +16,7 @@ class WordPieces:
             a text which spells `[SEP]` is read as ordinary text.
 
     Attributes:
-        is_unigram: Whether it is SentencePiece's unigram model, as multilingual encoders have, and not BERT's.
+        is_unigram: Whether it is SentencePiece's unigram model, as many multilingual encoders have.
     """
 
     def __init__(self, definition: Mapping[str, Any]) -> None:

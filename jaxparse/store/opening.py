@@ -6,31 +6,17 @@ import os
 from pathlib import Path
 
 from jaxparse.errors import InputError
+from jaxparse.store.bundled import BUNDLED
 from jaxparse.store.format import read_model
 from jaxparse.store.model import Model
 from jaxparse.store.remote import read_url, url_of
 
-BUNDLED = Path(__file__).parents[1] / "models" / "english.npz"
 # An opinion run's checkpoint does not hold its grammar, so each one that was released as bundled is kept.
 EARLIER_BUNDLED = (BUNDLED.with_name("english-1.npz"), BUNDLED.with_name("english-2.npz"))
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
-_LANGUAGES = BUNDLED.with_name("languages")
 # What a training folder holds.
 MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
-
-
-def bundled_languages() -> list[str]:
-    """The codes of the languages that have a bundled model, English first."""
-    return ["en", *sorted(path.stem for path in _LANGUAGES.glob("*.npz"))]
-
-
-def bundled_path(code: str) -> Path:
-    if code not in (codes := bundled_languages()):
-        raise InputError(
-            f"there is no bundled model for the language {code!r}; choose from {', '.join(codes)}"
-        )
-    return BUNDLED if code == "en" else _LANGUAGES / f"{code}.npz"
 
 
 def load_model(path: str | os.PathLike[str] | None) -> Model:

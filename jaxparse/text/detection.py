@@ -9,12 +9,14 @@ import numpy as np
 from jaxparse.text.vocabulary import Vocabulary
 
 _UNSPACED = "\u3040-\u30ff\u4e00-\u9fff"
+# Japanese shares many characters with Chinese, and only these tell it apart.
+_KANA = list(map(chr, range(0x3041, 0x30FB)))
 _WORD = re.compile(rf"[{_UNSPACED}]|[^\W\d_{_UNSPACED}]+")
 _NOT_LANGUAGE = re.compile(r"https?\S*|www\.\S+|[@#]\w+|<[^<>]{1,80}>")
 # The opening of a long text is enough.
 _CHARACTERS = 400
 # The ranks that are given to a word that a language lacks, and to any word of a language that has no model.
-_UNKNOWN_RANK, _OTHER_RANK = 300_000, 40_000
+_UNKNOWN_RANK, _OTHER_RANK = 1_000_000, 40_000
 # What is added to every rank, and to the score of the first language.
 _RANK_OFFSET, _FIRST_BONUS = 10, 1.0
 
@@ -29,11 +31,12 @@ class LanguageDetector:
 
     def __init__(self, vocabularies: Mapping[str, Vocabulary]) -> None:
         self._codes: list[str | None] = [*vocabularies, None]
-        self._rows = {"": 0}
+        self._rows = {word: row for row, word in enumerate(["", *_KANA])}
         ranks = list(map(_ranks, vocabularies.values()))
         rows = [[self._rows.setdefault(word, len(self._rows)) for word in own] for own in ranks]
         table = np.full((len(self._rows), len(self._codes)), _UNKNOWN_RANK, np.float32)
         table[:, -1] = _OTHER_RANK
+        table[1 : 1 + len(_KANA), -1] = 0
         for column, (at, own) in enumerate(zip(rows, ranks, strict=True)):
             table[at, column] = list(own.values())
         self._scores = -np.log(table + _RANK_OFFSET)

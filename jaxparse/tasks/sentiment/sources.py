@@ -15,7 +15,7 @@ from jaxparse.files.examples import Examples, text_key
 from jaxparse.tasks.sentiment.fitting.settings import BundledSettings
 from jaxparse.tasks.sentiment.labels import multilingual, public
 from jaxparse.tasks.sentiment.labels.targets import Targets, balanced
-from jaxparse.tasks.sentiment.languages import read_language, written
+from jaxparse.tasks.sentiment.languages import read_language, read_table, written
 from jaxparse.tasks.sentiment.starts.given.rules import ListedSyntax
 from jaxparse.tasks.sentiment.starts.given.treebank import Syntax
 from jaxparse.tasks.sentiment.starts.names import find_names
@@ -81,15 +81,17 @@ def language_sources(folder: Path, code: str, settings: BundledSettings, seed: i
         parts.append(
             Targets.of(train, np.outer(weights, [1, 1 if has_neutral else multilingual.OPINION_WEIGHT]))
         )
+    texts = [text for examples in (own, *trains) for text in examples.texts]
+    has_names = not read_table(code, "lists").get("capitalised_nouns")
     return Sources(
         code,
         partial(multilingual.teacher_targets, folder, seed),
-        [text for examples in (own, *trains) for text in examples.texts],
+        texts,
         [word for word in wordfreq.top_n_list(code, 2 * settings.words) if word.isalpha()],
         Targets.join(parts),
         Examples.join(devs),
         held_out,
-        set(),
+        find_names(_NOTHING, texts, code) if has_names else set(),
         ListedSyntax(code),
     )
 

@@ -90,7 +90,7 @@ def _polarity(side: Side) -> float:
 
 
 def _is_rephrased(source: Side, translation: Side, unmatched: int) -> bool:
-    """Whether both have the same polarity, and the negations that one lacks are in the other's units."""
+    """Whether both have the same polarity, and the negations that one lacks only reverse opinions."""
     more = max(source, translation, key=lambda side: len(side.negations))
     is_same = source.verdict.label == translation.verdict.label != "neutral"
-    return is_same and sum(negation.in_unit for negation in more.negations) >= unmatched
+    return is_same and sum(negation.reverses for negation in more.negations) >= unmatched

@@ -16,12 +16,14 @@ class Negation(NamedTuple):
     Attributes:
         phrase: The first negator with the words that follow it.
         in_unit: Whether it is inside a sentiment unit.
+        reverses: Whether it reverses an opinion, as in "not good", for which one word might do.
         is_certain: False if the negator is only part of an idiom or a word, or is a word such as "without".
             A right translation need not have a negation there.
     """
 
     phrase: str
     in_unit: bool
+    reverses: bool
     is_certain: bool
 
 
@@ -42,10 +44,16 @@ def read_side(verdict: Verdict, language: Language) -> Side:
     """`language` is that of the model that gave `verdict`."""
     text, units = verdict.text, drivers_of(verdict)
     tokens, negations = tokenize(text, language), []
-    leaves = [(x.start, x.end) for x in verdict.tree.walk() if x.kind in ("dictionary", "override")]
+    leaves = [(x.start, x.end) for x in verdict.tree.walk() if not x.children]
+    # The spans of the rules that reverse an opinion, and not a plain fact.
+    reversals = [
+        (x.start, x.end)
+        for x in verdict.tree.walk()
+        if x.kind == "negation" and any(slot.label != "neutral" for slot in x.children)
+    ]
     certain = word_list(language.code, "clause_negators") or language.negators
     negators = certain | language.negators | word_list(language.code, "reversers")
-    breaks = language.clause_marks | language.connectives
+    breaks = (language.clause_marks | language.connectives) - negators
 
     def is_alone(token: Token) -> bool:
         return not any(a <= token.start < b and b - a > token.end - token.start for a, b in leaves)
@@ -56,5 +64,6 @@ def read_side(verdict: Verdict, language: Language) -> Side:
             sure = [at for at in places if clause[at].text in certain and is_alone(clause[at])]
             shown = clause[(sure or places)[0] :][:_SHOWN]
             in_unit = any(unit.start <= clause[at].start < unit.end for unit in units for at in places)
-            negations.append(Negation(text[shown[0].start : shown[-1].end], in_unit, bool(sure)))
+            reverses = any(start <= shown[0].start < end for start, end in reversals)
+            negations.append(Negation(text[shown[0].start : shown[-1].end], in_unit, reverses, bool(sure)))
     return Side(verdict, sum(token.text[:1].isalnum() for token in tokens), units, negations)

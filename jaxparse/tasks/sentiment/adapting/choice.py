@@ -12,9 +12,10 @@ from scipy.special import expit
 from jaxparse.encoder.extra import require_extra
 from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import InputError
+from jaxparse.store.bundled import bundled_languages, bundled_path
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
-from jaxparse.store.opening import CHECKPOINTS, bundled_languages, bundled_path, load_model
+from jaxparse.store.opening import CHECKPOINTS, load_model
 from jaxparse.tasks.sentiment.adapting.trials import Adaptation, Trials
 from jaxparse.tasks.sentiment.fitting.settings import AdaptSettings
 from jaxparse.tasks.sentiment.labels.targets import Targets, balanced

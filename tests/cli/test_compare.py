@@ -1,0 +1,85 @@
+import csv
+import json
+
+import pytest
+
+ROWS = [
+    ("Das Essen war ausgezeichnet.", "The food was excellent.", "The food was terrible."),
+    ("Der Zug hält nicht in Bonn.", "The train does not stop in Bonn.", "The train stops in Bonn."),
+    ("Le magasin n'ouvre pas le lundi.", "The shop does not open on Monday.", "The shop opens on Monday."),
+    ("Das Zimmer war nicht sauber.", "The room was dirty.", "The room was clean."),
+    ("这家店的菜不错。", "The food here is good.", "The food here is not good."),
+]
+
+
+@pytest.fixture
+def compare(command, tmp_path):
+    def run(rows, *more):
+        with (path := tmp_path / "texts.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([("id", "source", "right", "wrong"), *enumerate_rows(rows)])
+        return command("compare", "--input", path, "--source-column", "source", *more)
+
+    return run
+
+
+def enumerate_rows(rows):
+    return [(number, *row) for number, row in enumerate(rows)]
+
+
+def records(result):
+    assert result[0] == 0, result[2]
+    return list(map(json.loads, result[1].splitlines()))
+
+
+def test_right_translations_pass_even_if_a_negation_is_rephrased(compare):
+    found = records(compare(ROWS, "--translation-column", "right", "--format", "jsonl"))
+    assert [record["flags"] for record in found] == [[]] * len(ROWS)
+    assert [record["id"] for record in found] == list("01234")
+    assert found[2]["languages"] == ["fr", "en"]
+
+
+def test_a_changed_sentiment_or_a_lost_negation_is_flagged_with_its_phrases(compare):
+    found = records(compare(ROWS, "--translation-column", "wrong", "--format", "jsonl"))
+    assert all(record["flagged"] for record in found)
+    assert found[0]["flags"] == ["sentiment"] and "terrible" in found[0]["translation_phrases"][0]
+    assert "ausgezeichnet" in found[0]["source_phrases"][0]
+    assert found[1]["flags"] == ["negation"] and found[1]["source_phrases"] == ["nicht in Bonn"]
+
+
+def test_the_papers_features(compare):
+    found = records(compare(ROWS[:2], "--translation-column=wrong", "--format=jsonl", "--languages=de,en"))
+    first, second = (record["features"] for record in found)
+    assert len(first) == 15
+    assert {name for name, value in first.items() if value is True} == {
+        *("source_subjective", "translation_subjective", "opposite_polarity", "neither_negated"),
+        *("same_negation_parity", "same_parity_outside_units", "same_parity_inside_units"),
+    }
+    assert first["positive_share_difference"] == first["negative_share_difference"] == 1 / 4
+    assert first["unit_share_difference"] == 0 and not second["same_negation_parity"]
+
+
+def test_candidates_are_ranked(compare):
+    columns = "--translation-column", "wrong", "--translation-column", "right"
+    found = records(compare(ROWS, *columns, "--format", "jsonl"))
+    assert [record["translation"] for record in found] == [row[1] for row in ROWS]
+    assert all([each["column"] for each in record["candidates"]] == ["right", "wrong"] for record in found)
+
+
+def test_what_cannot_be_compared_is_flagged(compare):
+    rows = [(ROWS[0][0], "", ""), ("Этот отель просто ужасный", "This hotel is awful", "")]
+    found = records(compare(rows, "--translation-column", "right", "--format", "jsonl"))
+    assert "empty" in found[0]["flags"] and found[1]["flags"] == ["unknown language"]
+
+
+def test_text_stays_text(compare):
+    rows = [("=1+1 \x1b[31m gut", "=1+1 good", "")]
+    [row] = csv.DictReader(compare(rows, "--translation-column=right", "--format=csv")[1].splitlines())
+    assert row["translation"] == "'=1+1 good" and "\x1b" not in row["source"]
+    assert "\x1b" not in compare(rows, "--translation-column=right")[1]
+
+
+def test_faults_name_their_cause(compare):
+    code, _, message = compare(ROWS, "--translation-column", "english")
+    assert code == 1 and "'english'" in message and "'right'" in message
+    assert compare(ROWS, "--translation-column", "right", "--languages", "de")[0] == 2
+    assert compare([], "--translation-column", "right", "--format", "csv")[0] == 0
