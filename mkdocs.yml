@@ -29,6 +29,8 @@ nav:
       - files.md
       - corrections.md
       - training.md
+      - languages.md
+      - translations.md
       - report.md
       - topics.md
       - transcripts.md
@@ -37,6 +39,7 @@ nav:
       - serve.md
       - opinions.md
       - syntax.md
+      - names.md
       - encoder.md
       - export.md
       - accelerators.md

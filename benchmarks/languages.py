@@ -86,11 +86,13 @@ def translations(folder: Path, dev: bool) -> None:
         columns = {kind: [row[kind] for row in rows] for kind in TRANSLATIONS}
         parsers = jaxparse.load(language=code), jaxparse.load()
         records = compare_rows(parsers, [row["source"] for row in rows], columns)
-        found[code] = [{each["column"]: each for each in record["candidates"]} for record in records]
+        # Some sentences lack some kinds of spoilt translation.
+        found[code] = [{x["column"]: x for x in each["candidates"] if x["translation"]} for each in records]
     for code, rows in [*found.items(), ("all", [row for own in found.values() for row in own])]:
-        flagged = {f"{x}_flagged": 100 * np.mean([row[x]["flagged"] for row in rows]) for x in TRANSLATIONS}
+        pairs = {kind: [(row["mt"], row[kind]) for row in rows if kind in row] for kind in TRANSLATIONS}
+        flagged = {f"{x}_flagged": 100 * np.mean([b["flagged"] for _, b in pairs[x]]) for x in TRANSLATIONS}
         preferred = {
-            f"over_{x}": 100 * np.mean([row["mt"]["inconsistency"] < row[x]["inconsistency"] for row in rows])
+            f"over_{x}": 100 * np.mean([a["inconsistency"] < b["inconsistency"] for a, b in pairs[x]])
             for x in ("negation", "antonym")
         }
         report(language=code, rows=len(rows), **preferred, **flagged)

@@ -102,11 +102,10 @@ class Parser:
         model = replace(self.model, grammar=with_weights(self.model.grammar, weights), about=about)
         return type(self)(model, self._wanted, self._threads)
 
-    def edited(self, change: Callable[[Grammar], Grammar]) -> Parser:
-        """A new parser whose grammar is `change(grammar)`, on the same engine."""
-        return type(self)(
-            replace(self.model, grammar=change(self.model.grammar)), self._wanted, self._threads
-        )
+    def edited(self, change: Callable[[Grammar], Grammar], threads: int | None = None) -> Parser:
+        """A new parser whose grammar is `change(grammar)`. `threads` defaults to this parser's."""
+        model = replace(self.model, grammar=change(self.model.grammar))
+        return type(self)(model, self._wanted, threads or self._threads)
 
     def encode(
         self, texts: Iterable[str]

@@ -10,7 +10,6 @@ import pyarrow as pa
 from jaxparse.api.loading import load
 from jaxparse.errors import InputError
 from jaxparse.files.messages import listed, quoted
-from jaxparse.frames.table import schema_of
 from jaxparse.parser import Parser
 
 if TYPE_CHECKING:
@@ -37,12 +36,15 @@ def with_sentiment(
         raise InputError(f"expected one column named {quoted(column)} among {listed(frame.columns)}")
     if not (kind := frame.schema[column].dataType.simpleString()).startswith(("string", "varchar", "char")):
         raise InputError(f"the column {quoted(column)} holds {kind}, not strings")
-    added = pa.schema(field.with_name(prefix + field.name) for field in schema_of(drivers))
+    # Spark runs a task on each core.
+    parser = (parser or load()).edited(lambda grammar: grammar, threads=1)
+    own = parser.table([], drivers=drivers).schema
+    added = pa.schema(field.with_name(prefix + field.name) for field in own)
     if taken := [name for name in frame.columns if name.lower() in map(str.lower, added.names)]:
         raise InputError(f"the frame already has {listed(taken)}; give a prefix, such as prefix='sentiment_'")
 
-    # Spark broadcasts a task's function to each executor, and runs a task on each core.
-    pickled = pickle.dumps(Parser((parser or load()).model, threads=1))
+    # Spark broadcasts a task's function to each executor.
+    pickled = pickle.dumps(parser)
     parse = partial(_parse, pickled, frame.columns.index(column), drivers)
     # mapInArrow looks each column up by its name, which fails if that has a dot or is not unique.
     fields = [*frame.schema, *from_arrow_schema(added)]

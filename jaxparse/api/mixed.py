@@ -41,9 +41,9 @@ class MixedParser(Parser):
     def more_columns(self, texts: Iterable[str]) -> dict[str, Any]:
         return {"language": self._detector.detect(as_texts(texts))}
 
-    def edited(self, change: Callable[[Grammar], Grammar]) -> "MixedParser":
+    def edited(self, change: Callable[[Grammar], Grammar], threads: int | None = None) -> "MixedParser":
         models = {code: replace(model, grammar=change(model.grammar)) for code, model in self.models.items()}
-        return MixedParser(models, self._wanted, self._threads)
+        return MixedParser(models, self._wanted, threads or self._threads)
 
     def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise InputError('this needs a single model; load one language, and not "auto"')

@@ -21,11 +21,8 @@ class Answers:
     def __init__(
         self, parser: Parser, threads: int | None = None, overrides: Mapping[str, float] | None = None
     ) -> None:
-        """`overrides` are those that `parser` was loaded with. The page adds them to its download.
-
-        `threads` has no effect: a corrected parser uses as many as `parser`.
-        """
-        self.parser, self._overrides = parser, dict(overrides or {})
+        """`overrides` are those that `parser` was loaded with. The page adds them to its download."""
+        self.parser, self._threads, self._overrides = parser, threads, dict(overrides or {})
         self._corrected = lru_cache(_KEPT_CORRECTIONS)(self._correct)
 
     def records(self, question: Texts) -> bytes:
@@ -45,7 +42,7 @@ class Answers:
 
     def _correct(self, overrides: tuple[tuple[str, str | float], ...]) -> Parser:
         given = {phrase: WORD_PROBABILITIES[x] if isinstance(x, str) else x for phrase, x in overrides}
-        return self.parser.edited(lambda grammar: with_overrides(grammar, given))
+        return self.parser.edited(lambda grammar: with_overrides(grammar, given), self._threads)
 
 
 def _verdict(parse: Verdict) -> dict[str, object]:

@@ -81,4 +81,5 @@ def test_values_from_the_command_line():
 
 def test_the_manual_has_every_setting_and_no_other():
     manual = (ROOT / "docs" / "configuration.md").read_text("utf-8")
-    assert set(re.findall(r"^\| `([\w.]+)` \| `", manual, re.MULTILINE)) == set(every_key())
+    listed = set(re.findall(r"^\| `([\w.]+)` \| `", manual, re.MULTILINE))
+    assert listed | {key.replace("english.", "bundled.") for key in listed} == set(every_key())

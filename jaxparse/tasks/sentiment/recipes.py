@@ -43,6 +43,7 @@ class SentimentConfig(GrammarConfig):
 
     def record(self) -> dict[str, Any]:
         unused = {name for each in RECIPES.values() for name in each.sections} - RECIPES[self.kind].sections
+        unused |= set() if self.language else {"language"}
         record = {name: value for name, value in super().record().items() if name not in unused}
         # "auto" may have chosen nothing, as every earlier release did.
         return (
