@@ -8,6 +8,7 @@ ROWS = [
     ("Der Zug hält nicht in Bonn.", "The train does not stop in Bonn.", "The train stops in Bonn."),
     ("Le magasin n'ouvre pas le lundi.", "The shop does not open on Monday.", "The shop opens on Monday."),
     ("Das Zimmer war nicht sauber.", "The room was dirty.", "The room was clean."),
+    ("El precio no incluye el desayuno.", "Breakfast is not included.", "The price includes breakfast."),
     ("这家店的菜不错。", "The food here is good.", "The food here is not good."),
 ]
 
@@ -34,7 +35,7 @@ def records(result):
 def test_right_translations_pass_even_if_a_negation_is_rephrased(compare):
     found = records(compare(ROWS, "--translation-column", "right", "--format", "jsonl"))
     assert [record["flags"] for record in found] == [[]] * len(ROWS)
-    assert [record["id"] for record in found] == list("01234")
+    assert [record["id"] for record in found] == list("012345")
     assert found[2]["languages"] == ["fr", "en"]
 
 

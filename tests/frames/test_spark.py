@@ -101,3 +101,9 @@ def test_the_manuals_examples_run(library, request, monkeypatch, capsys):
     exec("".join(re.findall(r"```python\n(.*?)```", sections[0] + own, re.DOTALL)), {})
     shown = capsys.readouterr().out
     assert re.search(r"negative\W+\d+", shown) and re.search(r"positive\W+\d+", shown)
+
+
+def test_a_parser_of_mixed_languages_keeps_them_all(spark):
+    frame = spark.createDataFrame([("Das Essen war furchtbar",), ("The food was lovely",)], "text string")
+    rows = with_sentiment(frame, "text", jaxparse.load(language="auto"), drivers=False).collect()
+    assert [(row.language, row.label) for row in rows] == [("de", "negative"), ("en", "positive")]

@@ -56,13 +56,14 @@ def compare(source: Side, translation: Side) -> dict[str, Any]:
     certain = [sum(x.is_certain for x in side.negations) for side in sides]
     possible = [len(side.negations) for side in sides]
     unmatched = max(certain[0] - possible[1], certain[1] - possible[0], 0)
+    # "Nicht gut" may rightly become "bad".
+    unmatched *= not _is_rephrased(source, translation, unmatched)
     doubtful = (abs(certain[0] - certain[1]) + abs(possible[0] - possible[1])) / 2
     gap = _polarity(source) - _polarity(translation)
     labels = [side.verdict.label for side in sides]
     found = {
         "sentiment": abs(gap) >= _FLAGGED_POLARITY and labels[0] != labels[1],
-        # "Nicht gut" may rightly become "bad".
-        "negation": bool(unmatched) and not _is_rephrased(source, translation, unmatched),
+        "negation": unmatched > 0,
         "empty": bool(source.verdict.text.strip()) != bool(translation.verdict.text.strip()),
     }
 

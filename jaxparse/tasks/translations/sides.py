@@ -17,7 +17,7 @@ class Negation(NamedTuple):
         phrase: The first negator with the words that follow it.
         in_unit: Whether it is inside a sentiment unit.
         reverses: Whether it reverses an opinion, as in "not good", for which one word might do.
-        is_certain: False if the negator is only part of an idiom or a word, or is a word such as "without".
+        is_certain: False if the negator is part of a neutral idiom or word, or is a word such as "without".
             A right translation need not have a negation there.
     """
 
@@ -44,19 +44,21 @@ def read_side(verdict: Verdict, language: Language) -> Side:
     """`language` is that of the model that gave `verdict`."""
     text, units = verdict.text, drivers_of(verdict)
     tokens, negations = tokenize(text, language), []
-    leaves = [(x.start, x.end) for x in verdict.tree.walk() if not x.children]
-    # The spans of the rules that reverse an opinion, and not a plain fact.
+    nodes = list(verdict.tree.walk())
+    neutral_leaves = [(x.start, x.end) for x in nodes if not x.children and not x.logit]
+    # Idioms such as "no funciona", and rules that reverse an opinion and not a plain fact.
     reversals = [
         (x.start, x.end)
-        for x in verdict.tree.walk()
-        if x.kind == "negation" and any(slot.label != "neutral" for slot in x.children)
+        for x in nodes
+        if (not x.children and x.label != "neutral")
+        or (x.kind == "negation" and any(slot.label != "neutral" for slot in x.children))
     ]
     certain = word_list(language.code, "clause_negators") or language.negators
     negators = certain | language.negators | word_list(language.code, "reversers")
     breaks = (language.clause_marks | language.connectives) - negators
 
     def is_alone(token: Token) -> bool:
-        return not any(a <= token.start < b and b - a > token.end - token.start for a, b in leaves)
+        return not any(a <= token.start < b and b - a > token.end - token.start for a, b in neutral_leaves)
 
     for _, group in groupby(tokens, lambda token: token.text in breaks):
         clause = list(group)
