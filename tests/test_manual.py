@@ -51,7 +51,7 @@ def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
 
 def test_other_commands_have_real_flags(command, monkeypatch):
     for module, _ in main._COMMANDS.values():
-        monkeypatch.setattr(module, "run", lambda args: None)
+        monkeypatch.setattr(f"jaxparse.cli.{module}.run", lambda args: None)
     text = "".join(block for page in PAGES for _, block in blocks(page, "sh"))
     lines = re.findall(r"(?:^|[|&] )jaxparse (.*)", text, re.M)
     assert len(lines) > 15

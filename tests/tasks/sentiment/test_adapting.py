@@ -36,7 +36,7 @@ ROWS = [
     for label, events in NEWS.items()
     for event in events
     for firm in FIRMS
-    for when in ("today", "this year")
+    for when in ("today", "this year", "in Europe", "for now")
 ]
 TEXTS, LABELS = map(list, zip(*ROWS, strict=True))
 

@@ -166,7 +166,10 @@ def _most_changed(given: GivenStart, fitted: Grammar) -> list[dict[str, Any]]:
     start, uses = given.origin.grammar, given.constants.nodes.total
     before = np.where(given.origin.is_pair, start.logits[start.trie.sequences].sum(axis=1), start.logits)
     before, after = sigmoids(before), sigmoids(fitted.logits)
-    moved = abs(after - before) * fitted.is_entry * (uses > 1)
+    # A pair is listed for what it adds to its words, or one changed word would fill the list with its pairs.
+    of_words = sigmoids(fitted.logits[start.trie.sequences].sum(axis=1))
+    moved = np.minimum(abs(after - before), np.where(given.origin.is_pair, abs(after - of_words), 1))
+    moved *= fitted.is_entry * (uses > 1)
     return [
         {
             "phrase": fitted.spell(node),

@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
 
 
 def correct(
-    p_positive: Real[np.ndarray, " texts"], targets: Real[np.ndarray, " texts"], tie: int
+    p_positive: Real[np.ndarray, " predictions"], targets: Real[np.ndarray, " texts"], tie: int
 ) -> Bool[np.ndarray, " texts"]:
     """Whether each prediction is on the same side of one half as its target."""
     if len(p_positive) != len(targets):
@@ -47,7 +47,7 @@ def wilson(successes: int, trials: int) -> Estimate:
 
 
 def accuracy(
-    p_positive: Real[np.ndarray, " texts"], targets: Real[np.ndarray, " texts"], tie: int
+    p_positive: Real[np.ndarray, " predictions"], targets: Real[np.ndarray, " texts"], tie: int
 ) -> Estimate:
     """The share of correct predictions, with its Wilson interval."""
     return wilson(int(correct(p_positive, targets, tie).sum()), len(targets))
