@@ -42,8 +42,9 @@ _MODULES = {
 }
 
 # Pickles from version 0.1.0 look for the public classes in these modules.
-for _module in ("tree", "result", "estimator", "neural", "neural.parser"):
+for _module in ("tree", "result", "estimator", "neural", "neural.parser", "opinions", "opinions.records"):
     sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]
+_MODULES |= dict.fromkeys(("Mention", "Opinion", "Opinions"), "tasks.opinions.records")
 
 
 def __getattr__(name: str) -> Any:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from jaxtyping import Float
 
+from jaxparse.api.mixed import MixedParser
 from jaxparse.errors import InputError
 from jaxparse.files.examples import Examples
 from jaxparse.files.labelled import check_trainable, read_labels
@@ -50,6 +51,8 @@ def train(
         unlabelled: More texts for a teacher to label. They need the `neural` extra.
         sample_weight: How much each row weighs in the loss, against the others. 0 sets it aside.
     """
+    if isinstance(start, MixedParser):
+        raise InputError('start needs a single model; load one language, or give start="bundled"')
     # A grid of settings that came from an array holds NumPy's scalars.
     changes = {
         key: x.item() if isinstance(x, np.generic) else x

@@ -30,6 +30,10 @@ class Model:
     stars: Mapping[str, np.ndarray] = field(default_factory=dict)
     names: Mapping[str, np.ndarray] = field(default_factory=dict)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A part that did not exist when the model was pickled is empty."""
+        Model.__init__(self, **state)
+
     @classmethod
     def of(cls, grammar: Grammar) -> "Model":
         """A grammar that version 0.1.0 pickled carries the rest of its model."""

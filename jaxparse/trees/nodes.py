@@ -112,6 +112,15 @@ class Node:
         return record
 
 
+def _restore(node: Node, state: list[Any]) -> None:
+    """Unpickle a node. An early release stored no subjectivity, so those fields take their defaults."""
+    Node.__init__(node, *state)
+
+
+# Before Python 3.11.4, `dataclass` replaces a `__setstate__` that is written in the class.
+Node.__setstate__ = _restore  # type: ignore[attr-defined]
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A text's label and the tree that computed it.

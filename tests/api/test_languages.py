@@ -114,6 +114,8 @@ def test_what_cannot_be_chosen_is_refused(mixed, command, tmp_path):
         jaxparse.load(language="nl")
     with pytest.raises(jaxparse.InputError, match="single model"):
         mixed.save(tmp_path / "model.npz")
+    with pytest.raises(jaxparse.InputError, match="single model"):
+        jaxparse.train(["gut", "schlecht"], [1, 0], start=mixed)
     assert command("parse", "gut", "--language", "de", "--model", bundled_path("de"))[0] == 2
     assert command("export", "--language", "auto", "--out", tmp_path / "model.npz")[0] == 2
     assert not list(tmp_path.iterdir())

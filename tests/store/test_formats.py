@@ -71,6 +71,21 @@ def test_what_version_0_1_0_pickled_is_unpickled():
         assert found in (jaxparse.SentimentClassifier, jaxparse.Parser)
 
 
+def test_results_that_version_0_1_0_pickled_are_whole():
+    _, parse = pickle.loads((FIXTURES / "parser-0.1.0.pickle").read_bytes())
+    assert parse.to_dict()["tree"]["label"] == parse.label and parse.reason in repr(parse)
+    found = pickle.loads((FIXTURES / "opinions-0.1.0.pickle").read_bytes())
+    (opinion,) = found.to_dict()["opinions"]
+    assert (opinion["target"]["text"], opinion["label"], opinion["type"]) == ("lid", "positive", None)
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_a_pickled_model_has_the_parts_that_were_added_since():
+    # The pickle of an opinion finder or of a dependency parser holds its model in this form.
+    model = pickle.loads((FIXTURES / "model-2.pickle").read_bytes())
+    assert model_bytes(model) == model_bytes(load_model(FIXTURES / "model-2.npz"))
+
+
 def test_a_model_opens_without_jax(python):
     code = "import sys, jaxparse; jaxparse.load(overrides={'sick': 0.9}).encode(['good']); "
     assert python("-c", code + "print('jax' in sys.modules)") == "False\n"

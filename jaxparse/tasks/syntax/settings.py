@@ -6,7 +6,8 @@ from jaxparse.encoder.settings import EncoderSettings
 from jaxparse.errors import at_least, below, positive
 from jaxparse.training.config import Config
 
-PARSER, TREE_CRF, TREE_KERNEL = KINDS = ("syntax", "tree-crf", "tree-kernel")
+PARSER, TREE_CRF = "syntax", "tree-crf"
+KINDS = (PARSER, TREE_CRF, "tree-kernel")
 
 
 @dataclass(frozen=True)
