@@ -103,6 +103,11 @@ class Grammar:
             values[2, nodes], rest["subjectivity"] = subjectivity, values[2]
         return cls(vocabulary, trie, is_entry, values[0], values[1], tuple(rules), **rest)
 
+    @classmethod
+    def empty(cls) -> "Grammar":
+        """A grammar with no words and no rules, for a model that gives no polarities."""
+        return cls.of(Vocabulary([]), np.zeros((0, 1), np.int32), np.zeros(0), np.zeros(0))
+
     def with_entries(
         self,
         vocabulary: Vocabulary,

@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
+from random import Random
 from typing import Any, TypeVar
 
 from jaxparse.errors import InputError, at_least
 
 Settings = TypeVar("Settings", bound="Config")
+Example = TypeVar("Example")
 _TYPES: dict[type, tuple[type, str]] = {
     bool: (bool, "true or false"),
     int: (Integral, "a whole number"),
@@ -32,6 +34,12 @@ class DataSettings:
 
     def __post_init__(self) -> None:
         at_least(self, train_size=0, folds=0)
+
+    def sample(self, examples: list[Example], seed: int) -> list[Example]:
+        """`train_size` of the examples, or all if that is 0. A smaller sample is part of each larger one."""
+        if not self.train_size:
+            return examples
+        return Random(seed).sample(examples, len(examples))[: self.train_size]
 
 
 @dataclass(frozen=True)

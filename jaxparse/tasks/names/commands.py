@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from random import Random
 from typing import Any
-
-import numpy as np
 
 from jaxparse import __version__
 from jaxparse.datasets.catalogue import load_annotated
@@ -23,7 +20,6 @@ from jaxparse.tasks.names.tagger import NameTagger, learn_names
 from jaxparse.tasks.opinions.metrics import names
 from jaxparse.tasks.opinions.report import describe
 from jaxparse.tasks.task import Source, Trial
-from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.training.folders import check_one_host, kept_model, or_scratch, write_into
 from jaxparse.training.metrics import record_scores
 
@@ -67,11 +63,9 @@ def _score(model: Model, gold: Sequence[Annotated]) -> dict[str, Any]:
 
 def _fit(texts: list[Annotated], config: NameConfig, directory: Path | None) -> Model:
     check_one_host(config)
-    if config.data.train_size:
-        texts = Random(config.seed).sample(texts, len(texts))[: config.data.train_size]
+    texts = config.data.sample(texts, config.seed)
     features = Features(config.encoder.model, layers=config.names.layers)
     with or_scratch(directory) as folder:
         arrays = learn_names(texts, features, config, Checkpoints(folder / CHECKPOINTS))
     about = {"version": __version__, "kind": config.kind, "data": config.data.name, "config": config.record()}
-    nothing = Grammar.of(Vocabulary([]), np.zeros((0, 1), np.int32), np.zeros(0), np.zeros(0))
-    return Model(nothing, names=arrays, about=about)
+    return Model(Grammar.empty(), names=arrays, about=about)

@@ -6,8 +6,6 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-import numpy as np
-
 from jaxparse import __version__
 from jaxparse.datasets.catalogue import load
 from jaxparse.engines.neural.features import Features
@@ -24,7 +22,6 @@ from jaxparse.tasks.syntax.settings import PARSER, TREE_CRF, SyntaxConfig
 from jaxparse.tasks.syntax.training import learn_syntax
 from jaxparse.tasks.syntax.tree_crf import cross_validate
 from jaxparse.tasks.task import Source, Trial
-from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.training.folders import check_one_host, kept_model, or_scratch, write_into
 from jaxparse.training.metrics import record_scores
 from jaxparse.trees.dependencies import Sentence
@@ -88,11 +85,9 @@ def describe(report: Mapping[str, Any]) -> str:
 
 def _fit(sentences: list[Sentence], config: SyntaxConfig, directory: Path | None) -> Model:
     check_one_host(config)
-    if config.data.train_size:
-        sentences = Random(config.seed).sample(sentences, len(sentences))[: config.data.train_size]
+    sentences = config.data.sample(sentences, config.seed)
     features = Features(config.encoder.model, layers=config.syntax.layers)
     with or_scratch(directory) as folder:
         head = learn_syntax(sentences, features, config, Checkpoints(folder / CHECKPOINTS))
     about = {"version": __version__, "kind": config.kind, "data": config.data.name, "config": config.record()}
-    nothing = Grammar.of(Vocabulary([]), np.zeros((0, 1), np.int32), np.zeros(0), np.zeros(0))
-    return Model(nothing, syntax=head.to_arrays(), about=about)
+    return Model(Grammar.empty(), syntax=head.to_arrays(), about=about)
