@@ -7,12 +7,14 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
+from itertools import product
 from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.files.columns import name_key
 from jaxparse.files.encoding import read_text
+from jaxparse.files.labels import is_missing
 from jaxparse.files.messages import listed, quoted
 from jaxparse.files.options import DETECT, FileOptions
 from jaxparse.files.rows import Row, as_text
@@ -26,7 +28,11 @@ _SPEAKER = ("speaker(name|id|label)?", "participant|who|role|author|person|name|
 _START = ("(start|begin)(time)?(s|ms|sec|seconds)?", "time|timestamp|timecode|offset")
 _END = ("(end|stop)(time)?(s|ms|sec|seconds)?",)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson")
-_TABLE_START = re.compile(r'\s*(\[\s*)?\{\s*"|(?i:(?=.*[,;\t|])(.*[,;\t|])?"?speaker"?([,;\t|]|\n))')
+_HEADER = re.compile(r'(?i:(?=.*[,;\t|])(.*[,;\t|])?"?speaker"?([,;\t|]|\n))')
+_TABLE_START = re.compile(rf'\s*(\[\s*)?\{{\s*"|{_HEADER.pattern}')
+# As chat tools and spreadsheets write them.
+_TIMES_OF_DAY = ("%I:%M %p", "%I:%M:%S %p", "%H:%M", "%H:%M:%S")
+_DAYS = ("", "%d/%m/%Y ", "%m/%d/%Y ", "%d.%m.%Y ")
 
 
 def read_turns(path: str, options: FileOptions = DETECT, speaker_column: str | None = None) -> list[Turn]:
@@ -38,6 +44,8 @@ def read_turns(path: str, options: FileOptions = DETECT, speaker_column: str | N
             if not source.binary_format:
                 name, text = source.name, "".join(read_text(source, options.encoding)).lstrip("\ufeff")
                 turns = _from_text(text, name, ".txt" if options.input_format == "text" else source.suffix)
+                if options.header is None and _HEADER.match(text) and text[0] not in "[{":
+                    options = replace(options, header=True)
         if turns is None and not os.path.isfile(path):
             raise InputError(f"{name} is a table, which can be read from a pipe only with --input-format")
     if turns is None:
@@ -98,15 +106,16 @@ def _from_rows(rows: Sequence[Row], name: str, wanted: str | None) -> list[Turn]
 def _times(rows: Sequence[Row], start: str, end: str, name: str) -> list[list[float | None]]:
     """Both columns in seconds. Dates count from the first one."""
     dates: list[float] = []
+    local = _local_times({as_text(row.fields.get(key)).strip() for row in rows for key in (start, end)})
 
     def read(row: Row, key: str) -> float | None:
-        if not (cell := as_text(row.fields.get(key)).strip()):
+        if is_missing(cell := as_text(row.fields.get(key)).strip()):
             return None
         with suppress(ValueError, OverflowError):
             if 0 <= (found := seconds(cell.removesuffix("s"))) < 1e13:
                 return found
         with suppress(ValueError, OSError):
-            dates.append(datetime.fromisoformat(cell).timestamp())
+            dates.append(local[cell] if cell in local else datetime.fromisoformat(cell).timestamp())
             return round(dates[-1] - dates[0], 3)
         raise InputError(
             f"{name}, row {row.number}: {quoted(cell)} under {quoted(key)} is not a time such as 62.5, "
@@ -120,3 +129,12 @@ def _times(rows: Sequence[Row], start: str, end: str, name: str) -> list[list[fl
     is_whole = all(re.fullmatch(r"\d*(\.0)?", as_text(row.fields.get(start))) for row in rows)
     scale = 1000 if name_key(start).endswith("ms") or (is_slow and is_whole) else 1
     return [[time and time / scale for time in times] for times in (starts, ends)]
+
+
+def _local_times(cells: set[str]) -> dict[str, float]:
+    """Seconds for cells such as `3/1/2024 9:05 AM`, in the form that fits them all and spans least time."""
+    readings, cells = [], {cell for cell in cells if not is_missing(cell)}
+    for form in map("".join, product(_DAYS, _TIMES_OF_DAY) if cells else ()):
+        with suppress(ValueError):
+            readings.append({x: datetime.strptime(x, form).replace(tzinfo=UTC).timestamp() for x in cells})
+    return min(readings, key=lambda times: max(times.values()) - min(times.values()), default={})

@@ -19,7 +19,9 @@ LONG_TURN, LONGEST_TURN = 30, 200
 _CLOCK = r"\d+(?::[0-5]?\d){1,2}(?:[.,]\d+)?"
 _TIMES = rf"[\[(]?(?P<start>{_CLOCK})(?: *(?:-->|[-–]) *(?P<end>{_CLOCK}))?(?: ?[AP]M)?[\])]?"
 _LEADING_TIMES = re.compile(rf"(?=[\[(]|\d+:\d\d:|\S+$|\S+\s[^:]{{1,60}}:\s|.*-->){_TIMES}(?:\s+-\s|\s+|$)")
-_NAME = r"(?P<name>\w[\w.'’#&/@-]*(?:,? \(?[\w.'’#&/-]+\)?){0,5}?)"
+# People in a call name themselves: `Bo | Acme`, `Ed [Sales]`, `+1 555 010 2030`.
+_PART = r"[\w.'’#&/|–-]+"
+_NAME = rf"(?P<name>\+?\w[\w.'’#&/@-]*(?:,? (?:\(?{_PART}\)?|\[(?!\d)[\w ]+\])){{0,5}}?)"
 _LABEL = re.compile(rf"(?:>>|-)? *[\[*]*{_NAME}[\]*]*(?: +{_TIMES})? ?(?::\**(?:\s+|$|(?=[^\W\d]))|：)")
 # Otter and Teams put a name and a time on a line above the words.
 _HEADING = re.compile(rf"{_NAME}\s+{_TIMES}$")
@@ -62,7 +64,7 @@ def from_subtitles(text: str, name: str) -> list[Turn]:
     """WebVTT or SRT. A cue that names nobody has the speaker of the cue before it."""
     # Captions with a time for each word, as YouTube's, show each line again in the next cue.
     is_rolling, lines = bool(re.search(rf"<{_CLOCK}><c", text)), list[Turn]()
-    for start, end, payload in _cues(text, name):
+    for start, end, payload in _voiced(list(_cues(text, name))):
         for part in re.split(r"\n|(?=<v[ .])", payload):
             voice = re.match(r"<v(?:\.\S+)? +([^>]+)>", part)
             words = html.unescape(re.sub(r"</?(?:[a-zA-Z]|\d+:)[^<>]*>|\{\\[^{}]*\}", "", part)).strip()
@@ -77,6 +79,15 @@ def from_subtitles(text: str, name: str) -> list[Turn]:
         else:
             turns.append(line)
     return joined(turns)
+
+
+def _voiced(cues: list[tuple[float, float, str]]) -> list[tuple[float, float, str]]:
+    """Teams puts a name on the first line of every cue. Unlike words of speech, the names recur."""
+    names = [re.match(rf"{_NAME}\n", payload) for *_, payload in cues]
+    known = {name and name["name"] for name in names}
+    if 2 * len(known) > len(cues) or not all(name and not name.islower() for name in known):
+        return cues
+    return [(start, end, "<v " + payload.replace("\n", ">", 1)) for start, end, payload in cues]
 
 
 def _cues(text: str, name: str) -> Iterator[tuple[float, float, str]]:
@@ -116,7 +127,8 @@ def _labelled(lines: Sequence[Turn], has_times: bool) -> Iterator[Turn]:
     for line, text, time, label in zip(lines, texts, times, labels, strict=True):
         if label:
             words, is_usual = label["name"].split(), names.total() > 0.75 * len(lines)
-            is_name = not (words[0][0].islower() or words[-1][0].islower()) or names[label["name"]] > 1
+            is_lower = any(word[0].islower() and word.islower() for word in (words[0], words[-1]))
+            is_name = not is_lower or names[label["name"]] > 1
             if is_name or (is_usual and len(words) < 3):
                 line, text = replace(line, speaker=label["name"]), text[label.end() :]
                 time = label if label["start"] else time

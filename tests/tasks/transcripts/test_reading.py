@@ -107,3 +107,32 @@ def test_other_faults_name_their_place(read):
         read("a.csv", "speaker,start,text\nAnn,1,Good.\nBo,soon,Bad.\n")
     with pytest.raises(InputError, match="no column 'voice'; it has 'side'"):
         read("a.csv", "side,text\nAnn,Good.\n", speaker_column="voice")
+
+
+def test_people_name_themselves_freely(read):
+    names = ["Ann Lee (she/her)", "Bo | Acme", "Jo's iPhone", "+1 555 010 2030", "Ed [Sales]", "Cy – Acme"]
+    cues = [f"00:0{at}.000 --> 00:0{at}.500\n{name}: Good.\n\n" for at, name in enumerate(names)]
+    assert [turn[0] for turn in read("a.vtt", "".join(cues))] == names
+    assert [turn[0] for turn in read("a.txt", "".join(f"{name}: Good.\n" for name in names))] == names
+
+
+def test_a_cues_first_line_is_a_speaker_only_if_such_lines_recur(read):
+    def speakers(*lines):
+        cues = [f"0:0:{at}.0 --> 0:0:{at}.5\n{line}\nwas good.\n" for at, line in enumerate(lines)]
+        return [turn[0] for turn in read("a.txt", "\n".join(cues))]
+
+    assert speakers("Lee, Ann", "Bo", "Lee, Ann", "Bo") == ["Lee, Ann", "Bo", "Lee, Ann", "Bo"]
+    assert speakers("It", "The film", "It", "Rome") == [None] * 4
+
+
+def test_a_row_that_names_the_speaker_column_is_a_header(read):
+    assert read("a.csv", "speaker,utterance\nAnn Lee,It was not very good.\nBo,Sorry & bye.\n") == UNTIMED
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("11:59 AM", "12:01 PM"), ("3/1/2024 23:59", "3/2/2024 0:01"), ("1/3/2024 23:59", "2/3/2024 0:01")],
+)
+def test_times_as_a_spreadsheet_saves_them(read, first, second):
+    turns = read("a.csv", f"speaker,time,text\nAnn,{first},Good.\nBo,{second},Bad.\nCy,NA,Fine.\n")
+    assert [turn[1] for turn in turns] == [0, 120, None]
