@@ -54,6 +54,7 @@ def page_batches(
 ) -> Iterator["Batch"]:
     from jaxparse.reports.page import COLUMNS, Batch, Mention
 
+    language = parser.model.about.get("config", {}).get("language")
     for rows, found in job.columns_of(parser, COLUMNS, top_k, details):
         texts = [row.text for row in rows]
         mentions = (
@@ -62,4 +63,6 @@ def page_batches(
         fields = [row.fields for row in rows]
         if codes := parser.more_columns(texts).get("language"):
             fields = [{"language": code or "unknown", **own} for code, own in zip(codes, fields, strict=True)]
-        yield Batch(texts, fields, found, mentions)
+        elif language:
+            codes = [language] * len(texts)
+        yield Batch(texts, fields, found, mentions, languages=codes)

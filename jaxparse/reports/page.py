@@ -60,6 +60,7 @@ class Batch(NamedTuple):
         found: Its verdict and `COLUMNS`, as `Parser.columns` gives them.
         mentions: Its topics, if they were looked for.
         drawings: HTML to show in place of its tree.
+        languages: The code of its language, or None if that is unknown. By default, all are English.
     """
 
     texts: Sequence[str]
@@ -67,6 +68,7 @@ class Batch(NamedTuple):
     found: Mapping[str, Any]
     mentions: Sequence[Sequence[Mention]] | None = None
     drawings: Sequence[str] | None = None
+    languages: Sequence[str | None] | None = None
 
 
 def record_batch(records: Sequence[Record], details: bool = False) -> Batch:
@@ -141,6 +143,7 @@ def _columns(batch: Batch) -> dict[str, object]:
             "phrases": drivers.phrase.tolist(),
         },
         "mentions": batch.mentions,
+        "languages": batch.languages,
         "blocks": [_compressed([reasons[block], drawings[block]]) for block in blocks],
     }
 

@@ -8,6 +8,7 @@ from browsing import contrasts, download, fits_a_phone, resize, until
 from toy import verdict
 
 import jaxparse
+from jaxparse.cli.main import main
 from jaxparse.reports.agreement import GivenLabels
 from jaxparse.reports.groups import Groups
 from jaxparse.reports.opinion_page import opinion_batches
@@ -149,6 +150,22 @@ def test_forms_of_a_word_are_one_driver_and_it_is_said_only_of_words(show):
     texts = ["delay http://t.co/abc", "@united delays", "delayed flight", "delayed", *["rude crew"] * 3]
     page = show(record_batch([(parse, {}) for parse in parser.parse(texts)]))
     assert page.texts("#negative-drivers button") == ["delayed flight 4", "rude crew 3"]
+
+
+def test_forms_of_a_subject_are_one(show):
+    page = show(batch(["superb seats", "superb seat", "superb crew"]))
+    assert page.texts("#positive-drivers i") == ["seats, crew"]
+
+
+@pytest.mark.parametrize(("language", "subjects"), [("de", []), ("auto", ["waiter"])])
+def test_only_english_drivers_are_said_of_something(browser, tmp_path, language, subjects):
+    texts = ["Der Kellner war unfreundlich und laut.", *["A rude waiter."] * len(subjects)]
+    assert main(["parse", *texts, "--language", language, "--output", str(tmp_path / "page.html")]) == 0
+    browser.get((tmp_path / "page.html").as_uri())
+    page = Page(browser)
+    assert list(filter(None, page.texts("#negative-drivers i"))) == subjects
+    assert page(".said-of").is_displayed() == bool(subjects)
+    assert page("#rows .text").get_attribute("lang") == "de"
 
 
 def test_a_driver_is_said_of_its_subject_or_its_noun(show, browser):

@@ -123,3 +123,9 @@ def test_a_slow_server_shows_a_sign_of_waiting(visit, small):
     until(find("#waiting").is_displayed)
     may_answer.set()
     until(lambda: find("#verdict").text == "negative 0.12" and not find("#waiting").is_displayed())
+
+
+def test_a_phrase_is_found_in_chinese_and_after_an_elision(visit, browser):
+    visit("good 房间很干净 l’horrible accueil, can't even")
+    phrases = {"干净": True, "horrible": True, "cant even": True, "很脏": False, "accu": False}
+    assert browser.execute_script("return arguments[0].map(isInText)", [*phrases]) == [*phrases.values()]

@@ -69,6 +69,7 @@ const records = batches.flatMap((batch) => batch.texts.map((_, row) => recordOf(
 records.forEach((record, index) => { record.number = index + 1; });
 const columnNames = [...new Set(batches.flatMap((batch) => [...batch.fields.keys()]))];
 const cellOf = ({ batch, row }, name) => batch.fields.get(name)?.[row] ?? "";
+const languageOf = ({ batch, row }) => (batch.languages ? batch.languages[row] ?? "" : "en");
 
 // Offsets count code points, as Python's do.
 const charactersOf = (record) => Array.from(record.text);

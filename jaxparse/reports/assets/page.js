@@ -62,6 +62,7 @@ byId("order").onchange = () => {
   ordered = [...records].sort(ORDERS[byId("order").value]);
   showRows(passing([], ordered));
 };
+for (const caption of document.querySelectorAll(".said-of")) caption.hidden = !records.some((record) => languageOf(record) === "en");
 byId("topic-kind").hidden = !records.some((record) => record.mentions.some((each) => each.category));
 byId("topic-kind").onchange = () => {
   byCategory = byId("topic-kind").value === "category";

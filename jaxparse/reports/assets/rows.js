@@ -45,6 +45,7 @@ function markedText(record) {
   const parts = record.text.trim() ? marked(characters, [{ start: 0, end: skipped, className: "lead" }, ...drivers, ...chosen]) : [];
   const text = fill(element("span", skipped > 0 ? "text late" : "text"), parts);
   text.dir = "auto";
+  text.lang = languageOf(record);
   return text;
 }
 

@@ -48,10 +48,12 @@ function topPhrases(among, most, drivers = driversOf) {
   return { negative: side("negative"), positive: side("positive") };
 }
 
-function saidOf(phrase, own) {
+// Only English word order is known. A word's forms count together, under the first that is met.
+function saidOf(phrase, driven) {
+  const own = driven.filter((record) => languageOf(record) === "en"), forms = new Map();
   const step = Math.ceil(own.length / SUBJECT_SAMPLE), sample = own.filter((_, place) => place % step === 0);
   const subjects = sample.map((record) => subjectOf(record, driversOf(record).find((each) => each.phrase === phrase)));
-  return commonest(tally(subjects.filter(Boolean)), TOP_SUBJECTS);
+  return commonest(tally(subjects.filter(Boolean).map((word) => entry(forms, stem(word), () => word))), TOP_SUBJECTS);
 }
 
 function showDrivers() {

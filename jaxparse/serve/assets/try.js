@@ -115,9 +115,11 @@ function correct() {
   update();
 }
 
+// Chinese has no spaces. An apostrophe may be left out, as in "cant", or may part two words, as in "l'accueil".
 function isInText(phrase) {
-  const spaced = (text) => ` ${folded(text).split(WORD).join(" ").replaceAll("'", "")} `.replace(/\s+/g, " ");
-  return spaced(byId("text").value).includes(spaced(phrase));
+  const spaced = (text, apostrophe) => ` ${folded(text).split(WORD).join(" ")} `
+    .replace(/\p{Script=Han}/gu, " $& ").replaceAll("'", apostrophe).replace(/\s+/g, " ");
+  return ["", " "].some((apostrophe) => spaced(byId("text").value, apostrophe).includes(spaced(phrase, apostrophe)));
 }
 
 function showCorrections() {
