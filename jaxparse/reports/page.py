@@ -29,6 +29,7 @@ _SCRIPTS = (
     "words",
     "data",
     "filters",
+    "counting",
     "periods",
     "statistics",
     "verdicts",

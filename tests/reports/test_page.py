@@ -104,6 +104,16 @@ def test_batches_are_summed_and_every_filter_is_named(show):
     assert page(".number").text == "2"
 
 
+def test_counts_follow_each_new_topic_and_driver(show):
+    page = show(with_topics(["Cast was superb. Plot was dull", "Plot was superb. Plot was superb"]))
+    for topic, counts in (("Plot", ["1", "1"]), ("Cast", ["1"])):
+        page.choose(f"about “{topic}”")
+        assert page.texts(".phrases small") == counts
+    page("#clear").click()
+    page("#negative-drivers button").click()
+    assert page.texts(".topic .name") == ["Plot 1"]
+
+
 def test_each_text_opens_its_own_tree_in_any_block(show):
     texts = [f"é{number} good" for number in range(1100)]
     page = show(batch(texts[:600]), batch(texts[600:]))

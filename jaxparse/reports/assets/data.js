@@ -31,9 +31,9 @@ function tally(values) {
 const commonest = (totals, most) => [...totals].sort((a, b) => b[1] - a[1]).slice(0, most).map(([value]) => value);
 
 function labelCounts(among) {
-  const totals = { negative: 0, neutral: 0, positive: 0 };
-  for (const record of among) totals[record.label] += 1;
-  return totals;
+  const totals = [0, 0, 0];
+  for (const number of among) totals[labelNumbers[number - 1]] += 1;
+  return Object.fromEntries(LABELS.map((label, number) => [label, totals[number]]));
 }
 
 // A phrase is all the drivers of one sign that differ only in the forms of their words.
@@ -58,7 +58,7 @@ function recordOf(batch, row) {
     { topic: topicNames.get(topic)?.[0] ?? topic, start, end, label, category }));
   const text = batch.texts[row];
   return {
-    batch, row, text, drivers, mentions, number: 0, groups: [], searched: folded(text),
+    batch, row, text, drivers, mentions, number: 0, searched: folded(text),
     label: batch.labels[row], p: batch.probabilities[row], given: meanings.get(batch.fields.get(whole.given.column)?.[row]),
   };
 }
@@ -67,15 +67,22 @@ const batches = lines.splice(0).map((line) => JSON.parse(line));
 for (const batch of batches) batch.fields = new Map(batch.fields);
 const records = batches.flatMap((batch) => batch.texts.map((_, row) => recordOf(batch, row)));
 records.forEach((record, index) => { record.number = index + 1; });
+const phraseList = [...phrases.values()];
 const columnNames = [...new Set(batches.flatMap((batch) => [...batch.fields.keys()]))];
 const cellOf = ({ batch, row }, name) => batch.fields.get(name)?.[row] ?? "";
 const languageOf = ({ batch, row }) => (batch.languages ? batch.languages[row] ?? "" : "en");
+
+// The panels count `among` lists of records' numbers, from columns, since it is slow to visit each record.
+const everyNumber = records.map(({ number }) => number), recordAt = (number) => records[number - 1];
+const labelNumbers = Uint8Array.from(records, ({ label }) => LABELS.indexOf(label));
+const areEnglish = Uint8Array.from(records, (record) => languageOf(record) === "en");
 
 // Offsets count code points, as Python's do.
 const charactersOf = (record) => Array.from(record.text);
 
 async function explanationOf({ batch, row }) {
-  const bytes = Uint8Array.from(atob(batch.blocks[Math.floor(row / whole.blockRows)]), (byte) => byte.charCodeAt(0));
+  const block = atob(batch.blocks[Math.floor(row / whole.blockRows)]), bytes = new Uint8Array(block.length);
+  for (let at = 0; at < block.length; at++) bytes[at] = block.charCodeAt(at);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const [reasons, drawings] = await new Response(stream).json();
   return { reason: reasons[row % whole.blockRows], drawing: drawings[row % whole.blockRows] };

@@ -11,12 +11,13 @@ function applyFilters() {
   });
 }
 
-// The records that pass every filter but those of some panels. A panel ignores its own, to keep its other choices in view.
-function passing(ignored = [], among = records) {
+// The numbers of the records that pass every filter but those of some panels.
+// A panel ignores its own, to keep its other choices in view.
+function passing(ignored = [], among = everyNumber) {
   const heeded = [...filters.keys()].reduce((bits, panel, place) => (ignored.includes(panel) ? bits : bits | 1 << place), 0);
-  const kept = heeded ? among.filter((record) => !(failures[record.number] & heeded)) : among;
+  const kept = heeded ? among.filter((number) => !(failures[number] & heeded)) : among;
   const areBoth = ["topic", "driver"].every((panel) => filters.has(panel) && !ignored.includes(panel));
-  return areBoth ? kept.filter((record) => mentionsOf(record).some(filters.get("topic").matches)) : kept;
+  return areBoth ? kept.filter((number) => mentionsOf(recordAt(number)).some(filters.get("topic").matches)) : kept;
 }
 
 // A topic and a driver filter each other within a text: the driver must stand in a clause on that topic.

@@ -5,11 +5,11 @@ const TESTED_TOPICS = 20, TESTED_PHRASES = 10;
 function signalsOf(among) {
   const negative = { name: "negative verdicts", label: "negative", filter: labelFilter("negative") };
   if (!hasTopics) {
-    const top = topPhrases(among, TESTED_PHRASES, (record) => record.drivers);
+    const top = topPhrases(among, TESTED_PHRASES);
     return [negative, ...[...top.negative, ...top.positive].map(([phrase]) => (
       { name: `mentions of ${quoted(phrase.name)}`, label: phrase.label, key: phrase, filter: driverFilter(phrase) }))];
   }
-  const topics = topicCounts(among, (record) => record.mentions).filter(({ name }) => name !== OTHER);
+  const topics = topicCounts(among).filter(({ name }) => name !== OTHER);
   return [negative, ...topics.slice(0, TESTED_TOPICS).flatMap(({ name }) => [
     { name: `complaints about ${quoted(name)}`, label: "negative", key: name, filter: topicFilter(name, "negative") },
     { name: `compliments on ${quoted(name)}`, label: "positive", key: name, filter: topicFilter(name, "positive") },
@@ -17,24 +17,24 @@ function signalsOf(among) {
 }
 
 // The size of each of a column's groups, and for each signal its hits in each group.
-function countSignals(among, signals, { place, names }) {
-  const zeros = () => new Int32Array(names.length), sizes = zeros();
-  const counted = signals.map((signal) => ({ signal, hits: zeros(), last: null }));
-  const side = (label) => new Map(counted.filter(({ signal }) => signal.label === label).map((each) => [each.signal.key, each]));
-  const sides = { negative: side("negative"), positive: side("positive") };
-  const hit = (each, record) => {
-    if (!each || each.last === record) return;
-    each.hits[record.groups[place]] += 1;
-    each.last = record;
-  };
-  for (const record of among) {
-    if (record.groups[place] < 0) continue;
-    sizes[record.groups[place]] += 1;
-    if (record.label === "negative") hit(counted[0], record);
-    if (hasTopics) for (const mention of record.mentions) hit(sides[mention.label]?.get(topicOf(mention)), record);
-    else for (const { phrase } of record.drivers) hit(sides[phrase.label].get(phrase), record);
+function countSignals(among, signals, { numbers, names }) {
+  const zeros = () => new Int32Array(names.length), sizes = zeros(), hits = signals.map(zeros);
+  const { ends, keys, size } = hasTopics ? topicIndex() : phraseIndex();
+  // The first signal is the verdict, which has no key.
+  const places = new Int32Array(size);
+  signals.forEach(({ key, label }, place) => {
+    if (place) places[hasTopics ? topicKey(key, label) : key.number] = place;
+  });
+  for (const number of among) {
+    const group = numbers[number - 1];
+    if (group < 0) continue;
+    sizes[group] += 1;
+    if (LABELS[labelNumbers[number - 1]] === "negative") hits[0][group] += 1;
+    for (let at = ends[number - 1]; at < ends[number]; at++) {
+      if (places[keys[at]]) hits[places[keys[at]]][group] += 1;
+    }
   }
-  return { sizes, counted };
+  return { sizes, counted: signals.map((signal, place) => ({ signal, hits: hits[place] })) };
 }
 
 // Turns counts for each period into counts from each period on.

@@ -19,11 +19,10 @@ function groupingOf({ column, dates, note, inOrder, unit: givenUnit }, place) {
   const values = records.map((record) => cellOf(record, column)), days = new Map(dates);
   const dayOf = ({ batch, row }, index) => days.get(batch.days[place]?.[row] ?? values[index]);
   const { numbers, names, unit = givenUnit } = days.size ? findPeriods(records.map(dayOf)) : findGroups(values);
-  records.forEach((record, index) => record.groups.push(numbers[index]));
 
   const card = byId(unit ? "trend" : "comparison").content.firstElementChild.cloneNode(true);
   const part = (name) => card.querySelector(`.${name}`);
-  const grouping = { column, place, panel: `group-${place}`, names, unit, part, groupRows: GROUP_ROWS, findingRows: FINDING_ROWS };
+  const grouping = { column, numbers, panel: `group-${place}`, names, unit, part, groupRows: GROUP_ROWS, findingRows: FINDING_ROWS };
   fill(part("title"), [days.size ? `By ${unit} of ${quoted(column)}` : `By ${quoted(column)}`]);
   fill(part("doubt"), [note]);
   if (inOrder && !unit) part("view").value = "input";
@@ -35,19 +34,19 @@ function groupingOf({ column, dates, note, inOrder, unit: givenUnit }, place) {
 }
 const groupings = whole.groups.map(groupingOf);
 
-function groupFilter({ column, place, panel, names, unit }, group) {
+function groupFilter({ column, numbers, panel, names, unit }, group) {
   const odd = { [NO_DATE]: "without a date", [STRAY_DATE]: "dated far from the rest" }[group];
   const say = odd ?? (unit ? `in ${names[group]}` : `${column} ${quoted(names[group])}`);
-  return { panel, say, test: (record) => record.groups[place] === group };
+  return { panel, say, test: (record) => numbers[record.number - 1] === group };
 }
 
-function sinceFilter({ place, panel, names }, period) {
-  return { panel, say: `since ${names[period]}`, test: (record) => record.groups[place] >= period };
+function sinceFilter({ numbers, panel, names }, period) {
+  return { panel, say: `since ${names[period]}`, test: (record) => numbers[record.number - 1] >= period };
 }
 
 function showGrouping(grouping) {
   const members = new Map();
-  for (const record of passing([grouping.panel])) entry(members, record.groups[grouping.place], Array).push(record);
+  for (const number of passing([grouping.panel])) entry(members, grouping.numbers[number - 1], Array).push(number);
   (grouping.unit ? showTrend : showComparison)(grouping, members);
 
   // Shares are of all texts, so a filter on a signal narrows the list of findings and not the texts.
@@ -70,7 +69,7 @@ function showComparison(grouping, members) {
   const all = [...members].map(([group, own]) => ({ group, name: names[group], own, totals: labelCounts(own) }))
     .sort((a, b) => order(a, b) || GROUP_ORDERS.size(a, b));
   fill(part("group-rows"), all.slice(0, groupRows).map(({ group, name, own, totals }) => {
-    const top = topPhrases(own, 2);
+    const top = topPhrases(own, 2, filters.get("topic"));
     const drivers = (label) => element("i", TONES[label], top[label].map(([phrase]) => phrase.name).join(", "));
     const share = (label) => element("span", `share ${TONES[label]}`, percent(totals[label], own.length));
     return groupButton(grouping, group, own, totals, "group", element("b", "", name), element("small", "", texts(own.length)),

@@ -6,7 +6,7 @@ const ORDERS = {
   positive: (a, b) => b.p - a.p,
   unsure: (a, b) => Math.abs(a.p - 0.5) - Math.abs(b.p - 0.5),
 };
-let ordered = records, typing;
+let ordered = everyNumber, typing;
 
 function update() {
   const search = searchFilter(byId("search").value, byId("scope").value === "columns");
@@ -59,10 +59,10 @@ byId("search").oninput = () => {
 };
 byId("scope").onchange = update;
 byId("order").onchange = () => {
-  ordered = [...records].sort(ORDERS[byId("order").value]);
+  ordered = [...records].sort(ORDERS[byId("order").value]).map(({ number }) => number);
   showRows(passing([], ordered));
 };
-for (const caption of document.querySelectorAll(".said-of")) caption.hidden = !records.some((record) => languageOf(record) === "en");
+for (const caption of document.querySelectorAll(".said-of")) caption.hidden = !areEnglish.includes(1);
 byId("topic-kind").hidden = !records.some((record) => record.mentions.some((each) => each.category));
 byId("topic-kind").onchange = () => {
   byCategory = byId("topic-kind").value === "category";

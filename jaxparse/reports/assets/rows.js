@@ -86,7 +86,7 @@ function addRows() {
 }
 
 function showRows(among) {
-  listed = among;
+  listed = among.map(recordAt);
   byId("rows").replaceChildren();
   addRows();
   for (const each of [...byId("rows").children].slice(0, listed.length <= OPEN_ROWS ? OPEN_ROWS : 1)) each.open = true;

@@ -15,25 +15,25 @@ function listing(opening, links) {
 }
 
 function verdictSentence() {
-  const totals = labelCounts(records);
+  const totals = labelCounts(everyNumber);
   const share = (label) => link([labelFilter(label)], `${percent(totals[label], records.length)} ${label}`);
   return records.length ? listing(`Of ${texts(records.length)}, the verdicts are `, LABELS.map(share)) : [`There are no ${whole.noun}s.`];
 }
 
 function topicSentences() {
-  const topics = topicCounts(records).filter(({ name }) => name !== OTHER);
+  const topics = topicCounts(everyNumber).filter(({ name }) => name !== OTHER);
   const top = (side) => topics.filter((topic) => topic[side]).sort((a, b) => b[side] - a[side]).slice(0, SUMMARY_NAMES)
     .map((topic) => link([topicFilter(topic.name, side)], `${quoted(topic.name)} (${count(topic[side])})`));
   return [listing("People complain most about ", top("negative")), listing("They speak best of ", top("positive"))];
 }
 
 function driverSentences() {
-  return Object.entries(topPhrases(records, SUMMARY_NAMES)).map(([label, top]) => listing(`The commonest ${label} phrases: `,
-    top.map(([phrase, own]) => link([driverFilter(phrase)], `${quoted(phrase.name)} (${count(own.length)})`))));
+  return Object.entries(topPhrases(everyNumber, SUMMARY_NAMES)).map(([label, top]) => listing(`The commonest ${label} phrases: `,
+    top.map(([phrase, times]) => link([driverFilter(phrase)], `${quoted(phrase.name)} (${count(times)})`))));
 }
 
 function groupingSentences(grouping) {
-  const findings = findingsOf(records, signalsOf(records), grouping).slice(0, SUMMARY_FINDINGS);
+  const findings = findingsOf(everyNumber, signalsOf(everyNumber), grouping).slice(0, SUMMARY_FINDINGS);
   if (findings.length) return findings.map((each) => [link(findingFilters(each), findingSentence(each))]);
   const nothing = grouping.unit ? "Nothing rose or fell" : `No ${quoted(grouping.column)} differs from the others`;
   return [[`${nothing} by more than chance would explain.`]];

@@ -14,27 +14,31 @@ function topicFilter(name, side) {
   return { panel: "topic", say, name, matches, test: (record) => record.mentions.some(matches) };
 }
 
-// For each topic, the number of texts that speak of it at all, and on each side. The most spoken of come first.
-function topicCounts(among, mentions = mentionsOf) {
-  const topics = new Map();
-  for (const record of among) {
-    for (const mention of mentions(record)) {
-      const name = topicOf(mention);
-      if (name === null) continue;
-      const topic = entry(topics, name, () => ({ name, all: 0, negative: 0, neutral: 0, positive: 0, request: 0, last: {} }));
-      for (const side of ["all", mention.label]) {
-        if (topic.last[side] !== record) topic[side] += 1;
-        topic.last[side] = record;
-      }
-    }
+// Each topic has a key for each of these.
+const KINDS = ["all", ...Object.keys(SIDES)], topicNumbers = new Map();
+const topicKey = (name, kind) => entry(topicNumbers, name, () => topicNumbers.size) * KINDS.length + KINDS.indexOf(kind);
+
+// The mentions that hold the driver that a filter has chosen, or with no filter all of them.
+const topicIndex = (driver) => indexOf(byCategory ? "categories" : "topics", driver, (record) => {
+  const keys = [];
+  for (const each of driver ? mentionsOf(record) : record.mentions) {
+    if (topicOf(each) !== null) keys.push(topicKey(topicOf(each), "all"), topicKey(topicOf(each), each.label));
   }
-  return [...topics.values()].sort((a, b) => (a.name === OTHER) - (b.name === OTHER) || b.all - a.all);
+  return keys;
+});
+
+// For each topic, the number of texts that speak of it at all, and on each side. The most spoken of come first.
+function topicCounts(among, driver) {
+  const totals = countKeys(among, topicIndex(driver));
+  return [...topicNumbers.keys()].filter((name) => totals[topicKey(name, "all")])
+    .map((name) => ({ name, ...Object.fromEntries(KINDS.map((kind) => [kind, totals[topicKey(name, kind)] ?? 0])) }))
+    .sort((a, b) => (a.name === OTHER) - (b.name === OTHER) || b.all - a.all);
 }
 
 function showTopics() {
   byId("topics").hidden = !hasTopics;
   if (!hasTopics) return;
-  const topics = topicCounts(passing(["topic"])), shown = topics.slice(0, shownTopics);
+  const topics = topicCounts(passing(["topic"]), filters.get("driver")), shown = topics.slice(0, shownTopics);
   const most = Math.max(...shown.map(({ name, negative, positive }) => (name === OTHER ? 1 : Math.max(negative, positive))));
   const merged = new Map(byCategory ? [] : [...topicNames.values()].map(([name, ...others]) => [name, others.join(", ")]));
   fill(byId("topic-rows"), shown.map((topic) => {
@@ -59,7 +63,7 @@ const hasRequests = records.some(requestFilter.test);
 function showRequests() {
   byId("requests").hidden = byId("skip-requests").hidden = !hasRequests;
   if (!hasRequests) return;
-  const asking = passing(["request"]).filter(requestFilter.test);
+  const asking = passing(["request"]).map(recordAt).filter(requestFilter.test);
   fill(byId("request-list"), asking.slice(0, SHOWN_REQUESTS).map((record) => {
     const { start, end } = record.mentions.find(isRequest);
     return element("li", "", charactersOf(record).slice(start, end).join(""));
