@@ -54,7 +54,7 @@ def page_batches(
 ) -> Iterator["Batch"]:
     from jaxparse.reports.page import COLUMNS, Batch, Mention
 
-    language = parser.model.about.get("config", {}).get("language")
+    language = (getattr(parser.model, "about", {}).get("config") or {}).get("language")
     for rows, found in job.columns_of(parser, COLUMNS, top_k, details):
         texts = [row.text for row in rows]
         mentions = (
