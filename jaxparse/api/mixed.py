@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
 
-import numpy as np
-
 from jaxparse.engines.choice import engine_for
 from jaxparse.engines.engine import Engine
 from jaxparse.engines.mixed import MixedEngine
@@ -16,7 +14,6 @@ from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.text.detection import LanguageDetector
 from jaxparse.text.inputs import as_texts
-from jaxparse.text.vocabulary import Vocabulary
 
 
 class MixedParser(Parser):
@@ -56,9 +53,8 @@ class MixedParser(Parser):
         return self._mixed("jax")
 
     def _mixed(self, name: str) -> Engine:
-        grammar, nothing = self.model.grammar, np.zeros(0)
-        empty = Grammar.of(Vocabulary([]), np.zeros((0, 1), int), nothing, nothing, (), nothing)
-        empty = replace(empty, decoding=grammar.decoding, banded=grammar.banded)
+        grammar, empty = self.model.grammar, Grammar.empty()
+        empty = replace(empty, subjectivity=empty.logits, decoding=grammar.decoding, banded=grammar.banded)
         models = [*self.models.items(), (None, Model(empty))]
         engines = {code: engine_for(model, name, self._threads) for code, model in models}
         return MixedEngine(engines, self._detector.detect, grammar.band)

@@ -25,13 +25,14 @@ def model_card(model: Model) -> str:
         for name, value in (about.get(key) or {}).items():
             if isinstance(value, int | float):
                 facts[f"{title} {name.replace('_', ' ')}"] = round(value, 4)
+    example = "The screen is not very good." if grammar.vocabulary.language.code == "en" else "YOUR TEXT"
     lines = [
         *("---", "library_name: jaxparse", f"pipeline_tag: {task}", "tags: [jaxparse, jax]", "---", ""),
         f"# {what}\n",
         f"Exported by jaxparse {__version__}. Each answer comes with the tree that computed it.\n",
         "```python\nimport jaxparse\n",
         f'model = jaxparse.{load}("hf://OWNER/NAME")',
-        'print(model.parse("The screen is not very good."))\n```\n',
+        f'print(model.parse("{example}"))\n```\n',
         "| | |\n|---|---|",
         *(f"| {title} | {value} |" for title, value in facts.items()),
         "\n<!-- Before uploading: add `license` and `language` above, and describe the training text and the",
