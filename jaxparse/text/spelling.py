@@ -22,15 +22,24 @@ class Speller:
     """
 
     def __init__(self, targets: Iterable[str]) -> None:
-        self._candidates = defaultdict(list)
+        self._by_letter: defaultdict[str, list[str]] = defaultdict(list)
         for word in filter(is_spellable, targets):
-            self._candidates[_key(word)].append((_REPEATS.sub(r"\1", word), word))
+            self._by_letter[word[0]].append(word)
+        # A first letter's words are indexed when it is first asked for, since few texts need any.
+        self._indexes: dict[str, dict[frozenset[str], list[str]]] = {}
 
     def meant(self, word: str) -> str | None:
         """The first target that differs only by doubling, or else the first that differs by a slip."""
-        if len(word) < _DOUBLING or not is_spellable(word) or _key(word) not in self._candidates:
+        if len(word) < _DOUBLING or not is_spellable(word):
             return None
-        single, candidates = _REPEATS.sub(r"\1", word), self._candidates[_key(word)]
+        if word[0] not in self._indexes:
+            index: dict[frozenset[str], list[str]] = {}
+            for target in self._by_letter.get(word[0], ()):
+                index.setdefault(_consonants(target), []).append(target)
+            self._indexes[word[0]] = index
+        if not (targets := self._indexes[word[0]].get(_consonants(word))):
+            return None
+        single, candidates = _REPEATS.sub(r"\1", word), [(_REPEATS.sub(r"\1", x), x) for x in targets]
         found = [target for other, target in candidates if other == single]
         found += [target for other, target in candidates if _is_slip(single, other, len(word))]
         return found[0] if found else None
@@ -40,8 +49,8 @@ def is_spellable(word: str) -> bool:
     return word.isascii() and word.isalpha()
 
 
-def _key(word: str) -> tuple[str, frozenset[str]]:
-    return word[0], frozenset(word) - _VOWELS
+def _consonants(word: str) -> frozenset[str]:
+    return frozenset(word) - _VOWELS
 
 
 def _shared(one: str, other: str) -> int:
