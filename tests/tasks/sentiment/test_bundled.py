@@ -16,7 +16,7 @@ from jaxparse.grammar.rules import Pattern
 from jaxparse.parser import Parser
 from jaxparse.tasks.sentiment import bundled
 from jaxparse.tasks.sentiment.fitting.settings import BundledSettings
-from jaxparse.tasks.sentiment.labels import public, teacher
+from jaxparse.tasks.sentiment.labels import public
 from jaxparse.tasks.sentiment.languages import read_language, written
 from jaxparse.tasks.sentiment.languages.operators import read_families, tokens_of
 from jaxparse.tasks.sentiment.sources import english_sources
@@ -82,7 +82,7 @@ def test_headings_ratings_and_quotations_have_rules(grammar):
 
 
 def test_the_work_is_kept_and_belongs_to_its_run(grammar, english, encoder, folder, monkeypatch):
-    monkeypatch.setattr(teacher, "train_three_class_teacher", None)
+    monkeypatch.setattr("jaxparse.tasks.sentiment.labels.teacher.train_three_class_teacher", None)
     again = bundled.build(english, encoder, SETTINGS, Decoding(slot_threshold=0.5), folder, 0).grammar
     np.testing.assert_array_equal(again.logits, grammar.logits)
     with pytest.raises(InputError, match="other data, settings or seed"):
