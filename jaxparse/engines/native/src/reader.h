@@ -83,8 +83,12 @@ class Reader {
       const nb::object rewritten = from_python([&] { return rewrite_(strings[at].object); });
       read_with_python(rewritten);
       if (const uint32_t found = cues(text_of(rewritten), first)) {
-        const nb::object marked =
-            from_python([&] { return locator_.attr("mark")(rewritten, found & ~kLines); });
+        // `attr` would leave a temporary, which a thread that is ended in the call releases without the GIL.
+        const nb::object marked = from_python([&] {
+          return nb::steal(
+              PyObject_CallMethod(locator_.ptr(), "mark", "OI", rewritten.ptr(), unsigned{found & ~kLines}));
+        });
+        if (!marked) throw nb::python_error();
         tokens_.resize(first);
         read_with_python(marked);
       }
