@@ -37,8 +37,8 @@ def compare_rows(
 
 def _sides(parser: Parser, texts: Sequence[str]) -> list[tuple[str | None, Side]]:
     """Each text's language, and its side."""
-    models = getattr(parser, "models", None) or {parser.model.grammar.vocabulary.language.code: parser.model}
-    languages = {code: model.grammar.vocabulary.language for code, model in models.items()}
-    codes = parser.more_columns(texts).get("language") or [*languages] * len(texts)
-    parses = zip(codes, parser.parse(texts), strict=True)
-    return [(code, read_side(parse, languages.get(code, Language()))) for code, parse in parses]
+    if not hasattr(parser, "models"):
+        language = parser.model.grammar.vocabulary.language
+        return [(language.code, read_side(parse, language)) for parse in parser.parse(texts)]
+    languages = {code: model.grammar.vocabulary.language for code, model in parser.models.items()}
+    return [(x.language, read_side(x, languages.get(x.language, Language()))) for x in parser.parse(texts)]
