@@ -117,7 +117,7 @@ def _neural(material: Material, config: SentimentConfig, directory: Path) -> Mod
 
 
 def _bundled(material: Material, config: SentimentConfig, directory: Path | None) -> Model:
-    """A user's labels are too few to fit a language's rules to, so they adapt this recipe's result."""
+    """Build a bundled model from the public data sets. Given a user's labels instead, adapt that model."""
     if material.corpora is None:
         start = "bundled" if config.adapt.start == "none" else config.adapt.start
         return _grammar(material, replace(config, adapt=replace(config.adapt, start=start)), directory)

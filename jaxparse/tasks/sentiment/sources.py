@@ -64,7 +64,7 @@ def english_sources(corpora: Corpora, seed: int) -> Sources:
 
 
 def language_sources(folder: Path, code: str, settings: BundledSettings, seed: int) -> Sources:
-    """For a language with little text: its written sentences, its public labels and a list of its words."""
+    """The sources of a language other than English: its written sentences, public labels and word list."""
     if find_spec("wordfreq") is None:
         raise InputError('this recipe needs wordfreq; run pip install ".[languages]" in a clone of jaxparse')
     import wordfreq
@@ -97,7 +97,7 @@ def language_sources(folder: Path, code: str, settings: BundledSettings, seed: i
 
 
 def written_sentences(code: str) -> tuple[Examples, Examples]:
-    """Those to train on, and a tenth for development. A sentence keeps its part when the file is edited."""
+    """A language's `sentences.txt`, divided by a hash of each text: 90% to train on, 10% for development."""
     entries = written.read(code, "sentences")
     every = Examples.of([x.text for x in entries], [(1 + np.sign(x.logit)) / 2 for x in entries])
     is_dev = np.array([zlib.crc32(text_key(text).encode()) % 10 == 0 for text in every.texts], bool)

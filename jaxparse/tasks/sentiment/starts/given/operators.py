@@ -38,7 +38,8 @@ _SYMBOL_SUBJECTIVE = 2.0
 _POLAR = 1.0
 # A word is dropped as a misspelling of another if that one is this many times as common.
 _COMMONER = 20
-# A word that is this far down the list is taken for a written entry that has lost its accents.
+# The frequency rank assumed for a written entry that is in no text or word list. A rarer word that differs
+# from it only by lacking accents is left out.
 _RARE = 3_000
 
 
@@ -182,7 +183,7 @@ def _vocabulary(
 ) -> Vocabulary:
     """The taught words first, since only the first words have vectors. Rare misspellings are left out.
 
-    So is a word that only lacks the accents of a commoner one, as which it is then read.
+    So is a commoner word's spelling without accents, such as "nao", which is then read as "não".
     """
     language = read_language(code)
     seen = Vocabulary.of(texts, language=language)

@@ -23,7 +23,7 @@ _ENDS_WITH, _ENDS_BEFORE = (-2.0, 0.8), (0.0, -0.6)
 
 
 class ListedSyntax(NamedTuple):
-    """Stands in for `Syntax` in a language with no treebank, whose function words are its `never_last`."""
+    """Scope weights for a language with no treebank: fixed ones, and a penalty to end on `never_last`."""
 
     code: str
 
