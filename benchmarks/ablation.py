@@ -2,8 +2,8 @@
 
 from common import arguments, report
 
-from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.experiments import evaluate_config
+from jaxparse.apps.registry import load_config
+from jaxparse.apps.sentiment.experiments import evaluate_config
 
 SMALL = {"data.train_size": 10_000}
 # SST has one epoch, so the last steps are taken out elsewhere.

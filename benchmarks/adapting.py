@@ -17,8 +17,8 @@ from sklearn.metrics import f1_score
 from sklearn.pipeline import make_pipeline
 
 import jaxparse
-from jaxparse.datasets.catalogue import locate
-from jaxparse.tasks.sentiment.adapting.selection import margins
+from jaxparse.evaluate.datasets.catalogue import locate
+from jaxparse.learn.adapting.selection import margins
 
 TESTS = {
     "finance-tweets": "dev",

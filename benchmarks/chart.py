@@ -12,16 +12,16 @@ from common import arguments, report, review_sentences, seconds
 from jaxtyping import Array, Float
 
 import jaxparse
+from jaxparse.apps.registry import load_config
 from jaxparse.chart import parse
 from jaxparse.engines.jax.widths import measure_widths
-from jaxparse.files.examples import Examples
-from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.fitting.step import State, compiled_step
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
-from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
-from jaxparse.tasks.sentiment.starts.counted.schedule import plan
-from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
-from jaxparse.tasks.sentiment.starts.counted.start import CountedStart
+from jaxparse.learn.chart_loss import ChartLoss, PieceBatch
+from jaxparse.learn.starts.counted.corpus import Corpus
+from jaxparse.learn.starts.counted.schedule import plan
+from jaxparse.learn.starts.counted.skeleton import build_skeleton
+from jaxparse.learn.starts.counted.start import CountedStart
+from jaxparse.learn.step import State, compiled_step
+from jaxparse.text.examples import Examples
 
 LENGTH, BEAM, WIDTH = 24, 30, 3
 

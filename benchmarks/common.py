@@ -12,7 +12,7 @@ from statistics import median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from jaxparse.files.examples import Examples
+    from jaxparse.text.examples import Examples
 
 _WATCHER = """
 import os, sys, time
@@ -33,9 +33,9 @@ def review_sentences(data_dir: Path | None, count: int) -> "Examples":
     """Distinct film snippets, and then restaurant sentences, shuffled together."""
     import numpy as np
 
-    from jaxparse.datasets import domains
-    from jaxparse.datasets.catalogue import locate
-    from jaxparse.files.examples import Examples
+    from jaxparse.evaluate.datasets import domains
+    from jaxparse.evaluate.datasets.catalogue import locate
+    from jaxparse.text.examples import Examples
 
     folder = locate("rt-critics", data_dir).parent
     examples = domains.films(folder).polar.train

@@ -9,19 +9,19 @@ from common import arguments, report
 from sklearn.metrics import f1_score
 
 import jaxparse
-from jaxparse.datasets import facet_sets
-from jaxparse.datasets.catalogue import locate
-from jaxparse.files.examples import text_key
+from jaxparse.apps.opinions import meanings
+from jaxparse.apps.opinions.describing import asks
+from jaxparse.apps.opinions.facet_lessons import FacetLesson
+from jaxparse.apps.opinions.facet_training import learn_facets
+from jaxparse.apps.opinions.facets import ask
+from jaxparse.apps.opinions.finder import OpinionFinder
+from jaxparse.apps.opinions.passages import Passages
+from jaxparse.apps.registry import load_config
+from jaxparse.evaluate.datasets import facet_sets
+from jaxparse.evaluate.datasets.catalogue import locate
+from jaxparse.learn.runs.folders import or_scratch
 from jaxparse.store.checkpoints import Checkpoints
-from jaxparse.tasks.opinions import meanings
-from jaxparse.tasks.opinions.describing import asks
-from jaxparse.tasks.opinions.facet_lessons import FacetLesson
-from jaxparse.tasks.opinions.facet_training import learn_facets
-from jaxparse.tasks.opinions.facets import ask
-from jaxparse.tasks.opinions.finder import OpinionFinder
-from jaxparse.tasks.opinions.passages import Passages
-from jaxparse.tasks.registry import load_config
-from jaxparse.training.folders import or_scratch
+from jaxparse.text.examples import text_key
 
 SUGGESTIONS = {"dev": "SubtaskA_Trial_Test_Labeled.csv", "test": "SubtaskA_EvaluationData_labeled.csv"}
 # Pairs of targets that mean the same, and related pairs that do not. They are model-written and

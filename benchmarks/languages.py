@@ -13,14 +13,14 @@ from common import arguments, report, run_python
 from sklearn.metrics import f1_score
 
 import jaxparse
-from jaxparse.datasets import languages
-from jaxparse.datasets.catalogue import locate
-from jaxparse.datasets.three_classes import SOURCES
-from jaxparse.files.examples import Examples
+from jaxparse.apps.translations.reading import compare_rows
+from jaxparse.evaluate.datasets import languages
+from jaxparse.evaluate.datasets.catalogue import locate
+from jaxparse.evaluate.datasets.three_classes import SOURCES
+from jaxparse.evaluate.measures.baselines import naive_bayes, three_class_svm
+from jaxparse.learn.labels.multilingual import public_sets
 from jaxparse.store.bundled import bundled_languages, bundled_path
-from jaxparse.tasks.sentiment.labels.multilingual import public_sets
-from jaxparse.tasks.sentiment.measures.baselines import naive_bayes, three_class_svm
-from jaxparse.tasks.translations.reading import compare_rows
+from jaxparse.text.examples import Examples
 from jaxparse.trees.arrays import LABELS
 
 CODES = bundled_languages()[1:]

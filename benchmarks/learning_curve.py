@@ -5,12 +5,12 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 from common import arguments, report
 
+from jaxparse.apps.registry import load_config
+from jaxparse.evaluate.measures.baselines import naive_bayes
+from jaxparse.evaluate.measures.metrics import accuracy
+from jaxparse.learn.material import Material
+from jaxparse.learn.pipeline import fit, splits_of
 from jaxparse.parser import Parser
-from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.material import Material
-from jaxparse.tasks.sentiment.measures.baselines import naive_bayes
-from jaxparse.tasks.sentiment.measures.metrics import accuracy
-from jaxparse.tasks.sentiment.pipeline import fit, splits_of
 
 SIZES = (1_000, 3_000, 10_000, 30_000, 82_799)
 

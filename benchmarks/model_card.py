@@ -12,11 +12,11 @@ from sklearn.metrics import f1_score, recall_score
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 import jaxparse
-from jaxparse.datasets import domains, sst, three_classes
-from jaxparse.datasets.catalogue import locate
-from jaxparse.files.examples import Examples
-from jaxparse.tasks.sentiment.measures.metrics import accuracy
-from jaxparse.tasks.sentiment.measures.phrases import node_agreement
+from jaxparse.evaluate.datasets import domains, sst, three_classes
+from jaxparse.evaluate.datasets.catalogue import locate
+from jaxparse.evaluate.measures.metrics import accuracy
+from jaxparse.evaluate.measures.phrases import node_agreement
+from jaxparse.text.examples import Examples
 from jaxparse.text.tokens import words
 
 # A system gives each text's class, from 0 for negative to 2, and its probability of being positive.

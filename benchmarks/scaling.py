@@ -14,7 +14,7 @@ from statistics import median
 import numpy as np
 from common import arguments, report, review_sentences, run_python
 
-from jaxparse.files.examples import Examples
+from jaxparse.text.examples import Examples
 
 _FASTTEXT = """
 import sys, fasttext

@@ -5,10 +5,10 @@ from random import Random
 
 from common import arguments, report
 
-from jaxparse.datasets.catalogue import load
-from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.syntax.analyser import Analyser
-from jaxparse.tasks.syntax.commands import _fit, score
+from jaxparse.apps.registry import load_config
+from jaxparse.apps.syntax.analyser import Analyser
+from jaxparse.apps.syntax.commands import _fit, score
+from jaxparse.evaluate.datasets.catalogue import load
 from jaxparse.trees.dependencies import Sentence
 
 MARKED, UNMARKED = 1_000, 4_000

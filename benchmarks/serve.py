@@ -26,7 +26,7 @@ end
 SERVER = """
 import sys
 from jaxparse.cli.main import main
-from jaxparse.serve.answers import Answers
+from jaxparse.apps.serve.answers import Answers
 if sys.argv[1] == "constant":
     answer = b'{"records": ["%b"]}' % (b"x" * int(sys.argv[2]))
     Answers.records = lambda self, question: answer

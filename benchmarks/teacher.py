@@ -8,11 +8,11 @@ from scipy.special import expit
 from sklearn.metrics import f1_score
 
 import jaxparse
-from jaxparse.datasets import three_classes
-from jaxparse.datasets.catalogue import locate
-from jaxparse.tasks.registry import load_config
-from jaxparse.tasks.sentiment.labels import public
-from jaxparse.tasks.sentiment.labels.teacher import train_three_class_teacher
+from jaxparse.apps.registry import load_config
+from jaxparse.evaluate.datasets import three_classes
+from jaxparse.evaluate.datasets.catalogue import locate
+from jaxparse.learn.labels import public
+from jaxparse.neural.teacher import train_three_class_teacher
 from jaxparse.trees.arrays import LABELS
 
 SAMPLE = 2000

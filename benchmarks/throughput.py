@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from common import arguments, report, review_sentences, run_python, seconds
 
 if TYPE_CHECKING:
-    from jaxparse.files.examples import Examples
+    from jaxparse.text.examples import Examples
 
 Predict = Callable[[list[str]], object]
 TRAINING, FIRST_CALL = 20_000, 2_000

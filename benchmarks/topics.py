@@ -20,7 +20,7 @@ from sklearn.metrics import normalized_mutual_info_score
 from sklearn.pipeline import make_pipeline
 
 import jaxparse
-from jaxparse.topics.model import AUTO, Topics
+from jaxparse.apps.topics.model import AUTO, Topics
 
 ASPECTS = ("food", "service", "ambiance", "noise")
 

@@ -33,16 +33,16 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from jaxparse.engines.jax.batching import Batch, prediction_shapes
 from jaxparse.engines.jax.programs import Signature, batch_rows, lower
-from jaxparse.files.labelled import read_labelled
-from jaxparse.files.options import FileOptions
 from jaxparse.grammar.tensors import compile_grammar
+from jaxparse.io.files.labelled import read_labelled
+from jaxparse.io.files.options import FileOptions
+from jaxparse.learn.chart_loss import ChartLoss, PieceBatch
+from jaxparse.learn.settings import Recipe
+from jaxparse.learn.starts.counted.corpus import Corpus
+from jaxparse.learn.starts.counted.skeleton import build_skeleton
+from jaxparse.learn.starts.counted.start import CountedStart
+from jaxparse.learn.step import State, compiled_step
 from jaxparse.store.opening import load_model
-from jaxparse.tasks.sentiment.fitting.settings import Recipe
-from jaxparse.tasks.sentiment.fitting.step import State, compiled_step
-from jaxparse.tasks.sentiment.starts.counted.corpus import Corpus
-from jaxparse.tasks.sentiment.starts.counted.loss import ChartLoss, PieceBatch
-from jaxparse.tasks.sentiment.starts.counted.skeleton import build_skeleton
-from jaxparse.tasks.sentiment.starts.counted.start import CountedStart
 
 REVIEWS = Path(__file__).parents[1] / "examples" / "reviews.csv"
 TRAINING_ROWS, TRAINING_LENGTH, TRAINING_WIDTH = 1024, 32, 3

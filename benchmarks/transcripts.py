@@ -12,10 +12,10 @@ from common import arguments, report, run_python
 from rapidfuzz.distance import Levenshtein
 
 import jaxparse
-from jaxparse.tasks.transcripts import outline, summary
-from jaxparse.tasks.transcripts.corrections import correct
-from jaxparse.tasks.transcripts.parsing import Edited, parse_speech
-from jaxparse.tasks.transcripts.words import WORD, words_of
+from jaxparse.apps.transcripts import outline, summary
+from jaxparse.apps.transcripts.corrections import correct
+from jaxparse.apps.transcripts.parsing import Edited, parse_speech
+from jaxparse.apps.transcripts.words import WORD, words_of
 
 
 def records(path):

@@ -15,8 +15,8 @@ from scipy import sparse
 from sklearn.linear_model import LogisticRegression, SGDClassifier
 from transcripts import extracts, lectures
 
-from jaxparse.tasks.transcripts import clauses, summary
-from jaxparse.tasks.transcripts.words import FILLER, words_of
+from jaxparse.apps.transcripts import clauses, summary
+from jaxparse.apps.transcripts.words import FILLER, words_of
 
 TEXTS_PER_FILE = 2000
 COMMON_WORDS = 400

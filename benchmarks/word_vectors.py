@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 from common import report
 
-from jaxparse.files.tables import read_texts
-from jaxparse.topics.encoding import SentenceEncoder
-from jaxparse.topics.model import ENCODER
-from jaxparse.topics.vectors import VERSION, PieceCounter, unit
+from jaxparse.apps.topics.encoding import SentenceEncoder
+from jaxparse.apps.topics.model import ENCODER
+from jaxparse.apps.topics.vectors import VERSION, PieceCounter, unit
+from jaxparse.io.files.tables import read_texts
 
 WIDTH, LEVELS, STEPS, L2_PENALTY, HELD_OUT = 192, 11, 25, 0.3, 40
 

@@ -5,14 +5,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from jaxparse.errors import InputError
+from jaxparse.moved import MovedModules
 from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
     from jaxparse.api.estimator import SentimentClassifier
     from jaxparse.api.loading import load, load_opinions, load_syntax
     from jaxparse.api.training import train
+    from jaxparse.apps.topics.model import Topics
     from jaxparse.parser import Parser
-    from jaxparse.topics.model import Topics
     from jaxparse.trees.parse import Parse
 
 __version__ = "0.2.0"
@@ -34,17 +35,19 @@ _MODULES = {
     "Parse": "trees.parse",
     "Parser": "parser",
     "SentimentClassifier": "api.estimator",
-    "Topics": "topics.model",
+    "Topics": "apps.topics.model",
     "load": "api.loading",
     "load_opinions": "api.loading",
     "load_syntax": "api.loading",
     "train": "api.training",
 }
 
+sys.meta_path.insert(0, MovedModules())
+
 # Pickles from version 0.1.0 look for the public classes in these modules.
-for _module in ("tree", "result", "estimator", "neural", "neural.parser", "opinions", "opinions.records"):
+for _module in ("tree", "result", "estimator", "neural.parser", "opinions", "opinions.records"):
     sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]
-_MODULES |= dict.fromkeys(("Mention", "Opinion", "Opinions"), "tasks.opinions.records")
+_MODULES |= dict.fromkeys(("Mention", "Opinion", "Opinions"), "apps.opinions.records")
 
 
 def __getattr__(name: str) -> Any:

@@ -140,7 +140,7 @@ class Parser:
         """An Arrow table of `label`, `p_positive`, `p_neutral` and, if wanted, `drivers` and `reason`."""
         import pyarrow as pa
 
-        from jaxparse.frames.table import MORE_FIELDS, table_of
+        from jaxparse.engines.frames.table import MORE_FIELDS, table_of
 
         table = table_of(self.model, self._engine, listed := as_texts(texts), drivers)
         for name, values in self.more_columns(listed).items():

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from jaxparse.api.loading import load
 from jaxparse.errors import InputError
-from jaxparse.files.messages import listed, quoted
+from jaxparse.io.files.messages import listed, quoted
 from jaxparse.parser import Parser
 
 if TYPE_CHECKING:

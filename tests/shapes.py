@@ -6,7 +6,10 @@ from typing import Any
 
 from jaxtyping import AbstractArray, install_import_hook
 
-install_import_hook(["jaxparse.chart", "jaxparse.encoder", "jaxparse.tasks.sentiment"], "shapes.checked")
+install_import_hook(
+    ["jaxparse.chart", "jaxparse.neural.encoder", "jaxparse.learn", "jaxparse.evaluate.measures"],
+    "shapes.checked",
+)
 
 
 def checked(function):

@@ -75,7 +75,7 @@ def test_tweets_in_three_classes_at_a_small_size(real_data, command):
 def test_the_bundled_model_on_development_text_of_three_classes(real_data, bundled):
     from sklearn.metrics import f1_score
 
-    from jaxparse.datasets.three_classes import SOURCES
+    from jaxparse.evaluate.datasets.three_classes import SOURCES
 
     for name, floor in (("aspects", 0.7), ("dynasent", 0.58)):
         dev = SOURCES[name](real_data).dev

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jaxparse.tasks.sentiment.starts.counted.corpus import class_weights
+from jaxparse.learn.starts.counted.corpus import class_weights
 
 
 def test_axes_of_one_name_must_be_equally_long():

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from jaxparse.encoder.settings import EncoderSettings
-from jaxparse.encoder.wordpieces import WordPieces
-from jaxparse.files.examples import Examples
+from jaxparse.learn.encoder_settings import EncoderSettings
+from jaxparse.neural.encoder.wordpieces import WordPieces
+from jaxparse.text.examples import Examples
 
 PRAISE = ["good", "lovely", "superb", "tasty"]
 BLAME = ["bad", "awful", "dull", "rude"]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from jaxparse.encoder.extra import require_extra
 from jaxparse.errors import InputError
+from jaxparse.extras import require_extra
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.parser import Parser
 from jaxparse.store.bundled import bundled_languages, bundled_path
@@ -14,8 +14,8 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import load_model, load_opinion_model, load_syntax_model
 
 if TYPE_CHECKING:
-    from jaxparse.tasks.opinions.finder import OpinionFinder
-    from jaxparse.tasks.syntax.analyser import Analyser
+    from jaxparse.apps.opinions.finder import OpinionFinder
+    from jaxparse.apps.syntax.analyser import Analyser
 
 
 def load(
@@ -43,7 +43,7 @@ def load(
     if language is not None and path is not None:
         raise InputError("language chooses a bundled model, so it takes no path")
     if isinstance(overrides, str | os.PathLike):
-        from jaxparse.files.overrides import read_overrides
+        from jaxparse.io.files.overrides import read_overrides
 
         overrides = read_overrides(overrides)
     elif not (overrides is None or hasattr(overrides, "items")):
@@ -77,7 +77,7 @@ def load_opinions(
         encoder: A folder with that encoder's files, to use in place of the one that the model names.
     """
     require_extra()
-    from jaxparse.tasks.opinions.finder import OpinionFinder
+    from jaxparse.apps.opinions.finder import OpinionFinder
 
     return OpinionFinder(load_opinion_model(path), None if encoder is None else os.fspath(encoder))
 
@@ -93,6 +93,6 @@ def load_syntax(
         encoder: A folder with that encoder's files, to use in place of the one that the model names.
     """
     require_extra()
-    from jaxparse.tasks.syntax.analyser import Analyser
+    from jaxparse.apps.syntax.analyser import Analyser
 
     return Analyser(load_syntax_model(path), None if encoder is None else os.fspath(encoder))

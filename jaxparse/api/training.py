@@ -8,16 +8,16 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxparse.api.mixed import MixedParser
+from jaxparse.apps.registry import default_start, load_config
 from jaxparse.errors import InputError
-from jaxparse.files.examples import Examples
-from jaxparse.files.labelled import check_trainable, read_labels
+from jaxparse.io.files.labelled import check_trainable, read_labels
+from jaxparse.learn.neutral import material_from_rows
+from jaxparse.learn.pipeline import fit
+from jaxparse.learn.recipes import SentimentConfig
+from jaxparse.learn.runs.config import read_settings
 from jaxparse.parser import Parser
-from jaxparse.tasks.registry import default_start, load_config
-from jaxparse.tasks.sentiment.neutral import material_from_rows
-from jaxparse.tasks.sentiment.pipeline import fit
-from jaxparse.tasks.sentiment.recipes import SentimentConfig
+from jaxparse.text.examples import Examples
 from jaxparse.text.inputs import as_texts
-from jaxparse.training.config import read_settings
 
 
 class _Unset(str):

@@ -9,16 +9,16 @@ from functools import cache
 from typing import IO, Any
 
 import jaxparse
+from jaxparse.apps.translations.reading import compare_rows
 from jaxparse.cli.job import Job
 from jaxparse.cli.language import warn_if_unknown
 from jaxparse.cli.options import add_file_options
 from jaxparse.cli.streams import open_job
 from jaxparse.errors import InputError
-from jaxparse.files.rows import Row, as_text
-from jaxparse.reports.records import clear_of
-from jaxparse.reports.tables import Batch
+from jaxparse.io.files.rows import Row, as_text
+from jaxparse.io.reports.records import clear_of
+from jaxparse.io.reports.tables import Batch
 from jaxparse.store.bundled import bundled_languages
-from jaxparse.tasks.translations.reading import compare_rows
 from jaxparse.text.limits import check_size
 from jaxparse.trees.json import to_json
 from jaxparse.trees.printable import one_line

@@ -30,9 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     config = config_of(args)
-    from jaxparse.tasks.registry import TASKS, task_of
-    from jaxparse.tasks.task import Source, Trial
-    from jaxparse.training.folders import run_folder
+    from jaxparse.apps.registry import TASKS, task_of
+    from jaxparse.apps.task import Source, Trial
+    from jaxparse.learn.runs.folders import run_folder
 
     # With a file, a config serves only to choose a task other than the first.
     task, (first, *others) = task_of(config), TASKS

@@ -44,8 +44,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _write(args: argparse.Namespace, out: Path) -> str:
-    from jaxparse.files.overrides import read_overrides
     from jaxparse.grammar.editing import with_overrides
+    from jaxparse.io.files.overrides import read_overrides
     from jaxparse.store.format import write_model
     from jaxparse.store.opening import MODEL_FILE, load_model
 
@@ -64,7 +64,7 @@ def _write(args: argparse.Namespace, out: Path) -> str:
         _, *others = write_stablehlo(model, out, args.platforms or PLATFORMS)
         return f"{args.out}, and beside it {' and '.join(file.name for file in others)}"
     if args.model_card:
-        from jaxparse.reports.model_card import model_card
+        from jaxparse.io.reports.model_card import model_card
 
         out.mkdir(exist_ok=True)
         write_model(model, out / MODEL_FILE)

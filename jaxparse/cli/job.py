@@ -6,14 +6,14 @@ from functools import partial
 from importlib import import_module
 from typing import IO, TYPE_CHECKING, Any, TypeVar
 
-from jaxparse.files.rows import Row
-from jaxparse.reports.records import ALTERNATIVES, Record, other_columns, write_jsonl, write_utf8
+from jaxparse.io.files.rows import Row
+from jaxparse.io.reports.records import ALTERNATIVES, Record, other_columns, write_jsonl, write_utf8
 from jaxparse.trees.nodes import Verdict
 from jaxparse.trees.terminal import draw, wants_color
 
 if TYPE_CHECKING:
+    from jaxparse.io.reports.tables import Batch
     from jaxparse.parser import Parser
-    from jaxparse.reports.tables import Batch
 
 Result = TypeVar("Result", bound=Verdict)
 Found = TypeVar("Found")
@@ -87,7 +87,7 @@ class Job:
         details: bool = False,
     ) -> None:
         """Verdicts that are already objects. `more_cells` gives each one's cells under the names `more`."""
-        from jaxparse.reports.tables import record_batches
+        from jaxparse.io.reports.tables import record_batches
 
         self.write_batches(record_batches(records, more, more_cells, details))
 
@@ -118,7 +118,7 @@ class Job:
             write_jsonl(zip(parser.parse(texts, top_k=top_k), fields, strict=True), self.out)
 
     def _batches(self, parser: "Parser", top_k: int, details: bool, more: More | None) -> Iterator["Batch"]:
-        from jaxparse.reports.tables import NAMES, Batch, verdict_columns
+        from jaxparse.io.reports.tables import NAMES, Batch, verdict_columns
 
         for rows, found in self.columns_of(parser, (*NAMES, *["alternatives"] * (top_k > 1)), top_k, details):
             texts = [row.text for row in rows]
@@ -127,7 +127,7 @@ class Job:
 
     def write_batches(self, batches: Iterable["Batch"]) -> None:
         # Each format's module is imported only to write it.
-        write = import_module(f"jaxparse.reports.{self.form}").write_batches
+        write = import_module(f"jaxparse.io.reports.{self.form}").write_batches
         if self.form == "csv":
             write(batches, self.out, self.columns)
         else:

@@ -8,7 +8,7 @@ from jaxparse.cli.language import add_language_option, chosen_model
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.streams import open_output, refuse_overwriting
 from jaxparse.errors import InputError
-from jaxparse.files.options import DETECT
+from jaxparse.io.files.options import DETECT
 
 logger = logging.getLogger(__name__)
 
@@ -43,10 +43,10 @@ def run(args: argparse.Namespace) -> None:
     if suffix in _OTHER_FORMATS:
         raise argparse.ArgumentError(None, f"--output cannot write {suffix} files; use .tsv, .csv or .txt")
     refuse_overwriting(output, {"--data": args.data, "--model": args.model})
-    from jaxparse.files.labelled import read_labelled
-    from jaxparse.reports.lexicon import dictionary_of, rule_words, write_lexicon
+    from jaxparse.io.files.labelled import read_labelled
+    from jaxparse.io.reports.lexicon import dictionary_of, rule_words, write_lexicon
+    from jaxparse.learn.association import pmi_lexicon
     from jaxparse.store.opening import load_model
-    from jaxparse.tasks.sentiment.association import pmi_lexicon
 
     language = None
     if args.data is None:

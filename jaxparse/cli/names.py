@@ -3,7 +3,7 @@
 import argparse
 
 from jaxparse.cli.streams import add_stream_options, open_job
-from jaxparse.reports.records import other_columns
+from jaxparse.io.reports.records import other_columns
 from jaxparse.store.opening import load_model
 from jaxparse.trees.json import to_json
 from jaxparse.trees.printable import printable
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.model is None:
         raise argparse.ArgumentError(None, "give --model; `jaxparse train chinese-names` makes one")
-    from jaxparse.tasks.names.tagger import NameTagger
+    from jaxparse.apps.names.tagger import NameTagger
 
     with open_job(args, {}, formats=FORMATS) as job:
         tagger = NameTagger(load_model(args.model), args.encoder)

@@ -9,12 +9,12 @@ import jaxparse
 from jaxparse.cli.job import Job
 from jaxparse.cli.report import add_report_options, report_columns
 from jaxparse.cli.streams import TABLE_FORMATS, add_stream_options, open_job
-from jaxparse.reports.records import write_jsonl
+from jaxparse.io.reports.records import write_jsonl
 from jaxparse.trees.json import to_json
 
 if TYPE_CHECKING:
-    from jaxparse.tasks.opinions.finder import OpinionFinder
-    from jaxparse.tasks.opinions.records import Opinions
+    from jaxparse.apps.opinions.finder import OpinionFinder
+    from jaxparse.apps.opinions.records import Opinions
 
 # The progress bar moves after this many texts.
 _AT_ONCE = 400
@@ -31,10 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from jaxparse.reports import opinions as render
-    from jaxparse.reports.opinion_page import opinion_batches
-    from jaxparse.reports.page import write_page
-    from jaxparse.tasks.opinions.summary import Summary
+    from jaxparse.apps.opinions import tables as render
+    from jaxparse.apps.opinions.page import opinion_batches
+    from jaxparse.apps.opinions.summary import Summary
+    from jaxparse.io.reports.page import write_page
 
     with open_job(args, {}) as job:
         groups, given = report_columns(args, job)

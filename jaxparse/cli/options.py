@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jaxparse.errors import InputError
-from jaxparse.files.options import DETECT, INPUT_FORMATS, FileOptions
+from jaxparse.io.files.options import DETECT, INPUT_FORMATS, FileOptions
 
 if TYPE_CHECKING:
-    from jaxparse.training.config import Config
+    from jaxparse.learn.runs.config import Config
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -29,8 +29,8 @@ def config_of(args: argparse.Namespace, start: str | None = None) -> "Config":
         raise argparse.ArgumentError(None, "give a CONFIG, such as sst, or --data FILE")
     if args.data is None and file_options(args) != DETECT:
         raise argparse.ArgumentError(None, "the options for reading a file need --data FILE")
-    from jaxparse.tasks.registry import default_start, load_config
-    from jaxparse.training.config import DataSettings, read_value
+    from jaxparse.apps.registry import default_start, load_config
+    from jaxparse.learn.runs.config import DataSettings, read_value
 
     changes = {key: read_value(text) for key, text in args.set}
     if start is not None or default_start(args.config, changes) == "auto":
@@ -88,7 +88,7 @@ def _delimiter(value: str) -> str:
 
 
 def label_mapping(value: str) -> dict[str, str]:
-    from jaxparse.files.labels import read_mapping
+    from jaxparse.io.files.labels import read_mapping
 
     mapping = {}
     for pair in value.split(","):

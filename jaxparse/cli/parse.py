@@ -13,11 +13,11 @@ from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job
 from jaxparse.cli.topics import add_topic_options, topics_file, with_topics, write_drawings
 from jaxparse.engines.available import ENGINES
-from jaxparse.files.overrides import read_overrides
+from jaxparse.io.files.overrides import read_overrides
 
 if TYPE_CHECKING:
+    from jaxparse.apps.topics.model import Topics
     from jaxparse.parser import Parser
-    from jaxparse.topics.model import Topics
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
         if args.least_sure:
-            from jaxparse.tasks.sentiment.adapting.selection import least_sure
+            from jaxparse.learn.adapting.selection import least_sure
 
             rows = least_sure(parser, job.chunks, args.least_sure)
             job = replace(job, chunks=iter([rows] if rows else []))
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
         if args.topics is not None:
             job, topics = stack.enter_context(with_topics(args, job, parser))
         if job.form == "html":
-            from jaxparse.reports.page import write_page
+            from jaxparse.io.reports.page import write_page
 
             batches = page_batches(job, parser, topics, args.top_k, args.details)
             write_page(batches, job.out, job.name or "Sentiment", groups, given)

@@ -8,11 +8,11 @@ from jaxparse.cli.job import Job
 from jaxparse.cli.options import label_mapping
 
 if TYPE_CHECKING:
+    from jaxparse.apps.topics.model import Topics
+    from jaxparse.io.reports.agreement import GivenLabels
+    from jaxparse.io.reports.groups import Groups
+    from jaxparse.io.reports.page import Batch
     from jaxparse.parser import Parser
-    from jaxparse.reports.agreement import GivenLabels
-    from jaxparse.reports.groups import Groups
-    from jaxparse.reports.page import Batch
-    from jaxparse.topics.model import Topics
 
 # The page has a bit for each filter, and each of these columns is one.
 _MOST_GROUPINGS = 8
@@ -40,8 +40,8 @@ def report_columns(args: argparse.Namespace, job: Job) -> tuple[list["Groups"], 
                 flag = "--" + name.replace("_", "-")
                 raise argparse.ArgumentError(None, f"{flag} needs --format html, or --output FILE.html")
         return [], None
-    from jaxparse.reports.agreement import GivenLabels
-    from jaxparse.reports.groups import Groups
+    from jaxparse.io.reports.agreement import GivenLabels
+    from jaxparse.io.reports.groups import Groups
 
     if len(names := dict.fromkeys(args.group_by)) > _MOST_GROUPINGS:
         raise argparse.ArgumentError(None, f"--group-by can be given at most {_MOST_GROUPINGS} times")
@@ -52,7 +52,7 @@ def report_columns(args: argparse.Namespace, job: Job) -> tuple[list["Groups"], 
 def page_batches(
     job: Job, parser: "Parser", topics: "Topics | None", top_k: int, details: bool
 ) -> Iterator["Batch"]:
-    from jaxparse.reports.page import COLUMNS, Batch, Mention
+    from jaxparse.io.reports.page import COLUMNS, Batch, Mention
 
     language = (getattr(parser.model, "about", {}).get("config") or {}).get("language")
     for rows, found in job.columns_of(parser, COLUMNS, top_k, details):

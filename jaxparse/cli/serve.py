@@ -5,9 +5,9 @@ import os
 from importlib.util import find_spec
 
 import jaxparse
+from jaxparse.apps.serve.limits import TOKEN_VARIABLE, Limits
 from jaxparse.cli.language import add_language_option, chosen_language
 from jaxparse.errors import InputError
-from jaxparse.serve.limits import TOKEN_VARIABLE, Limits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,11 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if not all(map(find_spec, ("fastapi", "httptools", "uvicorn"))):
         raise InputError('the server needs the serve extra: pip install ".[serve]" in a clone of jaxparse')
+    from jaxparse.apps.serve.answers import Answers
+    from jaxparse.apps.serve.app import make_app
+    from jaxparse.apps.serve.running import bind, serve, warn_if_open
     from jaxparse.cli.runtime import cache_compilations
-    from jaxparse.files.overrides import read_overrides
-    from jaxparse.serve.answers import Answers
-    from jaxparse.serve.app import make_app
-    from jaxparse.serve.running import bind, serve, warn_if_open
+    from jaxparse.io.files.overrides import read_overrides
 
     token = os.environ.get(TOKEN_VARIABLE, "").strip() or None
     overrides = None if args.overrides is None else read_overrides(args.overrides)

@@ -17,9 +17,9 @@ from jaxparse.cli.job import Job
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations, seldom_collecting
 from jaxparse.errors import InputError
-from jaxparse.files.options import DETECT
-from jaxparse.files.rows import Row, Table
-from jaxparse.files.streams import STANDARD_INPUT
+from jaxparse.io.files.options import DETECT
+from jaxparse.io.files.rows import Row, Table
+from jaxparse.io.files.streams import STANDARD_INPUT
 from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
 
@@ -104,7 +104,7 @@ def open_job(
             table = _arguments(args.texts)
         else:
             # The readers take longer to import than one sentence takes to parse.
-            from jaxparse.files.tables import open_table
+            from jaxparse.io.files.tables import open_table
 
             table = stack.enter_context(open_table(path, options))
         chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)

@@ -10,9 +10,9 @@ from typing import IO, Any, NamedTuple
 import jaxparse
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job, open_output, output_format, refuse_overwriting
-from jaxparse.files.conllu import Block, read_blocks
-from jaxparse.files.streams import suffix_of
-from jaxparse.reports.records import other_columns
+from jaxparse.io.files.conllu import Block, read_blocks
+from jaxparse.io.files.streams import suffix_of
+from jaxparse.io.reports.records import other_columns
 from jaxparse.trees.analysis import Analysis
 from jaxparse.trees.arcs import draw_arcs
 from jaxparse.trees.json import to_json
@@ -63,7 +63,7 @@ def _of_blocks(path: str, args: argparse.Namespace) -> Iterator[_Record]:
 
 def _write(records: Iterator[_Record], out: IO[str], form: str, title: str) -> None:
     if form == "html":
-        from jaxparse.reports.syntax import write_syntax_page
+        from jaxparse.io.reports.syntax import write_syntax_page
 
         write_syntax_page((record.analysis for record in records), out, title)
         return

@@ -17,14 +17,14 @@ from jaxparse.cli.job import Job
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import open_output, refuse_overwriting
 from jaxparse.errors import InputError
-from jaxparse.files.rows import Row
-from jaxparse.reports.records import inert
+from jaxparse.io.files.rows import Row
+from jaxparse.io.reports.records import inert
 from jaxparse.trees.printable import clip, one_line
 from jaxparse.trees.terminal import Pen, draw, wants_color
 
 if TYPE_CHECKING:
+    from jaxparse.apps.topics.model import Topics
     from jaxparse.parser import Parser
-    from jaxparse.topics.model import Topics
 
 AUTO = "auto"
 _FILE_NAME = re.compile(r"\.(csv|tsv|txt|jsonl?|xlsx?|ods|parquet|gz|zip)$", re.IGNORECASE)
@@ -73,8 +73,8 @@ def with_topics(args: argparse.Namespace, job: Job, parser: "Parser") -> Iterato
     """The topics, and the job with a progress bar. Its rows wait on disk while a sample of them is drawn."""
     from tqdm import tqdm
 
-    from jaxparse.topics.examples import read_topic_examples
-    from jaxparse.topics.model import DISCOVERY_SAMPLE, Topics, sample
+    from jaxparse.apps.topics.examples import read_topic_examples
+    from jaxparse.apps.topics.model import DISCOVERY_SAMPLE, Topics, sample
 
     encoder = {None: AUTO, "none": None}.get(args.encoder, args.encoder)
     reads_sample = args.topics != AUTO and job.opening and not topics_file(args)

@@ -38,10 +38,10 @@ def run(args: argparse.Namespace) -> None:
     config = config_of(args, args.start)
     reports = join_hosts(args)
     cache_compilations()
+    from jaxparse.apps.registry import task_of
+    from jaxparse.apps.task import Source
+    from jaxparse.learn.runs.folders import check_folder, finished_model, run_folder
     from jaxparse.store.remote import url_of
-    from jaxparse.tasks.registry import task_of
-    from jaxparse.tasks.task import Source
-    from jaxparse.training.folders import check_folder, finished_model, run_folder
 
     task = task_of(config)
     if args.unlabelled is not None and not task.takes_unlabelled:

@@ -14,8 +14,8 @@ from jaxparse.cli.language import warn_if_unknown
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import FORMATS, open_output, output_format, refuse_overwriting
-from jaxparse.files.overrides import read_overrides
-from jaxparse.reports.records import Record, write_jsonl
+from jaxparse.io.files.overrides import read_overrides
+from jaxparse.io.reports.records import Record, write_jsonl
 from jaxparse.trees.printable import one_line
 from jaxparse.trees.terminal import draw
 
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from jaxparse.tasks.transcripts import analysis, corrections, outline, reading
+    from jaxparse.apps.transcripts import analysis, corrections, outline, reading
 
     if args.summary_percent is not None and not 0 < args.summary_percent <= 100:
         raise argparse.ArgumentError(None, "--summary-percent takes a number from 1 to 100")
@@ -103,9 +103,9 @@ def _write_drawings(
 
 
 def _write_report(records: Sequence[Record], notes: Mapping[str, list[str]], job: Job, details: bool) -> None:
-    from jaxparse.reports.groups import Groups
-    from jaxparse.reports.page import record_batch, write_page
-    from jaxparse.tasks.transcripts.analysis import periods
+    from jaxparse.apps.transcripts.analysis import periods
+    from jaxparse.io.reports.groups import Groups
+    from jaxparse.io.reports.page import record_batch, write_page
 
     spans = periods([fields["start"] for _, fields in records])
     records = [

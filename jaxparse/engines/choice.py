@@ -38,7 +38,7 @@ def engine_for(model: Model, wanted: str = "auto", threads: int | None = None) -
 
         return NativeEngine(model.grammar, threads)
     if model.network:
-        from jaxparse.engines.neural.engine import NeuralEngine
+        from jaxparse.neural.engine import NeuralEngine
 
         return NeuralEngine(model)
     from jaxparse.engines.jax.engine import JaxEngine

@@ -9,11 +9,11 @@ import pytest
 from places import ROOT
 
 import jaxparse
-from jaxparse.files.examples import text_key
+from jaxparse.languages import FOLDER, written
+from jaxparse.languages.operators import read_families, tokens_of
+from jaxparse.learn.labels.public import composed_targets
 from jaxparse.store.bundled import bundled_languages, bundled_path
-from jaxparse.tasks.sentiment.labels.public import composed_targets
-from jaxparse.tasks.sentiment.languages import FOLDER, written
-from jaxparse.tasks.sentiment.languages.operators import read_families, tokens_of
+from jaxparse.text.examples import text_key
 
 # A praise, a complaint and a fact in each language.
 TEXTS = {

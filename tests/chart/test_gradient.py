@@ -6,8 +6,8 @@ import pytest
 from reference import make_grammar, random_grammar
 
 from jaxparse.chart import parse
+from jaxparse.learn.objective import beam_losses
 from jaxparse.parser import Parser
-from jaxparse.tasks.sentiment.fitting.objective import beam_losses
 
 TEXTS = ["a b c d", "d c a b", "b a z c", "c c d a", "a d b", "b b a", "c a", "d d c b"]
 TARGETS = jnp.array([1.0, 0, 1, 0, 1, 0, 1, 0])

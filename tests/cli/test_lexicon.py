@@ -7,7 +7,7 @@ from places import REVIEWS
 from reference import logistic, make_grammar
 
 import jaxparse
-from jaxparse.files.overrides import read_overrides
+from jaxparse.io.files.overrides import read_overrides
 from jaxparse.parser import Parser
 from jaxparse.text.tokens import words
 

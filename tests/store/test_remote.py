@@ -9,10 +9,10 @@ from places import FIXTURES, REVIEWS
 
 import jaxparse
 from jaxparse.errors import InputError
+from jaxparse.learn.runs.epochs import Position, run_epochs
+from jaxparse.learn.runs.folders import check_folder, run_folder, write_into
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.opening import load_model
-from jaxparse.training.folders import check_folder, run_folder, write_into
-from jaxparse.training.loop import Position, run_epochs
 
 MODEL, TEXTS = FIXTURES / "model-2.npz", ["Not very good.", "great"]
 

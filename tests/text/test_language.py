@@ -5,8 +5,8 @@ from places import FIXTURES
 
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_overrides
+from jaxparse.languages import read_language
 from jaxparse.store.opening import load_model
-from jaxparse.tasks.sentiment.languages import read_language
 from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.pieces import Encoder
 from jaxparse.text.tokens import tokenize, words

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from awkward import awkward_texts, written_texts
 
-from jaxparse.tasks.sentiment.languages import read_language
+from jaxparse.languages import read_language
 from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Encoder
 from jaxparse.text.tokens import tokenize, words

@@ -10,9 +10,9 @@ from awkward import awkward_texts, written_texts
 
 from jaxparse.engines.choice import engine_for
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.languages import read_language
 from jaxparse.parser import Parser
 from jaxparse.store.model import Model
-from jaxparse.tasks.sentiment.languages import read_language
 from jaxparse.text.language import Language
 from jaxparse.text.offsets import Locator
 from jaxparse.text.vocabulary import Vocabulary

@@ -1,0 +1,1 @@
+"""What is built on the parser, each in a folder of its own."""

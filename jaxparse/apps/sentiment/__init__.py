@@ -1,0 +1,1 @@
+"""What `train` and `eval` do for a sentiment model."""

@@ -1,0 +1,49 @@
+"""What `Parser.table` returns."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from jaxparse.engines.engine import Engine, find_columns
+from jaxparse.engines.frames.arrays import arrow_array
+from jaxparse.store.model import Model
+from jaxparse.trees.arrays import LABELS, label_numbers, neutralities, sigmoids
+from jaxparse.trees.strings import Strings
+
+DRIVERS = pa.list_(pa.struct([("phrase", pa.string()), ("weight", pa.float64())]))
+_VERDICT = [("label", pa.string()), ("p_positive", pa.float64()), ("p_neutral", pa.float64())]
+SCHEMA = pa.schema([*_VERDICT, ("drivers", DRIVERS), ("reason", pa.string())])
+MORE_FIELDS = pa.schema([("stars", pa.int64()), ("language", pa.string())])
+# On the JAX engine, a batch's trees are some 100 times the size of its text.
+_BATCH_CHARACTERS = 1_000_000
+
+
+def schema_of(drivers: bool) -> pa.Schema:
+    return SCHEMA if drivers else pa.schema(_VERDICT)
+
+
+def table_of(model: Model, engine: Engine, texts: Sequence[str], drivers: bool) -> pa.Table:
+    if drivers:
+        return pa.Table.from_batches((_with_drivers(model, engine, x) for x in _batches(texts)), SCHEMA)
+    numbers = engine.verdicts(texts)
+    labels = pa.array(LABELS).take(label_numbers(*numbers, model.grammar.band))
+    return pa.table([labels, sigmoids(numbers[0]), neutralities(*numbers)], schema=schema_of(drivers))
+
+
+def _batches(texts: Sequence[str]) -> Iterator[Sequence[str]]:
+    ends = (np.fromiter(map(len, texts), int, len(texts)) + 1).cumsum()
+    start = 0
+    while start < len(texts):
+        end = int(ends.searchsorted(ends[start] + _BATCH_CHARACTERS))
+        yield texts[start:end]
+        start = end
+
+
+def _with_drivers(model: Model, engine: Engine, texts: Sequence[str]) -> pa.RecordBatch:
+    found = find_columns(engine, texts, ("strongest", "reason"), model.grammar.band)
+    bounds, _, _, weight, phrase = found["strongest"]
+    pairs = pa.StructArray.from_arrays([arrow_array(phrase), arrow_array(weight)], ["phrase", "weight"])
+    drivers = pa.ListArray.from_arrays(arrow_array(bounds.astype(np.int32)), pairs)
+    verdicts = map(arrow_array, (Strings.of(found["label"]), found["p_positive"], found["p_neutral"]))
+    return pa.RecordBatch.from_arrays([*verdicts, drivers, arrow_array(found["reason"])], schema=SCHEMA)

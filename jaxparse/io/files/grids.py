@@ -1,0 +1,82 @@
+"""Rows of cells, from CSV or a workbook, to a table."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from jaxparse.errors import InputError
+from jaxparse.io.files import columns
+from jaxparse.io.files.columns import column
+from jaxparse.io.files.headers import find_header, merged
+from jaxparse.io.files.messages import quoted, warn
+from jaxparse.io.files.options import FileOptions
+from jaxparse.io.files.rows import SAMPLE_CHARACTERS, SAMPLE_ROWS, Row, Table, Uncalculated, as_text, sample
+from jaxparse.io.files.shortened import made_whole, whole_columns
+
+
+def from_grid(
+    name: str, grid: Iterator[list[Any]], options: FileOptions, labelled: bool, width: int | None = None
+) -> Table:
+    """`width` is the usual number of cells where a stray delimiter can make more, and None in a workbook."""
+    head, grid = sample(grid)
+    top = [[*map(as_text, row)] for row in head]
+    if not any(cell.strip() for row in top for cell in row) and len(head) < SAMPLE_ROWS:
+        return Table(name, (Row(number, "", {}) for number in range(1, len(head) + 1)), [])
+    at = find_header(top, options, name)
+    if len(at) > 1:
+        warn(f"{name}: rows {at.start + 1} to {at.stop} are read as the header")
+    headers, body = top[at.start : at.stop], top[at.stop :]
+    # A survey that nobody has answered has no prose to find.
+    if len(at) > 1 and not body and len(str(head)) < SAMPLE_CHARACTERS:
+        return Table(name, iter([]), [])
+    header = merged(headers)
+    reach = max(map(_reach, [header, *body]))
+    limit = None if width is None else max(width, len(header))
+    names = columns.column_names(header, max(1, min(reach, limit or reach)))
+    text = columns.text_column(names, headers, body, options.text_column, name)
+    label = names[columns.label_column(names, headers, body, text, options, name)] if labelled else None
+    # Margins and gaps, such as column A beside a table that starts in B, are left out while they are blank.
+    blank = {each for index, each in enumerate(names) if not (column(headers, index) or column(body, index))}
+    unused = tuple(blank - {label, names[text]})
+    # Files joined with `cat` repeat their header.
+    repeated = {row[text]: row for row in headers if text < len(row) and _reach(row) > 1}
+
+    def fitted(cells: list[Any], number: int) -> dict[str, Any]:
+        keys = names
+        if len(cells) > len(names) and (used := _reach(cells)) > len(names):
+            if limit is not None and used > limit:
+                raise InputError(
+                    f"{name}, row {number} has {used} cells where {limit} are expected; the first extra "
+                    f"is {quoted(cells[limit])}. Put a text that holds the delimiter in double quotes, "
+                    "or give --delimiter, or --input-format text for one text a line"
+                )
+            keys = columns.column_names(names, used)
+        return dict(zip(keys, chain(cells, [""] * (len(keys) - len(cells))), strict=False))
+
+    def rows() -> Iterator[Row]:
+        count, key, new = len(names), names[text], tuple.__new__
+        for number, cells in enumerate(islice(grid, at.stop, None), at.stop + 1):
+            fields = dict(zip(names, cells)) if len(cells) == count else fitted(cells, number)  # noqa: B905
+            value = fields.pop(key)
+            if type(value) is not str:
+                if isinstance(value, Uncalculated):
+                    raise InputError(
+                        f"{name}, row {number}: the text is a formula that has not been calculated; "
+                        "open the workbook in a spreadsheet and save it"
+                    )
+                value = as_text(value)
+            for each in unused:
+                if fields[each] in ("", None):
+                    del fields[each]
+            if value not in repeated or cells != repeated[value]:
+                yield new(Row, (number, value, fields))  # Twice as fast as calling the class.
+
+    whole = [] if options.text_column else [(names[index],) for index in whole_columns(names, body, text)]
+    # A column with no name and nothing in the sample may still hold something further down.
+    others = [*names[:text], *names[text + 1 :]] if limit == len(names) and not unused else None
+    return Table(name, made_whole(rows(), whole, name) if whole else rows(), others, label, width is not None)
+
+
+def _reach(cells: list[Any]) -> int:
+    """The number of cells up to the last that is not blank."""
+    return next((index for index in range(len(cells), 0, -1) if as_text(cells[index - 1]).strip()), 0)

@@ -1,0 +1,1 @@
+"""Learning a sentiment grammar: labelled texts, a starting grammar, and one loop of steps."""

@@ -1,0 +1,101 @@
+"""Labelled texts as flat arrays of tokens."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from jaxtyping import Bool, Float, Int
+
+from jaxparse.errors import InputError
+from jaxparse.learn.settings import Recipe
+from jaxparse.text.examples import Examples
+from jaxparse.text.pieces import Encoder, Pieces
+from jaxparse.text.vocabulary import UNKNOWN, Vocabulary
+
+_BLOCK_TOKENS = 1 << 17
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """The texts that a grammar is learned from.
+
+    Attributes:
+        voters: Texts with the same number add one count to a fragment between them.
+        counted: Which texts are counted. The others are held out.
+        weights: Each text's weight in the loss; 0 if it is held out, or is a repeat that is skipped.
+    """
+
+    vocabulary: Vocabulary
+    pieces: Pieces
+    targets: Float[np.ndarray, " texts"]
+    groups: Int[np.ndarray, " texts"]
+    voters: Int[np.ndarray, " texts"]
+    counted: Bool[np.ndarray, " texts"]
+    weights: Float[np.ndarray, " texts"]
+
+    @classmethod
+    def of(
+        cls,
+        examples: Examples,
+        counted: Bool[np.ndarray, " texts"],
+        recipe: Recipe,
+        given_weights: Float[np.ndarray, " texts"] | None = None,
+    ) -> "Corpus":
+        vocabulary = Vocabulary.of(examples.texts, stems=recipe.dictionary.stems)
+        pieces = Encoder(vocabulary).encode(examples.texts)
+        if not counted[pieces.owners].any():
+            raise InputError("the training texts are all blank")
+        # A stem is counted through the words that have it, and never as a word.
+        stems = np.isin(np.arange(len(vocabulary)), vocabulary.stems())
+        pieces = replace(pieces, tokens=np.where(stems[pieces.tokens], np.int32(UNKNOWN), pieces.tokens))
+
+        groups = np.unique(examples.groups, return_inverse=True)[1]
+        voters = groups if recipe.dictionary.once_a_sentence else np.arange(len(examples))
+        weights = counted.astype(np.float32)
+        if recipe.training.distinct:
+            firsts = {examples.texts[text]: text for text in np.flatnonzero(counted)[::-1].tolist()}
+            weights *= np.bincount(list(firsts.values()), minlength=len(examples))
+        weights *= class_weights(examples.targets, weights, recipe.training.max_imbalance)
+        if given_weights is not None:
+            weights *= given_weights
+        return cls(vocabulary, pieces, examples.targets, groups, voters, counted, weights)
+
+    @cached_property
+    def owners(self) -> Int[np.ndarray, " tokens"]:
+        """The text that each token is in."""
+        return np.repeat(self.pieces.owners.astype(np.int32), self.pieces.lengths)
+
+    @cached_property
+    def room(self) -> Int[np.ndarray, " tokens"]:
+        """How many tokens there are from each to the end of its piece, itself included."""
+        ends = np.repeat(self.pieces.starts + self.pieces.lengths, self.pieces.lengths)
+        ends -= np.arange(len(ends), dtype=np.int32)
+        return ends.astype(np.int8)
+
+    def blocks(self, chosen: Bool[np.ndarray, " texts"] | None = None) -> Iterator[Int[np.ndarray, " block"]]:
+        """The positions of the chosen texts' tokens, a few voters at a time, so that sorting them is cheap.
+
+        All of a voter's tokens are in one block.
+        """
+        pieces = self.pieces
+        own = np.arange(len(pieces)) if chosen is None else np.flatnonzero(chosen[pieces.owners])
+        own = own[np.argsort(self.voters[pieces.owners[own]], kind="stable")]
+        voters, before = self.voters[pieces.owners[own]], pieces.lengths[own].cumsum() - pieces.lengths[own]
+        numbers = before[voters.searchsorted(voters)] // _BLOCK_TOKENS
+        for block in np.split(own, np.flatnonzero(np.diff(numbers)) + 1):
+            lengths = pieces.lengths[block]
+            yield np.repeat(pieces.starts[block] - lengths.cumsum() + lengths, lengths) + np.arange(
+                lengths.sum()
+            )
+
+
+def class_weights(
+    targets: Float[np.ndarray, " texts"], weights: Float[np.ndarray, " texts"], max_imbalance: float
+) -> Float[np.ndarray, " texts"]:
+    """Factors that weigh the rarer class up, until the other is at most `max_imbalance` times as heavy."""
+    factors = np.ones(len(targets), np.float32)
+    rare, common = sorted((targets < 0.5, targets > 0.5), key=lambda side: weights[side].sum())
+    if weights[rare].any():
+        factors[rare] = max(1.0, weights[common].sum() / weights[rare].sum() / max_imbalance)
+    return factors

@@ -1,1 +1,0 @@
-"""What can be learned: each task with its settings, learning and measures."""

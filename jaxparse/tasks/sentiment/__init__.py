@@ -1,1 +1,0 @@
-"""Sentiment: a grammar from labelled texts, by one of several recipes."""

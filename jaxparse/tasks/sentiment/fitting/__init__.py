@@ -1,1 +1,0 @@
-"""One step, one objective and one loop, for every grammar."""

@@ -1,1 +1,0 @@
-"""The neural parser: the grammar's rules over an encoder's leaves."""
