@@ -24,6 +24,7 @@ from jaxparse.evaluate.datasets.domains import (
     _lines,
     _rows,
 )
+from jaxparse.evaluate.datasets.evidence import held_out_evidence
 from jaxparse.evaluate.datasets.sst import SentimentTree
 from jaxparse.text.examples import Examples, Split, text_key
 
@@ -188,7 +189,7 @@ def read_corpora(folder: Path) -> Corpora:
 def read_sources(folder: Path) -> tuple[dict[str, Split], dict[str, Split], set[str]]:
     """Each of `SOURCES`, each customer file, and the `text_key`s of the text that is held out."""
     sources, customers = {name: read(folder) for name, read in SOURCES.items()}, customer_files(folder)
-    held_out = domains._sst_held_out(folder)
+    held_out = domains._sst_held_out(folder) | held_out_evidence(folder)
     for split in (*sources.values(), *customers.values()):
         held_out.update(map(text_key, [*(split.dev or _NOTHING).texts, *split.test.texts]))
     # The opinion benchmarks use the bundled grammar, and share sentences with these sources.
