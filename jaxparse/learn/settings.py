@@ -116,9 +116,12 @@ class AdaptSettings:
     folds: int = 4
     l2: float = 0.0
     balance: float = 1.0
+    quality: str = "fast"
+    hold: float = 1.0
 
     def __post_init__(self) -> None:
-        at_least(self, folds=2, l2=0, balance=0)
+        one_of(self, quality=("fast", "best"))
+        at_least(self, folds=2, l2=0, balance=0, hold=0)
         below(self, balance=4)
 
 

@@ -79,6 +79,11 @@ def scopes_of(
             # It takes the full stop too, so that it is the whole sentence.
             own[:] = 0
             own[lengths], own[scopes.AT_END], own[scopes.DANGLING] = _NEVER, -_NEVER, 6
+        elif kind == "answer":
+            # "No" answers a question where it is a clause of its own, and not in "No one came".
+            own[:] = 0
+            own[lengths] = _NEVER
+            own[[scopes.BEFORE_MARK, scopes.BEFORE_CONJUNCTION, scopes.AT_END]] = -_NEVER
         elif kind == "enclosed":
             own[:] = 0
     rounded = {pattern: tuple(weights[kind].round(2).tolist()) for pattern, kind in kinds.items()}
