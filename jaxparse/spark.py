@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from jaxparse.api.loading import load
 from jaxparse.errors import InputError
-from jaxparse.io.files.messages import listed, quoted
 from jaxparse.parser import Parser
+from jaxparse.text.messages import listed, quoted
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame

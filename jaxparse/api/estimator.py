@@ -13,8 +13,8 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d
 from jaxparse.api.training import train
 from jaxparse.errors import InputError
 from jaxparse.io.files.labelled import read_labels
-from jaxparse.io.files.messages import listed
 from jaxparse.text.inputs import as_texts, is_missing
+from jaxparse.text.messages import listed
 from jaxparse.trees.arrays import LABELS, neutralities, sigmoids
 
 

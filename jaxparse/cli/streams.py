@@ -19,9 +19,9 @@ from jaxparse.cli.runtime import cache_compilations, seldom_collecting
 from jaxparse.errors import InputError
 from jaxparse.io.files.options import DETECT
 from jaxparse.io.files.rows import Row, Table
-from jaxparse.io.files.streams import STANDARD_INPUT
 from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
+from jaxparse.text.streams import STANDARD_INPUT
 
 # Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
 CHUNK_ROWS = 8000

@@ -10,9 +10,9 @@ from typing import IO, Any, NamedTuple
 import jaxparse
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job, open_output, output_format, refuse_overwriting
-from jaxparse.io.files.conllu import Block, read_blocks
-from jaxparse.io.files.streams import suffix_of
+from jaxparse.evaluate.datasets.conllu import Block, read_blocks
 from jaxparse.io.reports.records import other_columns
+from jaxparse.text.streams import suffix_of
 from jaxparse.trees.analysis import Analysis
 from jaxparse.trees.arcs import draw_arcs
 from jaxparse.trees.json import to_json

@@ -6,10 +6,10 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxparse.evaluate.datasets.folds import hold_out
-from jaxparse.io.files.messages import counted
 from jaxparse.learn.material import FEWEST_NEUTRAL, Material
 from jaxparse.learn.recipes import RECIPES, SentimentConfig
 from jaxparse.text.examples import Examples
+from jaxparse.text.messages import counted
 
 logger = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from jaxparse.apps.opinions.tagging import segments, spans_of
 from jaxparse.chart.semicrf import IMPOSSIBLE, best_segmentations, log_partition, score_of
+from jaxparse.neural.tagging import segments, spans_of
 
 LENGTH, LABELS = 5, 3
 

@@ -1,6 +1,6 @@
 from xml.etree import ElementTree
 
-from jaxparse.io.files.conllu import spaced_out
+from jaxparse.evaluate.datasets.conllu import spaced_out
 from jaxparse.trees.arcs import arcs_svg, draw_arcs
 from jaxparse.trees.dependencies import merged
 

@@ -10,19 +10,19 @@ import numpy as np
 from jaxtyping import Array, Float, Int
 
 from jaxparse.apps.names.settings import NameConfig, NameSettings
-from jaxparse.apps.opinions.tagging import segments
-from jaxparse.apps.syntax.network import Network, Rows
-from jaxparse.apps.syntax.reading import Reading
-from jaxparse.apps.syntax.words import unspaced_sentences
 from jaxparse.chart.semicrf import IMPOSSIBLE, Segmentation, best_segmentations, log_partition, score_of
 from jaxparse.engines.jax.devices import shard, to_host
 from jaxparse.errors import InputError
-from jaxparse.io.files.annotated import Annotated
+from jaxparse.evaluate.datasets.annotated import Annotated
 from jaxparse.neural import heads
 from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.features import Features
 from jaxparse.neural.finetuning import fine_tune, run_of, shuffled_plans
 from jaxparse.neural.reading import Plan
+from jaxparse.neural.tagging import segments
+from jaxparse.neural.units.network import Network, Rows
+from jaxparse.neural.units.reading import Reading
+from jaxparse.neural.units.words import unspaced_sentences
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.text.examples import Examples

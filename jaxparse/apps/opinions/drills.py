@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
-from jaxparse.io.files.annotated import EXPRESSION, HOLDER, ROLES, TARGET, Annotated, Marked, Span
+from jaxparse.evaluate.datasets.annotated import EXPRESSION, HOLDER, ROLES, TARGET, Annotated, Marked, Span
 
 _PEOPLE = "husband son daughter mother father mum dad sister brother friend partner boss neighbour colleague"
 _GROUPS = ("I", "we", "I", "we", "they", "my kids", "our guests", "my parents", "our customers", "most users")

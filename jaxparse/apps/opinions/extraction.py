@@ -13,11 +13,11 @@ from jaxparse.apps.opinions.head import Head
 from jaxparse.apps.opinions.network import Network, Questions, Rows
 from jaxparse.apps.opinions.passages import Passages, Run
 from jaxparse.apps.opinions.scopes import Question, ask, stack
-from jaxparse.apps.opinions.tagging import FIRST, spans_of
 from jaxparse.chart.semicrf import Segmentation, best_segmentations
 from jaxparse.engines.jax.devices import shard, to_host
-from jaxparse.io.files.annotated import HOLDER, TARGET
+from jaxparse.evaluate.datasets.annotated import HOLDER, TARGET
 from jaxparse.neural.encoder.bert import nnx
+from jaxparse.neural.tagging import FIRST, spans_of
 
 BATCH_TOKENS = 768
 # Links and questions are scored this many at a time.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from jaxparse.apps.opinions.facets import ASKING, JUDGING
 from jaxparse.evaluate.datasets import facet_sets, three_classes
-from jaxparse.io.files.annotated import Span
+from jaxparse.evaluate.datasets.annotated import Span
 from jaxparse.text.examples import text_key
 
 GROUPS = {

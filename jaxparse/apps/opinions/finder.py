@@ -13,7 +13,7 @@ from jaxparse.apps.opinions.passages import Passages, Run
 from jaxparse.apps.opinions.records import Mention, Opinion, Opinions
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
-from jaxparse.io.files.annotated import TARGET
+from jaxparse.evaluate.datasets.annotated import TARGET
 from jaxparse.neural.heads import read_header
 from jaxparse.store.model import Model
 from jaxparse.text.inputs import as_texts

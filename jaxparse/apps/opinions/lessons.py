@@ -10,10 +10,10 @@ from jaxtyping import Array, Bool, Int
 from jaxparse.apps.opinions.network import Questions, Rows
 from jaxparse.apps.opinions.passages import Passages, Run
 from jaxparse.apps.opinions.scopes import Question, ask, stack
-from jaxparse.apps.opinions.tagging import segments
 from jaxparse.chart.semicrf import Segmentation
-from jaxparse.io.files.annotated import EXPRESSION, HOLDER, LABELS, TARGET, Annotated, Span
+from jaxparse.evaluate.datasets.annotated import EXPRESSION, HOLDER, LABELS, TARGET, Annotated, Span
 from jaxparse.neural.reading import ROW_LENGTH, Plan
+from jaxparse.neural.tagging import segments
 
 # A row has room for this many. A batch seldom has more, and any more are left out of that step.
 _PAIRS, _QUESTIONS = 32, 12

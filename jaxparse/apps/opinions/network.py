@@ -10,11 +10,11 @@ import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Float16, Int
 
 from jaxparse.apps.opinions.settings import OpinionSettings
-from jaxparse.apps.opinions.tagging import MORE, OUTSIDE, TAGS
 from jaxparse.chart.semicrf import IMPOSSIBLE
 from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.features import TAPS
 from jaxparse.neural.layers import Recurrence, both_ways, dropout, pooled
+from jaxparse.neural.tagging import MORE, OUTSIDE, TAGS
 
 # Distances in tokens are told apart up to this.
 _REACH = 16

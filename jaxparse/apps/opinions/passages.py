@@ -13,7 +13,7 @@ from jaxtyping import Bool, Float, Float16, Int
 from jaxparse.apps.opinions.network import Rows
 from jaxparse.engines.choice import engine_name
 from jaxparse.engines.jax.engine import JaxEngine
-from jaxparse.io.files.annotated import Span
+from jaxparse.evaluate.datasets.annotated import Span
 from jaxparse.neural.encoder.packing import pack
 from jaxparse.neural.features import Features
 from jaxparse.neural.reading import ROW_LENGTH, Plan, Reading

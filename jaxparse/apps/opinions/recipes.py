@@ -22,9 +22,9 @@ from jaxparse.apps.opinions.training import learn_opinions, run_on
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets import domains
+from jaxparse.evaluate.datasets.annotated import TARGET, Annotated, AnnotatedSplit, Span
 from jaxparse.evaluate.datasets.catalogue import load_annotated, locate
 from jaxparse.evaluate.datasets.opinion_sets import without
-from jaxparse.io.files.annotated import TARGET, Annotated, AnnotatedSplit, Span
 from jaxparse.learn.runs.config import with_settings
 from jaxparse.learn.runs.folders import ENCODER, check_one_host, kept_model, or_scratch
 from jaxparse.learn.starts.counted.learn import learn

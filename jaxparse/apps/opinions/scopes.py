@@ -8,7 +8,7 @@ from jaxtyping import Float, Int
 
 from jaxparse.apps.opinions.network import Questions
 from jaxparse.apps.opinions.passages import Passages, Run
-from jaxparse.io.files.annotated import overlap
+from jaxparse.evaluate.datasets.annotated import overlap
 from jaxparse.text.markers import CON, PRO
 
 SCOPES = 128

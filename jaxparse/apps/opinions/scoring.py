@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jaxparse.apps.opinions import metrics
 from jaxparse.apps.opinions.extraction import BATCH_TOKENS, Extraction, Found
 from jaxparse.apps.opinions.head import Head
 from jaxparse.apps.opinions.passages import Passages
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
-from jaxparse.io.files.annotated import EXPRESSION, HOLDER, MPQA_ROLES, TARGET, Annotated, Marked
+from jaxparse.evaluate.datasets.annotated import EXPRESSION, HOLDER, MPQA_ROLES, TARGET, Annotated, Marked
+from jaxparse.evaluate.measures import spans as metrics
 from jaxparse.trees.nodes import label_of, sigmoid
 
 

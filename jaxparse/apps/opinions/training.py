@@ -17,7 +17,7 @@ from jaxparse.apps.opinions.settings import OpinionSettings
 from jaxparse.chart.semicrf import log_partition, score_of
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
-from jaxparse.io.files.annotated import EXPRESSION, MPQA_ROLES, ROLES, Annotated
+from jaxparse.evaluate.datasets.annotated import EXPRESSION, MPQA_ROLES, ROLES, Annotated
 from jaxparse.learn.encoder_settings import EncoderSettings
 from jaxparse.neural.features import Features
 from jaxparse.neural.finetuning import fine_tune, run_of, shuffled_plans

@@ -10,15 +10,15 @@ import numpy as np
 from jaxtyping import Array, Float, Int
 
 from jaxparse.apps.syntax.head import Head
-from jaxparse.apps.syntax.network import Network, Rows, States
-from jaxparse.apps.syntax.reading import ROW_LENGTH, Reading
-from jaxparse.apps.syntax.words import spaced_sentences, unspaced_sentences
 from jaxparse.chart.eisner import best_trees
 from jaxparse.chart.semicrf import Segmentation, best_segmentations
 from jaxparse.engines.jax.devices import check_not_forked, shard, to_host
-from jaxparse.io.files.conllu import spaced_out
+from jaxparse.evaluate.datasets.conllu import spaced_out
 from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.features import Features
+from jaxparse.neural.units.network import Network, Rows, States
+from jaxparse.neural.units.reading import ROW_LENGTH, Reading
+from jaxparse.neural.units.words import spaced_sentences, unspaced_sentences
 from jaxparse.store.model import Model
 from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.trees.analysis import Analysis

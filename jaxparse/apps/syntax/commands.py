@@ -16,8 +16,8 @@ from jaxparse.apps.syntax.tree_crf import cross_validate
 from jaxparse.apps.task import Source, Trial
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.catalogue import load
+from jaxparse.evaluate.datasets.conllu import read_treebank
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.io.files.conllu import read_treebank
 from jaxparse.learn.runs.folders import check_one_host, kept_model, or_scratch, write_into
 from jaxparse.learn.runs.metrics import record_scores
 from jaxparse.neural.features import Features

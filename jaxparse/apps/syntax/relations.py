@@ -9,7 +9,6 @@ import numpy as np
 from jaxtyping import Bool
 from scipy import sparse
 
-from jaxparse.apps.opinions import metrics
 from jaxparse.apps.opinions.extraction import BATCH_TOKENS, Extraction
 from jaxparse.apps.opinions.head import Head
 from jaxparse.apps.opinions.passages import Passages
@@ -18,10 +17,11 @@ from jaxparse.apps.syntax.settings import SyntaxConfig
 from jaxparse.apps.syntax.tree_kernel import Tree, features_of, phrase_path, relation_tree
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.evaluate.datasets import domains
+from jaxparse.evaluate.datasets.annotated import EXPRESSION, TARGET, Annotated, Marked, Span, overlap
+from jaxparse.evaluate.datasets.annotations import read_annotated
 from jaxparse.evaluate.datasets.catalogue import load_annotated, locate
 from jaxparse.evaluate.datasets.opinion_sets import PRODUCT_KINDS
-from jaxparse.io.files.annotated import EXPRESSION, TARGET, Annotated, Marked, Span, overlap
-from jaxparse.io.files.annotations import read_annotated
+from jaxparse.evaluate.measures import spans as metrics
 from jaxparse.learn.association import pmi_lexicon
 from jaxparse.store.opening import load_opinion_model
 from jaxparse.text.language import DEFAULT_LANGUAGE

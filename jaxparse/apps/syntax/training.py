@@ -11,8 +11,6 @@ import optax
 from jaxtyping import Array, Float, Int
 
 from jaxparse.apps.syntax.head import Head
-from jaxparse.apps.syntax.network import Network, Rows
-from jaxparse.apps.syntax.reading import ROW_LENGTH, Part, Reading
 from jaxparse.apps.syntax.settings import SyntaxConfig
 from jaxparse.chart.semicrf import Segmentation, log_partition, score_of
 from jaxparse.errors import InputError
@@ -20,6 +18,8 @@ from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.features import Features
 from jaxparse.neural.finetuning import fine_tune, run_of, shuffled_plans
 from jaxparse.neural.reading import Plan
+from jaxparse.neural.units.network import Network, Rows
+from jaxparse.neural.units.reading import ROW_LENGTH, Part, Reading
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.text.examples import Examples
 from jaxparse.trees.dependencies import Sentence

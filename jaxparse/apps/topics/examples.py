@@ -4,11 +4,11 @@ import re
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.columns import name_key
-from jaxparse.io.files.messages import listed, quoted
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.rows import as_text
-from jaxparse.io.files.streams import FilePath
 from jaxparse.io.files.tables import open_table
+from jaxparse.text.messages import listed, quoted
+from jaxparse.text.streams import FilePath
 
 _TOPIC_NAMES = ("topic", "topics", "category", "theme", "reason", "label")
 # The apostrophe that keeps a spreadsheet from running a cell which jaxparse wrote.

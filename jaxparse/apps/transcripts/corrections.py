@@ -17,7 +17,7 @@ from jaxparse.apps.transcripts.numbers import NUMBER_RULES
 from jaxparse.apps.transcripts.parsing import Edit
 from jaxparse.apps.transcripts.words import FILLER, WORD, words_of
 from jaxparse.errors import InputError
-from jaxparse.io.files.messages import counted, quoted
+from jaxparse.text.messages import counted, quoted
 
 MAX_RULE_WORDS = 4
 # A corrected opening that shares less of its words with the transcript is of some other recording.

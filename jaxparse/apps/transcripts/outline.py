@@ -8,8 +8,8 @@ import numpy as np
 
 from jaxparse.apps.transcripts.words import WORD, idf, term_counts, unit_rows
 from jaxparse.errors import InputError
-from jaxparse.io.files.encoding import read_text
-from jaxparse.io.files.streams import open_source
+from jaxparse.text.encoding import read_text
+from jaxparse.text.streams import open_source
 
 # The cut is quadratic in its columns, so more turns than this are taken a few at a time.
 MAX_COLUMNS = 2048

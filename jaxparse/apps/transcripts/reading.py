@@ -14,14 +14,14 @@ from typing import Any
 from jaxparse.apps.transcripts.turns import Turn, from_lines, from_subtitles, joined, seconds
 from jaxparse.errors import InputError
 from jaxparse.io.files.columns import name_key
-from jaxparse.io.files.encoding import read_text
 from jaxparse.io.files.labels import is_missing
-from jaxparse.io.files.messages import listed, quoted
 from jaxparse.io.files.options import DETECT, FileOptions
 from jaxparse.io.files.rows import Row, as_text
-from jaxparse.io.files.streams import open_source
 from jaxparse.io.files.tables import open_table
+from jaxparse.text.encoding import read_text
 from jaxparse.text.limits import check_size
+from jaxparse.text.messages import listed, quoted
+from jaxparse.text.streams import open_source
 
 # Patterns of column names without case, spaces or punctuation. An earlier one is preferred.
 _SPEAKER = ("speaker(name|id|label)?", "participant|who|role|author|person|name|user|from")

@@ -9,7 +9,7 @@ from typing import Any
 
 from jaxparse.apps.transcripts.clauses import is_boundary
 from jaxparse.errors import InputError
-from jaxparse.io.files.messages import quoted
+from jaxparse.text.messages import quoted
 
 # A longer silence, in seconds, ends a turn.
 PAUSE = 3.0

@@ -8,9 +8,9 @@ from typing import Literal
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets import sst
 from jaxparse.evaluate.datasets.folds import cross_validation, hold_out
-from jaxparse.io.files.encoding import read_lines
-from jaxparse.io.files.streams import open_source
+from jaxparse.text.encoding import read_lines
 from jaxparse.text.examples import Examples, Split
+from jaxparse.text.streams import open_source
 
 FOLDS = 10
 SEED = 0

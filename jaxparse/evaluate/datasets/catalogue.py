@@ -10,9 +10,9 @@ import platformdirs
 
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets import benchmarks, opinion_sets, tweets
+from jaxparse.evaluate.datasets.annotated import AnnotatedSplit
+from jaxparse.evaluate.datasets.conllu import read_treebank
 from jaxparse.evaluate.datasets.download import Archive, download
-from jaxparse.io.files.annotated import AnnotatedSplit
-from jaxparse.io.files.conllu import read_treebank
 from jaxparse.text.examples import Split
 from jaxparse.trees.dependencies import Sentence
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from jaxparse.evaluate.datasets.annotated import Span
 from jaxparse.evaluate.datasets.domains import _existing, _lines
-from jaxparse.io.files.annotated import Span
 
 # The grouping of GoEmotions' authors.
 EKMAN = {

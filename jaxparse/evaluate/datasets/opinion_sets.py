@@ -8,12 +8,12 @@ from random import Random
 from typing import Any
 
 from jaxparse.errors import InputError
+from jaxparse.evaluate.datasets.annotated import MPQA_ROLES, TARGET, Annotated, AnnotatedSplit
+from jaxparse.evaluate.datasets.annotations import read_annotated, read_tagged
 from jaxparse.evaluate.datasets.benchmarks import FOLDS, SEED
-from jaxparse.io.files.annotated import MPQA_ROLES, TARGET, Annotated, AnnotatedSplit
-from jaxparse.io.files.annotations import read_annotated, read_tagged
-from jaxparse.io.files.encoding import read_lines
-from jaxparse.io.files.streams import open_source
+from jaxparse.text.encoding import read_lines
 from jaxparse.text.examples import text_key
+from jaxparse.text.streams import open_source
 
 # Each half of Hu and Liu's products tests a model that learned from the other. The cameras stay together.
 _HALVES = (

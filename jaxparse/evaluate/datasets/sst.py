@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.encoding import read_lines
-from jaxparse.io.files.streams import open_source
+from jaxparse.text.encoding import read_lines
 from jaxparse.text.examples import GRADED_TARGETS, Examples
+from jaxparse.text.streams import open_source
 
 NEUTRAL = 2
 

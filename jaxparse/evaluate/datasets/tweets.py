@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.encoding import read_lines
-from jaxparse.io.files.streams import open_source
+from jaxparse.text.encoding import read_lines
 from jaxparse.text.examples import Examples, Split
+from jaxparse.text.streams import open_source
 
 _TARGETS = {"negative": 0.0, "neutral": 0.5, "positive": 1.0}
 

@@ -13,8 +13,8 @@ from pyarrow import parquet
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.columns import column_names
-from jaxparse.io.files.messages import quoted
-from jaxparse.io.files.streams import Source, on_disk
+from jaxparse.text.messages import quoted
+from jaxparse.text.streams import Source, on_disk
 
 BATCH_ROWS = 512
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.labels import is_label, is_polarity_word
-from jaxparse.io.files.messages import listed, quoted, warn
 from jaxparse.io.files.options import FileOptions
+from jaxparse.text.messages import listed, quoted, warn
 
 Patterns = Sequence[re.Pattern[str]]
 

@@ -12,8 +12,8 @@ from itertools import chain
 from typing import Any
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.encoding import MAX_ROW_CHARACTERS
-from jaxparse.io.files.messages import quoted
+from jaxparse.text.encoding import MAX_ROW_CHARACTERS
+from jaxparse.text.messages import quoted
 
 # Rarest in prose first, since the first wins a tie.
 DELIMITERS = ("\t", "|", ";", ",")

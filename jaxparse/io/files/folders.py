@@ -11,13 +11,13 @@ from urllib.parse import unquote
 from zipfile import ZipFile
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.encoding import read_text, split_lines
 from jaxparse.io.files.labels import is_label, is_polarity_word
-from jaxparse.io.files.messages import counted, listed, quoted, warn
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.rows import Row, Table
-from jaxparse.io.files.streams import Source, open_source, shown, suffix_of, unpacked
+from jaxparse.text.encoding import read_text, split_lines
 from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
+from jaxparse.text.messages import counted, listed, quoted, warn
+from jaxparse.text.streams import Source, open_source, shown, suffix_of, unpacked
 
 _TABLE_SUFFIX = re.compile(r"\.(csv|tsv|tab|jsonl?|ndjson|xls[xmb]?|ods|parquet|parq|pq|arrows?|feather|ipc)")
 _TEXT_SUFFIX = re.compile(r"(\.(txt|text|md|pos|neg|\d+))?")

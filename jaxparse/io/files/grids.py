@@ -8,10 +8,10 @@ from jaxparse.errors import InputError
 from jaxparse.io.files import columns
 from jaxparse.io.files.columns import column
 from jaxparse.io.files.headers import find_header, merged
-from jaxparse.io.files.messages import quoted, warn
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.rows import SAMPLE_CHARACTERS, SAMPLE_ROWS, Row, Table, Uncalculated, as_text, sample
 from jaxparse.io.files.shortened import made_whole, whole_columns
+from jaxparse.text.messages import quoted, warn
 
 
 def from_grid(

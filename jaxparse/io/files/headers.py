@@ -17,8 +17,8 @@ from jaxparse.io.files.columns import (
     name_key,
 )
 from jaxparse.io.files.labels import is_label, is_missing
-from jaxparse.io.files.messages import listed
 from jaxparse.io.files.options import FileOptions
+from jaxparse.text.messages import listed
 
 # A header is looked for this far down, past a title and notes.
 HEADER_SEARCH_ROWS = 30

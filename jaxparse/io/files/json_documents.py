@@ -15,12 +15,12 @@ from jaxparse.io.files.columns import TEXT_NAMES, column, column_names, is_named
 from jaxparse.io.files.grids import from_grid
 from jaxparse.io.files.json_values import Scanner
 from jaxparse.io.files.labels import is_polarity_word
-from jaxparse.io.files.messages import listed
 from jaxparse.io.files.nested import Record, cells_at, from_records, holds
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.paths import SEARCH_DEPTH, Path, dotted, leaf_paths, list_path, own_name, value_at
 from jaxparse.io.files.rows import SAMPLE_CHARACTERS, Table, as_text, sample
-from jaxparse.io.files.streams import copied
+from jaxparse.text.messages import listed
+from jaxparse.text.streams import copied
 
 _OUTLINE_KEYS = 500
 # A layout is judged from this many items of each list or object.

@@ -15,11 +15,11 @@ from jaxparse.io.files.labels import (
     read_polarities,
     stars_of,
 )
-from jaxparse.io.files.messages import counted, quoted
 from jaxparse.io.files.options import DETECT, FileOptions
-from jaxparse.io.files.streams import FilePath
 from jaxparse.io.files.tables import open_table
 from jaxparse.text.examples import GRADED_TARGETS, Examples
+from jaxparse.text.messages import counted, quoted
+from jaxparse.text.streams import FilePath
 
 # Enough to hold some of each class out and still have both to learn from.
 MIN_ROWS = 10

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.messages import listed, quoted
+from jaxparse.text.messages import listed, quoted
 
 POSITIVE, NEGATIVE, NEUTRAL, MISSING = "positive", "negative", "neutral", "missing"
 # What a user maps a label to, so that its rows are set aside.

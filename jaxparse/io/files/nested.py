@@ -7,11 +7,11 @@ from typing import Any
 from jaxparse.errors import InputError
 from jaxparse.io.files import columns
 from jaxparse.io.files.columns import LABEL_NAMES, TEXT_NAMES, Patterns, column, is_named, is_prose, name_key
-from jaxparse.io.files.messages import listed, quoted
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.paths import Path, dotted, leaf_paths, lifted, list_path, own_name, value_at, without
 from jaxparse.io.files.rows import Row, Table, as_text, sample
 from jaxparse.io.files.shortened import TWEET_PATHS, made_whole, whole_columns
+from jaxparse.text.messages import listed, quoted
 
 # A bare string is a text with no other columns.
 Record = dict[str, Any] | str

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.delimited import DELIMITERS, preview
-from jaxparse.io.files.encoding import read_lines
 from jaxparse.io.files.labels import NEGATIVE, NEUTRAL, POSITIVE, polarity_word
-from jaxparse.io.files.messages import quoted
-from jaxparse.io.files.streams import FilePath, on_disk, open_source
+from jaxparse.text.encoding import read_lines
+from jaxparse.text.messages import quoted
+from jaxparse.text.streams import FilePath, on_disk, open_source
 
 WORD_PROBABILITIES = {POSITIVE: 0.95, NEGATIVE: 0.05, NEUTRAL: 0.5}
 # Certainty has infinite log-odds, which could not be added to the rest of a tree.

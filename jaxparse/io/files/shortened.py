@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any
 
 from jaxparse.io.files.columns import Grid, name_key
-from jaxparse.io.files.messages import quoted, warn
 from jaxparse.io.files.paths import Path, dotted, value_at
 from jaxparse.io.files.rows import Row
+from jaxparse.text.messages import quoted, warn
 
 # Few tweets have these, so a file's first rows need not show them.
 TWEET_PATHS: tuple[Path, ...] = (

@@ -13,18 +13,18 @@ from typing import Any
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.delimited import check_delimiter, split_rows
-from jaxparse.io.files.encoding import read_text, split_lines
 from jaxparse.io.files.grids import from_grid
 from jaxparse.io.files.headers import named_header
 from jaxparse.io.files.json_documents import open_document
 from jaxparse.io.files.json_values import read_objects
 from jaxparse.io.files.layout import FASTTEXT_LABEL, find_delimiter, find_format, is_json_document
-from jaxparse.io.files.messages import warn
 from jaxparse.io.files.nested import from_records
 from jaxparse.io.files.options import DETECT, FileOptions
 from jaxparse.io.files.rows import Row, Table, as_text, sample
-from jaxparse.io.files.streams import STANDARD_INPUT, FilePath, Source, on_disk, open_source
+from jaxparse.text.encoding import read_text, split_lines
 from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
+from jaxparse.text.messages import warn
+from jaxparse.text.streams import STANDARD_INPUT, FilePath, Source, on_disk, open_source
 
 _WORKBOOKS = ("xlsx", "xls", "ods")
 _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\n])"?\W*')

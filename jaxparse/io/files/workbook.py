@@ -19,8 +19,8 @@ from zipfile import ZipFile, is_zipfile
 
 from jaxparse.errors import InputError
 from jaxparse.io.files import workbook_process
-from jaxparse.io.files.messages import listed, quoted, warn
 from jaxparse.io.files.rows import Uncalculated
+from jaxparse.text.messages import listed, quoted, warn
 
 Cells = list[Any]
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from jaxparse.errors import InputError
 from jaxparse.io.files.columns import LABEL_NAMES, is_named, name_rank
 from jaxparse.io.files.labels import NEGATIVE, NEUTRAL, POSITIVE, is_label, is_missing, read_polarities
-from jaxparse.io.files.messages import listed, quoted
 from jaxparse.io.reports.columns import NamedColumn
+from jaxparse.text.messages import listed, quoted
 
 # A column with more different values than this holds no labels, and is not counted further.
 _MOST_VALUES = 200

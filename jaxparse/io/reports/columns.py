@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.columns import name_key
-from jaxparse.io.files.messages import listed, quoted
+from jaxparse.text.messages import listed, quoted
 
 
 class NamedColumn:

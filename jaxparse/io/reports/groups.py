@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 
 from jaxparse.io.files.labels import is_missing
-from jaxparse.io.files.messages import quoted
 from jaxparse.io.reports.columns import NamedColumn
+from jaxparse.text.messages import quoted
 
 _TIME = re.compile(
     r"(?:T|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[AaPp]\.?[Mm]\.?)?"

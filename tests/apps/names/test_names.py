@@ -6,12 +6,12 @@ from itertools import product
 import pytest
 from places import FIXTURES
 
-from jaxparse.apps.opinions.metrics import names
 from jaxparse.cli.main import main
 from jaxparse.errors import InputError
+from jaxparse.evaluate.datasets.annotated import Annotated
 from jaxparse.evaluate.datasets.catalogue import load_annotated
 from jaxparse.evaluate.datasets.opinion_sets import NAME_FILES, read_names
-from jaxparse.io.files.annotated import Annotated
+from jaxparse.evaluate.measures.spans import names
 from jaxparse.store.opening import load_model
 
 # The tiny encoder knows no Chinese, but a Latin word is a unit as a character is.

@@ -17,7 +17,7 @@ import jaxparse
 from jaxparse.apps.opinions import head
 from jaxparse.apps.opinions.drills import compose
 from jaxparse.apps.opinions.settings import OpinionSettings
-from jaxparse.io.files.annotated import ROLES, Annotated, Marked
+from jaxparse.evaluate.datasets.annotated import ROLES, Annotated, Marked
 from jaxparse.neural import heads
 from jaxparse.neural.features import Features
 from jaxparse.store.format import write_model

@@ -2,8 +2,8 @@
 
 import pytest
 
-from jaxparse.apps.opinions import metrics
-from jaxparse.io.files.annotated import ROLES, Annotated, Marked
+from jaxparse.evaluate.datasets.annotated import ROLES, Annotated, Marked
+from jaxparse.evaluate.measures import spans as metrics
 
 TEXT = "we love the big screen but the fan is far too loud"
 

@@ -1,6 +1,6 @@
 """Raw text as the words of a treebank."""
 
-from jaxparse.apps.syntax.words import spaced_sentences
+from jaxparse.neural.units.words import spaced_sentences
 from jaxparse.trees.analysis import Analysis
 
 

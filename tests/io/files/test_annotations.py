@@ -3,8 +3,8 @@ import json
 import pytest
 
 from jaxparse.errors import InputError
+from jaxparse.evaluate.datasets.annotations import read_annotated, read_tagged
 from jaxparse.evaluate.datasets.catalogue import load_annotated, names
-from jaxparse.io.files.annotations import read_annotated, read_tagged
 from jaxparse.text.examples import text_key
 
 TEXT = "We adore the café ."

@@ -4,7 +4,7 @@ from contextlib import suppress
 import pytest
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.conllu import read_treebank
+from jaxparse.evaluate.datasets.conllu import read_treebank
 
 TREE = "# text = Café shut\n1\tCafé\t_\tNOUN\t_\t_\t2\tnsubj\t_\t_\n2\tshut\t_\tVERB\t_\t_\t0\troot\t_\t_\n"
 

@@ -83,6 +83,6 @@ def test_other_archives(texts, monkeypatch):
         texts("a.docx", archive({"[Content_Types].xml": "", "word/document.xml": ""}))
     with pytest.raises(InputError, match="within an archive"):
         texts("a.zip", archive({"b.zip": archive({"a.csv": CSV})}))
-    monkeypatch.setattr("jaxparse.io.files.streams.MAX_COPY_BYTES", 1000)
+    monkeypatch.setattr("jaxparse.text.streams.MAX_COPY_BYTES", 1000)
     with pytest.raises(InputError, match="temporary copy, and is over the limit"):
         texts("a.zip", archive({"a.json": "[" + " " * 2000}))

@@ -14,7 +14,7 @@ import pytest
 from saving import archive, arrow, ods, workbook, xls
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.annotations import read_annotated
+from jaxparse.evaluate.datasets.annotations import read_annotated
 from jaxparse.io.files.json_values import Scanner
 from jaxparse.io.files.labelled import read_labelled
 from jaxparse.io.files.options import FileOptions

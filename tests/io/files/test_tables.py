@@ -85,7 +85,7 @@ def test_plain_lines_are_one_text_each(texts, name, lines):
 
 
 def test_blocks_can_end_anywhere(texts, monkeypatch):
-    monkeypatch.setattr("jaxparse.io.files.streams.BLOCK_BYTES", 5)
+    monkeypatch.setattr("jaxparse.text.streams.BLOCK_BYTES", 5)
     lines = ["é" * length for length in range(12)]
     assert texts("a.txt", "\r\n".join(lines)) == lines
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from jaxtyping import Int
 
-from jaxparse.apps.syntax.network import Rows
-from jaxparse.apps.syntax.words import units_of
 from jaxparse.engines.jax.devices import fit_to_devices
 from jaxparse.errors import InputError
 from jaxparse.neural.encoder.packing import pack, plan_batches
 from jaxparse.neural.features import Features
 from jaxparse.neural.reading import Plan
+from jaxparse.neural.units.network import Rows
+from jaxparse.neural.units.words import units_of
 from jaxparse.trees.dependencies import Sentence
 
 ROW_LENGTH = 128

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from jaxtyping import Int
 
-from jaxparse.io.files.annotated import Span
+from jaxparse.evaluate.datasets.annotated import Span
 
 OUTSIDE, FIRST, MORE = TAGS = range(3)
 

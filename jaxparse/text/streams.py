@@ -11,7 +11,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.messages import quoted
+from jaxparse.text.messages import quoted
 
 FilePath = str | os.PathLike[str]
 STANDARD_INPUT = "-"

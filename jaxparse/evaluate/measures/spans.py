@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from jaxparse.io.files.annotated import TARGET, Annotated, Marked, Span, overlap
+from jaxparse.evaluate.datasets.annotated import TARGET, Annotated, Marked, Span, overlap
 
 Pairs = Sequence[tuple[Annotated, Annotated]]
 Figures = dict[str, float]

@@ -7,8 +7,8 @@ from io import IncrementalNewlineDecoder
 from itertools import chain
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.messages import quoted, warn
-from jaxparse.io.files.streams import Source
+from jaxparse.text.messages import quoted, warn
+from jaxparse.text.streams import Source
 
 # Far above the limit for one text, since a row has other cells and JSON spends six characters on an escape.
 MAX_ROW_CHARACTERS = 32_000_000

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.encoding import read_lines
-from jaxparse.io.files.streams import open_source
+from jaxparse.text.encoding import read_lines
+from jaxparse.text.streams import open_source
 from jaxparse.trees.dependencies import Sentence, Word
 from jaxparse.trees.printable import printable
 

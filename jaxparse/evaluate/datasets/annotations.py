@@ -11,9 +11,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.annotated import EXPRESSION, LABELS, ROLES, TARGET, Annotated, Marked, Span
-from jaxparse.io.files.encoding import read_lines
-from jaxparse.io.files.streams import open_source
+from jaxparse.evaluate.datasets.annotated import EXPRESSION, LABELS, ROLES, TARGET, Annotated, Marked, Span
+from jaxparse.text.encoding import read_lines
+from jaxparse.text.streams import open_source
 
 _WORD = re.compile(r"\S+")
 _LABELS = {name: label for label in LABELS for name in (label, label[:3])}

@@ -1,0 +1,1 @@
+"""The network over characters and other units that the dependency parser and the name tagger share."""
