@@ -4,14 +4,13 @@ from functools import partial
 from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart import verdicts
 from jaxparse.chart.distribution import parse
 from jaxparse.chart.precision import narrowed, single_precision
+from jaxparse.chart.verdicts import subjectivity
 from jaxparse.grammar.tensors import GrammarTensors
-from jaxparse.trees.nodes import OPINION
+from jaxparse.trees import verdict
 
 
 class Classification(NamedTuple):
@@ -49,25 +48,29 @@ def classify(
         beam: As for `parse`.
         width: As for `parse`.
     """
-    grammar, tokens, owners = narrowed((grammar, tokens, owners))
+    numbers = text_numbers(grammar, tokens, owners, texts, beam, width)
     with single_precision():
-        trees, weights = parse(grammar, tokens, beam, width), grammar.weights
-        # A blank text has no row, so texts are renumbered by their first rows.
-        rows = jnp.arange(owners.shape[0])
-        firsts = jax.ops.segment_min(rows, owners, texts)
-        groups = jnp.where(owners < texts, firsts[owners], rows)
+        return Classification(
+            numbers[0], verdict.class_logits(*numbers), verdict.class_probabilities(*numbers)
+        )
 
-        def of_texts(values: Array) -> Array:
-            return values.at[firsts].get(mode="fill", fill_value=0.0)
 
-        threshold = grammar.structure.slot_threshold
-        logit = of_texts(verdicts.text_logits(weights.sentence_weights, trees.logit[:, 0], groups, threshold))
-        blank, neutral = logit == 0, jnp.full_like(logit, -jnp.inf)
-        if weights.rule_subjectivity is not None:
-            best = jax.tree.map(lambda x: x[:, 0], trees.units)
-            of_rows = jax.vmap(partial(verdicts.subjectivity, grammar))(tokens, best)
-            subjectivity = of_texts(verdicts.text_subjectivities(of_rows, groups))
-            blank, neutral = blank & (subjectivity == 0), OPINION - subjectivity
-        class_logits = jnp.stack([-logit / 2, neutral, logit / 2], axis=1)
-        probabilities = jnp.where(blank[:, None], jnp.array([[0.0, 1.0, 0.0]]), jax.nn.softmax(class_logits))
-        return Classification(logit, class_logits, probabilities)
+def text_numbers(
+    grammar: GrammarTensors,
+    tokens: Int[Array, "batch length"],
+    owners: Int[Array, " batch"],
+    texts: int,
+    beam: int = 1,
+    width: int = 15,
+) -> tuple[Float[Array, " texts"], Float[Array, " texts"] | None]:
+    """Each text's logit, and its subjectivity if there are three classes. The arguments are `classify`'s."""
+    grammar, tokens, owners = narrowed((grammar, tokens, owners))
+    weights, threshold = grammar.weights.sentence_weights, grammar.structure.slot_threshold
+    with single_precision():
+        trees = parse(grammar, tokens, beam, width)
+        logits = verdict.text_logits(weights, trees.logit[:, 0], owners, threshold, texts)
+        if grammar.weights.rule_subjectivity is None:
+            return logits, None
+        best = jax.tree.map(lambda field: field[:, 0], trees.units)
+        of_rows = jax.vmap(partial(subjectivity, grammar))(tokens, best)
+        return logits, verdict.text_subjectivities(of_rows, owners, texts)

@@ -27,8 +27,8 @@ from jaxparse.chart.precision import narrowed, single_precision
 from jaxparse.chart.search import search
 from jaxparse.chart.semicrf import IMPOSSIBLE
 from jaxparse.errors import InputError
-from jaxparse.grammar.sentences import levelled
 from jaxparse.grammar.tensors import GrammarTensors
+from jaxparse.trees.verdict import levelled
 
 
 class Marginals(NamedTuple):

@@ -1,9 +1,13 @@
 """Sentiment trees and the verdicts they support, as plain Python objects."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+
+from jaxparse.trees.verdict import OPINION as OPINION
+from jaxparse.trees.verdict import decide as decide
+from jaxparse.trees.verdict import neutrality as neutrality
+from jaxparse.trees.verdict import sigmoid as sigmoid
 
 RULE_KINDS = (
     *("negation", "strengthen", "weaken", "contrast", "unreal", "excess", "comparison", "question"),
@@ -11,14 +15,8 @@ RULE_KINDS = (
 )
 # The rules of the `unknown` leaves that stand for a name, and for a greeting, a signature or a quoted reply.
 NAME, ASIDE = "E -> <name>", "E -> <aside>"
-# A text is neutral until its subjectivity and half the size of its logit add up to this.
-OPINION = 2.0
-
-
-def sigmoid(logit: float) -> float:
-    """The logistic function, without overflow at either end."""
-    small = math.exp(-abs(logit))
-    return 1 / (1 + small) if logit >= 0 else small / (1 + small)
+# The rule of the one `unknown` leaf that stands for a whole text in a language that is not read.
+UNREAD = "E -> <unread>"
 
 
 def label_of(p_positive: float, band: float = 0.0) -> str:
@@ -26,23 +24,6 @@ def label_of(p_positive: float, band: float = 0.0) -> str:
     if abs(p_positive - 0.5) <= band:
         return "neutral"
     return "positive" if p_positive > 0.5 else "negative"
-
-
-def neutrality(logit: float, subjectivity: float | None) -> float:
-    """The probability of no opinion: the last of the softmax of logit / 2, -logit / 2 and 2 - subjectivity.
-
-    It is 1 with no evidence at all. A model of two classes, which has no subjectivity, otherwise gives 0.
-    """
-    if subjectivity is None or not (logit or subjectivity):
-        return float(not logit)
-    return sigmoid(OPINION - subjectivity - abs(logit) / 2 - math.log1p(math.exp(-abs(logit))))
-
-
-def decide(logit: float, subjectivity: float | None, band: float | None = None) -> str:
-    """The likeliest of the three classes, unless a `band` says what is neutral."""
-    if band is None and subjectivity is not None and subjectivity + abs(logit) / 2 < OPINION:
-        return "neutral"
-    return label_of(sigmoid(logit), band or 0.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +66,15 @@ class Node:
     @property
     def label(self) -> str:
         return decide(self.logit, self.subjectivity)
+
+    @property
+    def slot_labels(self) -> str:
+        """What a combination rule demands of each child: `N`, `P`, or `E` for one that is not polar.
+
+        A node is stored with its rule spelt out, and this is the one place that reads the spelling.
+        """
+        right_side = (self.rule or "").split()[2:] if self.kind in RULE_KINDS else []
+        return "".join(symbol for symbol in right_side if symbol in ("N", "P", "E"))
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, parents first, in text order."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from jaxparse.trees.nodes import ASIDE, NAME, RULE_KINDS, Node
+from jaxparse.trees.nodes import ASIDE, NAME, RULE_KINDS, UNREAD, Node
 from jaxparse.trees.printable import one_line
 from jaxparse.trees.words import is_attached, with_whole_words
 
@@ -17,7 +17,7 @@ FAINT_LOGIT = 0.25
 FAINT_SUBJECTIVITY = 0.5
 # In a text that holds no opinion, a word is filler from 0.35 to 0.65.
 IDLE_LOGIT = 0.6
-_SET_ASIDE: dict[str | None, str] = {NAME: "a name", ASIDE: "not the message"}
+_SET_ASIDE: dict[str | None, str] = {NAME: "a name", ASIDE: "not the message", UNREAD: "not read"}
 
 
 class Part(NamedTuple):
