@@ -19,6 +19,8 @@ from jaxparse.text.language import Language
     # For noticing a text that may hold a rating, a heading or a letter's formulas.
     NUMBER, UNIT, HEADING, COLON, SYMBOL, SIGN_OFF, GREETING,
 ) = (1 << bit for bit in range(31))  # fmt: skip
+# A question mark leads to its answer as a heading leads to its colon, so the two pairs share their bits.
+QUESTION, ANSWER = HEADING, COLON
 
 
 @cache
@@ -55,6 +57,8 @@ def word_flags(language: Language) -> dict[str, int]:
         ({"/", *language.stars, *(phrase.split()[0] for phrase in language.out_of)}, UNIT),
         (last_words(language.pro_headings | language.con_headings), HEADING),
         ([":", "-", "--"], COLON),
+        (["?"] if language.answers else [], QUESTION),
+        (language.answers, ANSWER),
         ("<★☆⭐🌟•", SYMBOL),
         (last_words(language.sign_offs), SIGN_OFF),
         (last_words(language.greetings), GREETING),

@@ -25,6 +25,7 @@ class Language:
     elisions: Words = Words()
     contractions: Words = Words()
     respellings: Words = Words()
+    answers: Words = Words()
     # Abbreviations
     abbreviations: Words = Words()
     final_abbreviations: Words = Words()

@@ -1,6 +1,6 @@
 """Texts as flat arrays of token numbers, cut into pieces that fit the chart.
 
-A piece is a sentence, or a run of clauses from a sentence that is too long.
+A piece is a sentence, a question with its answer, or a run of clauses from a sentence that is too long.
 """
 
 from __future__ import annotations
@@ -183,6 +183,8 @@ def _sentence_cuts(
         | has(before, f.INITIAL) & ~has(after, f.STOP_WORD)
         | has(before, f.NUMBER_ABBREVIATION) & has(after, f.DIGIT)
     )
+    # A question stays in one piece with its answer, so that a rule can read the two together.
+    ending[:-1] &= cut[1:-1] | ~(has(flags[:-1], f.QUESTION) & has(flags[1:], f.ANSWER))
     ending[1:] |= ~cut[1:-1] & ending[:-1] & has(flags[1:], f.CLOSER)
     cut[1:-1] |= ending[:-1] & ~ending[1:]
     return np.flatnonzero(cut)

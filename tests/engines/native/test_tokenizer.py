@@ -92,6 +92,18 @@ def test_long_sentences_are_cut_alike(known):
     compare(texts, Vocabulary(known.split()))
 
 
+def test_a_question_stays_with_its_answer_in_both_engines():
+    language = Language.of({"sentence_ends": ". ! ?", "closers": ")", "answers": "yes no"})
+    vocabulary = Vocabulary(["again", "no", "?", "."], language)
+    pieces = Locator(vocabulary).encode(["Again? No.", "Again? Well. No", "Again?", "No"])
+    assert pieces.lengths.tolist() == [4, 2, 2, 1, 2, 1]
+    rng = random.Random(0)
+    texts = [
+        " ".join(rng.choices(["again", "Yes", "no", *"??!.)-"], k=rng.randint(1, 9))) for _ in range(2000)
+    ]
+    compare(texts, vocabulary)
+
+
 ACCENTED = Language.of(
     {
         "sentence_ends": ". ! ? 。",

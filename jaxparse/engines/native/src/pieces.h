@@ -25,6 +25,7 @@ void for_each_piece(const Token* tokens, size_t size, Use&& use) {
     return !at || at == size || tokens[at].flags & kBeginsPiece || tokens[at - 1].flags & kEndsPiece;
   };
   const auto is_stop = [&](size_t at) {
+    if (tokens[at].flags & kQuestion && !is_cut(at + 1) && tokens[at + 1].flags & kAnswer) return false;
     if (!(tokens[at].flags & kPeriod)) return (tokens[at].flags & kEnd) != 0;
     const uint32_t before = is_cut(at) ? 0 : tokens[at - 1].flags;
     const uint32_t after = is_cut(at + 1) ? 0 : tokens[at + 1].flags;

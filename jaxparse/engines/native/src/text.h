@@ -42,6 +42,7 @@ constexpr uint32_t kPeriod = 1u << 0, kEnd = 1u << 1, kCloser = 1u << 2, kClause
                    kHonorific = 1u << 22, kGivenName = 1u << 23, kNumber = 1u << 24, kUnit = 1u << 25,
                    kHeading = 1u << 26, kColon = 1u << 27, kSymbol = 1u << 28, kSignOff = 1u << 29,
                    kGreeting = 1u << 30;
+constexpr uint32_t kQuestion = kHeading, kAnswer = kColon;
 // Only here: the token is ASCII letters between spaces or marks, and its word is spelt just so. It saves a
 // look-up.
 constexpr uint32_t kVerbatim = 1u << 31;
