@@ -80,7 +80,7 @@ def _unwinding_on_signals() -> Iterator[None]:
     """A signal that would end the process at once first unwinds the block, as Ctrl-C does."""
     is_main, caught = threading.current_thread() is threading.main_thread(), []
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
-    ours = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
+    ours = [number for number in numbers if not _is_handled(number)]
 
     def unwind(number: int, _: object) -> None:
         caught.append(number)
@@ -96,6 +96,14 @@ def _unwinding_on_signals() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
         if caught:
             signal.raise_signal(caught[0])
+
+
+def _is_handled(number: int) -> bool:
+    """`signal.getsignal` would miss a handler that was set from C, as JAX's for several hosts is."""
+    import ctypes
+
+    handler_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    return handler_of(number) is not None
 
 
 def start_saving(file: IO[Any]) -> None:

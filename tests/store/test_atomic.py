@@ -71,6 +71,13 @@ def test_a_signal_removes_the_draft_and_still_ends_the_process(tmp_path, name):
     assert (done.returncode, left) == (0, ["new"])
 
 
+def test_a_handler_that_was_set_from_c_is_left_in_place(tmp_path):
+    before = "import faulthandler; faulthandler.register(signal.SIGTERM)"
+    during = "pass\nos.kill(os.getpid(), signal.SIGTERM)"
+    done, left = write_in_a_process(tmp_path / "a", before, during)
+    assert (done.returncode, left) == (0, ["new"]) and "most recent call first" in done.stderr
+
+
 @pytest.mark.parametrize("size", [200, 200_000])
 def test_a_failed_write_names_the_file(tmp_path, size):
     limit = "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); sys.dont_write_bytecode = True"

@@ -84,7 +84,7 @@ def run_epochs(
                     position.step, position.batch = position.step + 1, position.batch + 1
                     if position.batch == len(batches):
                         break
-                    stop = termination.requested(position.step)
+                    stop = termination.requested()
                     due = stop or position.step % checkpoint_steps == 0
                     if due or position.step % _METRIC_STEPS == 0:
                         line = meter.measure(position.step, epoch)
@@ -100,5 +100,5 @@ def run_epochs(
             if is_best():
                 position.best_epoch = position.epoch
             checkpoint()
-            if termination.requested(position.step):
+            if termination.requested():
                 termination.deliver(position.step)

@@ -1,5 +1,6 @@
 """Holding SIGTERM back until the training loop has saved a checkpoint."""
 
+import itertools
 import logging
 import signal
 import threading
@@ -10,6 +11,9 @@ import jax
 from jaxparse.engines.jax.devices import wait_for_hosts
 
 logger = logging.getLogger(__name__)
+
+# The hosts agree on a number to stop at, so it must go on rising when a run's next stage begins at step 0.
+_questions = itertools.count()
 
 
 class Termination:
@@ -33,12 +37,12 @@ class Termination:
             self._pending = False
             signal.raise_signal(signal.SIGTERM)
 
-    def requested(self, step: int) -> bool:
-        """Whether to stop after `step`. Every host gets the same answer, whichever had the signal."""
+    def requested(self) -> bool:
+        """Whether to stop now. Every host gets the same answer, whichever had the signal."""
         if jax.process_count() > 1 and jax.config.values["jax_enable_preemption_service"]:
             from jax.experimental.multihost_utils import reached_preemption_sync_point
 
-            return reached_preemption_sync_point(step)
+            return reached_preemption_sync_point(next(_questions))
         return self._pending
 
     def deliver(self, step: int) -> None:
