@@ -17,6 +17,8 @@ BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
 # What a training folder holds.
 MODEL_FILE, CHECKPOINTS = "model.npz", "checkpoints"
+# Where `train --overwrite` of version 0.2 kept the old model until the new one was written.
+_SET_ASIDE = "replaced.npz"
 
 
 def load_model(path: str | os.PathLike[str] | None) -> Model:
@@ -34,6 +36,8 @@ def load_model(path: str | os.PathLike[str] | None) -> Model:
         # A folder of checkpoints may be given itself, as `run/checkpoints/best` is.
         if model or (CHECKPOINTS in place.parts[-2:] and (model := Checkpoints(place).model())):
             return read_model(io.BytesIO(model), place)
+        if (place / _SET_ASIDE).exists():
+            file = place / _SET_ASIDE
     try:
         with file.open("rb") as stream:
             return read_model(stream, file)

@@ -1,18 +1,28 @@
-"""Models at URLs: in a bucket, through `etils.epath` as Orbax does, or on the Hugging Face hub."""
+"""Models at URLs: in a bucket, through its fsspec client, or on the Hugging Face hub."""
 
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from jaxparse.errors import InputError
+
+if TYPE_CHECKING:
+    from fsspec import AbstractFileSystem
 
 # Each scheme, with the package that is its client.
 BUCKETS = {"gs": "gcsfs", "s3": "s3fs", "az": "adlfs"}
 HUB = "hf://"
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+):(/+)(.*)", re.DOTALL)
+# The hub's own grammar. A slash in a revision is written %2F, except in the two kinds of special reference.
+_HUB_URL = re.compile(
+    r"hf://(?:(?P<kind>model|dataset|space)s/)?(?P<repository>[^/@]+/[^/@]+)"
+    r"(?:@(?P<revision>refs/pr/\d+|refs/convert/[\w.-]+|[^/]+))?(?:/(?P<path>.*))?"
+)
 
 
 def url_of(path: str | os.PathLike[str]) -> str | None:
@@ -23,17 +33,84 @@ def url_of(path: str | os.PathLike[str]) -> str | None:
     return f"{match[1].lower()}://{match[3]}"
 
 
-def bucket_path(url: str) -> Any:
-    """An `epath.Path`. Nothing is sent yet."""
+@dataclass(frozen=True)
+class BucketPath:
+    """An object in a bucket, or a folder of them. `url` has no slash at its end."""
+
+    url: str
+
+    def __str__(self) -> str:
+        return self.url
+
+    def __truediv__(self, name: str) -> "BucketPath":
+        return BucketPath(f"{self.url}/{name}")
+
+    @property
+    def name(self) -> str:
+        return self.url.rpartition("/")[2]
+
+    @property
+    def parent(self) -> "BucketPath":
+        return BucketPath(self.url.rpartition("/")[0])
+
+    @property
+    def _client(self) -> "AbstractFileSystem":
+        # `epath.Path` would prefer TensorFlow if that is installed, although it lacks S3 and Azure.
+        from etils.epath.backend import fsspec_backend
+
+        return fsspec_backend.fs(self.url)
+
+    def exists(self) -> bool:
+        return self._client.exists(self.url)
+
+    def is_dir(self) -> bool:
+        return self._client.isdir(self.url)
+
+    def entries(self) -> list["BucketPath"]:
+        """What a folder holds. Nothing, if this is no folder."""
+        listed = self._client.ls(self.url, detail=False) if self.is_dir() else []
+        # Some tools mark a folder with an empty object, which is then listed inside itself.
+        inside = [path.rstrip("/") for path in listed if path.strip("/") != self.url.partition("://")[2]]
+        names = {path.rpartition("/")[2] for path in inside} - {"", ".", ".."}
+        return [self / name for name in sorted(names)]
+
+    def read_bytes(self) -> bytes:
+        return self._client.cat_file(self.url)
+
+    def write_bytes(self, content: bytes) -> None:
+        """If this fails or is interrupted, the object stays as it was.
+
+        A client may commit what it has sent so far. So an object is replaced by uploading a draft, which the
+        service then copies over it in one step.
+        """
+        replaces = self.exists()
+        draft = self.parent / f".{self.name}.{os.urandom(6).hex()}.tmp" if replaces else self
+        is_whole = False
+        try:
+            self._client.pipe_file(draft.url, content)
+            if replaces:
+                self._client.cp_file(draft.url, self.url)
+            is_whole = True
+        finally:
+            if replaces or not is_whole:
+                with suppress(Exception):
+                    draft.unlink()
+
+    def unlink(self) -> None:
+        """Remove the object, if it is there."""
+        with suppress(FileNotFoundError):
+            self._client.rm_file(self.url)
+
+
+def bucket_path(url: str) -> BucketPath:
+    """Checks the URL's form. Nothing is sent yet."""
     scheme, _, rest = url.partition("://")
     if url.startswith(HUB):
         raise InputError(f"cannot write to {url}; `export --model-card` writes a folder to upload to the hub")
-    if scheme not in BUCKETS or not rest:
+    if scheme not in BUCKETS or not rest.strip("/"):
         known = ", ".join(f"{name}://BUCKET/..." for name in BUCKETS)
         raise InputError(f"cannot use the URL {url}; give a local path, {known}, or to load, hf://OWNER/NAME")
-    from etils import epath
-
-    return epath.Path(url)
+    return BucketPath(url.rstrip("/"))
 
 
 @contextmanager
@@ -52,19 +129,39 @@ def reaching(url: str, verb: str) -> Iterator[None]:
 
 
 def read_url(url: str, default_name: str) -> bytes:
-    """The file at `url`, or if that is a folder or a repository, its file `default_name`.
-
-    On the hub, a URL is `hf://OWNER/NAME[@REVISION][/FILE]`, and downloads stay in the hub's cache.
-    """
+    """The file at `url`, or if that is a folder or a repository, its file `default_name`."""
     with reaching(url, "read"):
-        if not url.startswith(HUB):
-            place = bucket_path(url)
-            return (place / default_name if place.is_dir() else place).read_bytes()
-        if not (match := re.fullmatch(r"hf://([^/@]+/[^/@]+)(?:@([^/]+))?(?:/(.*))?", url)):
-            raise InputError(f"{url} names no model; write hf://OWNER/NAME")
-        from huggingface_hub import hf_hub_download
+        if url.startswith(HUB):
+            return _hub_file(url, default_name).read_bytes()
+        place = bucket_path(url)
+        return (place / default_name if place.is_dir() else place).read_bytes()
 
-        return Path(hf_hub_download(match[1], match[3] or default_name, revision=match[2])).read_bytes()
+
+def _hub_file(url: str, default_name: str) -> Path:
+    """Where the hub's cache has `hf://[models/]OWNER/NAME[@REVISION][/PATH]`, after any download."""
+    if not (match := _HUB_URL.fullmatch(url)):
+        raise InputError(f"{url} names no model; write hf://OWNER/NAME")
+    from huggingface_hub import constants, errors, hf_hub_download
+
+    path = (match["path"] or "").strip("/")
+    revision = match["revision"] and unquote(match["revision"])
+    in_folder = f"{path}/{default_name}".lstrip("/")
+    # The hub does not say whether a path is a folder, so the likelier reading is tried first.
+    readings = [path, in_folder] if path.endswith(Path(default_name).suffix) else [in_folder, path]
+    is_unanswered = False
+    for name in filter(None, readings):
+        try:
+            return Path(
+                hf_hub_download(match["repository"], name, repo_type=match["kind"], revision=revision)
+            )
+        except errors.LocalEntryNotFoundError:
+            is_unanswered = True
+        except errors.EntryNotFoundError:
+            pass
+    if not is_unanswered:
+        raise FileNotFoundError(url)
+    why = "HF_HUB_OFFLINE is set" if constants.HF_HUB_OFFLINE else "the hub cannot be reached"
+    raise InputError(f"cannot read {url}: it is not in the hub's cache, and this machine is offline ({why})")
 
 
 @contextmanager
@@ -93,13 +190,4 @@ def local_copy(path: str | os.PathLike[str], overwrite: bool = True) -> Iterator
             if taken := [target for target in targets if not overwrite and target.exists()]:
                 raise InputError(f"{taken[0]} exists; choose another name, or pass --overwrite")
             for file, target in zip(files, targets, strict=True):
-                copy_file(file, target)
-
-
-def copy_file(source: Any, target: Any) -> None:
-    """From a local path to a bucket's, or back. A bucket has no folders to make."""
-    if isinstance(target, Path):
-        target.parent.mkdir(parents=True, exist_ok=True)
-    with source.open("rb") as reader, target.open("wb") as writer:
-        while chunk := reader.read(1 << 24):
-            writer.write(chunk)
+                target.write_bytes(file.read_bytes())

@@ -18,18 +18,27 @@ MODEL, TEXTS = FIXTURES / "model-2.npz", ["Not very good.", "great"]
 
 
 class Bucket(MemoryFileSystem):
-    cachable, writes_left = False, None
+    """Like the real clients' files, one that is opened for writing is committed however the writing ends."""
+
+    cachable, writes_left, is_interrupted = False, None, False
 
     @classmethod
     def _strip_protocol(cls, path):
-        return super()._strip_protocol(str(path).removeprefix("gs://"))
+        return super()._strip_protocol(str(path).split("://")[-1])
 
     def _open(self, path, mode="rb", **options):
         if "w" in mode and self.writes_left is not None:
             self.writes_left -= 1
             if self.writes_left < 0:
                 raise PermissionError("Forbidden")
-        return super()._open(path, mode, **options)
+        file = super()._open(path, mode, **options)
+        if "w" in mode and self.is_interrupted:
+            raise KeyboardInterrupt
+        return file
+
+    def pipe_file(self, path, value, **options):
+        with self.open(path, "wb") as file:
+            file.write(value)
 
 
 @pytest.fixture(autouse=True)
@@ -38,7 +47,6 @@ def bucket(monkeypatch, tmp_path):
 
     files = Bucket()
     files.store, files.pseudo_dirs = {}, [""]
-    monkeypatch.setenv("EPATH_USE_TF", "0")
     monkeypatch.setattr(backend.fsspec_backend, "_get_filesystem", lambda name: files)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.chdir(tmp_path)
@@ -131,17 +139,56 @@ def test_save_and_export_take_urls(command, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_an_interrupted_upload_leaves_the_old_object_and_no_new_one(bucket):
+    bucket.pipe("gs://b/model.npz", b"old")
+    bucket.is_interrupted = True
+    for url in ("gs://b/model.npz", "gs://b/new.npz"):
+        with pytest.raises(KeyboardInterrupt):
+            jaxparse.load(MODEL).save(url)
+    assert bucket.cat("gs://b", recursive=True, on_error="omit") == {"/b/model.npz": b"old"}
+    bucket.is_interrupted = False
+    jaxparse.load(MODEL).save("gs://b/model.npz")
+    assert bucket.find("gs://b") == ["/b/model.npz"] and jaxparse.load("gs://b/model.npz").parse("great")
+
+
+@pytest.mark.parametrize("scheme", ["s3", "az"])
+def test_a_bucket_is_reached_by_its_own_client_when_tensorflow_is_installed(monkeypatch, scheme):
+    monkeypatch.setattr("etils.epath.gpath._is_tf_installed", lambda: True)
+    jaxparse.load(MODEL).save(f"{scheme}://b/run/")
+    assert jaxparse.load(f"{scheme}://b/run").parse(TEXTS) == jaxparse.load(MODEL).parse(TEXTS)
+
+
 def test_an_exported_folder_loads_from_the_hubs_cache(command, python, tmp_path):
     hub = pytest.importorskip("huggingface_hub")
     assert command("export", "--model", MODEL, "--out", "folder", "--model-card")[0] == 0
     assert hub.ModelCard.load(tmp_path / "folder" / "README.md").data.pipeline_tag == "text-classification"
     repository, commit = tmp_path / "hub" / "models--owner--name", "a" * 40
     shutil.copytree("folder", repository / "snapshots" / commit)
-    (repository / "refs").mkdir()
-    (repository / "refs" / "main").write_text(commit)
-    code = "import sys, jaxparse; print([jaxparse.load(x).parse('great').p_positive for x in sys.argv[1:]])"
-    urls = "hf://owner/name", f"hf://owner/name@{commit}/model.npz"
-    found = python("-c", code, *urls, HF_HUB_OFFLINE="1", HF_HUB_CACHE=str(tmp_path / "hub"))
-    assert found == f"{[jaxparse.load(MODEL).parse('great').p_positive] * 2}\n"
+    shutil.copytree("folder", repository / "snapshots" / commit / "v1.0")
+    for reference in ("main", "refs/pr/1", "try/this"):
+        (repository / "refs" / reference).parent.mkdir(parents=True, exist_ok=True)
+        (repository / "refs" / reference).write_text(commit)
+    code = """import sys, jaxparse
+for url in sys.argv[1:]:
+    try:
+        print(jaxparse.load(url).parse("great").p_positive)
+    except jaxparse.InputError as error:
+        print(error)"""
+    ends = [
+        "",
+        f"@{commit}/model.npz",
+        "@refs/pr/1",
+        "@refs/pr/1/v1.0/model.npz",
+        "@try%2Fthis",
+        "/v1.0",
+        "/v1.0/",
+    ]
+    urls = [f"hf://{kind}owner/name{end}" for kind in ("", "models/") for end in ends]
+    output = python(
+        "-c", code, *urls, "hf://owner/other", HF_HUB_OFFLINE="1", HF_HUB_CACHE=str(tmp_path / "hub")
+    )
+    *found, refusal = output.splitlines()
+    assert found == [str(jaxparse.load(MODEL).parse("great").p_positive)] * len(urls)
+    assert "not in the hub's cache" in refusal and "offline" in refusal
     with pytest.raises(InputError, match="write hf://OWNER/NAME"):
         jaxparse.load("hf://name")

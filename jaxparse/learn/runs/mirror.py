@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
 
 from jaxparse.engines.jax.devices import is_first_host
 from jaxparse.errors import InputError
 from jaxparse.store.checkpoints import RECORD
 from jaxparse.store.opening import CHECKPOINTS, MODEL_FILE
-from jaxparse.store.remote import bucket_path, copy_file, reaching
+from jaxparse.store.remote import BucketPath, bucket_path, reaching
 
 _current: ContextVar["_Mirror | None"] = ContextVar("mirror", default=None)
 
@@ -52,7 +51,7 @@ class _Mirror:
     is uploaded after its other files and deleted before them.
     """
 
-    def __init__(self, remote: Any, local: Path) -> None:
+    def __init__(self, remote: BucketPath, local: Path) -> None:
         self.remote, self.local, self.behind = remote, local, False
         self._uploaded: dict[str, tuple[int, int]] = {}
 
@@ -62,7 +61,7 @@ class _Mirror:
                 # A bucket that cannot be written is refused now, and not at the first checkpoint.
                 (self.remote / ".jaxparse").write_bytes(b"")
                 (self.remote / ".jaxparse").unlink()
-            for entry in _entries(self.remote):
+            for entry in self.remote.entries():
                 if any(map(Path(entry.name).match, patterns)):
                     self._download(entry, self.local / entry.name)
         self._uploaded = self._files()
@@ -77,26 +76,21 @@ class _Mirror:
         with reaching(str(self.remote), "write"):
             for name in sorted(files, key=_order):
                 if self._uploaded.get(name) != files[name]:
-                    copy_file(self.local / name, self.remote / name)
+                    (self.remote / name).write_bytes((self.local / name).read_bytes())
             for name in sorted(self._uploaded.keys() - files.keys(), key=_order, reverse=True):
-                (self.remote / name).unlink(missing_ok=True)
+                (self.remote / name).unlink()
         self._uploaded, self.behind = files, False
 
-    def _download(self, remote: Any, local: Path) -> None:
+    def _download(self, remote: BucketPath, local: Path) -> None:
         if not remote.is_dir():
-            copy_file(remote, local)
-        for entry in _entries(remote):
+            local.parent.mkdir(parents=True, exist_ok=True)
+            local.write_bytes(remote.read_bytes())
+        for entry in remote.entries():
             self._download(entry, local / entry.name)
 
     def _files(self) -> dict[str, tuple[int, int]]:
         found = {x.relative_to(self.local).as_posix(): x.stat() for x in self.local.rglob("*") if x.is_file()}
         return {name: (status.st_size, status.st_mtime_ns) for name, status in found.items()}
-
-
-def _entries(folder: Any) -> list[Any]:
-    """Some tools mark a folder with an empty object, which is then listed inside itself."""
-    entries = folder.iterdir() if folder.is_dir() else []
-    return [entry for entry in entries if entry != folder and entry.name != ".." and entry.exists()]
 
 
 def _order(name: str) -> tuple[bool, bool, str]:
