@@ -1,56 +1,65 @@
 """The loop that fits any grammar: steps, the check on held-out text, and checkpoints."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from typing import Any, Protocol
+from typing import Generic, Protocol, TypeVar
 
 import jax
 import numpy as np
+from jaxtyping import Array, Float
 
-from jaxparse.engines.jax.devices import check_not_forked, replicate, to_host
+from jaxparse.engines.jax.devices import check_not_forked, replicate, shard, to_host
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.learn.calibration import Fit
+from jaxparse.learn.objective import Objective, Parameters, SharedT
 from jaxparse.learn.runs.epochs import Position, run_epochs
 from jaxparse.learn.settings import TrainingSettings
-from jaxparse.learn.step import Effort, Loss, Parameters, State, compiled_step
+from jaxparse.learn.step import BatchT, ConstantsT, Effort, State, compiled_step
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.format import model_bytes
 from jaxparse.store.model import Model
 
 logger = logging.getLogger(__name__)
 
+PlanT = TypeVar("PlanT")
 
-class Start(Protocol):
+
+class Start(Protocol[SharedT, ConstantsT, BatchT, PlanT]):
     """A starting grammar together with the labelled texts that it is to be fitted to.
 
     Attributes:
         initial: The parameters before training.
         rates: The learning rate of each.
-        constants: The arrays that the loss reads and training does not change.
+        constants: The arrays that the objective reads and training does not change.
         effort: How far it pays to optimise the step's code, for a run of this length.
     """
 
-    initial: Parameters
-    rates: Parameters
-    constants: Any
+    initial: Parameters[SharedT]
+    rates: Parameters[SharedT]
+    constants: ConstantsT
     effort: Effort
 
-    def plans(self, epoch: int) -> Sequence[Any]:
+    def plans(self, epoch: int) -> Sequence[PlanT]:
         """The parts of an epoch, between which a run may be saved. They must not depend on the process."""
 
-    def examples_in(self, plan: Any) -> int:
+    def examples_in(self, plan: PlanT) -> int:
         """How many examples a part has, for the run's metrics."""
 
-    def batches(self, plan: Any, parameters: Parameters) -> Iterator[tuple[Any, Loss]]:
-        """The batch and the loss of each step of a part. `parameters` are valid until the first is taken."""
+    def batches(
+        self, plan: PlanT, parameters: Parameters[SharedT]
+    ) -> Iterator[tuple[BatchT, Objective[SharedT, ConstantsT, BatchT]]]:
+        """Each step of a part: its batch, as arrays on the host, and its objective.
 
-    def grammar(self, parameters: Parameters) -> Grammar:
+        `parameters` are valid until the first step is taken.
+        """
+
+    def grammar(self, parameters: Parameters[SharedT]) -> Grammar:
         """The grammar that the parameters stand for."""
 
 
-class Trainer:
+class Trainer(Generic[SharedT, ConstantsT, BatchT, PlanT]):
     """Fits a start.
 
     Args:
@@ -59,58 +68,76 @@ class Trainer:
     """
 
     def __init__(
-        self, start: Start, settings: TrainingSettings, measure: Callable[[Grammar], Fit] | None = None
+        self,
+        start: Start[SharedT, ConstantsT, BatchT, PlanT],
+        settings: TrainingSettings,
+        measure: Callable[[Grammar], Fit] | None = None,
     ) -> None:
         check_not_forked()
         self.start, self.settings, self.measure = start, settings, measure
-        self.state: State = replicate(State.of(start.initial, settings.accumulator))
-        self.best: Parameters = start.initial
+        self.state: State[SharedT] = replicate(State.of(start.initial, settings.accumulator))
+        self.best = start.initial
         self.position = Position()
+        self._rates, self._constants = replicate((start.rates, start.constants))
 
     @property
     def best_fit(self) -> Fit | None:
         return Fit(*self.position.fits[self.position.best_epoch - 1]) if self.position.fits else None
 
-    def run(self, checkpoints: Checkpoints | None = None, record: dict[str, Any] | None = None) -> Parameters:
+    def run(
+        self, checkpoints: Checkpoints | None = None, record: Mapping[str, object] | None = None
+    ) -> Parameters[SharedT]:
         """Train to the end, from the latest checkpoint if there is one, and return the best parameters.
 
         Args:
             record: JSON to save with each checkpoint.
         """
-        start, settings = self.start, self.settings
-        if checkpoints and (restored := checkpoints.restore((self.state[:2], self.best))):
-            (saved, self.best), meta = restored
-            self.state = State(replicate(saved[0]), replicate(saved[1]), self.state.scratch)
-            self.position = Position(**meta["position"])
-            logger.info("resuming at step %d", self.position.step)
-        position, step = self.position, compiled_step(start.effort)
-        rates, constants = replicate((start.rates, start.constants))
+        if checkpoints:
+            self._restore(checkpoints)
 
         def save() -> None:
             if checkpoints:
-                arrays = (to_host(self.state[:2]), self.best)
-                meta = {**(record or {}), "position": asdict(position)}
-                model = model_bytes(Model(start.grammar(arrays[0][0])))
-                checkpoints.save(position.step, arrays, meta, model, position.at_best and bool(position.fits))
-
-        def update(plan: Any) -> Any:
-            for batch, loss in start.batches(plan, self.state.parameters):
-                self.state, value = step(self.state, rates, constants, batch, loss)
-            return value
+                self._save(checkpoints, record or {})
 
         run_epochs(
-            position,
-            start.plans,
-            update,
+            self.position,
+            self.start.plans,
+            self.take_steps,
             save,
-            settings.checkpoint_steps,
-            epochs=settings.epochs,
-            patience=settings.patience,
+            self.settings.checkpoint_steps,
+            epochs=self.settings.epochs,
+            patience=self.settings.patience,
             is_best=self._keep_if_best,
-            examples_in=start.examples_in,
+            examples_in=self.start.examples_in,
             held_out=self._held_out,
         )
         return self.best
+
+    def take_steps(self, plan: PlanT) -> Float[Array, ""] | None:
+        """Train on one part of an epoch, with each batch divided among the devices. Returns the last loss."""
+        step, loss = compiled_step(self.start.effort), None
+        for batch, objective in self.start.batches(plan, self.state.parameters):
+            self.state, loss = step(self.state, self._rates, self._constants, shard(batch), objective)
+        return loss
+
+    def _restore(self, checkpoints: Checkpoints) -> None:
+        template = ((self.state.parameters, self.state.optimiser), self.best)
+        if restored := checkpoints.restore(template):
+            ((parameters, optimiser), self.best), meta = restored
+            self.state = State(replicate(parameters), replicate(optimiser), self.state.scratch)
+            self.position = Position(**meta["position"])
+            logger.info("resuming at step %d", self.position.step)
+
+    def _save(self, checkpoints: Checkpoints, record: Mapping[str, object]) -> None:
+        position = self.position
+        parameters, optimiser = to_host((self.state.parameters, self.state.optimiser))
+        checkpoints.save(
+            position.step,
+            arrays=((parameters, optimiser), self.best),
+            meta={**record, "position": asdict(position)},
+            model=model_bytes(Model(self.start.grammar(parameters))),
+            best=position.at_best and bool(position.fits),
+        )
 
     def _held_out(self) -> dict[str, float]:
         # A copy, because the next step reuses the state's memory.
@@ -132,12 +159,12 @@ class Trainer:
         return True
 
 
-def fit_briefly(start: Start, settings: TrainingSettings) -> Parameters:
+def fit_briefly(
+    start: Start[SharedT, ConstantsT, BatchT, PlanT], settings: TrainingSettings
+) -> Parameters[SharedT]:
     """The same steps with no metrics, checks or checkpoints, for the short trials of cross-validation."""
-    state = replicate(State.of(start.initial, settings.accumulator))
-    rates, constants = replicate((start.rates, start.constants))
+    trainer = Trainer(start, settings)
     for epoch in range(settings.epochs):
         for plan in start.plans(epoch):
-            for batch, loss in start.batches(plan, state.parameters):
-                state, _ = compiled_step(start.effort)(state, rates, constants, batch, loss)
-    return state.parameters
+            trainer.take_steps(plan)
+    return trainer.state.parameters

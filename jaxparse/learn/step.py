@@ -1,9 +1,8 @@
-"""One jitted step of training, for any grammar: differentiate a batch's loss, and apply AdaGrad."""
+"""One jitted step of training, for any objective: differentiate a batch's loss, and apply AdaGrad."""
 
-from collections.abc import Callable
 from enum import IntEnum
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -12,64 +11,71 @@ import optax
 from jaxtyping import Array, Float
 
 from jaxparse.chart.precision import single_precision
+from jaxparse.learn.objective import NodeBatch, Numbers, Objective, Parameters, SharedT
+
+ConstantsT = TypeVar("ConstantsT")
+BatchT = TypeVar("BatchT", bound=NodeBatch)
+
+# The name that an objective had in version 0.2.
+Loss = Objective
 
 
-class Parameters(NamedTuple):
-    """The numbers that training moves.
+class State(NamedTuple, Generic[SharedT]):
+    """What a step takes and gives.
 
     Attributes:
-        own: A row for each node of the grammar's trie. A step reads and writes only its batch's rows.
-        shared: A pytree of the rest, such as the rules' numbers.
+        optimiser: AdaGrad's sums of squared gradients, which are shaped like the parameters.
+        scratch: Where a step adds up the gradients of a node's occurrences. All zeros between steps.
     """
 
-    own: Float[Any, "*nodes columns"]
-    shared: Any
-
-
-class State(NamedTuple):
-    """`scratch` is all zeros between steps."""
-
-    parameters: Parameters
-    optimiser: Any
-    scratch: Float[Any, "nodes columns"]
+    parameters: Parameters[SharedT]
+    optimiser: optax.OptState
+    scratch: Float[Numbers, "nodes columns"]
 
     @classmethod
-    def of(cls, parameters: Parameters, accumulator: float) -> "State":
+    def of(cls, parameters: Parameters[SharedT], accumulator: float) -> "State[SharedT]":
         """Before the first step, where each of AdaGrad's sums of squares is `accumulator`."""
         blank = jax.eval_shape(_adagrad().init, parameters)
         sums = jax.tree.map(lambda x: np.full(x.shape, accumulator, x.dtype), blank)
         return cls(parameters, sums, np.zeros_like(parameters.own))
 
 
-# From the parameters of `batch.nodes`, a run's constants and the batch. It is compiled once for equal ones.
-Loss = Callable[[Parameters, Any, Any], Float[Array, ""]]
-
-
 @single_precision()
-def _train_step(
-    state: State, rates: Parameters, constants: Any, batch: Any, loss: Loss
-) -> tuple[State, Float[Array, ""]]:
-    """AdaGrad on the batch's rows of the big table, so that a step costs the same for any size of grammar."""
+def train_step(
+    state: State[SharedT],
+    rates: Parameters[SharedT],
+    constants: ConstantsT,
+    batch: BatchT,
+    objective: Objective[SharedT, ConstantsT, BatchT],
+) -> tuple[State[SharedT], Float[Array, ""]]:
+    """The next state, and the batch's loss.
 
-    def is_table(tree: Any) -> bool:
+    AdaGrad moves only the batch's rows of the big table, so a step costs the same for any size of grammar.
+    """
+
+    def is_table(tree: object) -> bool:
         return isinstance(tree, Parameters)
 
-    def take(whole: Parameters) -> Parameters:
+    def take(whole: Parameters[SharedT]) -> Parameters[SharedT]:
         return Parameters(whole.own[batch.nodes], whole.shared)
 
-    def put(whole: Parameters, rows: Parameters) -> Parameters:
-        return Parameters(whole.own.at[batch.nodes].set(rows.own), rows.shared)
+    def put(whole: Parameters[SharedT], rows: Parameters[SharedT]) -> Parameters[SharedT]:
+        return Parameters(jnp.asarray(whole.own).at[batch.nodes].set(rows.own), rows.shared)
 
     rows = take(state.parameters)
-    value, gradients = jax.value_and_grad(loss)(rows, constants, batch)
+    loss, gradients = jax.value_and_grad(objective)(rows, constants, batch)
+
     # Every occurrence of a node gets the node's whole gradient, so all of them write back the same row.
-    summed = state.scratch.at[batch.nodes].add(gradients.own)
+    summed = jnp.asarray(state.scratch).at[batch.nodes].add(gradients.own)
     gradients = take(Parameters(summed, gradients.shared))
-    changes, optimiser = _adagrad().update(gradients, jax.tree.map(take, state.optimiser, is_leaf=is_table))
-    scaled = jax.tree.map(lambda change, rate: change * jnp.broadcast_to(rate, change.shape), changes, rates)
-    rows = optax.apply_updates(rows, scaled)
-    optimiser = jax.tree.map(put, state.optimiser, optimiser, is_leaf=is_table)
-    return State(put(state.parameters, rows), optimiser, summed.at[batch.nodes].set(0.0)), value
+
+    optimiser_rows = jax.tree.map(take, state.optimiser, is_leaf=is_table)
+    changes, optimiser_rows = _adagrad().update(gradients, optimiser_rows)
+    changes = jax.tree.map(lambda change, rate: change * jnp.broadcast_to(rate, change.shape), changes, rates)
+
+    parameters = put(state.parameters, optax.apply_updates(rows, changes))
+    optimiser = jax.tree.map(put, state.optimiser, optimiser_rows, is_leaf=is_table)
+    return State(parameters, optimiser, summed.at[batch.nodes].set(0.0)), loss
 
 
 class Effort(IntEnum):
@@ -79,11 +85,11 @@ class Effort(IntEnum):
 
 
 @cache
-def compiler_options(effort: Effort) -> dict[str, Any] | None:
+def compiler_options(effort: Effort) -> dict[str, bool | int] | None:
     """For `jax.jit`. None if they are the defaults, or if this version of XLA lacks the switches."""
     if effort == Effort.FULL or jax.default_backend() != "cpu":
         return None
-    options: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False}
+    options: dict[str, bool | int] = {"xla_cpu_use_fusion_emitters": False}
     if effort == Effort.NONE:
         options["xla_backend_optimization_level"] = 0
     try:
@@ -94,10 +100,10 @@ def compiler_options(effort: Effort) -> dict[str, Any] | None:
 
 
 @cache
-def compiled_step(effort: Effort = Effort.FULL) -> Any:
-    """From a state, the rates, a run's constants, a batch and its loss, to the next state and the loss."""
+def compiled_step(effort: Effort = Effort.FULL) -> jax.stages.Wrapped:
+    """`train_step`, jitted. It reuses the memory of the state that it is given."""
     options = compiler_options(effort)
-    return jax.jit(_train_step, static_argnames="loss", donate_argnames="state", compiler_options=options)
+    return jax.jit(train_step, static_argnames="objective", donate_argnames="state", compiler_options=options)
 
 
 def _adagrad() -> optax.GradientTransformation:

@@ -39,26 +39,33 @@ def _sharding(*axes: str) -> NamedSharding:
     return NamedSharding(mesh(), PartitionSpec(*axes))
 
 
-def _place(arrays: Any, sharding: NamedSharding) -> Any:
-    def place(array: Any) -> jax.Array:
-        # Every host holds all the data, and hands its own devices their part.
-        whole = np.asarray(array)
-        return jax.make_array_from_callback(whole.shape, sharding, lambda index: whole[index])
+def _place(array: Any, sharding: NamedSharding) -> jax.Array:
+    # Every host holds all the data, and hands its own devices their part.
+    whole = np.asarray(array)
+    return jax.make_array_from_callback(whole.shape, sharding, lambda index: whole[index])
 
-    return jax.tree.map(place, arrays)
+
+def batch_sharding(shape: tuple[int, ...], devices: Mesh) -> NamedSharding:
+    """An array's first axis divided among the devices, or a copy for each if it cannot be divided evenly."""
+    is_divisible = bool(shape) and shape[0] % devices.size == 0
+    return NamedSharding(devices, PartitionSpec("batch") if is_divisible else PartitionSpec())
 
 
 def shard(batch: Any) -> Any:
-    """Divide the first axis of each array among the devices."""
+    """Lay each array of a pytree out as `batch_sharding` says."""
     check_not_forked()
-    return batch if jax.device_count() == 1 else _place(batch, _sharding("batch"))
+    if jax.device_count() == 1:
+        return batch
+    return jax.tree.map(lambda array: _place(array, batch_sharding(np.shape(array), mesh())), batch)
 
 
 def replicate(arrays: Any) -> Any:
     """Give each device a copy. They are real arrays even inside `jit`, so they can be kept."""
     check_not_forked()
     with jax.ensure_compile_time_eval():
-        return jax.device_put(arrays) if jax.device_count() == 1 else _place(arrays, _sharding())
+        if jax.device_count() == 1:
+            return jax.device_put(arrays)
+        return jax.tree.map(lambda array: _place(array, _sharding()), arrays)
 
 
 def to_host(arrays: Any) -> Any:

@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from jaxparse.engines.jax.batching import Batch
-from jaxparse.engines.jax.devices import fit_to_devices, shard
+from jaxparse.engines.jax.devices import fit_to_devices
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.learn.chart_loss import ChartLoss, Constants, PieceBatch
@@ -51,7 +51,7 @@ class CountedStart:
     def batches(self, plan: Batch, parameters: Parameters) -> Iterator[tuple[PieceBatch, ChartLoss]]:
         batch, settings = self._compiled.widened(plan), self.recipe.training
         loss = ChartLoss(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
-        yield shard(PieceBatch.of(self.skeleton, batch)), loss
+        yield PieceBatch.of(self.skeleton, batch), loss
 
     def grammar(self, parameters: Parameters) -> Grammar:
         return current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe)
