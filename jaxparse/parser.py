@@ -23,10 +23,10 @@ from jaxparse.store.opening import MODEL_FILE
 from jaxparse.store.remote import local_copy
 from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.text.pieces import Encoder
-from jaxparse.trees.arrays import LABELS, label_numbers, sigmoids
+from jaxparse.trees.arrays import LABELS
 from jaxparse.trees.json import record_openings
-from jaxparse.trees.nodes import decide
 from jaxparse.trees.parse import Parse
+from jaxparse.trees.verdict import decide, label_number, sigmoid
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -119,12 +119,12 @@ class Parser:
 
     def predict_proba(self, texts: str | Iterable[str]) -> Float[np.ndarray, " texts"]:
         """The probability that each text is positive. No trees are built."""
-        return sigmoids(self._engine.logits(as_texts(texts)))
+        return sigmoid(self._engine.logits(as_texts(texts)))
 
     def predict(self, texts: str | Iterable[str]) -> Shaped[np.ndarray, " texts"]:
         """Each text's label: `positive`, `negative` or `neutral`. No trees are built."""
         logits, subjectivity = self._engine.verdicts(as_texts(texts))
-        return LABELS[label_numbers(logits, subjectivity, self.model.grammar.band)]
+        return LABELS[label_number(logits, subjectivity, self.model.grammar.band)]
 
     def predict_stars(self, texts: str | Iterable[str]) -> Int[np.ndarray, " texts"]:
         """Each text's grade from 1 to 5, by thresholds on its logit. The model must have learned them."""

@@ -15,7 +15,7 @@ import optax
 from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.derivations import Trees
-from jaxparse.chart.verdicts import opinion_logits
+from jaxparse.trees.verdict import opinion_logit
 
 # An array on the host or on the devices.
 Numbers: TypeAlias = Array | np.ndarray
@@ -67,7 +67,7 @@ def verdict_losses(
     logits: Float[Array, " texts"], subjectivities: Float[Array, " texts"], targets: Float[Array, "texts 2"]
 ) -> Float[Array, "texts 2"]:
     """The cross-entropies of "is positive" and of "holds an opinion", which are the columns of `targets`."""
-    found = jnp.stack([logits, opinion_logits(logits, subjectivities)], axis=1)
+    found = jnp.stack([logits, opinion_logit(logits, subjectivities)], axis=1)
     return optax.sigmoid_binary_cross_entropy(found, targets)
 
 

@@ -41,6 +41,7 @@ class State(NamedTuple, Generic[SharedT]):
 
 
 @single_precision()
+@jax.default_matmul_precision("highest")
 def train_step(
     state: State[SharedT],
     rates: Parameters[SharedT],
@@ -51,6 +52,7 @@ def train_step(
     """The next state, and the batch's loss.
 
     AdaGrad moves only the batch's rows of the big table, so a step costs the same for any size of grammar.
+    Matrix products keep all 32 bits, which a GPU or TPU would not by default, because thresholds follow them.
     """
 
     def is_table(tree: object) -> bool:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from jaxparse.apps.syntax.settings import SyntaxSettings
 from jaxparse.errors import at_least
 from jaxparse.learn.encoder_settings import EncoderSettings
 from jaxparse.learn.runs.config import Config
+from jaxparse.neural.units.settings import SyntaxSettings
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxparse.apps.syntax.settings import SyntaxSettings
 from jaxparse.neural import heads
 from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.features import Features
 from jaxparse.neural.units.network import Network
+from jaxparse.neural.units.settings import SyntaxSettings
 
 SYNTAX_FORMAT = 1
 

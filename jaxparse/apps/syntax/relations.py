@@ -9,13 +9,10 @@ import numpy as np
 from jaxtyping import Bool
 from scipy import sparse
 
-from jaxparse.apps.opinions.extraction import BATCH_TOKENS, Extraction
-from jaxparse.apps.opinions.head import Head
-from jaxparse.apps.opinions.passages import Passages
+from jaxparse.apps.opinions.linking import are_linked
 from jaxparse.apps.syntax.analyser import Analyser
 from jaxparse.apps.syntax.settings import SyntaxConfig
 from jaxparse.apps.syntax.tree_kernel import Tree, features_of, phrase_path, relation_tree
-from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.evaluate.datasets import domains
 from jaxparse.evaluate.datasets.annotated import EXPRESSION, TARGET, Annotated, Marked, Span, overlap
 from jaxparse.evaluate.datasets.annotations import read_annotated
@@ -23,7 +20,6 @@ from jaxparse.evaluate.datasets.catalogue import load_annotated, locate
 from jaxparse.evaluate.datasets.opinion_sets import PRODUCT_KINDS
 from jaxparse.evaluate.measures import spans as metrics
 from jaxparse.learn.association import pmi_lexicon
-from jaxparse.store.opening import load_opinion_model
 from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.tokens import words
 from jaxparse.trees.analysis import Analysis
@@ -225,24 +221,9 @@ def _linked(
     texts: Sequence[Annotated], pairs: Sequence[Pair], asked: Bool[np.ndarray, " pairs"]
 ) -> Bool[np.ndarray, " pairs"]:
     """What the bundled opinion model's linker makes of the same pairs. Its grammar has no say."""
-    model, chosen = load_opinion_model(None), [pairs[at] for at in np.flatnonzero(asked).tolist()]
-    head, numbers = (
-        Head.from_arrays(model.opinions),
-        {x: n for n, x in enumerate(dict.fromkeys(x.text for x in chosen))},
-    )
-    passages = Passages(
-        [texts[x].text for x in numbers], JaxEngine(model.grammar), head.features, BATCH_TOKENS
-    )
-    runs: list[Any] = [
-        [passages.run_of(numbers[x.text], span) for span in (x.expression, x.target)] for x in chosen
-    ]
-    usable = [
-        at for at, (x, y) in enumerate(runs) if x and y and passages.piece_of[x[0]] == passages.piece_of[y[0]]
-    ]
+    chosen = [pairs[at] for at in np.flatnonzero(asked).tolist()]
     linked = np.zeros(len(pairs), bool)
-    linked[np.flatnonzero(asked)[usable]] = (
-        Extraction(head, passages).link_odds([runs[at] for at in usable], TARGET) > 0
-    )
+    linked[asked] = are_linked([(texts[pair.text].text, pair.expression, pair.target) for pair in chosen])
     return linked
 
 

@@ -11,7 +11,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxparse.chart import classify, parse
+from jaxparse.chart import parse
+from jaxparse.chart.classification import text_numbers
 from jaxparse.errors import InputError
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.store.atomic import atomic_write
@@ -19,7 +20,7 @@ from jaxparse.store.model import Model
 from jaxparse.text.language import Language
 from jaxparse.text.pieces import MAX_PIECE_LENGTH, PADDING, Encoder
 from jaxparse.text.vocabulary import GUESSING_LENGTHS, UNKNOWN, Vocabulary
-from jaxparse.trees.arrays import LABELS
+from jaxparse.trees.verdict import LABEL_NAMES, class_probabilities, label_number, sigmoid
 
 # Keys may be added without raising it, since readers ignore those that they do not know.
 VOCABULARY_FORMAT = 1
@@ -41,15 +42,12 @@ def write_stablehlo(model: Model, path: Path, platforms: Sequence[str]) -> list[
         return parse(tensors, tokens, decoding.beam, decoding.max_sites).logit[:, 0]
 
     def verdicts(tokens: Int[Array, "batch length"], owners: Int[Array, " batch"]) -> dict[str, Array]:
-        found = classify(tensors, tokens, owners, owners.shape[0], decoding.beam, decoding.max_sites)
-        p_positive, (negative, neutral, positive) = jax.nn.sigmoid(found.logit), found.class_logits.T
-        is_neutral = abs(jnp.tanh(found.logit / 2)) <= 2 * (grammar.band or 0.0)
-        if grammar.band is None:
-            is_neutral |= neutral > jnp.maximum(negative, positive)
+        texts = owners.shape[0]
+        logit, subjectivity = text_numbers(tensors, tokens, owners, texts, decoding.beam, decoding.max_sites)
         return {
-            "label": jnp.where(is_neutral, 1, 2 * (found.logit > 0)).astype(jnp.int32),
-            "probabilities": found.probabilities,
-            "p_positive": p_positive,
+            "label": label_number(logit, subjectivity, grammar.band).astype(jnp.int32),
+            "probabilities": class_probabilities(logit, subjectivity),
+            "p_positive": sigmoid(logit),
         }
 
     tensors = jax.tree.map(jnp.asarray, tensors)
@@ -67,7 +65,7 @@ def write_stablehlo(model: Model, path: Path, platforms: Sequence[str]) -> list[
         "neutral_band": decoding.neutral_band,
         "sentence_weights": grammar.sentences and grammar.sentences._asdict(),
         "slot_threshold": decoding.slot_threshold,
-        "labels": LABELS.tolist(),
+        "labels": LABEL_NAMES,
         "language": grammar.vocabulary.language.to_dict(),
         "spellings": grammar.vocabulary.spellings,
     }

@@ -14,7 +14,6 @@ from jaxtyping import Bool, Float, Int
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.folds import hold_out
 from jaxparse.evaluate.measures.classes import classes_of
-from jaxparse.learn.material import polar
 from jaxparse.text.examples import Examples
 from jaxparse.text.tokens import words
 
@@ -25,7 +24,7 @@ def naive_bayes(train: Examples, texts: Sequence[str]) -> Float[np.ndarray, " te
     """Each text's probability of being positive, by binarised multinomial naive Bayes, Laplace-smoothed."""
     from sklearn.naive_bayes import MultinomialNB
 
-    train = polar(train)
+    train = _polar(train)
     vectoriser, features, labels = _training_set(train)
     if not len(texts):
         return np.zeros(0)
@@ -42,11 +41,11 @@ def svm(
     """
     from scipy.special import expit
 
-    train = polar(train)
+    train = _polar(train)
     vectoriser, features, labels = _training_set(train)
     if not len(texts):
         return np.zeros(0)
-    if dev is not None and len(dev := polar(dev)):
+    if dev is not None and len(dev := _polar(dev)):
         tuning = features, labels, vectoriser.transform(dev.texts), dev.targets > 0.5
     else:
         kept, held = hold_out(train, 0.1, seed)
@@ -90,3 +89,7 @@ def _training_set(train: Examples) -> tuple[Any, Any, Bool[np.ndarray, " texts"]
 def _ngrams(text: str) -> list[str]:
     tokens = words(text)
     return tokens + [f"{left} {right}" for left, right in pairwise(tokens)]
+
+
+def _polar(examples: Examples) -> Examples:
+    return examples.take(np.flatnonzero(examples.targets != 0.5))

@@ -10,10 +10,10 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Float16, Int
 
-from jaxparse.apps.syntax.settings import SyntaxSettings
 from jaxparse.chart.semicrf import IMPOSSIBLE
 from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.layers import Recurrence, Standardiser, both_ways, dropout, pooled
+from jaxparse.neural.units.settings import SyntaxSettings
 
 SHAPES = 8
 _ARCS, _RELATIONS, _SEGMENTS = 128, 96, 64

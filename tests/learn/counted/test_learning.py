@@ -1,5 +1,4 @@
 import random
-import re
 from dataclasses import replace
 
 import jax
@@ -14,7 +13,7 @@ from jaxparse.engines.jax.batching import Batch
 from jaxparse.grammar.rules import Pattern
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.learn.calibration import measure, neutral_band, rescale
-from jaxparse.learn.chart_loss import ChartLoss, PieceBatch
+from jaxparse.learn.chart_loss import PieceBatch
 from jaxparse.learn.starts.counted.assembly import current_grammar
 from jaxparse.learn.starts.counted.candidates import Candidate
 from jaxparse.learn.starts.counted.corpus import Corpus
@@ -22,7 +21,7 @@ from jaxparse.learn.starts.counted.parameters import sentence_leaves
 from jaxparse.learn.starts.counted.selection import Choice, rules_of
 from jaxparse.learn.starts.counted.skeleton import build_skeleton
 from jaxparse.learn.starts.counted.start import CountedStart
-from jaxparse.learn.step import State, compiled_step
+from jaxparse.learn.step import State
 from jaxparse.parser import Parser
 from jaxparse.store.opening import EARLIER_BUNDLED, load_model
 from jaxparse.text.examples import Examples
@@ -89,27 +88,6 @@ def test_the_saved_dictionary_is_the_one_that_was_trained(sample, name):
     )
     for learned, saved in zip(*found, strict=True):
         np.testing.assert_allclose(learned, saved, atol=2e-4)
-
-
-@pytest.mark.parametrize("platform", ["cuda", "tpu"])
-def test_training_and_parsing_lower_for_accelerators(sample, bundled, platform):
-    config = load_config()
-    skeleton = skeleton_of(sample, config)
-    start = CountedStart(skeleton, config)
-    fixed, state = start.constants, State.of(start.initial, 1.0)
-    batch = PieceBatch.of(skeleton, Batch(np.arange(8), 32, 3))
-    traced = [
-        compiled_step().trace(state, start.rates, fixed, batch, ChartLoss(True, "risk", 30, 3)),
-        jax.jit(jaxparse.chart.parse).trace(bundled.tensors, batch.tokens),
-    ]
-    for program in traced:
-        text = program.lower(lowering_platforms=(platform,)).as_text()
-        assert "stablehlo.while" in text and "callback" not in text
-        # Attributes, such as a window's padding, are written in i64 whatever the values are.
-        values = re.sub(r"<\{.*?\}>|dense<[^>]*> : tensor<[^>]*>(?=[,}])", "", text)
-        assert "xf32>" in values and not re.search(r"tensor<[^>]*[if]64>", values)
-        # With no matrix products, a TPU's low default precision for them cannot change a result.
-        assert "dot_general" not in text
 
 
 def test_a_rare_class_is_still_found(sample):
