@@ -4,6 +4,7 @@ import argparse
 import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import IO, Any
@@ -15,6 +16,7 @@ from jaxparse.cli.language import warn_if_unknown
 from jaxparse.cli.options import add_file_options
 from jaxparse.cli.streams import open_job
 from jaxparse.errors import InputError
+from jaxparse.io.files.columns import name_key
 from jaxparse.io.files.rows import Row, as_text
 from jaxparse.io.reports.records import clear_of
 from jaxparse.io.reports.tables import Batch
@@ -39,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         required=True,
         metavar="NAME",
-        help="the translations; give it more than once to rank several candidates",
+        help="the translations, by name or number; give it more than once to rank several candidates",
     )
     add(
         "--languages",
@@ -61,8 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.text_column is not None:
         raise argparse.ArgumentError(None, "compare reads --source-column, and takes no --text-column")
-    args.text_column, counts = args.source_column, Counter[bool]()
-    with open_job(args, {}, compiles=False, formats=_FORMATS) as job:
+    args.text_column, counts = [args.source_column], Counter[bool]()
+    with _naming_source_column(), open_job(args, {}, compiles=False, formats=_FORMATS) as job:
         load = cache(lambda code: jaxparse.load(language=code))
         parsers = load(args.languages[0]), load(args.languages[1])
         if args.languages[0] != "auto":
@@ -71,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
 
         def compared(rows: list[Row]) -> Compared:
             known = job.columns if job.columns is not None else [key for row in rows for key in row.fields]
-            names[:] = names or dict.fromkeys(_column(name, known) for name in args.translation_column)
+            names[:] = names or dict.fromkeys(_column(name, known, job) for name in args.translation_column)
             candidates = {name: [_cell(row, name) for row in rows] for name in names}
             records = compare_rows(parsers, [row.text for row in rows], candidates)
             counts.update(record["flagged"] for record in records)
@@ -79,6 +81,15 @@ def run(args: argparse.Namespace) -> None:
 
         _write(map(compared, job.chunks), job)
     logging.getLogger(__name__).info("%s of %s rows are flagged", f"{counts[True]:,}", f"{counts.total():,}")
+
+
+@contextmanager
+def _naming_source_column() -> Iterator[None]:
+    """The readers know the source's column by the flag that other commands have for it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error).replace("--text-column", "--source-column")) from None
 
 
 def _write(chunks: Iterator[Compared], job: Job) -> None:
@@ -129,10 +140,12 @@ def _describe(records: Iterable[Mapping[str, Any]], out: IO[str]) -> None:
         out.writelines(f"{line[:10]}{one_line(line[10:])}\n" for line in lines)
 
 
-def _column(name: str, columns: Iterable[str]) -> str:
-    """The column that is called `name`, in any case."""
+def _column(name: str, columns: Iterable[str], job: Job) -> str:
+    """Of the `columns` beside the source's, the one with that name, or with that number in the file."""
     known = list(dict.fromkeys(columns))
-    found = [x for x in known if x == name] or [x for x in known if x.casefold() == name.strip().casefold()]
+    numbered = {str(number): each for number, each in enumerate(job.names, 1)}
+    found = [x for x in known if x == name] or [x for x in known if x == numbered.get(name)]
+    found = found or [x for x in known if name_key(x) == name_key(name)]
     if not found:
         raise InputError(
             f"there is no column {name!r} for --translation-column; beside the source's there are "

@@ -27,7 +27,7 @@ class Job:
 
     Attributes:
         opening: The first texts of a file or a pipe.
-        columns, is_untyped: As in `files.rows.Table`.
+        columns, is_untyped, names: As in `files.rows.Table`.
         name: The name of the file that is read.
     """
 
@@ -38,6 +38,7 @@ class Job:
     form: str
     out: IO[str]
     is_untyped: bool = False
+    names: Sequence[str] = ()
 
     @property
     def binary_out(self) -> IO[bytes]:

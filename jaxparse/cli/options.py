@@ -56,9 +56,25 @@ def _assignment(value: str) -> tuple[str, str]:
     return key.strip(), text.strip()
 
 
+def add_quality_option(parser: argparse.ArgumentParser) -> None:
+    """`args.quality` is None unless the flag is given."""
+    parser.add_argument(
+        "--quality",
+        type=str.lower,
+        choices=("fast", "balanced", "best"),
+        help="fast, the default, is the grammar; best reads with an encoder, and needs the neural extra; "
+        "balanced asks best only where fast is unsure",
+    )
+
+
 def add_file_options(parser: argparse.ArgumentParser, labelled: bool) -> None:
     group = parser.add_argument_group("reading a file", "Each of these is detected unless it is given.")
-    group.add_argument("--text-column", metavar="NAME", help="the column of texts, by name or number from 1")
+    group.add_argument(
+        "--text-column",
+        action="append",
+        metavar="NAME",
+        help="the column of texts, by name or number from 1; given more than once, they are read as one text",
+    )
     if labelled:
         group.add_argument("--label-column", metavar="NAME", help="the column of labels, by name or number")
         group.add_argument(
@@ -77,7 +93,9 @@ def add_file_options(parser: argparse.ArgumentParser, labelled: bool) -> None:
 
 
 def file_options(args: argparse.Namespace) -> FileOptions:
-    return FileOptions(**{field.name: getattr(args, field.name, None) for field in fields(FileOptions)})
+    given = {field.name: getattr(args, field.name, None) for field in fields(FileOptions)}
+    first, *more = args.text_column or [None]
+    return FileOptions(**given | {"text_column": first, "more_text_columns": tuple(more)})
 
 
 def _delimiter(value: str) -> str:
@@ -97,6 +115,6 @@ def label_mapping(value: str) -> dict[str, str]:
             (mapping[label],) = read_mapping({label: word if equals else ""}).values()
         except InputError:
             raise argparse.ArgumentTypeError(
-                f"{pair!r} is not LABEL=positive, LABEL=negative, LABEL=neutral or LABEL=skip"
+                f"{pair!r} is not LABEL=positive, LABEL=negative, LABEL=neutral, LABEL=mixed or LABEL=skip"
             ) from None
     return mapping

@@ -51,8 +51,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     language = chosen_language(args)
-    if args.topics is not None and language not in (None, "en"):
-        raise argparse.ArgumentError(None, "--topics reads only English, so it takes no other --language")
     inputs = {"--overrides": args.overrides, "--topics": topics_file(args)}
     with open_job(args, inputs, compiles=False) as job, ExitStack() as stack:
         if language == "auto" and job.form == "html" and job.columns is not None:

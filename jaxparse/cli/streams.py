@@ -114,7 +114,9 @@ def open_job(
             cache_compilations()
         name = "" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
         opening = [row.text for row in first[0][:500]] if first and path is not None and not typed else []
-        yield Job(chain(first, chunks), opening, table.columns, name, form, out, table.is_untyped)
+        yield Job(
+            chain(first, chunks), opening, table.columns, name, form, out, table.is_untyped, table.names
+        )
         out.flush()
 
 

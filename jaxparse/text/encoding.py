@@ -17,7 +17,7 @@ MAX_ROW_CHARACTERS = 32_000_000
 _MARKS = {"\ufeff".encode(x): x for x in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")}
 # Not `str.splitlines`, which also breaks at form feeds, U+0085 and U+2028. CR CR LF is what a Windows
 # program writes when it translates line ends twice.
-_LINE_END = re.compile(r"(\r{0,2}\n|\r)")
+LINE_END = re.compile(r"(\r{0,2}\n|\r)")
 # What other code pages look like when read as Windows-1252: whole words of accented letters, or capitals
 # and symbols in the middle of a word.
 _GARBLED = re.compile(r"[^\x00-\x7f…–—\xa0]{4,}|(?<=[a-z])[À-ÖØ-ÞŽŠŒŸ‚„ƒ†‡ˆ‰]|(?<=[a-z])[³¹¿±¶](?=[a-z])")
@@ -33,13 +33,24 @@ def read_lines(source: Source, encoding: str | None) -> Iterator[str]:
     return split_lines(read_text(source, encoding), source.name)
 
 
-def read_text(source: Source, encoding: str | None, on_guess: Callable[[str], None] = warn) -> Iterator[str]:
-    """The text in pieces as it arrives, with LF for every line end. `on_guess` is given any warning."""
+def read_text(
+    source: Source,
+    encoding: str | None,
+    on_guess: Callable[[str], None] = warn,
+    on_piece: Callable[[str], None] = lambda text: None,
+) -> Iterator[str]:
+    """The text in pieces as it arrives, with LF for every line end.
+
+    Args:
+        on_guess: Is given any warning.
+        on_piece: Is given each piece with its line ends as they were written.
+    """
     if form := source.binary_format:
         raise InputError(f"{source.name} is not a text file: its format is {form}")
     number = 1
     try:
         for text in _whole_line_ends(_decode(source, encoding, on_guess)):
+            on_piece(text)
             if "\r" in text:
                 text = IncrementalNewlineDecoder(None, True).decode(text.replace("\r\r\n", "\n"), True)
             number += text.count("\n")
@@ -47,7 +58,7 @@ def read_text(source: Source, encoding: str | None, on_guess: Callable[[str], No
     except _Undecodable as fault:
         before, cause = fault.args
         raise InputError(
-            f"{source.name}, line {number + len(_LINE_END.findall(before))}: {cause}. Save the file as "
+            f"{source.name}, line {number + len(LINE_END.findall(before))}: {cause}. Save the file as "
             "UTF-8, or name its encoding with --encoding (such as cp1252, cp1251, gb18030 or shift_jis)"
         ) from None
 

@@ -3,6 +3,8 @@ import json
 
 import pytest
 
+from jaxparse.apps.translations.sides import _Spans
+
 ROWS = [
     ("Das Essen war ausgezeichnet.", "The food was excellent.", "The food was terrible."),
     ("Der Zug hält nicht in Bonn.", "The train does not stop in Bonn.", "The train stops in Bonn."),
@@ -84,3 +86,27 @@ def test_faults_name_their_cause(compare):
     assert code == 1 and "'english'" in message and "'right'" in message
     assert compare(ROWS, "--translation-column", "right", "--languages", "de")[0] == 2
     assert compare([], "--translation-column", "right", "--format", "csv")[0] == 0
+
+
+@pytest.mark.parametrize("header", ["source,translation\n", "de,en\n", ""])
+def test_columns_by_number(command, tmp_path, header):
+    (path := tmp_path / "a.csv").write_text(
+        header + "".join(f"{row[0]},{row[1]}\n" for row in ROWS[:2]), "utf-8"
+    )
+    flags = ("--source-column", "1", "--translation-column", "2", "--languages", "de,en", "--format", "jsonl")
+    found = records(command("compare", "--input", path, *flags))
+    assert [(each["source"], each["translation"]) for each in found] == [row[:2] for row in ROWS[:2]]
+
+
+def test_a_missing_source_column_is_named(command, tmp_path):
+    (path := tmp_path / "a.csv").write_text(f"left,right\n{ROWS[0][0]},{ROWS[0][1]}\n", "utf-8")
+    code, _, message = command(
+        "compare", "--input", path, "--source-column", "nope", "--translation-column", "2"
+    )
+    assert code == 1 and "has no column 'nope'; --source-column takes one of 'left', 'right'" in message
+
+
+def test_spans_that_overlap_answer_as_a_scan_does():
+    spans = [(7, 9), (0, 3), (1, 2), (5, 12), (14, 14)]
+    scanned = [any(start <= place < end for start, end in spans) for place in range(16)]
+    assert list(map(_Spans(spans).covers, range(16))) == scanned

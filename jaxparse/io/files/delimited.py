@@ -7,7 +7,7 @@ text must not swallow the rows after it. So each row is read strictly first, and
 import csv
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -19,6 +19,9 @@ from jaxparse.text.messages import quoted
 DELIMITERS = ("\t", "|", ";", ",")
 # Stands for the delimiter of a one-column file: no line holds it.
 NO_DELIMITER = "\udfff"
+
+# From a row's cells and the index of its first line, to those cells with their line breaks as written.
+Restore = Callable[[list[str], int], list[str]]
 
 _DIALECTS: tuple[dict[str, Any], ...] = ({}, {"skipinitialspace": True}, {"escapechar": "\\"})
 _QUOTED = r'"(?:[^"]|"")*+"'
@@ -45,9 +48,10 @@ def usual_width(rows: Iterable[Sequence[str]]) -> tuple[int, float]:
 
 
 def split_rows(
-    lines: Iterator[str], sample: Sequence[str], delimiter: str, width: int, name: str
+    lines: Iterator[str], sample: Sequence[str], delimiter: str, width: int, name: str, restore: Restore
 ) -> Iterator[list[str]]:
     """The cells of each row. `sample` is the first of `lines`, and `width` how many cells to expect."""
+    further_lines = 0
     # Lines that were looked at for the end of a quoted cell, and are not yet taken.
     ahead: deque[str] = deque()
     unquoted = delimiter == "\t" and _is_unquoted(sample)
@@ -85,6 +89,9 @@ def split_rows(
                     'Write a quote mark in it as ""; '
                     "if the file is one text a line, give --input-format text"
                 )
+        if more:
+            cells = restore(cells, number - 1 + further_lines)
+            further_lines += len(more)
         for _ in more:
             ahead.popleft()
         yield cells

@@ -5,11 +5,20 @@ from itertools import chain, islice
 from typing import Any
 
 from jaxparse.errors import InputError
-from jaxparse.io.files import columns
+from jaxparse.io.files import choosing, columns
 from jaxparse.io.files.columns import column
 from jaxparse.io.files.headers import find_header, merged
 from jaxparse.io.files.options import FileOptions
-from jaxparse.io.files.rows import SAMPLE_CHARACTERS, SAMPLE_ROWS, Row, Table, Uncalculated, as_text, sample
+from jaxparse.io.files.rows import (
+    SAMPLE_CHARACTERS,
+    SAMPLE_ROWS,
+    Row,
+    Table,
+    Uncalculated,
+    as_text,
+    one_text,
+    sample,
+)
 from jaxparse.io.files.shortened import made_whole, whole_columns
 from jaxparse.text.messages import quoted, warn
 
@@ -25,6 +34,8 @@ def from_grid(
     at = find_header(top, options, name)
     if len(at) > 1:
         warn(f"{name}: rows {at.start + 1} to {at.stop} are read as the header")
+    elif any(cell.strip() for row in top[: at.start] for cell in row):
+        warn(f"{name}: row {at.stop} is read as the header, and what is above it is passed over")
     headers, body = top[at.start : at.stop], top[at.stop :]
     # A survey that nobody has answered has no prose to find.
     if len(at) > 1 and not body and len(str(head)) < SAMPLE_CHARACTERS:
@@ -33,13 +44,17 @@ def from_grid(
     reach = max(map(_reach, [header, *body]))
     limit = None if width is None else max(width, len(header))
     names = columns.column_names(header, max(1, min(reach, limit or reach)))
-    text = columns.text_column(names, headers, body, options.text_column, name)
-    label = names[columns.label_column(names, headers, body, text, options, name)] if labelled else None
+    text = choosing.text_column(names, headers, body, options.text_column, name)
+    more = [
+        choosing.given_column(names, headers, x, "--text-column", name) for x in options.more_text_columns
+    ]
+    texts = list(dict.fromkeys([text, *more]))
+    label = names[choosing.label_column(names, headers, body, texts, options, name)] if labelled else None
     # Margins and gaps, such as column A beside a table that starts in B, are left out while they are blank.
     blank = {each for index, each in enumerate(names) if not (column(headers, index) or column(body, index))}
-    unused = tuple(blank - {label, names[text]})
+    unused = tuple(blank - {label, *(names[index] for index in texts)})
     # Files joined with `cat` repeat their header.
-    repeated = {row[text]: row for row in headers if text < len(row) and _reach(row) > 1}
+    repeated = [row for row in headers if _reach(row) > 1]
 
     def fitted(cells: list[Any], number: int) -> dict[str, Any]:
         keys = names
@@ -53,28 +68,35 @@ def from_grid(
             keys = columns.column_names(names, used)
         return dict(zip(keys, chain(cells, [""] * (len(keys) - len(cells))), strict=False))
 
+    def text_of(value: Any, number: int) -> str:
+        if isinstance(value, Uncalculated):
+            raise InputError(
+                f"{name}, row {number}: the text is a formula that has not been calculated; "
+                "open the workbook in a spreadsheet and save it"
+            )
+        return as_text(value)
+
     def rows() -> Iterator[Row]:
         count, key, new = len(names), names[text], tuple.__new__
         for number, cells in enumerate(islice(grid, at.stop, None), at.stop + 1):
             fields = dict(zip(names, cells)) if len(cells) == count else fitted(cells, number)  # noqa: B905
-            value = fields.pop(key)
-            if type(value) is not str:
-                if isinstance(value, Uncalculated):
-                    raise InputError(
-                        f"{name}, row {number}: the text is a formula that has not been calculated; "
-                        "open the workbook in a spreadsheet and save it"
-                    )
-                value = as_text(value)
+            if len(texts) > 1:
+                value = one_text(text_of(fields[names[index]], number) for index in texts)
+            elif type(value := fields.pop(key)) is not str:
+                value = text_of(value, number)
             for each in unused:
                 if fields[each] in ("", None):
                     del fields[each]
-            if value not in repeated or cells != repeated[value]:
+            if cells not in repeated:
                 yield new(Row, (number, value, fields))  # Twice as fast as calling the class.
 
     whole = [] if options.text_column else [(names[index],) for index in whole_columns(names, body, text)]
+    # The parts of a joined text stay as columns, since nothing else shows where each ends.
+    others = names if len(texts) > 1 else [*names[:text], *names[text + 1 :]]
     # A column with no name and nothing in the sample may still hold something further down.
-    others = [*names[:text], *names[text + 1 :]] if limit == len(names) and not unused else None
-    return Table(name, made_whole(rows(), whole, name) if whole else rows(), others, label, width is not None)
+    is_uniform = limit == len(names) and not unused
+    found = made_whole(rows(), whole, name) if whole else rows()
+    return Table(name, found, others if is_uniform else None, label, width is not None, names)
 
 
 def _reach(cells: list[Any]) -> int:

@@ -15,6 +15,7 @@ from jaxparse.io.files.columns import (
     is_number_or_date,
     is_value,
     name_key,
+    word_count,
 )
 from jaxparse.io.files.labels import is_label, is_missing
 from jaxparse.io.files.options import FileOptions
@@ -27,6 +28,16 @@ MAX_HEADER_ROWS = 4
 # The last header row of a Qualtrics export, and the second of a SurveyMonkey one.
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']\s*:[^{}]*\}""")
 _ANSWER_KINDS = {"Response", "Open-Ended Response"}
+# Names that choose no column, but that no row of data is made of: a text's parts, versions and languages.
+_PLAIN_NAMES = (
+    re.compile(
+        r"((source|src|original|translation|translated|target|tgt|mt|reference|ref|candidate|hypothesis"
+        r"|title|subject|summary|description|question|answer|pros|cons|name|author|id|key"
+        r"|english|german|spanish|french|italian|portuguese|chinese|deutsch|espanol|francais|italiano"
+        r"|portugues|quelle|ubersetzung|traduccion|traduction|traduzione|traducao|原文|译文|中文|英文"
+        r"|en|de|es|fr|it|pt|zh)(text)?\d*){1,2}"
+    ),
+)
 
 
 def find_header(rows: Grid, options: FileOptions, name: str) -> range:
@@ -45,7 +56,8 @@ def find_header(rows: Grid, options: FileOptions, name: str) -> range:
     header = _header_from(rows, first)
     if options.header or (len(header) > 1 and not any(map(is_value, rows[first]))):
         return header
-    return range(first, first + 1) if width > 1 and _heads_data(rows, first, name) else range(0)
+    has_header = width > 1 and _heads_data(rows, first, bool(_asked_names(options)), name)
+    return range(first, first + 1) if has_header else range(0)
 
 
 def named_header(rows: Grid, options: FileOptions) -> int | None:
@@ -89,8 +101,14 @@ def merged(headers: Grid) -> list[str]:
     return [next(filter(str.strip, cells), "") for cells in zip_longest(*rows, fillvalue="")]
 
 
+def _asked_names(options: FileOptions) -> list[str]:
+    """The columns that flags give by name, and not by number."""
+    given = (options.text_column, *options.more_text_columns, options.label_column)
+    return [name for name in given if name and not name.isdecimal()]
+
+
 def _names_columns(row: Sequence[str], options: FileOptions) -> bool:
-    asked = [name for name in (options.text_column, options.label_column) if name and not name.isdecimal()]
+    asked = _asked_names(options)
     # "Class!" is a text, though "class" is a column's name.
     short = (cell for cell in row if 0 < len(cell) < 500)
     cells = [cell for cell in short if cell.strip() in asked or not cell.rstrip().endswith(("!", "."))]
@@ -138,8 +156,12 @@ def _has_answer_kinds(row: Sequence[str]) -> bool:
     return "Open-Ended Response" in row or (bool(_ANSWER_KINDS & set(row)) and not row[0].strip())
 
 
-def _heads_data(rows: Grid, first: int, name: str) -> bool:
-    """Whether row `first`, which has no known name, is a header. It is if it differs from the rows below."""
+def _heads_data(rows: Grid, first: int, is_expected: bool, name: str) -> bool:
+    """Whether row `first`, which has no known name, is a header. It is if it differs from the rows below.
+
+    Args:
+        is_expected: Whether a flag names a column, which settles any doubt.
+    """
     top, body = rows[first], rows[first + 1 :]
     if not body:
         return False
@@ -149,6 +171,10 @@ def _heads_data(rows: Grid, first: int, name: str) -> bool:
     if not over_values:
         if any(len(cell.split()) >= 6 and "?" not in cell for cell in top):
             return False
+        if all(_is_statement(cell) for cell in top if cell.strip()) and not is_expected:
+            return False
+        if all(is_named(cell, _PLAIN_NAMES) for cell in top if cell.strip()):
+            return True
     # A word above labels may be a misspelt label, if a sentence stands beside it.
     elif (
         len(over_values) > 1
@@ -156,10 +182,16 @@ def _heads_data(rows: Grid, first: int, name: str) -> bool:
         or all(len(cell.split()) < 4 or "?" in cell for cell in top)
     ):
         return True
+    if is_expected:
+        return True
     raise InputError(
         f"{name}: cannot tell whether row {first + 1} ({listed(top, 4)}) is a header; "
         "give --header or --no-header"
     )
+
+
+def _is_statement(cell: str) -> bool:
+    return word_count(cell) > 1 and cell.rstrip().endswith((".", "!", "。", "！"))
 
 
 def _filled(row: Sequence[str]) -> int:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from jaxparse.errors import InputError
-from jaxparse.io.files import columns
+from jaxparse.io.files import choosing
 from jaxparse.io.files.columns import LABEL_NAMES, TEXT_NAMES, Patterns, column, is_named, is_prose, name_key
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.paths import Path, dotted, leaf_paths, lifted, list_path, own_name, value_at, without
-from jaxparse.io.files.rows import Row, Table, as_text, sample
+from jaxparse.io.files.rows import Row, Table, as_text, one_text, sample
 from jaxparse.io.files.shortened import TWEET_PATHS, made_whole, whole_columns
 from jaxparse.text.messages import listed, quoted
 
@@ -35,7 +35,7 @@ def from_records(
     wanted = options.label_column
     if labelled and wanted is None:
         wanted = next((each for each in _ANNOTATIONS if list_path(_objects(head), each)), None)
-    for each in (options.text_column, wanted):
+    for each in (options.text_column, *options.more_text_columns, wanted):
         if each and (path := list_path(_objects(head), each)):
             head, records = sample(lifted(records, path, each))
     objects = _objects(head)
@@ -47,36 +47,48 @@ def from_records(
         label_column=_resolved(wanted, objects, names, "--label-column", name),
     )
     text, label = _text_column(paths, body, options.text_column, name) if objects else 0, None
+    texts = [text]
+    for each in options.more_text_columns if objects else ():
+        texts.append(_text_column(paths, body, _resolved(each, objects, names, "--text-column", name), name))
+    texts = list(dict.fromkeys(texts))
     if labelled and objects:
         header = _header(paths, LABEL_NAMES, options.label_column)
-        label = columns.label_column(names, [header], body, text, options, name)
+        label = choosing.label_column(names, [header], body, texts, options, name)
     path = paths[text]
+
+    def text_of(value: Any, index: int, number: int) -> str:
+        if isinstance(value, dict | list) and value:
+            raise InputError(
+                f"{name}, row {number}: {quoted(names[index])} is not a string; "
+                "name the key that holds the texts with --text-column"
+            )
+        return "" if isinstance(value, dict | list) else as_text(value)
 
     def rows() -> Iterator[Row]:
         for number, record in enumerate(records, 1):
             if isinstance(record, str):
                 yield Row(number, record, {})
                 continue
-            if len(path) == 1:
+            if len(texts) > 1:
+                value = one_text(text_of(value_at(record, paths[at]), at, number) for at in texts)
+            elif len(path) == 1:
                 value = record.pop(path[0], None)
             else:
                 value, record = value_at(record, path), without(record, path)
             if type(value) is not str:
-                if isinstance(value, dict | list) and value:
-                    raise InputError(
-                        f"{name}, row {number}: {quoted(names[text])} is not a string; "
-                        "name the key that holds the texts with --text-column"
-                    )
-                value = "" if isinstance(value, dict | list) else as_text(value)
+                value = text_of(value, text, number)
             if label is not None and len(paths[label]) > 1:
                 record[names[label]] = value_at(record, paths[label])
             yield Row(number, value, record)
 
     whole = [(*path[:-1], *rest) for rest in TWEET_PATHS]
     whole += [paths[index] for index in whole_columns(names, body, text)]
-    others = [*without(objects[0], path)] if is_uniform and objects and len(path) == 1 else None
+    others = None
+    if is_uniform and objects and len(path) == 1:
+        others = [*(objects[0] if len(texts) > 1 else without(objects[0], path))]
+    keys = list(dict.fromkeys(key for each in objects for key in each))
     found = rows() if options.text_column else made_whole(rows(), whole, name)
-    return Table(name, found, others, None if label is None else names[label])
+    return Table(name, found, others, None if label is None else names[label], names=keys)
 
 
 def cells_at(objects: Sequence[dict[str, Any]], paths: Sequence[Path]) -> list[list[str]]:
@@ -104,7 +116,7 @@ def _text_column(paths: Sequence[Path], body: list[list[str]], wanted: str | Non
     # Prose at the top of a record beats prose inside it, such as its author's profile.
     if is_unnamed and len(outer) < len(paths) and any(is_prose(column(body, index)) for index in outer):
         body = [[cell if len(paths[at]) == 1 else "" for at, cell in enumerate(row)] for row in body]
-    return columns.text_column([*map(dotted, paths)], [header], body, wanted, name)
+    return choosing.text_column([*map(dotted, paths)], [header], body, wanted, name)
 
 
 def _header(paths: Sequence[Path], patterns: Patterns, wanted: str | None) -> list[str]:

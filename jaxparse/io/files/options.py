@@ -13,7 +13,9 @@ class FileOptions:
     Attributes:
         text_column: A name, or a number from 1. So are `label_column` and `sheet`. Dots lead into
             nested records and lists, as in `data.text` or `turns.0.text`.
-        labels: Maps a label as written to `positive`, `negative`, `neutral`, or `skip` to set it aside.
+        labels: Maps a label as written to `positive`, `negative`, `neutral`, `mixed`, or `skip` to set
+            it aside.
+        more_text_columns: Those of each further `--text-column`. They follow `text_column` in one text.
     """
 
     text_column: str | None = None
@@ -24,6 +26,7 @@ class FileOptions:
     header: bool | None = None
     sheet: str | None = None
     labels: Mapping[str, str] | None = None
+    more_text_columns: tuple[str, ...] = ()
 
 
 DETECT = FileOptions()

@@ -1,7 +1,7 @@
 """What every reader of a user's file gives: a stream of rows that each have a text."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
@@ -27,6 +27,7 @@ class Table(NamedTuple):
         columns: The keys of each row's `fields`. None if they can differ from row to row.
         label_column: The key that holds the label, if labels were asked for.
         is_untyped: Whether every cell is text because the format has no types, as in CSV.
+        names: Every column in the file's order, that of the texts among them.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Table(NamedTuple):
     columns: list[str] | None
     label_column: str | None = None
     is_untyped: bool = False
+    names: Sequence[str] = ()
 
 
 class Uncalculated(str):
@@ -49,6 +51,11 @@ def sample(items: Iterator[_Item]) -> tuple[list[_Item], Iterator[_Item]]:
         if len(head) == SAMPLE_ROWS or size > SAMPLE_CHARACTERS:
             break
     return head, chain(head, items)
+
+
+def one_text(parts: Iterable[str]) -> str:
+    """Several cells as paragraphs, so that a title's last word negates nothing. A repeat is left out."""
+    return "\n\n".join(dict.fromkeys(filter(None, map(str.strip, parts))))
 
 
 def as_text(value: Any) -> str:

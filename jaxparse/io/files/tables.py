@@ -18,6 +18,7 @@ from jaxparse.io.files.headers import named_header
 from jaxparse.io.files.json_documents import open_document
 from jaxparse.io.files.json_values import read_objects
 from jaxparse.io.files.layout import FASTTEXT_LABEL, find_delimiter, find_format, is_json_document
+from jaxparse.io.files.line_ends import LineEnds
 from jaxparse.io.files.nested import from_records
 from jaxparse.io.files.options import DETECT, FileOptions
 from jaxparse.io.files.rows import Row, Table, as_text, sample
@@ -74,11 +75,12 @@ class _Reader:
                 f"{source.name} is a web page or XML under a workbook's name; "
                 "open it in a spreadsheet, and save it as .xlsx or CSV"
             )
-        texts = read_text(source, self.options.encoding)
+        ends = LineEnds()
+        texts = read_text(source, self.options.encoding, on_piece=ends.add)
         is_document, texts = is_json_document(texts, source.suffix, self.options)
         if is_document:
             return self.keep(open_document(texts, source.name, self.options, self.labelled))
-        return _from_lines(source, split_lines(texts, source.name), self.options, self.labelled)
+        return _from_lines(source, split_lines(texts, source.name), ends, self.options, self.labelled)
 
     def workbook(self, path: str, name: str) -> Table:
         from jaxparse.io.files.workbook import read_sheet
@@ -140,7 +142,9 @@ def _within_memory(name: str) -> Iterator[None]:
         raise InputError(f"there is not enough memory to read {name}; {advice}") from None
 
 
-def _from_lines(source: Source, lines: Iterator[str], options: FileOptions, labelled: bool) -> Table:
+def _from_lines(
+    source: Source, lines: Iterator[str], ends: LineEnds, options: FileOptions, labelled: bool
+) -> Table:
     name = source.name
     # Nothing is read ahead for plain text, so a line typed at a terminal is answered at once.
     head, lines = ([], lines) if options.input_format == "text" else sample(lines)
@@ -152,12 +156,16 @@ def _from_lines(source: Source, lines: Iterator[str], options: FileOptions, labe
     if form == "text":
         rows = (Row(number, line[:-1], {}) for number, line in enumerate(lines, 1))
         return Table(name, islice(rows, 1, None) if options.header else rows, [])
+    skipped = 0
     if head and (declared := _EXCEL_DELIMITER.fullmatch(head[0])):
         options = replace(options, delimiter=options.delimiter or declared[1])
         check_delimiter(options.delimiter or "")
-        head, lines = head[1:], islice(lines, 1, None)
+        head, lines, skipped = head[1:], islice(lines, 1, None), 1
     delimiter, width = find_delimiter(head, form, options, labelled)
-    return from_grid(name, split_rows(lines, head, delimiter, width, name), options, labelled, width)
+    grid = split_rows(
+        lines, head, delimiter, width, name, lambda cells, at: ends.restored(cells, at + skipped)
+    )
+    return from_grid(name, grid, options, labelled, width)
 
 
 def _fasttext_rows(lines: Iterator[str], name: str) -> Iterator[Row]:

@@ -49,11 +49,15 @@ def write_batches(
 
 
 class _Sheet(Worksheet):
-    """Writes strings exactly, and faster.
+    """Writes strings and numbers exactly, and faster.
 
     XlsxWriter's own escaping misses escapes that share an underscore, as in `_x0041_x0042_`. It also
-    searches each string with five regular expressions.
+    searches each string with five regular expressions, and gives a number 16 digits where it may need 17.
     """
+
+    def _xml_number_element(self, number: float, attributes: Sequence[tuple[str, Any]] = ()) -> None:
+        written = "".join(f' {key}="{value}"' for key, value in attributes)
+        self.fh.write(f"<c{written}><v>{str(number).removesuffix('.0')}</v></c>")
 
     def _write_cell(self, row: int, col: int, cell: Any) -> None:
         if (text := getattr(cell, "string", None)) is None:

@@ -39,6 +39,25 @@ TABLES = {
 }
 
 
+_ANOTHER = "; --text-column names another"
+GUESSES = {
+    "Qualtrics": ["rows 1 to 3 are read as the header", f"reading texts from column 'Q2'{_ANOTHER}"],
+    "Qualtrics without ids": [
+        "rows 1 to 2 are read as the header",
+        f"reading texts from column 'Q2'{_ANOTHER}",
+    ],
+    "SurveyMonkey": [
+        "rows 1 to 2 are read as the header",
+        f"reading texts from column 'What did you think?'{_ANOTHER}",
+    ],
+    "questions": ["rows 1 to 2 are read as the header"],
+    "groups": ["row 2 is read as the header, and what is above it is passed over"],
+    "form": [f"reading texts from column 'Tell us about your visit'{_ANOTHER}"],
+    "two columns": [f"reading texts from column 'Tell us about your visit'{_ANOTHER}"],
+    "tweets": [f"reading texts from column 'column_6'{_ANOTHER}"],
+}
+
+
 def as_csv(table):
     out = io.StringIO()
     csv.writer(out).writerows(table)
@@ -48,7 +67,7 @@ def as_csv(table):
 @pytest.mark.parametrize("export", TABLES)
 def test_only_the_responses_are_read(texts, caplog, export):
     assert texts("a.csv", as_csv(TABLES[export])) == ANSWERS
-    assert "header" in caplog.text or "reading texts from" in caplog.text or export == "groups"
+    assert [message.partition("a.csv: ")[2] for message in caplog.messages] == GUESSES[export]
 
 
 def test_qualtrics_in_a_workbook_or_a_pipe(texts):

@@ -33,7 +33,7 @@ SAVED = {
     "utf16.csv": CSV.encode("utf-16"),
     "unmarked-utf16.csv": CSV.encode("utf-16-be"),
     "windows.csv": CSV.encode("cp1252"),
-    "crlf.csv": CSV.replace("\n", "\r\n"),
+    "crlf.csv": CSV.replace("\n", "\r\n").replace("fine;\r", "fine;"),
     "cr.csv": CSV.replace("\n", "\r"),
     "unended.csv": CSV.rstrip(),
     "semicolons.csv": delimited(";"),

@@ -43,6 +43,13 @@ def test_text_is_exact_and_never_a_formula_or_a_link():
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
+def test_a_number_keeps_every_digit():
+    cells = ["0.30000000000000004", "123456.78901234567", "-0.1", "0.00001", "2.5"]
+    rows = rows_of(written([(verdict("good"), {"x": cell}) for cell in cells], is_untyped=True))
+    assert [row["x"] for row in rows] == list(map(float, cells))
+    assert rows[0]["p_positive"] == verdict("good").p_positive
+
+
 def test_numbers_and_dates_keep_their_types_unless_a_sheet_would_change_them():
     first = {
         "n": "4",
