@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxparse.engines.derivations import Derivations
 from jaxparse.engines.engine import Engine, Scored, find_columns
-from jaxparse.trees.columns import Drivers
+from jaxparse.trees.columns import Drivers, columns_of
+from jaxparse.trees.json import to_json
+from jaxparse.trees.nodes import UNREAD, Node, Verdict
 from jaxparse.trees.strings import Strings
 
 if TYPE_CHECKING:
@@ -20,17 +21,17 @@ class MixedEngine:
     """An `Engine` over models of three classes that share their neutral band.
 
     Args:
-        engines: One for each value that `detect` can give.
-        detect: From texts to their languages.
+        engine_of: From a language's code to its engine. It is asked only for languages that some text is in.
+        detect: From texts to their languages. A text that gets None is not read.
     """
 
     def __init__(
         self,
-        engines: Mapping[str | None, Engine],
+        engine_of: Callable[[str], Engine],
         detect: Callable[[Sequence[str]], Sequence[str | None]],
         band: float | None,
     ) -> None:
-        self._engines, self._detect, self._band = engines, detect, band
+        self._engine_of, self._detect, self._band = engine_of, detect, band
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         return self.verdicts(texts)[0]
@@ -41,9 +42,6 @@ class MixedEngine:
         parts, order = self._divided(texts)
         logits, subjectivity = zip(*(engine.verdicts(own) for engine, own, _ in parts), strict=True)
         return _merged(logits, order), _merged(subjectivity, order)
-
-    def derivations(self, texts: Sequence[str]) -> Derivations:
-        raise NotImplementedError("a table of derivations numbers the rules of one grammar")
 
     def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
         parts, order = self._divided(texts)
@@ -63,11 +61,50 @@ class MixedEngine:
         self, texts: Sequence[str]
     ) -> tuple[list[tuple[Engine, list[str], list[int]]], Int[np.ndarray, " texts"]]:
         """Each language's engine, texts and their places, and the order that puts the results back."""
-        places: dict[str | None, list[int]] = {} if texts else {None: []}
-        for place, code in enumerate(self._detect(texts)):
-            places.setdefault(code, []).append(place)
-        parts = [(self._engines[code], [texts[at] for at in own], own) for code, own in places.items()]
+        places = places_by_language(self._detect(texts)) or {None: []}
+        parts = [
+            (self._engine_of(code) if code else UnreadEngine(), [texts[at] for at in own], own)
+            for code, own in places.items()
+        ]
         return parts, np.argsort([place for own in places.values() for place in own])
+
+
+class UnreadEngine:
+    """An `Engine` that reads nothing. Each text is neutral, and its tree and reason say why."""
+
+    def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
+        return np.zeros(len(texts))
+
+    def verdicts(
+        self, texts: Sequence[str]
+    ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"]]:
+        return self.logits(texts), np.zeros(len(texts))
+
+    def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
+        return [[Scored(0.0, unread(text).tree)] for text in texts]
+
+    def columns(self, texts: Sequence[str], names: Collection[str]) -> dict[str, Any]:
+        return columns_of(list(map(unread, texts)), names)
+
+    def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
+        for text, opening in zip(texts, openings, strict=True):
+            record = unread(text).to_dict()
+            del record["text"]
+            yield f"{opening}, {to_json(record)[1:]}\n".encode()
+
+
+def unread(text: str) -> Verdict:
+    """The verdict on a text in a language that is not read. Its tree is one leaf."""
+    leaf = Node(0, len(text), "unknown", 0.0, UNREAD, subjectivity=0.0)
+    return Verdict(text, "neutral", (leaf,), (0.0,))
+
+
+def places_by_language(codes: Sequence[str | None]) -> dict[str | None, list[int]]:
+    """Where each code stands in `codes`."""
+    places: dict[str | None, list[int]] = {}
+    for place, code in enumerate(codes):
+        places.setdefault(code, []).append(place)
+    return places
 
 
 def _merged(parts: Sequence[Any], order: Int[np.ndarray, " rows"]) -> Any:

@@ -9,11 +9,15 @@ import pytest
 from places import ROOT
 
 import jaxparse
+from jaxparse.api.mixed import ByLanguage, MixedParser
 from jaxparse.languages import FOLDER, written
 from jaxparse.languages.operators import read_families, tokens_of
 from jaxparse.learn.labels.public import composed_targets
 from jaxparse.store.bundled import bundled_languages, bundled_path
+from jaxparse.store.opening import load_model
+from jaxparse.text.detection import LanguageDetector
 from jaxparse.text.examples import text_key
+from jaxparse.trees.nodes import UNREAD
 
 # A praise, a complaint and a fact in each language.
 TEXTS = {
@@ -100,8 +104,48 @@ def test_a_mixed_batch_gives_what_each_language_gives_alone(mixed):
 def test_a_text_in_no_known_language_is_neutral_and_marked(mixed):
     records = [parse.to_dict() for parse in mixed.parse(OTHERS)]
     assert [(x["language"], x["label"], x["p_positive"]) for x in records] == [(None, "neutral", 0.5)] * 3
+    lines = list(map(json.loads, b"".join(mixed.json_lines(OTHERS)).splitlines()))
+    assert lines == records and [x["tree"]["rule"] for x in records] == [UNREAD] * 3
+    assert mixed.table(OTHERS)["reason"].to_pylist() == [x["reason"] for x in records]
+    assert "not read" in repr(mixed.parse(OTHERS[0], top_k=2)) and mixed.parse([]) == []
     assert mixed.predict(["", "😍"]).tolist() == ["neutral", "positive"]
     assert mixed.table([]).num_rows == len(mixed.predict([])) == 0
+
+
+def test_only_the_language_that_is_needed_is_opened_and_edited():
+    opened, edited = [], []
+
+    def open_model(code):
+        opened.append(code)
+        return load_model(bundled_path(code))
+
+    def note(grammar):
+        edited.append(grammar.vocabulary.language.code)
+        return grammar
+
+    parser = MixedParser(ByLanguage(TEXTS, open_model), "native").edited(note)
+    assert [parse.language for parse in parser.parse([TEXTS["de"][0], OTHERS[0]])] == ["de", None]
+    assert len(b"".join(parser.json_lines(TEXTS["de"])).splitlines()) == 3
+    assert (opened, edited) == (["en", "de"], ["de"])
+
+
+def test_each_text_is_detected_once(mixed, command, file, monkeypatch):
+    scored, scores = [], LanguageDetector._scores
+    monkeypatch.setattr(LanguageDetector, "_scores", lambda self, x: scored.extend(x) or scores(self, x))
+    assert all(parse.tree for parse in mixed.parse(TEXTS["fr"]))
+    mixed.table(TEXTS["es"])
+    assert scored == [*TEXTS["fr"], *TEXTS["es"]]
+    for form in ("csv", "jsonl", "html"):
+        scored.clear()
+        assert command("parse", "--input", file(["de"]), "--language=auto", "--format", form)[0] == 0
+        assert scored == list(TEXTS["de"])
+
+
+def test_a_file_that_is_partly_in_other_languages_gets_a_warning(command, tmp_path):
+    (path := tmp_path / "texts.txt").write_text("\n".join([*TEXTS["en"] * 3, *OTHERS[:2]]), "utf-8")
+    assert "2 of the first 11 texts" in command("parse", "--input", path)[2]
+    path.write_text("\n".join([*TEXTS["en"], "Unsnappable flanges, overtorqued grommets"]), "utf-8")
+    assert "language" not in command("parse", "--input", path)[2]
 
 
 def test_overrides_and_the_band_reach_every_language():
