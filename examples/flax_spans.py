@@ -49,7 +49,7 @@ def step(model, optimiser):
     return value
 
 
-model = Spans(len(parser.model.grammar.vocabulary), nnx.Rngs(0))
+model = Spans(len(parser.vocabulary), nnx.Rngs(0))
 optimiser = nnx.Optimizer(model, optax.adam(0.05), wrt=nnx.Param)
 for number in range(41):
     value = step(model, optimiser)

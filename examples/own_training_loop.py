@@ -28,17 +28,15 @@ grammar, texts = parser.tensors, list(EXAMPLES)
 labels = np.array([CLASSES.index(label) for label in EXAMPLES.values()])
 
 # Each device takes some of the sentences. Rows of padding, which belong to no text, make the shares equal.
-tokens, owners = parser.encode(texts)
-padding = -len(tokens) % jax.device_count()
-tokens = np.pad(tokens, ((0, padding), (0, 0)), constant_values=-1)
-owners = np.pad(owners, (0, padding), constant_values=len(texts))
+tokens, owners = parser.encode(texts, rows=8 * jax.device_count())
+width = parser.width_for(tokens)
 mesh = Mesh(np.array(jax.devices()), ("batch",))
 batch = jax.device_put((tokens, owners), NamedSharding(mesh, PartitionSpec("batch")))
 optimiser = optax.adagrad(0.5)
 
 
 def loss(weights, batch):
-    found = classify(grammar._replace(weights=weights), *batch, len(texts), width=3)
+    found = classify(grammar._replace(weights=weights), *batch, len(texts), width=width)
     return optax.softmax_cross_entropy_with_integer_labels(found.class_logits, labels).mean()
 
 

@@ -37,7 +37,7 @@ def plain_sentences_of(texts, vocabulary):
 
 
 try:
-    from jaxparse.engines.jax.stablehlo import sentences_of
+    from jaxparse import sentences_of
 except ImportError:
     print("jaxparse is not installed, so the texts are read as plain prose", file=sys.stderr)
     sentences_of = plain_sentences_of

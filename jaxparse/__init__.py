@@ -9,10 +9,12 @@ from jaxparse.moved import MovedModules
 from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
+    from jaxparse.api.datasets import load_dataset
     from jaxparse.api.estimator import SentimentClassifier
     from jaxparse.api.loading import load, load_opinions, load_syntax
     from jaxparse.api.training import train
     from jaxparse.apps.topics.model import Topics
+    from jaxparse.engines.jax.stablehlo import sentences_of
     from jaxparse.parser import Parser
     from jaxparse.trees.parse import Parse
 
@@ -25,8 +27,10 @@ __all__ = [
     "SentimentClassifier",
     "Topics",
     "load",
+    "load_dataset",
     "load_opinions",
     "load_syntax",
+    "sentences_of",
     "train",
 ]
 
@@ -37,8 +41,10 @@ _MODULES = {
     "SentimentClassifier": "api.estimator",
     "Topics": "apps.topics.model",
     "load": "api.loading",
+    "load_dataset": "api.datasets",
     "load_opinions": "api.loading",
     "load_syntax": "api.loading",
+    "sentences_of": "engines.jax.stablehlo",
     "train": "api.training",
 }
 

@@ -22,7 +22,7 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import MODEL_FILE
 from jaxparse.store.remote import local_copy
 from jaxparse.text.inputs import as_texts, is_one_text
-from jaxparse.text.pieces import Encoder
+from jaxparse.text.pieces import PADDING, Encoder
 from jaxparse.trees.arrays import LABELS
 from jaxparse.trees.json import record_openings
 from jaxparse.trees.parse import Parse
@@ -102,20 +102,116 @@ class Parser:
         model = replace(self.model, grammar=with_weights(self.model.grammar, weights), about=about)
         return type(self)(model, self._wanted, self._threads)
 
+    @classmethod
+    def from_rules(
+        cls, words: Mapping[str, float], rules: Mapping[str, str] | None = None, *, language: str = "en"
+    ) -> Parser:
+        """A parser of two classes that knows only what it is given. A text with none of `words` is neutral.
+
+        >>> Parser.from_rules({"good": 0.9, "bad": 0.1}, {"not X": "negation"}).parse("not good").label
+        'negative'
+
+        Args:
+            words: Words and phrases, each with its probability of being positive.
+            rules: As for `with_rules`.
+            language: Whose tokens, marks and conjunctions the texts have.
+        """
+        from jaxparse.languages.own_rules import grammar_of
+
+        if not isinstance(words, Mapping):
+            raise InputError('words must map phrases to probabilities, as {"good": 0.9} does')
+        return cls(grammar_of(words, language)).with_rules(rules or {})
+
+    def with_rules(self, rules: Mapping[str, str]) -> Parser:
+        """A new parser with more rules, each with the numbers and the scope that are usual for its kind.
+
+        Args:
+            rules: Each form with its kind, such as `{"nominally X": "negation", "X albeit X": "contrast"}`.
+                `X` is a slot, and `(a/b)` is a choice. A form that the grammar has already is replaced.
+
+        Raises:
+            InputError: A rule could never fire.
+        """
+        from jaxparse.languages import own_rules
+
+        def change(grammar: Grammar) -> Grammar:
+            families = own_rules.families_of(rules, grammar.vocabulary.language)
+            changed = own_rules.with_families(grammar, list(families.values()))
+            trial = own_rules.with_fillers(changed)
+            engine = engine_for(Model(trial))
+            for form, family in families.items():
+                used = engine.derivations(own_rules.trial_texts(form)).rule
+                if not any(trial.rules[number].pattern in family.patterns for number in used[used >= 0]):
+                    raise InputError(
+                        f"the rule {form!r} can never fire: its words do not stand in one sentence as it is "
+                        "read, or an override or another rule always takes them"
+                    )
+            return changed
+
+        return self.edited(change)
+
     def edited(self, change: Callable[[Grammar], Grammar], threads: int | None = None) -> Parser:
         """A new parser whose grammar is `change(grammar)`. `threads` defaults to this parser's."""
         model = replace(self.model, grammar=change(self.model.grammar))
         return type(self)(model, self._wanted, threads or self._threads)
 
+    @property
+    def vocabulary(self) -> tuple[str, ...]:
+        """The word that each number of `encode` stands for. Number 0 is any unknown word."""
+        return tuple(self.model.grammar.vocabulary.entries)
+
     def encode(
-        self, texts: Iterable[str]
-    ) -> tuple[Int[np.ndarray, "sentences length"], Int[np.ndarray, " sentences"]]:
+        self, texts: Iterable[str], length: int | None = None, rows: int | None = None
+    ) -> tuple[Int[np.ndarray, "rows length"], Int[np.ndarray, " rows"]]:
         """The token batch for `jaxparse.chart`, one sentence a row, and the number of each row's text.
 
-        A blank text has no row. `jaxparse.chart.classify` takes both, and gives each text's verdict.
+        A blank text has no row. `jaxparse.chart.classify` takes both, and gives each text's verdict. With
+        `length` and `rows` every batch has one shape, so a jitted function is compiled once.
+
+        Args:
+            length: The tokens of a row, padded with -1. By default, those of the longest sentence. No
+                sentence has more than 64, since a longer one is cut between its clauses.
+            rows: By default, one for each sentence. A row of padding has the text number `len(texts)`.
+
+        Raises:
+            InputError: The texts do not fit. Nothing is ever left out.
         """
-        pieces = self._encoder.encode(as_texts(texts))
-        return pieces.padded(np.arange(len(pieces)), int(pieces.lengths.max(initial=1))), pieces.owners
+        for name, size in (("length", length), ("rows", rows)):
+            if size is not None and not (isinstance(size, int | np.integer) and size >= 1):
+                raise InputError(f"{name} must be a whole number from 1 up, not {size!r}")
+        listed = as_texts(texts)
+        pieces = self._encoder.encode(listed)
+        longest = int(pieces.lengths.max(initial=1))
+        if length and longest > length:
+            text = pieces.owners[pieces.lengths.argmax()]
+            raise InputError(f"text {text} has a sentence of {longest} tokens, and length is {length}")
+        if rows and len(pieces) > rows:
+            raise InputError(
+                f"the texts have {len(pieces)} sentences, and rows is {rows}; "
+                f"the first {pieces.owners[rows]} texts would fit"
+            )
+        padding = (0, rows - len(pieces) if rows else 0)
+        tokens = pieces.padded(np.arange(len(pieces)), length or longest)
+        return (
+            np.pad(tokens, (padding, (0, 0)), constant_values=PADDING),
+            np.pad(pieces.owners, padding, constant_values=len(listed)),
+        )
+
+    def width_for(self, tokens: Int[np.ndarray, "rows length"]) -> int:
+        """The least `width` for `jaxparse.chart` that leaves out no place where a rule may apply.
+
+        Any greater width gives the same results, more slowly. Like the parser itself, it stops at the model's
+        `decoding.max_sites`, which is 15 by default.
+
+        Args:
+            tokens: As from `encode`.
+        """
+        from jaxparse.engines.jax.least_width import least_width
+
+        grammar, tokens = self.model.grammar, np.asarray(tokens)
+        if tokens.ndim != 2 or tokens.dtype.kind != "i" or (tokens >= len(grammar.vocabulary)).any():
+            raise InputError("tokens must be the first of the two arrays that this parser's encode gives")
+        return least_width(grammar, self.tensors.structure, tokens)
 
     def predict_proba(self, texts: str | Iterable[str]) -> Float[np.ndarray, " texts"]:
         """The probability that each text is positive. No trees are built."""

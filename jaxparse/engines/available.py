@@ -1,14 +1,18 @@
 """Which engine `auto` stands for in this installation. Finding out imports neither JAX nor NumPy."""
 
-import os
 from importlib import import_module
-from importlib.util import find_spec
 
 ENGINES = ("auto", "native", "jax")
 
 
 def default_engine() -> str:
-    return "native" if native_is_built() and not _has_accelerator() else "jax"
+    """The faster engine for a grammar, whatever devices there are.
+
+    The JAX engine needs about as much of the host, to cut texts into batches and read the results, as the
+    native engine needs for the whole job. So no accelerator could make up for its compiling, and a process
+    that only parses never claims one.
+    """
+    return "native" if native_is_built() else "jax"
 
 
 def native_is_built() -> bool:
@@ -17,8 +21,3 @@ def native_is_built() -> bool:
     except ImportError:
         return False
     return True
-
-
-def _has_accelerator() -> bool:
-    """Whether JAX has a GPU or TPU plugin that it has not been told to ignore."""
-    return os.environ.get("JAX_PLATFORMS") != "cpu" and any(map(find_spec, ("jax_plugins", "libtpu")))

@@ -62,7 +62,7 @@ def evaluate_config(
     """Score `model` on the config's test text, or without one a model trained on each split.
 
     Args:
-        comparisons: Also run the ablations and baselines.
+        comparisons: Also run the ablations and baselines. With `model`, only those that train no grammar.
         on_dev: Score the development text, for choosing settings.
         out: Keep each split's training here, so that an interrupted evaluation goes on where it stopped.
     """
@@ -88,7 +88,9 @@ def evaluate_config(
         folds.append(accuracy(found["", "parser"], test.targets, tie).value)
         logger.info("split %d of %d: accuracy %.1f%%", number, len(splits), 100 * folds[-1])
         if comparisons:
-            found |= _comparisons(trained, config, data_dir, split, test.texts)
+            found |= _comparisons(trained, config, split, test.texts)
+        if comparisons and model is None and config.kind == trained.about.get("kind") == "grammar":
+            found["ablations", "no_combination"] = _without_rules(config, data_dir, split, test.texts)
         for key, p_positive in found.items():
             predictions[key].append(p_positive)
 
@@ -143,7 +145,7 @@ def _class_measures(parser: Parser, examples: Examples) -> dict[str, Any]:
 
 
 def _comparisons(
-    model: Model, config: SentimentConfig, data_dir: Path | None, split: Split, texts: list[str]
+    model: Model, config: SentimentConfig, split: Split, texts: list[str]
 ) -> dict[tuple[str, str], np.ndarray]:
     found = {
         ("baselines", "naive_bayes"): naive_bayes(split.train, texts),
@@ -151,13 +153,15 @@ def _comparisons(
     }
     if not model.network:
         found["ablations", "longest_match"] = Parser(longest_match(model.grammar)).predict_proba(texts)
-    if config.kind == model.about.get("kind") == "grammar":
-        # Trained afresh: a dictionary that was learned beside rules would be unfairly weak without them.
-        recipe = replace(config, rules=replace(config.rules, method="none"))
-        found["ablations", "no_combination"] = Parser(
-            fit(material_of(recipe, data_dir, split), recipe)
-        ).predict_proba(texts)
     return found
+
+
+def _without_rules(
+    config: SentimentConfig, data_dir: Path | None, split: Split, texts: list[str]
+) -> np.ndarray:
+    # Trained afresh: a dictionary that was learned beside rules would be unfairly weak without them.
+    recipe = replace(config, rules=replace(config.rules, method="none"))
+    return Parser(fit(material_of(recipe, data_dir, split), recipe)).predict_proba(texts)
 
 
 def _tree_measures(parser: Parser, data_dir: Path | None, on_dev: bool) -> dict[str, Any]:
