@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 LABELS = "NP"
 # The labels of a pattern's first and last slot. `E` is a filler that is not polar.
@@ -21,6 +21,23 @@ class Pattern(NamedTuple):
     def spell(self, fillers: list[str]) -> str:
         second = [*self.middle, fillers[1]] if self.middle else []
         return " ".join([*self.prefix, fillers[0], *second, *self.suffix])
+
+
+class RuleNumbers(NamedTuple):
+    """The seven numbers of a rule, or an array for each. With one slot, the first slot's weights are 0.
+
+    logit        = constant + first * |first slot's logit| + last * |last slot's logit|
+    subjectivity = subjectivity_constant + own_logit * |logit|
+                   + first_subjectivity * first slot's + last_subjectivity * last slot's
+    """
+
+    constant: Any = 0.0
+    first: Any = 0.0
+    last: Any = 0.0
+    subjectivity_constant: Any = 0.0
+    own_logit: Any = 0.0
+    first_subjectivity: Any = 0.0
+    last_subjectivity: Any = 0.0
 
 
 @dataclass(frozen=True)
@@ -55,10 +72,15 @@ class Rule:
         return f"{self.label} -> {self.pattern.spell(list(self.slots))}"
 
     @property
-    def numbers(self) -> tuple[float, ...]:
-        """`coefficients` and then `subjectivity`, as seven numbers. An absent first slot has the weight 0."""
-        own, second = self.coefficients, self.subjectivity or (0.0, 0.0, 0.0)
-        return (own[0], *(0.0, *own[1:])[-2:], *second[:2], *(0.0, *second[2:])[-2:])
+    def numbers(self) -> RuleNumbers:
+        """`coefficients` and then `subjectivity`, by name."""
+        constant, *of_logits = self.coefficients
+        subjectivity_constant, own_logit, *of_subjectivities = self.subjectivity or (0.0, 0.0, 0.0)
+        first, last = (0.0, *of_logits)[-2:]
+        first_subjectivity, last_subjectivity = (0.0, *of_subjectivities)[-2:]
+        return RuleNumbers(
+            constant, first, last, subjectivity_constant, own_logit, first_subjectivity, last_subjectivity
+        )
 
     def with_numbers(self, numbers: Sequence[float]) -> "Rule":
         """The inverse of `numbers`. The first three alone make a rule of two classes."""

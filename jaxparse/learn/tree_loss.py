@@ -18,11 +18,12 @@ from jaxtyping import Array, Bool, Float, Int
 from jaxparse.chart import verdicts
 from jaxparse.chart.phrases import ahead, corrections
 from jaxparse.chart.polarity import fillers_of
-from jaxparse.grammar.rules import FILLERS
+from jaxparse.grammar.rules import FILLERS, RuleNumbers
 from jaxparse.grammar.sentences import levelled
 from jaxparse.grammar.vectors import BARRED, LONGEST, WIDTH
 from jaxparse.learn.objective import verdict_losses
-from jaxparse.learn.starts.given.trees import TreeBatch
+from jaxparse.learn.position_loss import Drivers, PositionWeights, position_losses
+from jaxparse.learn.starts.given.trees import Places, TreeBatch
 from jaxparse.learn.step import Parameters
 
 # The columns of a node's own row. Any after these are its word vectors.
@@ -31,6 +32,8 @@ NUMBERS = 3
 _DEPTH = 6
 # The penalty for a use is log(1 + size / _KNEE): steep near 0, and nearly flat for a strong word.
 _KNEE = 0.5
+# A rule's logit is shared among its slot's leaves, which multiplies theirs by at most this.
+_LARGEST_GAIN = 2.0
 
 
 class Shared(NamedTuple):
@@ -101,6 +104,7 @@ class Penalties(NamedTuple):
         own, shared: L2 penalties over the whole training set, for each column and for each shared array.
         dead_zone: The size that a change must exceed, where subjectivity counts for half.
         phrase_threshold, phrase_cost: The same, and the cost of a use, for a correction from word vectors.
+        position: The weights of the loss on position, for texts whose evidence is marked.
     """
 
     own: Float[Any, " columns"]
@@ -108,6 +112,7 @@ class Penalties(NamedTuple):
     dead_zone: Any = 0.0
     phrase_threshold: Any = 0.0
     phrase_cost: Any = 0.0
+    position: PositionWeights = PositionWeights()
 
 
 class Constants(NamedTuple):
@@ -135,6 +140,30 @@ class Values(NamedTuple):
     changes: Float[Any, "rows 3"]
     vectors: Float[Any, "rows 3 width"] | None
     penalties: Float[Any, " rows"]
+
+
+class Leaves(NamedTuple):
+    """The leaves of a batch, token by token.
+
+    Attributes:
+        values: Each token's part of its leaf's logit and subjectivity.
+        is_first: Whether a leaf begins with the token.
+        denials: Those of the batch's rows.
+        penalty: For all the leaves that count.
+    """
+
+    values: Float[Array, "tokens 2"]
+    is_first: Bool[Array, " tokens"]
+    denials: Float[Array, " rows"]
+    penalty: Float[Array, ""]
+
+
+class Applied(NamedTuple):
+    """The logit and the subjectivity of each application's slots, and of its result."""
+
+    first: Float[Array, "2 applications"]
+    last: Float[Array, "2 applications"]
+    result: Float[Array, "2 applications"]
 
 
 def node_values(parameters: Parameters, nodes: Nodes, dead_zone: Array, leak: Array | float) -> Values:
@@ -172,73 +201,153 @@ def phrase_scales(mix: Float[Any, "4 2"]) -> Float[Any, " 2"]:
 
 def tree_verdicts(
     rows: Parameters, constants: Constants, batch: TreeBatch
-) -> tuple[Float[Array, " pieces"], Float[Array, " pieces"], Float[Array, ""]]:
-    """Each text's logit and subjectivity, and the penalty for the leaves that count.
+) -> tuple[Float[Array, " pieces"], Float[Array, " pieces"]]:
+    """Each text's logit and subjectivity.
 
     A rule's variant, and which short phrases are leaves, follow the current numbers. The rest of each tree
     stays as it was parsed.
     """
-    tokens, applied, limits, shared = batch.tokens, batch.applications, constants.penalties, rows.shared
-    leak = 0.0 if batch.leak is None else batch.leak
-    nodes = jax.tree.map(lambda x: x[batch.nodes], constants.nodes)
-    kept, changes, vectors, penalties = node_values(rows, nodes, limits.dead_zone, leak)
-    whole = kept + changes
-    leaves = jnp.where(tokens.is_free[:, None], whole[tokens.word], constants.inherits * changes[tokens.word])
-    leaves = (leaves + whole[tokens.phrase])[:, :2]
-
-    joins = tokens.is_free & ahead(tokens.is_free, 1) & (tokens.sum == ahead(tokens.sum, 1))
-    if vectors is None:
-        phrases = (
-            (tokens.fixed * phrase_scales(shared.mix)[None, None]).at[:, 0].add(changes[tokens.pair, :2])
-        )
-        threshold, cost = jnp.float32(0), jnp.float32(0)
-    else:
-        joins &= (known := nodes.roles[tokens.word].any(axis=1)) & ahead(known, 1)
-        phrases = corrections(vectors[tokens.word], shared.output)
-        threshold, cost = limits.phrase_threshold, limits.phrase_cost
-    possible, sizes = jnp.stack([joins, joins & ahead(joins, 1)], axis=1), abs(phrases).sum(axis=-1)
-    chosen, unused = _best_phrases(jnp.where(possible & (sizes > threshold), sizes, 0.0))
-    shares = jnp.where(chosen, 1.0, leak * (possible & unused))
-    leaves += _gated(phrases, chosen[..., None], shares[..., None]).sum(axis=1)
-    penalty = batch.counts @ penalties + cost * (shares * jnp.log1p(sizes / _KNEE)).sum()
-
-    pieces, rules = len(batch.owners), constants.rules
-    table = rules.numbers + rule_changes(shared, rules)
-    of_leaves = jax.ops.segment_sum(leaves, tokens.sum, pieces + 2 * len(applied.sum) + 1)
-    first_use, denials = len(FILLERS) * applied.pattern, whole[applied.denied, 2]
-
-    def apply_rules(sums: Float[Array, "sums 2"], _: None) -> tuple[Float[Array, "sums 2"], None]:
-        first, last = sums[pieces:-1].reshape(-1, 2, 2).transpose(1, 2, 0)
-        use = first_use + fillers_of(first[0], last[0], rules.one_slot[first_use], constants.slot_threshold)
-        numbers = table[use].T
-        logit = numbers[0] + numbers[1] * abs(first[0]) + numbers[2] * abs(last[0]) + denials
-        subjectivity = numbers[3] + numbers[4] * abs(logit) + numbers[5] * first[1] + numbers[6] * last[1]
-        # Where no rule takes these fillers, the parser would glue them.
-        results = jnp.where(rules.exists[use][None], jnp.stack([logit, subjectivity]), first + last)
-        return of_leaves.at[applied.sum].add(results.T), None
-
-    logits, subjectivity = jax.lax.scan(apply_rules, of_leaves, length=_DEPTH)[0][:pieces].T
-    weights = None if constants.sentences is None else constants.sentences + shared.sentences
-    logits = logits if weights is None else levelled(logits)
-    return (
-        verdicts.text_logits(weights, logits, batch.owners, constants.slot_threshold),
-        verdicts.text_subjectivities(subjectivity, batch.owners),
-        penalty,
-    )
+    roots, _ = _compose(rows.shared, constants, batch, _leaves(rows, constants, batch))
+    return _verdicts(rows.shared, constants, batch, roots)
 
 
 def tree_loss(rows: Parameters, constants: Constants, batch: TreeBatch) -> Float[Array, ""]:
     """The batch's part of the whole objective."""
     assert batch.targets is not None and batch.weights is not None
-    logits, subjectivity, penalty = tree_verdicts(rows, constants, batch)
-    losses = verdict_losses(constants.logit_share * logits, subjectivity, batch.targets)
-    # A row's L2 penalty is spread over its uses, so a step touches only the rows in its batch.
-    l2, total = constants.penalties, constants.nodes.total
-    own = (batch.counts / jnp.maximum(total[batch.nodes], batch.counts).clip(1)) @ rows.own**2 @ l2.own
-    shared = sum(
-        (jnp.broadcast_to(a, x.shape) * x**2).sum() for a, x in zip(l2.shared, rows.shared, strict=True)
+    leaves = _leaves(rows, constants, batch)
+    roots, applied = _compose(rows.shared, constants, batch, leaves)
+    logits, subjectivity = _verdicts(rows.shared, constants, batch, roots)
+    loss = (batch.weights * verdict_losses(constants.logit_share * logits, subjectivity, batch.targets)).sum()
+    if batch.places is not None:
+        drivers = _drivers(constants, batch, batch.places, leaves, applied)
+        losses = position_losses(drivers, batch.targets, constants.penalties.position)
+        loss += (batch.places.weights * losses).sum()
+    return loss + leaves.penalty + _l2_penalty(rows, constants, batch)
+
+
+def _l2_penalty(rows: Parameters, constants: Constants, batch: TreeBatch) -> Float[Array, ""]:
+    """A row's penalty is spread over its uses, so a step touches only the rows in its batch."""
+    weights, all_uses = constants.penalties, constants.nodes.total
+    share_of_uses = batch.counts / jnp.maximum(all_uses[batch.nodes], batch.counts).clip(1)
+    of_rows = share_of_uses @ rows.own**2 @ weights.own
+    of_shared = sum(
+        (jnp.broadcast_to(weight, values.shape) * values**2).sum()
+        for weight, values in zip(weights.shared, rows.shared, strict=True)
     )
-    return (batch.weights * losses).sum() + penalty + (own + shared * batch.counts.sum() / total.sum()) / 2
+    share_of_tokens = batch.counts.sum() / all_uses.sum()
+    return (of_rows + share_of_tokens * of_shared) / 2
+
+
+def _leaves(rows: Parameters, constants: Constants, batch: TreeBatch) -> Leaves:
+    tokens, limits, shared = batch.tokens, constants.penalties, rows.shared
+    leak = 0.0 if batch.leak is None else batch.leak
+    nodes = jax.tree.map(lambda x: x[batch.nodes], constants.nodes)
+    kept, changes, vectors, penalties = node_values(rows, nodes, limits.dead_zone, leak)
+    whole = kept + changes
+    words = jnp.where(tokens.is_free[:, None], whole[tokens.word], constants.inherits * changes[tokens.word])
+    of_table = (words + whole[tokens.phrase])[:, :2]
+
+    joins = tokens.is_free & ahead(tokens.is_free, 1) & (tokens.sum == ahead(tokens.sum, 1))
+    if vectors is None:
+        phrases = tokens.fixed * phrase_scales(shared.mix)[None, None]
+        phrases = phrases.at[:, 0].add(changes[tokens.pair, :2])
+        threshold, cost = jnp.float32(0), jnp.float32(0)
+    else:
+        has_vector = nodes.roles[tokens.word].any(axis=1)
+        joins &= has_vector & ahead(has_vector, 1)
+        phrases = corrections(vectors[tokens.word], shared.output)
+        threshold, cost = limits.phrase_threshold, limits.phrase_cost
+    possible, sizes = jnp.stack([joins, joins & ahead(joins, 1)], axis=1), abs(phrases).sum(axis=-1)
+    chosen, unused = _best_phrases(jnp.where(possible & (sizes > threshold), sizes, 0.0))
+    shares = jnp.where(chosen, 1.0, leak * (possible & unused))
+    penalty = batch.counts @ penalties + cost * (shares * jnp.log1p(sizes / _KNEE)).sum()
+
+    # A phrase's correction is divided among its tokens, so that each token's mark has a say in it.
+    counted = _gated(phrases, chosen[..., None], shares[..., None])
+    halves, thirds = counted[:, 0] / 2, counted[:, 1] / 3
+    of_vectors = halves + thirds + ahead(halves + thirds, -1) + ahead(thirds, -2)
+    continues = ahead(chosen.any(axis=1), -1) | ahead(chosen[:, 1], -2)
+    is_first = jnp.where(tokens.is_free, ~continues, tokens.phrase > 0)
+    return Leaves(of_table + of_vectors, is_first, whole[:, 2], penalty)
+
+
+def _compose(
+    shared: Shared, constants: Constants, batch: TreeBatch, leaves: Leaves
+) -> tuple[Float[Array, "pieces 2"], Applied]:
+    """The logit and the subjectivity of each piece, and of the rules in it. Each pass goes one rule deeper."""
+    applications, rules, pieces = batch.applications, constants.rules, len(batch.owners)
+    table = rules.numbers + rule_changes(shared, rules)
+    of_leaves = jax.ops.segment_sum(leaves.values, batch.tokens.sum, pieces + 2 * len(applications.sum) + 1)
+    first_use, denials = len(FILLERS) * applications.pattern, leaves.denials[applications.denied]
+
+    def apply_rules(sums: Float[Array, "sums 2"], _: None) -> tuple[Float[Array, "sums 2"], Applied]:
+        first, last = sums[pieces:-1].reshape(-1, 2, 2).transpose(1, 2, 0)
+        (first_logit, first_subjectivity), (last_logit, last_subjectivity) = first, last
+        one_slot = rules.one_slot[first_use]
+        use = first_use + fillers_of(first_logit, last_logit, one_slot, constants.slot_threshold)
+        rule = RuleNumbers(*table[use].T)
+        logit = rule.constant + rule.first * abs(first_logit) + rule.last * abs(last_logit) + denials
+        of_slots = rule.first_subjectivity * first_subjectivity + rule.last_subjectivity * last_subjectivity
+        subjectivity = rule.subjectivity_constant + rule.own_logit * abs(logit) + of_slots
+        # Where no rule takes these fillers, the parser would glue them.
+        result = jnp.where(rules.exists[use][None], jnp.stack([logit, subjectivity]), first + last)
+        return of_leaves.at[applications.sum].add(result.T), Applied(first, last, result)
+
+    sums, passes = jax.lax.scan(apply_rules, of_leaves, length=_DEPTH)
+    return sums[:pieces], Applied._make(each[-1] for each in passes)
+
+
+def _verdicts(
+    shared: Shared, constants: Constants, batch: TreeBatch, roots: Float[Array, "pieces 2"]
+) -> tuple[Float[Array, " pieces"], Float[Array, " pieces"]]:
+    logits, subjectivity = roots.T
+    weights = None if constants.sentences is None else constants.sentences + shared.sentences
+    logits = logits if weights is None else levelled(logits)
+    return (
+        verdicts.text_logits(weights, logits, batch.owners, constants.slot_threshold),
+        verdicts.text_subjectivities(subjectivity, batch.owners),
+    )
+
+
+def _drivers(
+    constants: Constants, batch: TreeBatch, places: Places, leaves: Leaves, applied: Applied
+) -> Drivers:
+    """The leaves, and the rules of one faint slot. As in `trees.drivers`, such a rule hides its leaves."""
+    tokens, applications, pieces = batch.tokens, batch.applications, len(batch.owners)
+    slots = jax.lax.stop_gradient(jnp.stack([applied.first[0], applied.last[0]], axis=1))
+    logits = jax.lax.stop_gradient(applied.result[0])[:, None]
+    one_slot = constants.rules.one_slot[len(FILLERS) * applications.pattern][:, None]
+    is_polar = abs(slots) > constants.slot_threshold
+    is_whole = one_slot & ~is_polar[:, 1:] & (abs(logits) > constants.slot_threshold)
+
+    # A rule's logit is shared among the slots that decide it. The losing side of a contrast keeps its own.
+    decides = is_polar & (one_slot | (slots * logits > 0))
+    deciding = jnp.where(decides, slots, 0.0).sum(axis=1, keepdims=True)
+    shares = (logits / jnp.where(deciding == 0, 1.0, deciding)).clip(-_LARGEST_GAIN, _LARGEST_GAIN)
+    factors = jnp.where(is_whole, 0.0, jnp.where(decides, shares, 1.0))
+
+    def descend(gains: Float[Array, " sums"], _: None) -> tuple[Float[Array, " sums"], None]:
+        return gains.at[pieces:-1].set((gains[applications.sum, None] * factors).ravel()), None
+
+    gains, _ = jax.lax.scan(descend, jnp.ones(pieces + factors.size + 1), length=_DEPTH)
+
+    count = len(tokens.sum)
+    leaf = jnp.cumsum(leaves.is_first) - 1
+
+    def of_leaves(values: Array) -> Array:
+        return jax.ops.segment_sum(values, leaf, count, indices_are_sorted=True)
+
+    is_seen = places.sizes[:count] * (gains[tokens.sum] != 0)
+    sizes = of_leaves(is_seen)
+    sides = of_leaves(places.sides[:count] * is_seen[:, None]) / sizes.clip(1)[:, None]
+    texts = of_leaves(jnp.where(leaves.is_first, places.texts[:count], 0))
+    rule_gains = gains[applications.sum]
+    return Drivers(
+        jnp.concatenate([of_leaves(gains[tokens.sum] * leaves.values[:, 0]), rule_gains * applied.result[0]]),
+        jnp.concatenate([sides, places.sides[count:]]),
+        jnp.concatenate([sizes, places.sizes[count:] * (is_whole[:, 0] & (rule_gains != 0))]),
+        jnp.concatenate([texts, places.texts[count:]]),
+    )
 
 
 def _size(values: Float[Array, "rows 3"]) -> Float[Array, " rows"]:

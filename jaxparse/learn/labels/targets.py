@@ -7,6 +7,7 @@ import numpy as np
 from jaxtyping import Float, Int
 from numpy.typing import ArrayLike
 
+from jaxparse.learn.labels.marks import Marks
 from jaxparse.text.examples import Examples
 
 # The sample weight with which a text that holds no opinion says that its polarity is even.
@@ -19,11 +20,13 @@ class Targets(NamedTuple):
     Attributes:
         values: The probabilities to learn.
         weights: The sample weights.
+        marks: The evidence in each text, where it is known. None if it is known in none.
     """
 
     texts: list[str]
     values: Float[np.ndarray, "texts 2"]
     weights: Float[np.ndarray, "texts 2"]
+    marks: list[Marks | None] | None = None
 
     @classmethod
     def of(cls, examples: Examples, weights: ArrayLike = 1.0) -> "Targets":
@@ -41,18 +44,26 @@ class Targets(NamedTuple):
 
     @classmethod
     def join(cls, parts: Iterable["Targets"]) -> "Targets":
-        texts, values, weights = zip(*parts, strict=True)
-        return cls([text for part in texts for text in part], np.concatenate(values), np.concatenate(weights))
+        every = list(parts)
+        texts, values, weights, _ = zip(*every, strict=True)
+        marks = [own for part in every for own in part.marks or [None] * len(part.texts)]
+        return cls(
+            [text for part in texts for text in part],
+            np.concatenate(values),
+            np.concatenate(weights),
+            marks if any(part.marks for part in every) else None,
+        )
 
     def take(self, chosen: Int[np.ndarray, " chosen"]) -> "Targets":
-        return Targets([self.texts[text] for text in chosen], self.values[chosen], self.weights[chosen])
+        marks = [self.marks[text] for text in chosen] if self.marks else None
+        return Targets([self.texts[text] for text in chosen], self.values[chosen], self.weights[chosen], marks)
 
     def with_neutral_weight(self, factor: float) -> "Targets":
         """With having no opinion weighed `factor` times. A soft target shifts as many labels would."""
         values, weights = self.values.copy(), self.weights.copy()
         shares = values[:, 1] + factor * (1 - values[:, 1])
         values[:, 1], weights[:, 1] = values[:, 1] / shares, weights[:, 1] * shares
-        return Targets(self.texts, values, weights)
+        return self._replace(values=values, weights=weights)
 
     @property
     def examples(self) -> Examples:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Bool, Float, Int
 
 from jaxparse.chart.precision import single_precision
 from jaxparse.engines.choice import engine_for
@@ -18,13 +18,14 @@ from jaxparse.grammar.rules import FILLERS, Pattern, Rule
 from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.vectors import LONGEST, SCORE, WIDTH, PhraseVectors
 from jaxparse.learn import tree_loss
+from jaxparse.learn.labels.marks import TokenMarks, token_marks
 from jaxparse.learn.labels.targets import Targets
 from jaxparse.learn.settings import TrainingSettings
 from jaxparse.learn.starts.given.trees import TreeBatch, tree_batches
 from jaxparse.learn.step import Effort, Loss, Parameters, compiler_options
 from jaxparse.learn.tree_loss import NUMBERS, Constants, Nodes, Penalties, Rules, Shared
 from jaxparse.store.model import Model
-from jaxparse.text.pieces import Encoder
+from jaxparse.text.offsets import Locator
 
 _EPOCHS = 3
 
@@ -105,10 +106,11 @@ class GivenStart:
             np.bool(origin.inherits),
             np.float32(logit_share),
         )
-        order, encoder = random.permutation(len(targets.texts)), Encoder(grammar.vocabulary)
+        order, locator = random.permutation(len(targets.texts)), Locator(grammar.vocabulary)
         self._parts = np.array_split(order, -(-len(order) // schedule.part_texts))
         self._texts = [[targets.texts[text] for text in part.tolist()] for part in self._parts]
-        self._words = [encoder.encode(texts).tokens for texts in self._texts]
+        read = [_read(locator, targets.take(part)) for part in self._parts]
+        self._words, self._marks = [words for words, _ in read], [marks for _, marks in read]
 
         first = self.grammar(self.initial) if schedule.reparse else grammar
         total, self._trees = np.zeros(len(grammar.trie), np.float32), []
@@ -212,8 +214,17 @@ class GivenStart:
             return []
         table = engine_for(Model(grammar)).derivations(self._texts[part])
         size, is_pair = self.schedule.batch_tokens, self.origin.is_pair
-        batches = tree_batches(grammar, table, words, is_pair, size, not self._trains_vectors)
+        batches = tree_batches(grammar, table, words, is_pair, size, not self._trains_vectors, self._marks[part])
         return [x._replace(texts=np.where(x.texts < 0, -1, self._parts[part][x.texts])) for x in batches]
+
+
+def _read(locator: Locator, targets: Targets) -> tuple[Int[np.ndarray, " tokens"], TokenMarks | None]:
+    """The tokens of the texts, and the evidence in them."""
+    pieces, offsets = locator.locate(targets.texts)
+    if targets.marks is None:
+        return pieces.tokens, None
+    owners = pieces.owners.repeat(pieces.lengths)
+    return pieces.tokens, token_marks(targets.texts, targets.marks, owners, offsets)
 
 
 def starting_values(grammar: Grammar) -> Float[np.ndarray, "nodes 3"]:
@@ -310,4 +321,4 @@ def _values(parameters: Parameters, constants: Constants) -> tuple[Any, ...]:
 
 @single_precision()
 def _verdicts(parameters: Parameters, constants: Constants, batch: TreeBatch) -> Any:
-    return tree_loss.tree_verdicts(parameters._replace(own=parameters.own[batch.nodes]), constants, batch)[:2]
+    return tree_loss.tree_verdicts(parameters._replace(own=parameters.own[batch.nodes]), constants, batch)

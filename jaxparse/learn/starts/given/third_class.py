@@ -9,6 +9,7 @@ from jaxtyping import Float, Int
 from jaxparse.evaluate.measures.classes import class_report
 from jaxparse.grammar.editing import with_classes
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.rules import RuleNumbers
 from jaxparse.learn.labels.targets import Targets, balanced
 from jaxparse.learn.loop import fit_briefly
 from jaxparse.learn.settings import NeutralSettings
@@ -57,7 +58,7 @@ def with_third_class(
         origin = existing_origin(
             start, np.outer(is_word, [False, True, False]), is_word.astype(np.float32)[:, None]
         )
-        origin.rules.reach[:, [0, 1, 2, 4, 5, 6]] = 0
+        origin.rules.reach[:] *= RuleNumbers(subjectivity_constant=1.0)
         given = GivenStart(
             origin, targets, l2, rates, Schedule.of_steps(own.texts, _STEPS, seed), logit_share
         )

@@ -1,0 +1,76 @@
+"""The loss on where in a text its counted words lie.
+
+A label says only what the leaves should add up to, so the weight may as well fall on "ordered" as on "stale".
+Marked evidence says which leaves should carry it. The loss reads the *drivers* of a tree: its leaves, and the
+rules that make a polarity out of a filler with none, such as "does not work". A driver's *effect* is what it
+adds to its sentence's logit after every rule above it, so in "not clean" that of "clean" is negative.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int
+
+# A driver with no effect is evidence with the log-odds -_ODDS, and each unit of effect adds _SLOPE.
+_ODDS, _SLOPE = 3.0, 1.5
+
+
+class PositionWeights(NamedTuple):
+    """The weight of each part of the loss.
+
+    Attributes:
+        strongest: That the strongest driver on the side of the text's label is a marked one.
+        tags: That each token's effect says whether it is marked.
+        stray: That a driver which is not marked has no effect.
+    """
+
+    strongest: Any = 0.0
+    tags: Any = 0.0
+    stray: Any = 0.0
+    sharpness: Any = 1.0
+    odds: Any = _ODDS
+    slope: Any = _SLOPE
+
+
+class Drivers(NamedTuple):
+    """The drivers of a batch.
+
+    Attributes:
+        sides: The share of each one's tokens that is negative evidence, and positive evidence.
+        sizes: How many tokens it has. 0 for a place that holds no driver.
+        texts: The text that it is in.
+    """
+
+    effects: Float[Array, " drivers"]
+    sides: Float[Array, "drivers 2"]
+    sizes: Float[Array, " drivers"]
+    texts: Int[Array, " drivers"]
+
+
+def position_losses(
+    drivers: Drivers, targets: Float[Array, "texts 2"], weights: PositionWeights
+) -> Float[Array, " texts"]:
+    """Each text's loss. `targets` are the probabilities that it is positive, and that it holds an opinion."""
+    texts = len(targets)
+
+    def of_texts(values: Array) -> Array:
+        return jax.ops.segment_sum(values, drivers.texts, texts)
+
+    exists = drivers.sizes > 0
+    towards = jnp.stack([-drivers.effects, drivers.effects], axis=1).clip(-8.0, 8.0)
+
+    # A softmax over a text's drivers stands for choosing the strongest, for each side in turn.
+    odds = jnp.exp(weights.sharpness * towards) * exists[:, None]
+    is_right = (2.5 * drivers.sides - 0.5).clip(0.0, 1.0) * exists[:, None]
+    right, every = of_texts(odds * is_right), of_texts(odds)
+    has_right = of_texts(is_right).clip(0.0, 1.0)
+    labels = targets[:, 1:] * jnp.stack([1 - targets[:, 0], targets[:, 0]], axis=1)
+    strongest = (labels * has_right * jnp.log((every + 1e-3) / (right + 1e-3))).sum(axis=1)
+
+    tag_logits = weights.slope * towards - weights.odds
+    normaliser = jnp.log1p(jnp.exp(tag_logits).sum(axis=1))
+    tags = drivers.sizes * (normaliser - (drivers.sides * tag_logits).sum(axis=1))
+
+    stray = ((1 - is_right) * jnp.log1p(jax.nn.relu(towards) / 0.5)).sum(axis=1) * exists
+    return weights.strongest * strongest + of_texts(weights.tags * tags + weights.stray * stray)
