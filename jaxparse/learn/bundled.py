@@ -1,58 +1,84 @@
-"""The recipe of a bundled model: a teacher labels text, and a language's operators are fitted to it."""
+"""The recipe of a bundled model: a language's operators are fitted to marked evidence and to a teacher.
 
+The teacher is the bundled model of the best quality. It gives more sentences what the evidence has, which is a
+verdict and the words that show it.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import expit
 
 from jaxparse import __version__
 from jaxparse.engines.choice import engine_for
+from jaxparse.evaluate.datasets.evidence import Marked
 from jaxparse.grammar.grammar import Decoding, Grammar
 from jaxparse.grammar.vectors import LONGEST, WIDTH
 from jaxparse.learn.calibration import Fit, measure
-from jaxparse.learn.encoder_settings import EncoderSettings
 from jaxparse.learn.labels import public
-from jaxparse.learn.labels.queries import Queries
-from jaxparse.learn.labels.settings import DistillSettings
-from jaxparse.learn.labels.shards import Shards, TransferSet
+from jaxparse.learn.labels.marks import Marks
 from jaxparse.learn.labels.targets import Targets
-from jaxparse.learn.labels.transfer import teacher_labels
+from jaxparse.learn.labels.teaching import Labels, Lessons, Teacher
 from jaxparse.learn.loop import Trainer
+from jaxparse.learn.objective import Parameters
+from jaxparse.learn.position_loss import PositionWeights
 from jaxparse.learn.runs.fingerprint import check_same_run, fingerprint
-from jaxparse.learn.runs.folders import ENCODER
 from jaxparse.learn.settings import BundledSettings
 from jaxparse.learn.sources import Sources
 from jaxparse.learn.starts.given.finishing import finished
 from jaxparse.learn.starts.given.operators import TaughtWords, operator_origin
 from jaxparse.learn.starts.given.start import GivenStart, Schedule
-from jaxparse.learn.step import Parameters
 from jaxparse.learn.tree_loss import NUMBERS, Penalties, Shared
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.text.examples import Examples
 
-if TYPE_CHECKING:
-    from jaxparse.neural.teacher import Teacher
-
-# How the teacher's questions are divided. Single words come on top of these.
-_PERCENTAGES = {"ngrams": 25, "scopes": 7, "clauses": 42, "sentences": 26}
-_BATCH_TOKENS, _TOKENS_A_TEXT, _SURVEYED = 8192, 16, 100_000
+_BATCH_TOKENS, _TOKENS_A_TEXT, _SURVEYED = 8192, 16, 40_000
+# For each label of the evidence, the probabilities that the text is positive and that it holds an opinion.
+_EVIDENCE = {"negative": (0.0, 1.0), "neutral": (0.5, 0.0), "positive": (1.0, 1.0), "mixed": (0.5, 1.0)}
 
 
 def build(
     sources: Sources,
-    encoder: EncoderSettings,
+    teacher: Callable[[], Teacher],
     settings: BundledSettings,
     decoding: Decoding,
     directory: Path,
     seed: int,
 ) -> Model:
-    """Go on from the teacher, its labels and the grammar's checkpoint in `directory`."""
-    taught, words = teach(sources, encoder, settings, directory / ENCODER, seed)
+    """Go on from the teacher's labels and the grammar's checkpoint in `directory`.
+
+    Args:
+        teacher: Opens the teacher. It is called only if a label is missing.
+    """
+    taught, words = teach(sources, teacher, settings, directory)
+    return fit(sources, taught, words, settings, decoding, directory, seed)
+
+
+def teach(
+    sources: Sources, teacher: Callable[[], Teacher], settings: BundledSettings, directory: Path
+) -> tuple[Labels, TaughtWords]:
+    """The teacher's reading of texts, and of single words."""
+    lessons, teacher, words = Lessons(directory), cache(teacher), list(sources.words[: settings.words])
+    features = lessons.features(words[: settings.vectors], teacher)
+    of_words = TaughtWords(words, lessons.labels(words, teacher).logits, features, sources.words_are_listed)
+    return lessons.labels(sources.unlabelled[: settings.questions], teacher), of_words
+
+
+def fit(
+    sources: Sources,
+    taught: Labels,
+    words: TaughtWords,
+    settings: BundledSettings,
+    decoding: Decoding,
+    directory: Path,
+    seed: int,
+) -> Model:
+    """Fit the grammar, going on from its checkpoint in `directory`."""
     start = given_start(sources, taught, words, settings, decoding, seed)
     checkpoints = Checkpoints(directory / CHECKPOINTS)
     record = {"run": fingerprint(start.targets.examples, asdict(settings), asdict(decoding), seed)}
@@ -63,42 +89,26 @@ def build(
     return Model(finished(start.grammar(best), texts[:: 1 + len(texts) // _SURVEYED]), about=about)
 
 
-def teach(
-    sources: Sources, encoder: EncoderSettings, settings: BundledSettings, directory: Path, seed: int
-) -> tuple[TransferSet, TaughtWords]:
-    """The teacher's labels and its reading of single words. Work that is in `directory` is not done again."""
-    labelled, unlabelled = sources.teacher(), sources.unlabelled
-    quotas = {kind: settings.questions * share // 100 for kind, share in _PERCENTAGES.items()}
-    asked = DistillSettings(settings.words, fillers=0, composed=0, min_count=3, shard_size=4000, **quotas)
-
-    @cache
-    def teacher() -> "Teacher":
-        from jaxparse.neural.teacher import train_three_class_teacher
-
-        return train_three_class_teacher(labelled, encoder, directory / CHECKPOINTS, seed)
-
-    run = fingerprint(labelled.examples, unlabelled, encoder.decisive(), asked.decisive(), seed)
-    queries = partial(Queries, Examples.of([], []), unlabelled, asked, seed, sources.code)
-    taught = teacher_labels(teacher, queries, run, directory, asked.min_count, sources.words)
-    at = np.flatnonzero(taught.kinds == "word")
-    words = [taught.texts[text] for text in at]
-    features = Shards(directory).kept_array(
-        "features", lambda: teacher().word_features(words[: settings.vectors])
-    )
-    return taught, TaughtWords(words, taught.logits[at], features, bool(sources.words))
+def evidence_targets(marked: Sequence[Marked], weight: float) -> Targets:
+    values = np.reshape([_EVIDENCE[row.label] for row in marked], (-1, 2))
+    marks: list[Marks | None] = [Marks.certain(row.spans, weight) for row in marked]
+    return Targets.soft([row.text for row in marked], values, weight)._replace(marks=marks)
 
 
 def given_start(
     sources: Sources,
-    taught: TransferSet,
+    taught: Labels,
     words: TaughtWords,
     settings: BundledSettings,
     decoding: Decoding,
     seed: int,
 ) -> GivenStart:
-    """The language's operators, with the teacher's labels, the sources' own and the composed text."""
+    """The language's operators, with the evidence, the teacher's labels, the sources' and the written text."""
+    alone = expit(words.logits / settings.temperature)
     parts = [
-        Targets.soft(taught.texts, expit(taught.logits / settings.temperature), settings.teacher_weight),
+        evidence_targets(sources.marked, settings.evidence_weight),
+        taught.targets(settings.temperature, settings.teacher_weight, settings.teacher_weight),
+        Targets.soft(words.words, alone, settings.teacher_weight),
         sources.labelled,
         public.composed_targets(sources.code, sources.held_out, settings.written_weight, seed),
     ]
@@ -115,6 +125,7 @@ def given_start(
         settings.prune,
         settings.phrase_threshold,
         settings.phrase_l1,
+        PositionWeights(settings.strongest_weight, settings.tag_weight, settings.stray_weight),
     )
     rates = Parameters(
         np.repeat([0.2, 0.2, 0.15], columns),

@@ -12,6 +12,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
+from jaxparse.chart.phrases import ahead
+
 # A driver with no effect is evidence with the log-odds -_ODDS, and each unit of effect adds _SLOPE.
 _ODDS, _SLOPE = 3.0, 1.5
 
@@ -28,6 +30,8 @@ class PositionWeights(NamedTuple):
     strongest: Any = 0.0
     tags: Any = 0.0
     stray: Any = 0.0
+    phrase: Any = 0.0
+    merging: Any = 0.0
     sharpness: Any = 1.0
     odds: Any = _ODDS
     slope: Any = _SLOPE
@@ -62,7 +66,7 @@ def position_losses(
 
     # A softmax over a text's drivers stands for choosing the strongest, for each side in turn.
     odds = jnp.exp(weights.sharpness * towards) * exists[:, None]
-    is_right = (2.5 * drivers.sides - 0.5).clip(0.0, 1.0) * exists[:, None]
+    is_right = _is_right(drivers.sides) * exists[:, None]
     right, every = of_texts(odds * is_right), of_texts(odds)
     has_right = of_texts(is_right).clip(0.0, 1.0)
     labels = targets[:, 1:] * jnp.stack([1 - targets[:, 0], targets[:, 0]], axis=1)
@@ -74,3 +78,21 @@ def position_losses(
 
     stray = ((1 - is_right) * jnp.log1p(jax.nn.relu(towards) / 0.5)).sum(axis=1) * exists
     return weights.strongest * strongest + of_texts(weights.tags * tags + weights.stray * stray)
+
+
+def phrase_costs(marks: Float[Array, " tokens"], weights: PositionWeights) -> Float[Array, "tokens 2"]:
+    """What it costs to make a leaf of the two, and of the three, tokens that begin at each position.
+
+    Whether a phrase is a leaf has no gradient, so the other parts of the loss cannot see that "lounge was
+    crowded" buries the one word that is marked. This cost pushes such a correction under its threshold.
+    """
+    second, third = ahead(marks, 1), ahead(marks, 2)
+    shares = jnp.stack([(marks + second) / 2, (marks + second + third) / 3], axis=1)
+    of_pairs = jnp.maximum(marks, second)
+    most = jnp.stack([of_pairs, jnp.maximum(of_pairs, third)], axis=1)
+    return (1 - _is_right(shares)) * (weights.phrase + weights.merging * most)
+
+
+def _is_right(shares: Array) -> Array:
+    """Near 0 for a phrase of which a third is marked, and near 1 for one of which half is."""
+    return jax.nn.sigmoid(20 * (shares - 0.42))

@@ -129,14 +129,18 @@ class AdaptSettings:
 class BundledSettings:
     """The recipe of a bundled model. Only languages other than English read `public_weight`."""
 
-    questions: int = 160_000
-    words: int = 28_000
+    questions: int = 105_000
+    words: int = 26_000
     vectors: int = 20_000
     temperature: float = 0.8
+    evidence_weight: float = 4.0
     teacher_weight: float = 2.0
     written_weight: float = 4.0
     public_weight: float = 2.0
     neutral_weight: float = 1.25
+    strongest_weight: float = 0.5
+    tag_weight: float = 0.1
+    stray_weight: float = 0.0
     l1: float = 0.0005
     topic_l1: float = 0.002
     phrase_l1: float = 0.012
@@ -149,7 +153,8 @@ class BundledSettings:
     steps: int = 60
 
     def __post_init__(self) -> None:
-        at_least(self, questions=1, words=1, vectors=1, min_count=1, rounds=1, steps=1)
+        at_least(self, strongest_weight=0, tag_weight=0, stray_weight=0, evidence_weight=0)
+        at_least(self, questions=0, words=1, vectors=1, min_count=1, rounds=1, steps=1)
         at_least(self, l1=0, topic_l1=0, phrase_l1=0, l2=0, vector_l2=0, prune=0, phrase_threshold=0)
         positive(self, "temperature", "teacher_weight", "written_weight", "public_weight", "neutral_weight")
 

@@ -22,7 +22,7 @@ from jaxparse.grammar.rules import FILLERS, RuleNumbers
 from jaxparse.grammar.sentences import levelled
 from jaxparse.grammar.vectors import BARRED, LONGEST, WIDTH
 from jaxparse.learn.objective import verdict_losses
-from jaxparse.learn.position_loss import Drivers, PositionWeights, position_losses
+from jaxparse.learn.position_loss import Drivers, PositionWeights, phrase_costs, position_losses
 from jaxparse.learn.starts.given.trees import Places, TreeBatch
 from jaxparse.learn.step import Parameters
 
@@ -260,7 +260,11 @@ def _leaves(rows: Parameters, constants: Constants, batch: TreeBatch) -> Leaves:
     possible, sizes = jnp.stack([joins, joins & ahead(joins, 1)], axis=1), abs(phrases).sum(axis=-1)
     chosen, unused = _best_phrases(jnp.where(possible & (sizes > threshold), sizes, 0.0))
     shares = jnp.where(chosen, 1.0, leak * (possible & unused))
-    penalty = batch.counts @ penalties + cost * (shares * jnp.log1p(sizes / _KNEE)).sum()
+    if (places := batch.places) is not None:
+        own = slice(len(tokens.sum))
+        of_marks = phrase_costs(places.sides[own].sum(axis=1), limits.position)
+        cost += places.weights[places.texts[own], None] * of_marks
+    penalty = batch.counts @ penalties + (cost * shares * jnp.log1p(sizes / _KNEE)).sum()
 
     # A phrase's correction is divided among its tokens, so that each token's mark has a say in it.
     counted = _gated(phrases, chosen[..., None], shares[..., None])

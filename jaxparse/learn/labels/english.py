@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
 from random import Random
 
+from jaxparse.evaluate.datasets.domains import _balanced, _examples, _rows, _sample
 from jaxparse.evaluate.datasets.evidence import Marked
-from jaxparse.evaluate.datasets.three_classes import Corpora
-from jaxparse.text.examples import text_key
+from jaxparse.evaluate.datasets.three_classes import MEASURED, Corpora
+from jaxparse.learn.labels.public import training_rows
+from jaxparse.learn.labels.targets import Targets
+from jaxparse.text.examples import Examples, text_key
 
 # Each source's share of the teacher's questions. A file of customers' text has 1 unless it is named here.
 _SHARES = {
@@ -30,6 +33,20 @@ _SHARES = {
     "support-tweets-ibm": 2.0,
     "trustpilot-travel": 2.0,
 }
+# For each source with labels of its own: how many texts of each polarity, or 0 for all its texts, and the two
+# sample weights. That of "holds an opinion" is low where a sentence has only the label of its whole review.
+_LABELLED = {
+    "posts": (0, (1.0, 1.2)),
+    "dynasent": (0, (1.5, 2.0)),
+    "hotels": (0, (1.5, 1.5)),
+    "comments": (0, (0.3, 0.2)),
+    "films": (5_000, (0.3, 0.0)),
+    "products": (5_000, (0.8, 0.1)),
+    "meals": (2_000, (1.0, 1.0)),
+}
+# Of each polarity, from a file of customers' reviews, and the most words that one may have.
+_STARRED, _STARRED_WEIGHTS, _LONGEST_REVIEW = 1_000, (1.0, 0.5), 120
+_TREEBANK_PHRASES, _TREEBANK_WEIGHTS = 30_000, (0.6, 0.0)
 _SENTENCE_BREAK = re.compile(r"(?<=[.!?])\s+(?=[^\W\d])|<br ?/>")
 _CLAUSE_BREAK = re.compile(r"[,;:] | - ")
 _WORD = re.compile(r"(?<![\w@#'/])[a-z]+(?![\w/])")
@@ -76,7 +93,7 @@ def questions(corpora: Corpora, marked: Sequence[Marked], seed: int) -> list[str
     """
     held_out, asked = HeldOut(corpora.held_out), {text_key(row.text) for row in marked}
     placed = []
-    for name, texts in _open_texts(corpora).items():
+    for name, texts in open_texts(corpora).items():
         sentences = [x.strip() for text in texts for x in _SENTENCE_BREAK.split(text)]
         Random(f"{seed} {name}").shuffle(sentences)
         unseen = (x for x in sentences if text_key(x) not in asked and x not in held_out)
@@ -89,14 +106,39 @@ def questions(corpora: Corpora, marked: Sequence[Marked], seed: int) -> list[str
 
 def common_words(corpora: Corpora, listed: Sequence[str]) -> list[str]:
     """The commonest words of the texts, in turn with those of a list that is ordered by frequency."""
-    texts = chain.from_iterable(_open_texts(corpora).values())
+    texts = chain.from_iterable(open_texts(corpora).values())
     counts = Counter(chain.from_iterable(_WORD.findall(text.lower()) for text in texts))
     own = [word for word, count in counts.most_common() if count >= _FEWEST_USES]
     in_turn = chain.from_iterable(zip_longest(own, filter(_WORD.fullmatch, listed)))
     return list(dict.fromkeys(filter(None, in_turn)))
 
 
-def _open_texts(corpora: Corpora) -> dict[str, list[str]]:
+def labelled_targets(corpora: Corpora, seed: int) -> Targets:
+    """The sources' own labels, the stars of customers' whole reviews, and SST's graded phrases."""
+    random, held_out, parts = Random(seed), HeldOut(corpora.held_out), []
+    for name, (most, weights) in _LABELLED.items():
+        rows = training_rows(corpora, name)
+        parts.append((_balanced(rows, most, 0, random) if most else rows, weights))
+    for split in corpora.customers.values():
+        rows = [row for row in _rows(split.train) if len(row[0].split()) <= _LONGEST_REVIEW]
+        parts.append((_balanced(rows, _STARRED, 0, random), _STARRED_WEIGHTS))
+    unseen = [([row for row in rows if not held_out.is_inside(row[0])], weights) for rows, weights in parts]
+    unseen.append((_sample(corpora.phrases, _TREEBANK_PHRASES, random), _TREEBANK_WEIGHTS))
+    return Targets.join(Targets.of(_examples(rows), weights) for rows, weights in unseen)
+
+
+def open_evidence(corpora: Corpora, marked: Sequence[Marked]) -> list[Marked]:
+    """The marked sentences that are not held out, nor from Yelp, whose terms are non-commercial."""
+    held_out = HeldOut(corpora.held_out)
+    return [row for row in marked if row.source != "yelp" and row.text not in held_out]
+
+
+def development_texts(corpora: Corpora) -> Examples:
+    return Examples.join(dev for name in MEASURED if (dev := corpora.sources[name].dev) is not None)
+
+
+def open_texts(corpora: Corpora) -> dict[str, list[str]]:
+    """The training texts of each source and each file, but for Yelp's and SemEval-2014's."""
     sources = {name: texts for name, texts in corpora.texts.items() if name in _SHARES}
     return sources | {name: split.train.texts for name, split in corpora.customers.items()}
 

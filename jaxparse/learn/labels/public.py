@@ -1,4 +1,4 @@
-"""The bundled model's text: labelled samples of public data sets, composed text, and text to be labelled."""
+"""Text for a teacher that is tuned on the public data sets, and a language's composed text."""
 
 import re
 from itertools import islice
@@ -22,19 +22,18 @@ from jaxparse.learn.labels.frames import compose, each_filler
 from jaxparse.learn.labels.targets import Targets
 from jaxparse.text.examples import text_key
 
-# For each source, what the teacher is tuned on: texts of each polarity, neutral texts, the number of times
-# that each is read, and the sample weight of "holds an opinion". That is low where a sentence has only the
-# label of its whole review, and may state a mere fact. Then the grammar's two sample weights.
+# For each source: texts of each polarity, neutral texts, the number of times that each is read, and the sample
+# weight of "holds an opinion". That is low where a sentence has only the label of its whole review.
 _SOURCES = {
-    "posts": ((2_400, 4_000, 1, 1.0), (1.0, 1.2)),
-    "dynasent": ((1_000, 1_000, 2, 1.0), (1.5, 2.0)),
-    "aspects": ((1_200, 800, 1, 1.0), (1.5, 2.0)),
-    "hotels": ((500, 400, 1, 1.0), (1.5, 1.5)),
-    "comments": ((700, 400, 1, 1.0), (0.3, 0.2)),
-    "films": ((900, 0, 1, 0.25), (0.3, 0.0)),
-    "restaurants": ((1_000, 0, 1, 0.25), (0.8, 0.0)),
-    "products": ((1_000, 0, 1, 0.25), (0.8, 0.1)),
-    "meals": ((400, 0, 1, 1.0), (1.0, 1.0)),
+    "posts": (2_400, 4_000, 1, 1.0),
+    "dynasent": (1_000, 1_000, 2, 1.0),
+    "aspects": (1_200, 800, 1, 1.0),
+    "hotels": (500, 400, 1, 1.0),
+    "comments": (700, 400, 1, 1.0),
+    "films": (900, 0, 1, 0.25),
+    "restaurants": (1_000, 0, 1, 0.25),
+    "products": (1_000, 0, 1, 0.25),
+    "meals": (400, 0, 1, 1.0),
 }
 # SST's phrases by their number of words: how many of each polarity, and how many neutral ones.
 _PHRASES = {
@@ -43,9 +42,9 @@ _PHRASES = {
     range(5, 11): (1_500, 1_000),
     range(11, 31): (700, 300),
 }
-# Of each polarity: from a file of customers' reviews for the teacher, for the grammar, and from a source.
-_STARRED_FOR_TEACHER, _STARRED, _LABELLED = 250, 1_500, 15_000
-_EMAILS, _COMPOSED, _TREEBANK_PHRASES = 1_000, 8_000, 80_000
+# Of each polarity, from a file of customers' reviews.
+_STARRED_FOR_TEACHER = 250
+_EMAILS, _COMPOSED = 1_000, 8_000
 # The sentences of a source or a file that the teacher may be asked about. It takes longer over more words.
 _UNLABELLED, _UNLABELLED_CUSTOMERS, _LONGEST = 11_000, 5_000, 40
 _SENTENCE_BREAK = re.compile(r"(?<=[.!?])\s+(?=[^\W\d])|<br ?/>")
@@ -54,8 +53,8 @@ _SENTENCE_BREAK = re.compile(r"(?<=[.!?])\s+(?=[^\W\d])|<br ?/>")
 def teacher_targets(corpora: Corpora, seed: int) -> Targets:
     """What the teacher is tuned on: a sample of each source, with as many positive as negative texts."""
     random, parts = Random(seed), []
-    for name, ((polar, neutral, repeats, weight), _) in _SOURCES.items():
-        parts.append((repeats * _balanced(_training_rows(corpora, name), polar, neutral, random), weight))
+    for name, (polar, neutral, repeats, weight) in _SOURCES.items():
+        parts.append((repeats * _balanced(training_rows(corpora, name), polar, neutral, random), weight))
     for split in corpora.customers.values():
         rows = [row for row in _rows(split.train) if 4 <= len(row[0].split()) <= 30]
         parts.append((_balanced(rows, _STARRED_FOR_TEACHER, 0, random), 0.25))
@@ -79,19 +78,6 @@ def unlabelled_sentences(corpora: Corpora, seed: int) -> list[str]:
     return chosen
 
 
-def labelled_targets(corpora: Corpora, seed: int) -> Targets:
-    """The sources' own labels, the stars of customers' whole reviews, and SST's graded phrases."""
-    random, parts = Random(seed), []
-    for name, ((_, neutral, _, _), weights) in _SOURCES.items():
-        rows = _training_rows(corpora, name)
-        parts.append((rows if neutral else _balanced(rows, _LABELLED, 0, random), weights))
-    for split in corpora.customers.values():
-        rows = [row for row in _rows(split.train) if len(row[0].split()) <= 3 * _LONGEST]
-        parts.append((_balanced(rows, _STARRED, 0, random), (1.0, 0.5)))
-    parts.append((_sample(corpora.phrases, _TREEBANK_PHRASES, random), (0.6, 0.0)))
-    return Targets.join(Targets.of(_examples(rows), weights) for rows, weights in parts)
-
-
 def composed_targets(code: str, held_out: set[str], weight: float, seed: int) -> Targets:
     """A language's written text, and its frames with its written fillers."""
     fillers, slots = written.read(code, "words"), dict[str, list[str]]()
@@ -106,6 +92,6 @@ def composed_targets(code: str, held_out: set[str], weight: float, seed: int) ->
     return Targets.of(_examples(kept), weight)
 
 
-def _training_rows(corpora: Corpora, name: str) -> list[Row]:
+def training_rows(corpora: Corpora, name: str) -> list[Row]:
     rows = _rows(corpora.sources[name].train)
     return [row for row in rows if name != "products" or not _needs_its_heading(row[0])]
