@@ -11,10 +11,10 @@ import numpy as np
 
 from jaxparse.errors import at_least, below, one_of
 from jaxparse.grammar.rules import Pattern, Rule
-from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
 from jaxparse.grammar.vectors import PhraseVectors
 from jaxparse.text.vocabulary import Vocabulary
+from jaxparse.trees.verdict import SentenceWeights
 
 if TYPE_CHECKING:
     from jaxtyping import Bool, Float, Int

@@ -11,8 +11,8 @@ from jaxparse.errors import InputError
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar, numbered
 from jaxparse.grammar.rules import POLAR_VARIANTS, VARIANTS
-from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.vectors import LONGEST, PhraseVectors
+from jaxparse.trees.verdict import SentenceWeights
 
 if TYPE_CHECKING:
     from jaxtyping import Array, Bool, Float, Int, UInt32
@@ -58,7 +58,26 @@ class Structure(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """Every trainable number of a grammar. Those that it lacks are None. `Grammar` explains each."""
+    """Every trainable number of a grammar. Those that it lacks are None.
+
+    The *ranker* chooses among a sentence's trees. It is `fragment_scores`, `rule_scores`, `scope_scores` and
+    `boundaries`. The others give a tree its logit and its subjectivity.
+
+    Attributes:
+        fragment_logits: Each dictionary entry's log-odds of being positive. Row `t` is for the token `t`, and
+            phrases come after the words.
+        fragment_scores: What a tree's score gains by having the entry as a leaf.
+        rule_coefficients: The constant of each rule's logit, and the weights of its first and last slot.
+        rule_scores: What a tree's score gains by each use of the rule.
+        scope_scores: The same for each feature of the last slot, such as its length and what follows it.
+        fragment_subjectivity: How much of an opinion each entry is, in a grammar of three classes.
+        rule_subjectivity: A constant, and the weights of the rule's own logit and of each slot's
+            subjectivity.
+        denials: What each word adds to the logit of a negation that it follows.
+        boundaries: What a tree's score gains by a rule that ends with each word, and one that ends before it.
+        sentence_weights: How the sentences of a text are weighed.
+        word_vectors: With `phrase_output`, the open dictionary of short phrases.
+    """
 
     fragment_logits: Float[Array, " nodes"]
     fragment_scores: Float[Array, " nodes"]

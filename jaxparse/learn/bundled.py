@@ -1,7 +1,7 @@
 """The recipe of a bundled model: a language's operators are fitted to marked evidence and to a teacher.
 
-The teacher is the bundled model of the best quality. It gives more sentences what the evidence has, which is a
-verdict and the words that show it.
+The teacher is the bundled model of the best quality. It gives more sentences what the evidence has:
+a verdict and the words that show it.
 """
 
 from collections.abc import Callable, Sequence
@@ -103,7 +103,7 @@ def given_start(
     decoding: Decoding,
     seed: int,
 ) -> GivenStart:
-    """The language's operators, with the evidence, the teacher's labels, the sources' and the written text."""
+    """The language's operators, with the evidence and all the other labelled text."""
     alone = expit(words.logits / settings.temperature)
     parts = [
         evidence_targets(sources.marked, settings.evidence_weight),
@@ -125,7 +125,13 @@ def given_start(
         settings.prune,
         settings.phrase_threshold,
         settings.phrase_l1,
-        PositionWeights(settings.strongest_weight, settings.tag_weight, settings.stray_weight),
+        PositionWeights(
+            settings.strongest_weight,
+            settings.tag_weight,
+            settings.stray_weight,
+            0.01,
+            settings.merging_weight,
+        ),
     )
     rates = Parameters(
         np.repeat([0.2, 0.2, 0.15], columns),

@@ -6,13 +6,17 @@ rules that make a polarity out of a filler with none, such as "does not work". A
 adds to its sentence's logit after every rule above it, so in "not clean" that of "clean" is negative.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.phrases import ahead
+from jaxparse.learn.objective import Numbers
+
+# A setting, or the array that stands for it in a compiled step.
+Weight: TypeAlias = Numbers | float
 
 # A driver with no effect is evidence with the log-odds -_ODDS, and each unit of effect adds _SLOPE.
 _ODDS, _SLOPE = 3.0, 1.5
@@ -27,14 +31,14 @@ class PositionWeights(NamedTuple):
         stray: That a driver which is not marked has no effect.
     """
 
-    strongest: Any = 0.0
-    tags: Any = 0.0
-    stray: Any = 0.0
-    phrase: Any = 0.0
-    merging: Any = 0.0
-    sharpness: Any = 1.0
-    odds: Any = _ODDS
-    slope: Any = _SLOPE
+    strongest: Weight = 0.0
+    tags: Weight = 0.0
+    stray: Weight = 0.0
+    phrase: Weight = 0.0
+    merging: Weight = 0.0
+    sharpness: Weight = 1.0
+    odds: Weight = _ODDS
+    slope: Weight = _SLOPE
 
 
 class Drivers(NamedTuple):

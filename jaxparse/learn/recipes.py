@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -25,6 +26,7 @@ from jaxparse.store.model import Model
 from jaxparse.store.opening import CHECKPOINTS
 
 if TYPE_CHECKING:
+    from jaxparse.learn.labels.teaching import Teacher
     from jaxparse.learn.starts.given.third_class import ThirdClass
 
 
@@ -124,19 +126,29 @@ def _bundled(material: Material, config: SentimentConfig, directory: Path | None
         raise InputError(f"the recipe {config.kind} starts from a language's operators, and not from a model")
     if (config.kind == "english") != (config.language in ("", "en")):
         raise InputError("the config english builds English, and the config language any other --language")
-    from jaxparse.evaluate.datasets.three_classes import read_corpora
     from jaxparse.learn.bundled import build
-    from jaxparse.learn.sources import english_sources, language_sources
+    from jaxparse.learn.sources import read_english_sources
 
     if config.kind == "english":
-        corpora, settings = read_corpora(material.corpora), config.english
-        corpora.texts["web"] += material.unlabelled
-        sources = english_sources(corpora, config.seed)
+        settings, sources = config.english, read_english_sources(material.corpora, config.seed)
     else:
+        from jaxparse.learn.labels.multilingual import language_sources
+
         settings = config.bundled
         sources = language_sources(material.corpora, config.language, settings, config.seed)
-        sources.unlabelled.extend(material.unlabelled)
-    return build(sources, config.encoder, settings, config.decoding, directory, config.seed)
+    # A user's own text is asked about first.
+    sources = sources._replace(unlabelled=[*material.unlabelled, *sources.unlabelled])
+    teacher = partial(_best_teacher, sources.code)
+    return build(sources, teacher, settings, config.decoding, directory, config.seed)
+
+
+def _best_teacher(code: str) -> "Teacher":
+    """The model that `jaxparse.load(quality="best", language=code)` gives."""
+    from jaxparse.learn.labels.teaching import Teacher
+    from jaxparse.neural.labelling import best_model, label, word_features
+
+    model = best_model(code)
+    return Teacher(partial(label, model), partial(word_features, model))
 
 
 def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | None":

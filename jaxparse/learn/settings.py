@@ -127,7 +127,9 @@ class AdaptSettings:
 
 @dataclass(frozen=True)
 class BundledSettings:
-    """The recipe of a bundled model. Only languages other than English read `public_weight`."""
+    """The recipe of a bundled model. Only languages other than English read `public_weight` and
+    `review_weight`.
+    """
 
     questions: int = 105_000
     words: int = 26_000
@@ -137,10 +139,12 @@ class BundledSettings:
     teacher_weight: float = 2.0
     written_weight: float = 4.0
     public_weight: float = 2.0
+    review_weight: float = 1.0
     neutral_weight: float = 1.25
     strongest_weight: float = 0.5
     tag_weight: float = 0.1
     stray_weight: float = 0.0
+    merging_weight: float = 0.3
     l1: float = 0.0005
     topic_l1: float = 0.002
     phrase_l1: float = 0.012
@@ -153,10 +157,11 @@ class BundledSettings:
     steps: int = 60
 
     def __post_init__(self) -> None:
-        at_least(self, strongest_weight=0, tag_weight=0, stray_weight=0, evidence_weight=0)
+        at_least(self, strongest_weight=0, tag_weight=0, stray_weight=0, merging_weight=0, evidence_weight=0)
         at_least(self, questions=0, words=1, vectors=1, min_count=1, rounds=1, steps=1)
         at_least(self, l1=0, topic_l1=0, phrase_l1=0, l2=0, vector_l2=0, prune=0, phrase_threshold=0)
         positive(self, "temperature", "teacher_weight", "written_weight", "public_weight", "neutral_weight")
+        positive(self, "review_weight")
 
 
 @dataclass(frozen=True)

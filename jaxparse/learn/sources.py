@@ -9,9 +9,9 @@ from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.evidence import Marked, read_evidence
 from jaxparse.evaluate.datasets.three_classes import Corpora, read_corpora
 from jaxparse.languages import read_language
+from jaxparse.languages.rules import ScopeSyntax
 from jaxparse.learn.labels import english
 from jaxparse.learn.labels.targets import Targets
-from jaxparse.learn.starts.given.rules import ListedSyntax
 from jaxparse.learn.starts.given.treebank import Syntax
 from jaxparse.learn.starts.names import find_names
 from jaxparse.text.examples import Examples
@@ -41,7 +41,7 @@ class Sources(NamedTuple):
     dev: Examples
     held_out: set[str]
     names: set[str]
-    syntax: Syntax | ListedSyntax
+    syntax: ScopeSyntax
     words_are_listed: bool = False
 
 

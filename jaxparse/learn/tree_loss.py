@@ -9,22 +9,26 @@ Rounding a change to 0 has no gradient, so it is differentiated as if it had not
 straight-through estimator). A penalty for each use keeps a word in the dead zone unless it pays its way.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxparse.chart import verdicts
 from jaxparse.chart.phrases import ahead, corrections
 from jaxparse.chart.polarity import fillers_of
 from jaxparse.grammar.rules import FILLERS, RuleNumbers
-from jaxparse.grammar.sentences import levelled
 from jaxparse.grammar.vectors import BARRED, LONGEST, WIDTH
-from jaxparse.learn.objective import verdict_losses
-from jaxparse.learn.position_loss import Drivers, PositionWeights, phrase_costs, position_losses
+from jaxparse.learn.objective import Numbers, Parameters, verdict_losses
+from jaxparse.learn.position_loss import Drivers, PositionWeights, Weight, phrase_costs, position_losses
 from jaxparse.learn.starts.given.trees import Places, TreeBatch
-from jaxparse.learn.step import Parameters
+from jaxparse.trees.verdict import (
+    SubjectivityWeights,
+    levelled,
+    rule_subjectivity,
+    text_logits,
+    text_subjectivities,
+)
 
 # The columns of a node's own row. Any after these are its word vectors.
 NUMBERS = 3
@@ -49,13 +53,13 @@ class Shared(NamedTuple):
         output: As `PhraseVectors.output`.
     """
 
-    mix: Any = 0.0
-    probe: Any = 0.0
-    groups: Any = 0.0
-    uses: Any = 0.0
-    sentences: Any = 0.0
-    projection: Any = 0.0
-    output: Any = 0.0
+    mix: Weight = 0.0
+    probe: Weight = 0.0
+    groups: Weight = 0.0
+    uses: Weight = 0.0
+    sentences: Weight = 0.0
+    projection: Weight = 0.0
+    output: Weight = 0.0
 
 
 class Nodes(NamedTuple):
@@ -71,14 +75,14 @@ class Nodes(NamedTuple):
         total: How often all the batches together use the node.
     """
 
-    start: Float[Any, "nodes 3"]
-    prior: Float[Any, "nodes 3"]
-    low: Float[Any, "nodes 3"]
-    high: Float[Any, "nodes 3"]
-    features: Float[Any, "nodes features"]
-    cost: Float[Any, " nodes"]
-    roles: Bool[Any, "nodes 3"]
-    total: Float[Any, " nodes"]
+    start: Float[Numbers, "nodes 3"]
+    prior: Float[Numbers, "nodes 3"]
+    low: Float[Numbers, "nodes 3"]
+    high: Float[Numbers, "nodes 3"]
+    features: Float[Numbers, "nodes features"]
+    cost: Float[Numbers, " nodes"]
+    roles: Bool[Numbers, "nodes 3"]
+    total: Float[Numbers, " nodes"]
 
 
 class Rules(NamedTuple):
@@ -90,11 +94,11 @@ class Rules(NamedTuple):
         group: Uses of one group share a part of their movement.
     """
 
-    exists: Bool[Any, " uses"]
-    one_slot: Bool[Any, " uses"]
-    numbers: Float[Any, "uses 7"]
-    reach: Float[Any, "uses 7"]
-    group: Int[Any, " uses"]
+    exists: Bool[Numbers, " uses"]
+    one_slot: Bool[Numbers, " uses"]
+    numbers: Float[Numbers, "uses 7"]
+    reach: Float[Numbers, "uses 7"]
+    group: Int[Numbers, " uses"]
 
 
 class Penalties(NamedTuple):
@@ -107,11 +111,11 @@ class Penalties(NamedTuple):
         position: The weights of the loss on position, for texts whose evidence is marked.
     """
 
-    own: Float[Any, " columns"]
+    own: Float[Numbers, " columns"]
     shared: Shared
-    dead_zone: Any = 0.0
-    phrase_threshold: Any = 0.0
-    phrase_cost: Any = 0.0
+    dead_zone: Weight = 0.0
+    phrase_threshold: Weight = 0.0
+    phrase_cost: Weight = 0.0
     position: PositionWeights = PositionWeights()
 
 
@@ -127,19 +131,19 @@ class Constants(NamedTuple):
     nodes: Nodes
     rules: Rules
     penalties: Penalties
-    sentences: Float[Any, " 4"] | None
-    slot_threshold: Float[Any, ""]
-    inherits: Bool[Any, ""]
-    logit_share: Float[Any, ""]
+    sentences: Float[Numbers, " 4"] | None
+    slot_threshold: Float[Numbers, ""]
+    inherits: Bool[Numbers, ""]
+    logit_share: Float[Numbers, ""]
 
 
 class Values(NamedTuple):
     """Nodes' numbers are `kept + changes`. `vectors` is None unless they are trained."""
 
-    kept: Float[Any, "rows 3"]
-    changes: Float[Any, "rows 3"]
-    vectors: Float[Any, "rows 3 width"] | None
-    penalties: Float[Any, " rows"]
+    kept: Float[Numbers, "rows 3"]
+    changes: Float[Numbers, "rows 3"]
+    vectors: Float[Numbers, "rows 3 width"] | None
+    penalties: Float[Numbers, " rows"]
 
 
 class Leaves(NamedTuple):
@@ -166,7 +170,9 @@ class Applied(NamedTuple):
     result: Float[Array, "2 applications"]
 
 
-def node_values(parameters: Parameters, nodes: Nodes, dead_zone: Array, leak: Array | float) -> Values:
+def node_values(
+    parameters: Parameters[Shared], nodes: Nodes, dead_zone: Array, leak: Array | float
+) -> Values:
     own, shared = parameters
     logit, subjectivity, _ = nodes.start.T
     has_any = ((logit != 0) | (subjectivity != 0)).astype(logit.dtype)
@@ -194,13 +200,13 @@ def rule_changes(shared: Shared, rules: Rules) -> Float[Array, "uses 7"]:
     return rules.reach * jnp.tanh(shared.groups[rules.group] + shared.uses)
 
 
-def phrase_scales(mix: Float[Any, "4 2"]) -> Float[Any, " 2"]:
+def phrase_scales(mix: Float[Numbers, "4 2"]) -> Float[Numbers, " 2"]:
     """What `mix` multiplies the corrections of a fixed open dictionary by."""
     return 1 + mix.__array_namespace__().stack([(mix[0, 0] - mix[1, 0]) / 2, mix[2, 1]])
 
 
 def tree_verdicts(
-    rows: Parameters, constants: Constants, batch: TreeBatch
+    rows: Parameters[Shared], constants: Constants, batch: TreeBatch
 ) -> tuple[Float[Array, " pieces"], Float[Array, " pieces"]]:
     """Each text's logit and subjectivity.
 
@@ -211,7 +217,7 @@ def tree_verdicts(
     return _verdicts(rows.shared, constants, batch, roots)
 
 
-def tree_loss(rows: Parameters, constants: Constants, batch: TreeBatch) -> Float[Array, ""]:
+def tree_loss(rows: Parameters[Shared], constants: Constants, batch: TreeBatch) -> Float[Array, ""]:
     """The batch's part of the whole objective."""
     assert batch.targets is not None and batch.weights is not None
     leaves = _leaves(rows, constants, batch)
@@ -225,7 +231,7 @@ def tree_loss(rows: Parameters, constants: Constants, batch: TreeBatch) -> Float
     return loss + leaves.penalty + _l2_penalty(rows, constants, batch)
 
 
-def _l2_penalty(rows: Parameters, constants: Constants, batch: TreeBatch) -> Float[Array, ""]:
+def _l2_penalty(rows: Parameters[Shared], constants: Constants, batch: TreeBatch) -> Float[Array, ""]:
     """A row's penalty is spread over its uses, so a step touches only the rows in its batch."""
     weights, all_uses = constants.penalties, constants.nodes.total
     share_of_uses = batch.counts / jnp.maximum(all_uses[batch.nodes], batch.counts).clip(1)
@@ -238,7 +244,7 @@ def _l2_penalty(rows: Parameters, constants: Constants, batch: TreeBatch) -> Flo
     return (of_rows + share_of_tokens * of_shared) / 2
 
 
-def _leaves(rows: Parameters, constants: Constants, batch: TreeBatch) -> Leaves:
+def _leaves(rows: Parameters[Shared], constants: Constants, batch: TreeBatch) -> Leaves:
     tokens, limits, shared = batch.tokens, constants.penalties, rows.shared
     leak = 0.0 if batch.leak is None else batch.leak
     nodes = jax.tree.map(lambda x: x[batch.nodes], constants.nodes)
@@ -278,7 +284,7 @@ def _leaves(rows: Parameters, constants: Constants, batch: TreeBatch) -> Leaves:
 def _compose(
     shared: Shared, constants: Constants, batch: TreeBatch, leaves: Leaves
 ) -> tuple[Float[Array, "pieces 2"], Applied]:
-    """The logit and the subjectivity of each piece, and of the rules in it. Each pass goes one rule deeper."""
+    """The logit and the subjectivity of each piece, and of its rules. Each pass goes one rule deeper."""
     applications, rules, pieces = batch.applications, constants.rules, len(batch.owners)
     table = rules.numbers + rule_changes(shared, rules)
     of_leaves = jax.ops.segment_sum(leaves.values, batch.tokens.sum, pieces + 2 * len(applications.sum) + 1)
@@ -291,8 +297,10 @@ def _compose(
         use = first_use + fillers_of(first_logit, last_logit, one_slot, constants.slot_threshold)
         rule = RuleNumbers(*table[use].T)
         logit = rule.constant + rule.first * abs(first_logit) + rule.last * abs(last_logit) + denials
-        of_slots = rule.first_subjectivity * first_subjectivity + rule.last_subjectivity * last_subjectivity
-        subjectivity = rule.subjectivity_constant + rule.own_logit * abs(logit) + of_slots
+        weights = SubjectivityWeights(
+            rule.subjectivity_constant, rule.own_logit, rule.first_subjectivity, rule.last_subjectivity
+        )
+        subjectivity = rule_subjectivity(weights, logit, first_subjectivity, last_subjectivity)
         # Where no rule takes these fillers, the parser would glue them.
         result = jnp.where(rules.exists[use][None], jnp.stack([logit, subjectivity]), first + last)
         return of_leaves.at[applications.sum].add(result.T), Applied(first, last, result)
@@ -308,8 +316,8 @@ def _verdicts(
     weights = None if constants.sentences is None else constants.sentences + shared.sentences
     logits = logits if weights is None else levelled(logits)
     return (
-        verdicts.text_logits(weights, logits, batch.owners, constants.slot_threshold),
-        verdicts.text_subjectivities(subjectivity, batch.owners),
+        text_logits(weights, logits, batch.owners, constants.slot_threshold),
+        text_subjectivities(subjectivity, batch.owners),
     )
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from jaxparse.grammar.grammar import Decoding, Grammar
 from jaxparse.grammar.rules import Pattern, Rule
-from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.trie import Trie
 from jaxparse.grammar.vectors import WIDTH, PhraseVectors
 from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.vocabulary import Vocabulary
+from jaxparse.trees.verdict import SentenceWeights
 
 # The grammar's fields that have a value for each node of its trie.
 _NODE_VALUES = ("is_entry", "logits", "scores")

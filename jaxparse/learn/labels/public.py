@@ -22,8 +22,8 @@ from jaxparse.learn.labels.frames import compose, each_filler
 from jaxparse.learn.labels.targets import Targets
 from jaxparse.text.examples import text_key
 
-# For each source: texts of each polarity, neutral texts, the number of times that each is read, and the sample
-# weight of "holds an opinion". That is low where a sentence has only the label of its whole review.
+# For each source: texts of each polarity, neutral texts, the number of times that each is read, and the
+# sample weight of "holds an opinion". That is low where a sentence has only the label of its whole review.
 _SOURCES = {
     "posts": (2_400, 4_000, 1, 1.0),
     "dynasent": (1_000, 1_000, 2, 1.0),

@@ -56,7 +56,9 @@ class Targets(NamedTuple):
 
     def take(self, chosen: Int[np.ndarray, " chosen"]) -> "Targets":
         marks = [self.marks[text] for text in chosen] if self.marks else None
-        return Targets([self.texts[text] for text in chosen], self.values[chosen], self.weights[chosen], marks)
+        return Targets(
+            [self.texts[text] for text in chosen], self.values[chosen], self.weights[chosen], marks
+        )
 
     def with_neutral_weight(self, factor: float) -> "Targets":
         """With having no opinion weighed `factor` times. A soft target shifts as many labels would."""

@@ -43,7 +43,7 @@ class Answers(Protocol):
 
 
 class Teacher(NamedTuple):
-    """`label` reads texts. `word_features` gives a vector for each word, with unit variance in each column."""
+    """`label` reads texts. `word_features` gives a vector for each word, of unit variance in each column."""
 
     label: Callable[[Sequence[str]], Answers]
     word_features: Callable[[Sequence[str]], Float[np.ndarray, "words features"]]

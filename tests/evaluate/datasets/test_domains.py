@@ -6,7 +6,8 @@ import pytest
 
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets import domains, sst, three_classes
-from jaxparse.learn.labels import public
+from jaxparse.evaluate.datasets.evidence import read_evidence
+from jaxparse.learn.labels import english, public
 
 
 def tree(label, text):
@@ -122,8 +123,11 @@ def test_the_bundled_models_text_holds_nothing_that_is_held_out(real_data):
     ]
     splits = [*corpora.sources.values(), *corpora.customers.values()]
     held_out += [text for split in splits for text in (*split.dev.texts, *split.test.texts)]
-    parts = public.teacher_targets(corpora, 0), public.labelled_targets(corpora, 0)
+    held_out += [row.text for part in ("dev", "test") for row in read_evidence(real_data, "en", part)]
+    marked = english.open_evidence(corpora, read_evidence(real_data))
+    parts = public.teacher_targets(corpora, 0), english.labelled_targets(corpora, 0)
     used = [*parts[0].texts, *parts[1].texts, *public.unlabelled_sentences(corpora, 0)]
+    used += [*(row.text for row in marked), *english.questions(corpora, marked, 0)]
     used += public.composed_targets("en", corpora.held_out, 1, 0).texts
     assert len(used) > 300_000
     # A text of a word or two is also an entry of any dictionary.

@@ -11,18 +11,17 @@ from jaxtyping import Float
 from scipy.special import expit
 
 from jaxparse.grammar.grammar import Decoding, Grammar, numbered
-from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.vectors import LONGEST
 from jaxparse.languages import read_language, word_list, written
 from jaxparse.languages.operators import read_families, tokens_of
-from jaxparse.learn.starts.given.rules import ListedSyntax, rules_of, scopes_of
+from jaxparse.languages.rules import ScopeSyntax, rules_of, scopes_of
 from jaxparse.learn.starts.given.start import Origin, rule_table
-from jaxparse.learn.starts.given.treebank import Syntax
 from jaxparse.learn.tree_loss import NUMBERS, Nodes
 from jaxparse.text import markers
 from jaxparse.text.pieces import Encoder
 from jaxparse.text.spelling import Speller
 from jaxparse.text.vocabulary import Vocabulary
+from jaxparse.trees.verdict import SentenceWeights
 
 Phrase = tuple[str, ...]
 
@@ -61,7 +60,7 @@ def operator_origin(
     texts: Sequence[str],
     taught: TaughtWords,
     names: set[str],
-    syntax: Syntax | ListedSyntax,
+    syntax: ScopeSyntax,
     decoding: Decoding,
     min_count: int,
     costs: tuple[float, float],

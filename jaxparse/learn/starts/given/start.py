@@ -15,17 +15,18 @@ from jaxparse.engines.choice import engine_for
 from jaxparse.engines.jax.devices import replicate, to_host
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import FILLERS, Pattern, Rule
-from jaxparse.grammar.sentences import SentenceWeights
 from jaxparse.grammar.vectors import LONGEST, SCORE, WIDTH, PhraseVectors
 from jaxparse.learn import tree_loss
 from jaxparse.learn.labels.marks import TokenMarks, token_marks
 from jaxparse.learn.labels.targets import Targets
+from jaxparse.learn.objective import Objective, Parameters
 from jaxparse.learn.settings import TrainingSettings
 from jaxparse.learn.starts.given.trees import TreeBatch, tree_batches
-from jaxparse.learn.step import Effort, Loss, Parameters, compiler_options
+from jaxparse.learn.step import Effort, compiler_options
 from jaxparse.learn.tree_loss import NUMBERS, Constants, Nodes, Penalties, Rules, Shared
 from jaxparse.store.model import Model
 from jaxparse.text.offsets import Locator
+from jaxparse.trees.verdict import SentenceWeights
 
 _EPOCHS = 3
 
@@ -143,7 +144,9 @@ class GivenStart:
     def examples_in(self, plan: tuple[int, int]) -> int:
         return len(self._parts[plan[1]]) * self.schedule.passes
 
-    def batches(self, plan: tuple[int, int], parameters: Parameters) -> Iterator[tuple[TreeBatch, Loss]]:
+    def batches(
+        self, plan: tuple[int, int], parameters: Parameters
+    ) -> Iterator[tuple[TreeBatch, Objective[Shared, Constants, TreeBatch]]]:
         epoch, part = plan
         trees = self._trees[part] or self._parse(self.grammar(to_host(parameters)), part)
         leak = np.float32(epoch + 1 < self.schedule.epochs or self.schedule.epochs == 1)
@@ -214,7 +217,9 @@ class GivenStart:
             return []
         table = engine_for(Model(grammar)).derivations(self._texts[part])
         size, is_pair = self.schedule.batch_tokens, self.origin.is_pair
-        batches = tree_batches(grammar, table, words, is_pair, size, not self._trains_vectors, self._marks[part])
+        batches = tree_batches(
+            grammar, table, words, is_pair, size, not self._trains_vectors, self._marks[part]
+        )
         return [x._replace(texts=np.where(x.texts < 0, -1, self._parts[part][x.texts])) for x in batches]
 
 
@@ -314,11 +319,13 @@ def _compiled(function: Callable[..., Any]) -> Any:
 
 
 @single_precision()
+@jax.default_matmul_precision("highest")
 def _values(parameters: Parameters, constants: Constants) -> tuple[Any, ...]:
     values = tree_loss.node_values(parameters, constants.nodes, constants.penalties.dead_zone, 0.0)
     return *values[:3], tree_loss.rule_changes(parameters.shared, constants.rules)
 
 
 @single_precision()
+@jax.default_matmul_precision("highest")
 def _verdicts(parameters: Parameters, constants: Constants, batch: TreeBatch) -> Any:
     return tree_loss.tree_verdicts(parameters._replace(own=parameters.own[batch.nodes]), constants, batch)

@@ -12,10 +12,10 @@ from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import RuleNumbers
 from jaxparse.learn.labels.targets import Targets, balanced
 from jaxparse.learn.loop import fit_briefly
+from jaxparse.learn.objective import Parameters
 from jaxparse.learn.settings import NeutralSettings
 from jaxparse.learn.starts.given.existing import existing_origin
 from jaxparse.learn.starts.given.start import GivenStart, Schedule
-from jaxparse.learn.step import Parameters
 from jaxparse.learn.tree_loss import Penalties, Shared
 from jaxparse.parser import Parser
 from jaxparse.text.examples import Examples

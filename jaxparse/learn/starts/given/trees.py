@@ -13,9 +13,11 @@ import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from jaxparse.engines.derivations import GLUE, LEAF, Derivations, spans
+from jaxparse.engines.jax.devices import fit_to_devices
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.trie import child
 from jaxparse.learn.labels.marks import TokenMarks
+from jaxparse.learn.objective import Numbers
 
 
 class Tokens(NamedTuple):
@@ -30,20 +32,20 @@ class Tokens(NamedTuple):
         fixed: The open dictionary's corrections of the two and of the three words that begin here.
     """
 
-    word: Int[Any, " tokens"]
-    phrase: Int[Any, " tokens"]
-    pair: Int[Any, " tokens"]
-    is_free: Bool[Any, " tokens"]
-    sum: Int[Any, " tokens"]
-    fixed: Float[Any, "tokens 2 2"]
+    word: Int[Numbers, " tokens"]
+    phrase: Int[Numbers, " tokens"]
+    pair: Int[Numbers, " tokens"]
+    is_free: Bool[Numbers, " tokens"]
+    sum: Int[Numbers, " tokens"]
+    fixed: Float[Numbers, "tokens 2 2"]
 
 
 class Applications(NamedTuple):
     """Uses of combination rules. `denied` is the row of the word whose denial counts, or 0."""
 
-    pattern: Int[Any, " applications"]
-    denied: Int[Any, " applications"]
-    sum: Int[Any, " applications"]
+    pattern: Int[Numbers, " applications"]
+    denied: Int[Numbers, " applications"]
+    sum: Int[Numbers, " applications"]
 
 
 class Places(NamedTuple):
@@ -56,10 +58,10 @@ class Places(NamedTuple):
         weights: Each text's sample weight in the loss on position.
     """
 
-    sides: Float[Any, "places 2"]
-    sizes: Float[Any, " places"]
-    texts: Int[Any, " places"]
-    weights: Float[Any, " pieces"]
+    sides: Float[Numbers, "places 2"]
+    sizes: Float[Numbers, " places"]
+    texts: Int[Numbers, " places"]
+    weights: Float[Numbers, " pieces"]
 
 
 class TreeBatch(NamedTuple):
@@ -75,15 +77,15 @@ class TreeBatch(NamedTuple):
         places: None if no text has marked evidence.
     """
 
-    nodes: Int[Any, " rows"]
-    counts: Float[Any, " rows"]
+    nodes: Int[Numbers, " rows"]
+    counts: Float[Numbers, " rows"]
     tokens: Tokens
     applications: Applications
-    owners: Int[Any, " pieces"]
-    texts: Int[Any, " pieces"]
-    targets: Float[Any, "pieces 2"] | None = None
-    weights: Float[Any, "pieces 2"] | None = None
-    leak: Float[Any, ""] | None = None
+    owners: Int[Numbers, " pieces"]
+    texts: Int[Numbers, " pieces"]
+    targets: Float[Numbers, "pieces 2"] | None = None
+    weights: Float[Numbers, "pieces 2"] | None = None
+    leak: Float[Numbers, ""] | None = None
     places: Places | None = None
 
 
@@ -139,7 +141,8 @@ def tree_batches(
     flat = _flatten(grammar, table, words, is_pair)
     if fixed_vectors and grammar.phrases:
         _fill_corrections(grammar, flat.tokens)
-    piece_cuts = _cuts(table.owners, flat.of_tokens.pieces, size)
+    owners = table.owners.astype(np.int32)
+    piece_cuts = _cuts(owners, flat.of_tokens.pieces, size)
     token_cuts = flat.of_tokens.pieces.searchsorted(piece_cuts)
     application_cuts = flat.of_applications.pieces.searchsorted(piece_cuts)
     # The last piece of a batch is always padding.
@@ -147,17 +150,21 @@ def tree_batches(
     marked_before = None if marks is None else np.pad(marks.sides, ((1, 0), (0, 0))).cumsum(0, np.float64)
 
     batches = []
-    for pieces, tokens, applications in zip(*map(_slices, (piece_cuts, token_cuts, application_cuts)), strict=True):
+    for pieces, tokens, applications in zip(
+        *map(_slices, (piece_cuts, token_cuts, application_cuts)), strict=True
+    ):
         own = _Flat(
             _rows(flat.tokens, tokens),
             _rows(flat.of_tokens, tokens),
             _rows(flat.applications, applications),
             _rows(flat.of_applications, applications),
         )
-        batch = _batch(own, table.owners[pieces], pieces.start, applications.start, room)
+        batch = _batch(own, owners[pieces], pieces.start, applications.start, room)
         if marks is not None and marked_before is not None:
             weights = np.where(batch.texts < 0, np.float32(0), marks.weights[batch.texts])
-            batch = batch._replace(places=_places(own, marked_before, batch.owners, pieces.start, weights, room))
+            batch = batch._replace(
+                places=_places(own, marked_before, batch.owners, pieces.start, weights, room)
+            )
         batches.append(batch)
     height = _room([len(batch.nodes) for batch in batches])
     return [x._replace(nodes=_padded(x.nodes, height), counts=_padded(x.counts, height)) for x in batches]
@@ -285,8 +292,8 @@ def _rows(columns: Any, chosen: slice) -> Any:
 
 
 def _room(sizes: Sequence[int] | Int[np.ndarray, " batches"]) -> int:
-    """A power of two, so that few shapes are compiled."""
-    return 1 << (int(np.max(sizes, initial=64)) - 1).bit_length()
+    """A power of two, so that few shapes are compiled, in a size that the devices can divide."""
+    return fit_to_devices(1 << (int(np.max(sizes, initial=64)) - 1).bit_length())
 
 
 def _padded(values: np.ndarray, size: int, fill: int = 0) -> np.ndarray:

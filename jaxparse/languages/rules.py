@@ -1,7 +1,7 @@
 """A language's operators as combination rules, with the ranker's weights for their scopes."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from jaxtyping import Float
@@ -10,7 +10,6 @@ from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.languages import read_table, word_list
 from jaxparse.languages.operators import Family
-from jaxparse.learn.starts.given.treebank import Syntax
 
 # More than any rank can make up for.
 _NEVER = -40.0
@@ -20,6 +19,15 @@ _SUBJECTIVITY = ((0.0, 1.0), (0.0, 1.5), (0.0, 1.5))
 
 # What the ranker adds to a scope that ends with a function word or any other word, and before either.
 _ENDS_WITH, _ENDS_BEFORE = (-2.0, 0.8), (0.0, -0.6)
+
+
+class ScopeSyntax(Protocol):
+    """Says where a rule's scope ends."""
+
+    def scope_weights(
+        self, kinds: Mapping[Pattern, str], vocabulary: Sequence[str]
+    ) -> tuple[dict[str, Float[np.ndarray, " features"]], Float[np.ndarray, "words 2"]]:
+        """The ranker's weights for each kind of scope, and for the words on either side of a scope's end."""
 
 
 class ListedSyntax(NamedTuple):
@@ -64,7 +72,7 @@ def rules_of(families: Sequence[Family]) -> dict[Rule, Float[np.ndarray, " 7"]]:
 
 
 def scopes_of(
-    families: Sequence[Family], syntax: Syntax | ListedSyntax, vocabulary: Sequence[str]
+    families: Sequence[Family], syntax: ScopeSyntax, vocabulary: Sequence[str]
 ) -> tuple[dict[Pattern, tuple[float, ...]], Float[np.ndarray, "words 2"]]:
     """The syntax's scope and boundary weights, made stricter: a word too many can reverse a verdict."""
     kinds = {pattern: family.scope for family in reversed(families) for pattern in family.patterns}
