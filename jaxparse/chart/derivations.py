@@ -22,6 +22,9 @@ class Units(NamedTuple):
     unused places have `end` 0.
 
     Attributes:
+        start: The position of the unit's first token.
+        end: The position after its last token.
+        logit: The log-odds that its span is positive.
         site: The rule's site, or `LEAF`.
         pattern: With `variant`, which rule it is.
         first: The logit of the rule's first slot, if it has two.

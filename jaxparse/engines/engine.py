@@ -1,4 +1,4 @@
-"""What `Parser` asks of an engine."""
+"""All that is asked of an engine."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from jaxparse.engines.derivations import Derivations
-from jaxparse.trees.columns import columns_of
-from jaxparse.trees.nodes import Node, Verdict, decide
+from jaxparse.text.pieces import Pieces
+from jaxparse.trees.nodes import Node
 
 if TYPE_CHECKING:
-    from jaxtyping import Float
+    from jaxtyping import Float, Int
 
 
 class Scored(NamedTuple):
@@ -23,7 +23,7 @@ class Scored(NamedTuple):
 
 
 class Engine(Protocol):
-    """Parses raw texts with one model. Each method gives one result for each text, blank ones included."""
+    """What a `Parser` needs. Each method gives one result for each text, blank ones included."""
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         """The log-odds that each text is positive."""
@@ -33,25 +33,30 @@ class Engine(Protocol):
     ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"] | None]:
         """`logits`, and each text's subjectivity if the model has three classes."""
 
-    def derivations(self, texts: Sequence[str]) -> Derivations:
-        """The deciding tree of each piece, in one table."""
-
     def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
         """The deciding tree, and then up to `top_k - 1` runners-up. Offsets count characters."""
+
+    def columns(self, texts: Sequence[str], names: Collection[str]) -> dict[str, Any]:
+        """What `trees.columns.columns_of` makes of the deciding trees."""
 
     def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
         """Records in UTF-8, some whole lines at a time. `openings` hold each one's JSON up to its label."""
 
 
+class GrammarEngine(Engine, Protocol):
+    """An engine that parses every text with one grammar, whose tokens and rules it can therefore number."""
+
+    def derivations(self, texts: Sequence[str]) -> Derivations:
+        """The deciding tree of each piece, in one table."""
+
+    def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
+        """The logit of each piece's tree, for tokens that are already numbered."""
+
+    def piece_trees(self, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
+        """The trees behind `piece_logits`."""
+
+
 def find_columns(
     engine: Engine, texts: Sequence[str], names: Collection[str], band: float | None
 ) -> dict[str, Any]:
-    """What `trees.columns.columns_of` gives, from the engine's own `columns` if it has a faster way."""
-    if hasattr(engine, "columns"):
-        return engine.columns(texts, names)
-    best = (found[0] for found in engine.trees(texts, 1))
-    verdicts = [
-        Verdict(text, decide(tree.logit, tree.subjectivity, band), (tree,), (score,))
-        for text, (score, tree) in zip(texts, best, strict=True)
-    ]
-    return columns_of(verdicts, names)
+    return engine.columns(texts, names)

@@ -1,14 +1,29 @@
 """A text's trees, from those of its pieces."""
 
+from __future__ import annotations
+
 import heapq
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from jaxparse.engines.engine import Scored
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.grammar.sentences import KNEE, weigh
 from jaxparse.trees.nodes import Node
+from jaxparse.trees.verdict import KNEE, text_subjectivities, tree_weights
+
+if TYPE_CHECKING:
+    from jaxtyping import Int
+
+Item = TypeVar("Item")
+
+
+def by_text(items: list[Item], owners: Int[np.ndarray, " items"], texts: int) -> list[list[Item]]:
+    """A list of the items of each text. `owners` has each item's text, in rising order."""
+    bounds = owners.searchsorted(np.arange(texts + 1)).tolist()
+    return [items[start:end] for start, end in pairwise(bounds)]
 
 
 def text_trees(grammar: Grammar, text: str, pieces: Sequence[Sequence[Scored]], top_k: int) -> list[Scored]:
@@ -32,13 +47,14 @@ def _joined(grammar: Grammar, text: str, parts: list[Scored]) -> Scored:
     if len(parts) == 1 and (grammar.sentences is None or abs(parts[0].tree.logit) <= KNEE):
         return parts[0]
     scores, trees = zip(*parts, strict=True)
-    subjectivity = None if grammar.subjectivity is None else max(tree.subjectivity for tree in trees)
     logits, span = [tree.logit for tree in trees], (trees[0].start, trees[-1].end)
-    if grammar.sentences is None and subjectivity is None:
+    if grammar.sentences is None and grammar.subjectivity is None:
         return Scored(sum(scores), Node(*span, "glue", sum(logits), None, trees))
 
-    owners, threshold = np.zeros(len(trees), int), grammar.decoding.slot_threshold
-    weights = weigh(grammar.sentences, np.array(logits), owners, threshold).tolist()
+    owners, threshold, subjectivity = np.zeros(len(trees), int), grammar.decoding.slot_threshold, None
+    if grammar.subjectivity is not None:
+        subjectivity = text_subjectivities(np.array([tree.subjectivity for tree in trees]), owners, 1).item()
+    weights = tree_weights(grammar.sentences, np.array(logits), owners, threshold, 1).tolist()
     logit = sum(weight * own for weight, own in zip(weights, logits, strict=True))
     # As in any rule, a coefficient multiplies the size of a logit, and is negative on the losing side.
     signed = (w if (own > 0) == (logit > 0) else -w for w, own in zip(weights, logits, strict=True))

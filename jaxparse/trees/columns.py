@@ -61,6 +61,24 @@ def columns_of(verdicts: Sequence[Verdict], names: Collection[str], details: boo
     return found
 
 
+def joined_columns(parts: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The columns of several runs of texts, end to end. There must be at least one run."""
+    return parts[0] if len(parts) == 1 else {name: _joined([x[name] for x in parts]) for name in parts[0]}
+
+
+def _joined(parts: Sequence[Any]) -> Any:
+    if isinstance(parts[0], Drivers):
+        bounds, *fields = zip(*parts, strict=True)
+        return Drivers._make([_joined_bounds(bounds), *map(_joined, fields)])
+    if isinstance(parts[0], Strings):
+        return Strings(_joined_bounds([x.offsets for x in parts]), b"".join(x.data for x in parts))
+    return np.concatenate(parts) if isinstance(parts[0], np.ndarray) else [x for part in parts for x in part]
+
+
+def _joined_bounds(parts: Sequence[Int[np.ndarray, " bounds"]]) -> Int[np.ndarray, " all_bounds"]:
+    return np.append(0, np.concatenate([np.diff(bounds) for bounds in parts]).cumsum())
+
+
 def _drivers(lists: list[list[Driver]]) -> Drivers:
     rows = [driver for each in lists for driver in each]
     starts, ends = np.array([row[:2] for row in rows], np.int64).reshape(-1, 2).T

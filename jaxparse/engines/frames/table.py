@@ -5,17 +5,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from jaxparse.engines.engine import Engine, find_columns
+from jaxparse.engines.engine import Engine
 from jaxparse.engines.frames.arrays import arrow_array
 from jaxparse.store.model import Model
-from jaxparse.trees.arrays import LABELS, label_numbers, neutralities, sigmoids
+from jaxparse.trees.arrays import LABELS
 from jaxparse.trees.strings import Strings
+from jaxparse.trees.verdict import label_number, neutrality, sigmoid
 
 DRIVERS = pa.list_(pa.struct([("phrase", pa.string()), ("weight", pa.float64())]))
 _VERDICT = [("label", pa.string()), ("p_positive", pa.float64()), ("p_neutral", pa.float64())]
 SCHEMA = pa.schema([*_VERDICT, ("drivers", DRIVERS), ("reason", pa.string())])
 MORE_FIELDS = pa.schema([("stars", pa.int64()), ("language", pa.string())])
-# On the JAX engine, a batch's trees are some 100 times the size of its text.
+# Without the native module, a batch's trees are objects some 100 times the size of its text.
 _BATCH_CHARACTERS = 1_000_000
 
 
@@ -25,10 +26,10 @@ def schema_of(drivers: bool) -> pa.Schema:
 
 def table_of(model: Model, engine: Engine, texts: Sequence[str], drivers: bool) -> pa.Table:
     if drivers:
-        return pa.Table.from_batches((_with_drivers(model, engine, x) for x in _batches(texts)), SCHEMA)
+        return pa.Table.from_batches((_with_drivers(engine, x) for x in _batches(texts)), SCHEMA)
     numbers = engine.verdicts(texts)
-    labels = pa.array(LABELS).take(label_numbers(*numbers, model.grammar.band))
-    return pa.table([labels, sigmoids(numbers[0]), neutralities(*numbers)], schema=schema_of(drivers))
+    labels = pa.array(LABELS).take(label_number(*numbers, model.grammar.band))
+    return pa.table([labels, sigmoid(numbers[0]), neutrality(*numbers)], schema=schema_of(drivers))
 
 
 def _batches(texts: Sequence[str]) -> Iterator[Sequence[str]]:
@@ -40,8 +41,8 @@ def _batches(texts: Sequence[str]) -> Iterator[Sequence[str]]:
         start = end
 
 
-def _with_drivers(model: Model, engine: Engine, texts: Sequence[str]) -> pa.RecordBatch:
-    found = find_columns(engine, texts, ("strongest", "reason"), model.grammar.band)
+def _with_drivers(engine: Engine, texts: Sequence[str]) -> pa.RecordBatch:
+    found = engine.columns(texts, ("strongest", "reason"))
     bounds, _, _, weight, phrase = found["strongest"]
     pairs = pa.StructArray.from_arrays([arrow_array(phrase), arrow_array(weight)], ["phrase", "weight"])
     drivers = pa.ListArray.from_arrays(arrow_array(bounds.astype(np.int32)), pairs)

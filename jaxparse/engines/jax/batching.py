@@ -16,12 +16,15 @@ class Shape(NamedTuple):
     width: int
 
 
-class Batch(NamedTuple):
+class PackedPieces(NamedTuple):
     """Piece numbers, filled up with -1, and the shape in which they are parsed."""
 
     pieces: Int[np.ndarray, " batch"]
     length: int
     width: int
+
+
+Batch = PackedPieces
 
 
 def prediction_shapes(max_sites: int) -> list[Shape]:
@@ -37,7 +40,7 @@ def prediction_shapes(max_sites: int) -> list[Shape]:
 
 def pack(
     lengths: Int[np.ndarray, " pieces"], widths: Int[np.ndarray, " pieces"], sizes: Mapping[Shape, int]
-) -> list[Batch]:
+) -> list[PackedPieces]:
     """Batches of `sizes` rows, of pieces of about one length, each in the least shape that holds it.
 
     Rows left over in a shape go to pieces of the shapes below, so only the last batch has any padding.
@@ -49,6 +52,6 @@ def pack(
     while start < len(order):
         shape = shapes[least[order[start]]]
         chosen = order[start : start + sizes[shape]]
-        batches.append(Batch(np.append(chosen, np.full(sizes[shape] - len(chosen), -1)), *shape))
+        batches.append(PackedPieces(np.append(chosen, np.full(sizes[shape] - len(chosen), -1)), *shape))
         start += len(chosen)
     return batches

@@ -32,7 +32,7 @@ _compiling = threading.Lock()
 
 
 class Program(NamedTuple):
-    """`run` takes the grammar's leaves, `rows` pieces and `with_units`, and gives the leaves of `Trees`."""
+    """`run` takes the grammar's leaves, `rows` pieces and `with_units`, and gives `Prediction`'s."""
 
     run: Callable[[list[Array], Int[Array, "rows length"], Bool[Any, ""]], list[Array]]
     rows: int
@@ -136,5 +136,6 @@ def _checksum(content: bytes) -> bytes:
 def _source() -> int:
     """Changes with the code that is traced, so that no other version's program is ever used."""
     package = Path(__file__).parents[2]
-    files = sorted(path for part in ("chart", "grammar") for path in (package / part).glob("*.py*"))
+    patterns = ("chart/*.py*", "grammar/*.py*", "trees/verdict.py*")
+    files = sorted(path for pattern in patterns for path in package.glob(pattern))
     return zlib.crc32(b"".join(path.read_bytes() for path in [*files, Path(__file__)]))

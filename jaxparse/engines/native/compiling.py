@@ -9,6 +9,7 @@ from jaxparse.engines.native.language import language_tables
 from jaxparse.errors import InputError
 from jaxparse.grammar import scopes
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.trees.clauses import clause_words
 
 
 def native_grammar(grammar: Grammar) -> Any:
@@ -39,6 +40,7 @@ def _hand_over(grammar: Grammar) -> Any:
         native.set_phrases(
             *_flat(np.int8, phrases.vectors), *_flat(np.int16, phrases.output), phrases.threshold
         )
+    native.set_clause_words(list(clause_words().items()))
     for pattern in grammar.patterns:
         native.add_pattern(
             [[numbers[word] for word in part] for part in pattern], grammar.scopes.get(pattern, ())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +10,9 @@ import numpy as np
 from jaxparse.engines.derivations import Derivations
 from jaxparse.engines.engine import Scored
 from jaxparse.engines.native import _core  # type: ignore[attr-defined]
-from jaxparse.engines.native.compiling import native_grammar
+from jaxparse.engines.native.host import NativeHost
 from jaxparse.grammar.grammar import Grammar
-from jaxparse.text.characters import Characters
-from jaxparse.text.offsets import Locator
 from jaxparse.text.pieces import Pieces
-from jaxparse.text.tokens import rewrite_across_spaces
-from jaxparse.trees.arrays import LABELS
-from jaxparse.trees.columns import DRIVER_COLUMNS, STRING_COLUMNS, Drivers
 from jaxparse.trees.nodes import Node
 from jaxparse.trees.strings import Strings
 
@@ -28,50 +22,39 @@ if TYPE_CHECKING:
 # JSON is some 50 times the size of its text, so it is written for this many characters at a time. A lone
 # thread's stays in the processor's cache. Several need more each, to be worth starting.
 _JSON_CHARACTERS, _JSON_CHARACTERS_EACH = 8_000, 32_000
-_LABELS = LABELS.astype(object)
 
 
 class NativeEngine:
-    """An `Engine` for a grammar whose beam is 1. It gives no runners-up.
+    """A `GrammarEngine` for a grammar whose beam is 1. It gives no runners-up.
 
     Args:
         threads: The most that one call uses. By default, one for each core that the process may run on.
     """
 
     def __init__(self, grammar: Grammar, threads: int | None = None) -> None:
-        self.grammar, self.threads = grammar, int(threads or _cores())
-        locator, describe = Locator(grammar.vocabulary), Characters(grammar.vocabulary.language).describe
-        self._core = _core.Engine(native_grammar(grammar), rewrite_across_spaces, locator, describe, Node)
+        self.grammar, self.host = grammar, NativeHost(grammar, threads)
+        self.threads, self._core = self.host.threads, self.host.core
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
-        return self._core.logits(texts, self.threads)
+        return self._core.verdicts(texts, False, self.threads)[0]
 
     def verdicts(
         self, texts: Sequence[str]
     ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"] | None]:
-        logits, subjectivity = self._core.verdicts(texts, self.threads)
+        logits, subjectivity = self._core.verdicts(texts, True, self.threads)
         return logits, None if self.grammar.subjectivity is None else subjectivity
 
     def derivations(self, texts: Sequence[str]) -> Derivations:
-        return Derivations(*self._core.derivations(texts, self.threads))
+        table = Derivations(**self._core.derivations(texts, self.threads))
+        return table._replace(offsets=table.offsets.reshape(-1, 2))
 
     def trees(self, texts: Sequence[str], top_k: int) -> list[list[Scored]]:
         if top_k > 1:
             raise ValueError("the native engine finds only the best tree")
-        return [[Scored(*found)] for found in self._core.trees(texts)]
+        return [[found] for found in self.host.trees(texts, None)]
 
     def columns(self, texts: Sequence[str], names: Collection[str]) -> dict[str, Any]:
-        known = (*STRING_COLUMNS, *DRIVER_COLUMNS)
-        wanted = [name in names for name in known]
-        labels, p_positive, p_neutral, *made = self._core.columns(
-            texts, wanted, self.grammar.band, self.threads
-        )
-        found = {"label": _LABELS[labels].tolist(), "p_positive": p_positive, "p_neutral": p_neutral}
-        for name in names:
-            offsets, data, *arrays = made[known.index(name)]
-            strings = Strings(offsets, data)
-            found[name] = Drivers._make([*arrays, strings]) if name in DRIVER_COLUMNS else strings
-        return found
+        return self.host.columns(texts, None, names)
 
     def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
         most = _JSON_CHARACTERS if self.threads == 1 else _JSON_CHARACTERS_EACH * min(self.threads, 8)
@@ -79,8 +62,7 @@ class NativeEngine:
         for end, text in enumerate(texts, 1):
             size += len(text) + 1
             if size >= most or end == len(texts):
-                part = slice(start, end)
-                yield from self._core.json_lines(texts[part], openings[part], self.grammar.band, self.threads)
+                yield from self.host.json_lines(texts[start:end], None, openings[start:end])
                 start, size = end, 0
 
     def piece_logits(self, pieces: Pieces) -> Float[np.ndarray, " pieces"]:
@@ -98,7 +80,3 @@ def csv_lines(
     """The columns as CSV. Each cell that may hold a formula or a control character passes through `inert`."""
     given = [(x.offsets, x.data) if isinstance(x, Strings) else x for x in columns]
     return _core.csv_lines(given, len(columns[0]), lambda cell: inert(cell.decode()).encode())
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -10,6 +10,7 @@ from awkward import awkward_texts
 from reference import make_grammar, random_grammar, three_class_grammar, with_vectors
 
 from jaxparse.engines.choice import engine_for
+from jaxparse.engines.host import PythonHost
 from jaxparse.grammar import scopes
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.grammar import Grammar
@@ -67,10 +68,16 @@ def compare(model, texts):
     found = [trees[0] for trees in native.trees(texts, 1)]
     for ours, [theirs] in zip(found, jax.trees(texts, 1), strict=True):
         assert_alike([ours.score, ours.tree.to_dict()], [theirs.score, theirs.tree.to_dict()])
-    for ours, theirs in zip(native.derivations(texts), jax.derivations(texts), strict=True):
+    table = native.derivations(texts)
+    for ours, theirs in zip(table, jax.derivations(texts), strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-4)
+    for ours, theirs in zip(native.verdicts(texts), jax.verdicts(texts), strict=True):
+        assert ours is theirs is None or np.allclose(ours, theirs, rtol=1e-5, atol=1e-4)
+    for ours, theirs in zip(found, PythonHost(model.grammar).trees(texts, table), strict=True):
+        assert_alike([ours.score, ours.tree.to_dict()], [theirs.score, theirs.tree.to_dict()])
+    assert native.host.trees(texts, table) == found
 
-    pieces, offsets = jax.locator.locate(texts)
+    pieces, offsets = jax.host.locate(texts)
     runs = pieces.cut(np.stack([pieces.starts + pieces.lengths // 3, pieces.starts + pieces.lengths], axis=1))
     parts = native.piece_trees(runs, offsets)
     assert_alike([x.to_dict() for x in parts], [x.to_dict() for x in jax.piece_trees(runs, offsets)])

@@ -10,7 +10,6 @@ from awkward import awkward_texts
 from reference import make_grammar, random_grammar, three_class_grammar, with_vectors
 
 from jaxparse import Parser
-from jaxparse.engines.engine import find_columns
 from jaxparse.grammar.editing import with_overrides
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Pattern, Rule
@@ -39,6 +38,7 @@ def assert_same(ours, theirs):
 def compare(parser, texts):
     parses, found = parser.parse(texts), parser._engine.columns(texts, NAMES)
     assert_same(found, columns_of(parses, NAMES))
+    assert_same(found, parser._engine.host.columns(texts, parser._engine.derivations(texts), NAMES))
     assert parser.columns(texts)["label"] == found["label"]
     assert b"".join(parser.json_lines(texts)).decode().split("\n")[:-1] == [
         to_json(x.to_dict()) for x in parses
@@ -94,8 +94,7 @@ def test_any_character_is_quoted_alike():
 @pytest.mark.slow
 def test_the_jax_engine_gives_the_same_columns(bundled, sample):
     texts, jax = sample[0][:40], Parser(bundled.model, "jax")._engine
-    ours, theirs = (find_columns(x, texts, NAMES, bundled.model.grammar.band) for x in (bundled._engine, jax))
-    assert_same(ours, theirs)
+    assert_same(bundled._engine.columns(texts, NAMES), jax.columns(texts, NAMES))
 
 
 def test_chinese_elided_and_german_words_are_drawn_as_they_are_written():

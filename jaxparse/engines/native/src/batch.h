@@ -7,10 +7,10 @@
 
 namespace jaxparse {
 
-class Batch {
+class TextBatch {
  public:
   // The tuple keeps the strings alive, whatever other threads do to the caller's list.
-  explicit Batch(nb::handle texts) : held_(texts) {
+  explicit TextBatch(nb::handle texts) : held_(texts) {
     strings_.reserve(held_.size());
     size_t characters = 0;
     for (const nb::handle text : held_) {

@@ -28,7 +28,9 @@ class Buffer {
   std::string_view view(size_t start = 0) const { return {data_.get() + start, size_ - start}; }
   void clear() {
     size_ = 0;
-    if (capacity_ > kKeptBytes) data_.reset(), capacity_ = 0;
+    if (capacity_ <= kKeptBytes) return;
+    data_.reset();
+    capacity_ = 0;
   }
   void truncate(size_t size) { size_ = size; }
 
@@ -46,7 +48,8 @@ class Buffer {
   }
 
   Buffer& operator<<(char letter) {
-    *room(1) = letter, ++size_;
+    *room(1) = letter;
+    ++size_;
     return *this;
   }
 
@@ -58,8 +61,8 @@ class Buffer {
 
   // As `repr`: the shortest digits that read back, with an exponent only if far from 1.
   Buffer& operator<<(double value) {
-    if (!std::isfinite(value))
-      return *this << (std::isnan(value) ? "NaN" : value > 0 ? "Infinity" : "-Infinity");
+    if (std::isnan(value)) return *this << "NaN";
+    if (std::isinf(value)) return *this << (value > 0 ? "Infinity" : "-Infinity");
     const bool is_fixed = value == 0 || (std::abs(value) >= 1e-4 && std::abs(value) < 1e16);
     keep(shortest(value, is_fixed, room(kFloatBytes)));
     return is_fixed && value == std::trunc(value) ? *this << ".0" : *this;

@@ -1,140 +1,132 @@
-// Batches of Python strings in; arrays, columns, `Node` objects or JSON out.
+// Batches of Python strings in; tokens, numbers, tables, `Node` objects, columns or JSON out.
+//
+// A text goes from `Reader` (tokens) through `Search` (the chart) to a `Tree`, which the writers read. Where
+// a method takes a `table` of another engine's derivations, the tree comes from that instead.
 #pragma once
-
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 
 #include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "arrays.h"
 #include "batch.h"
 #include "columns.h"
 #include "gil.h"
 #include "json_writer.h"
+#include "node_objects.h"
 #include "parallel.h"
+#include "search.h"
+#include "table.h"
 
 namespace jaxparse {
 
-template <class Value>
-using Input = nb::ndarray<const Value, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-template <class Value>
-nb::object array_of(std::vector<Value> values) {
-  auto* held = new std::vector<Value>(std::move(values));
-  const nb::capsule owner(held, [](void* data) noexcept { delete static_cast<std::vector<Value>*>(data); });
-  return nb::ndarray<nb::numpy, Value>(held->data(), {held->size()}, owner).cast();
-}
-
 class Engine {
  public:
+  using Table = std::optional<nb::dict>;
+  using Band = std::optional<double>;
+
   // The grammar must be complete, and is not to change. The binding keeps it alive.
   Engine(const Grammar& grammar, nb::object rewrite, nb::object locator, nb::object describe, nb::object node)
-      : grammar_(grammar), rewrite_(rewrite), locator_(locator), describe_(describe), node_(node) {}
+      : grammar_(grammar),
+        rewrite_(rewrite),
+        locator_(locator),
+        describe_(describe),
+        objects_(grammar, node) {}
 
   Engine(const Engine&) = delete;
 
-  nb::object logits(nb::handle texts, size_t threads) {
-    const Batch batch(texts);
-    std::vector<double> logits(batch.size());
-    parse(batch, threads, false,
-          [&](Worker& worker, size_t, size_t text) { logits[text] = worker.tree.logit(); });
-    return array_of(std::move(logits));
+  // The texts' tokens and pieces, for another engine to parse.
+  nb::dict read(nb::handle texts, bool with_offsets, size_t threads) {
+    const TextBatch batch(texts);
+    std::vector<PieceBlock> blocks(batch.blocks());
+    each_block(batch, threads, [&](Worker& worker, size_t block) {
+      const Span<String> strings = batch.block(block);
+      worker.reader.read(strings);
+      for (size_t at = 0; at < strings.size; ++at) {
+        blocks[block].add(worker.reader.tokens(at), batch.first(block) + at, with_offsets);
+      }
+    });
+    return piece_arrays(blocks);
   }
 
-  // Logits and subjectivities.
-  nb::tuple verdicts(nb::handle texts, size_t threads) {
-    const Batch batch(texts);
+  // Logits and subjectivities. The latter are zeros unless they are wanted.
+  nb::tuple verdicts(nb::handle texts, bool with_subjectivity, size_t threads) {
+    const TextBatch batch(texts);
     std::vector<double> logits(batch.size()), subjectivities(batch.size());
-    parse(batch, threads, grammar_.three_classes, [&](Worker& worker, size_t, size_t text) {
-      logits[text] = worker.tree.logit(), subjectivities[text] = worker.tree.subjectivity();
+    const Need need = with_subjectivity ? Need::kSubjectivity : Need::kLogit;
+    each_tree(batch, {}, need, threads, [&](Worker& worker, size_t, size_t text) {
+      logits[text] = worker.tree.logit();
+      subjectivities[text] = worker.tree.subjectivity();
     });
     return nb::make_tuple(array_of(std::move(logits)), array_of(std::move(subjectivities)));
   }
 
-  // The columns of `Derivations`.
-  nb::tuple derivations(nb::handle texts, size_t threads) {
-    struct Row {
-      int32_t above, rule, entry;
-      float logit;
-      size_t owner;
-    };
-    const Batch batch(texts);
-    std::vector<std::vector<Row>> blocks(batch.blocks());
-    parse(batch, threads, true, [&](Worker& worker, size_t block, size_t text) {
-      for (size_t at = 1; at < worker.tree.nodes.size(); ++at) {
-        const Node& node = worker.tree.nodes[at];
-        const int32_t above = node.parent == kNone ? 0 : int32_t(at) - node.parent;
-        const auto size = int32_t(node.end - node.first);
-        const int32_t entry = node.rule == kLeaf && !node.entry && size > 1 ? -size : node.entry;
-        blocks[block].push_back({above, node.rule, entry, static_cast<float>(node.logit), text});
-      }
-    });
-    size_t size = 0;
-    for (const auto& rows : blocks) size += rows.size();
-    std::vector<int64_t> parents, rules, entries, owners;
-    std::vector<double> logits;
-    parents.reserve(size), rules.reserve(size), entries.reserve(size), logits.reserve(size);
-    for (const auto& rows : blocks) {
-      for (const Row& row : rows) {
-        if (!row.above) owners.push_back(int64_t(row.owner));
-        parents.push_back(row.above ? int64_t(parents.size()) - row.above : kNone);
-        rules.push_back(row.rule), entries.push_back(row.entry), logits.push_back(row.logit);
-      }
-    }
-    return nb::make_tuple(array_of(std::move(parents)), array_of(std::move(rules)),
-                          array_of(std::move(entries)), array_of(std::move(logits)),
-                          array_of(std::move(owners)));
+  nb::dict derivations(nb::handle texts, size_t threads) {
+    const TextBatch batch(texts);
+    std::vector<TableBlock> blocks(batch.blocks());
+    each_tree(batch, {}, Need::kNodes, threads,
+              [&](Worker& worker, size_t block, size_t text) { blocks[block].add(worker.tree, text); });
+    return table_arrays(blocks);
   }
 
   // Each text's score and tree. Making the objects is most of the work, so one thread does it all.
-  nb::list trees(nb::handle texts) {
+  nb::list trees(nb::handle texts, const Table& table) {
     nb::list found;
-    parse(Batch(texts), kKeepingGil, true, [&](Worker& worker, size_t, size_t) {
-      found.append(nb::make_tuple(worker.tree.score, node_object(worker.tree, worker.tree.root())));
+    each_tree(TextBatch(texts), table, Need::kNodes, kKeepingGil, [&](Worker& worker, size_t, size_t) {
+      found.append(nb::make_tuple(worker.tree.score, objects_.make(worker.tree, worker.verdict.root())));
     });
     return found;
   }
 
   // Labels, both probabilities, and a tuple of arrays for each column that is wanted, or else None.
-  nb::list columns(nb::handle texts, const Wanted& wanted, std::optional<double> band, size_t threads) {
-    const Batch batch(texts);
+  nb::list columns(nb::handle texts, const Table& table, const Wanted& wanted, Band band, size_t threads) {
+    const TextBatch batch(texts);
     std::vector<uint8_t> labels(batch.size());
     std::vector<double> p_positive(batch.size()), p_neutral(batch.size());
     std::vector<Columns> blocks = borrow(columns_, batch.blocks());
-    const bool is_asked = std::count(wanted.begin(), wanted.end(), true);
-    parse(batch, threads, is_asked || grammar_.three_classes, [&](Worker& worker, size_t block, size_t text) {
-      Verdict& verdict = worker.verdict;
-      verdict.decide(batch.text(text), band);
-      labels[text] = verdict.label;
-      p_positive[text] = sigmoid(worker.tree.logit()),
-      p_neutral[text] = verdict.neutrality(worker.tree.nodes[0]);
-      if (is_asked) worker.columns.write(wanted, blocks[block]);
+    const bool explains = std::count(wanted.begin(), wanted.end(), true);
+    const Need need = explains ? Need::kNodes : Need::kSubjectivity;
+    each_tree(batch, table, need, threads, [&](Worker& worker, size_t block, size_t text) {
+      worker.verdict.decide(batch.text(text), band);
+      labels[text] = worker.verdict.label;
+      p_positive[text] = sigmoid(worker.tree.logit());
+      p_neutral[text] = worker.verdict.neutrality(worker.tree.nodes[0]);
+      if (!explains) return;
+      worker.columns.find_drivers();
+      worker.columns.write(wanted, blocks[block]);
     });
     nb::list found;
     found.append(array_of(std::move(labels)));
-    found.append(array_of(std::move(p_positive))), found.append(array_of(std::move(p_neutral)));
-    for (size_t name = 0; name < kColumns; ++name)
-      found.append(wanted[name] ? joined(blocks, name) : nb::none());
+    found.append(array_of(std::move(p_positive)));
+    found.append(array_of(std::move(p_neutral)));
+    for (size_t name = 0; name < kColumns; ++name) {
+      found.append(wanted[name] ? nb::object(joined_column(blocks, name)) : nb::none());
+    }
     if (blocks.size() <= kKeptBlocks) columns_ = std::move(blocks);
     return found;
   }
 
   // JSON Lines, as the bytes of each block. A line is its text's opening, and then the verdict.
-  nb::list json_lines(nb::handle texts, const std::vector<std::string>& openings, std::optional<double> band,
-                      size_t threads) {
-    const Batch batch(texts);
+  nb::list json_lines(nb::handle texts, const Table& table, const std::vector<std::string>& openings,
+                      Band band, size_t threads) {
+    const TextBatch batch(texts);
     require(openings.size() == batch.size(), "the texts and the openings differ in number");
     std::vector<Buffer> blocks = borrow(buffers_, batch.blocks());
-    parse(batch, threads, true, [&](Worker& worker, size_t block, size_t text) {
+    each_tree(batch, table, Need::kNodes, threads, [&](Worker& worker, size_t block, size_t text) {
       worker.verdict.decide(batch.text(text), band);
-      worker.reason.clear(), worker.columns.write_reason(worker.reason);
-      worker.json.write(worker.reason.view(), blocks[block] << openings[text]);
+      worker.columns.find_drivers();
+      worker.reason.clear();
+      worker.columns.write_reason(worker.reason);
+      blocks[block] << openings[text];
+      worker.json.write(worker.reason.view(), blocks[block]);
     });
     nb::list found;
-    for (Buffer& block : blocks) found.append(nb::bytes(block.view().data(), block.size())), block.clear();
-    buffers_ = std::move(blocks);
+    for (Buffer& block : blocks) {
+      found.append(nb::bytes(block.view().data(), block.size()));
+      block.clear();
+    }
+    if (blocks.size() <= kKeptBlocks) buffers_ = std::move(blocks);
     return found;
   }
 
@@ -152,15 +144,17 @@ class Engine {
   nb::list piece_trees(Input<int32_t> words, Input<int64_t> starts, Input<int64_t> lengths,
                        Input<int32_t> offsets) {
     require(offsets.size() == 2 * words.size(), "the tokens and their offsets differ in number");
-    const auto tree = std::make_unique<Tree>(grammar_);
+    const auto search = std::make_unique<Search>(grammar_);
+    Tree tree(grammar_);
     nb::list found;
     each_piece(words, starts, lengths, [&](Token* tokens, size_t start, size_t length) {
-      require(length > 0, "no such piece");
       for (size_t at = 0; at < length; ++at) {
-        tokens[at].start = offsets(2 * (start + at)), tokens[at].end = offsets(2 * (start + at) + 1);
+        tokens[at].start = offsets(2 * (start + at));
+        tokens[at].end = offsets(2 * (start + at) + 1);
       }
-      tree->parse({tokens, length}, 0, true);
-      found.append(node_object(*tree, 1));
+      require(length > 0, "no such piece");
+      search->parse({tokens, length}, 0, Need::kNodes, tree);
+      found.append(objects_.make(tree, tree.first_child(tree.nodes[0])));
     });
     return found;
   }
@@ -172,16 +166,19 @@ class Engine {
   struct Worker {
     explicit Worker(const Engine& engine)
         : reader(engine.grammar_.vocabulary, engine.rewrite_, engine.locator_, engine.describe_),
+          search(engine.grammar_),
           verdict(engine.grammar_),
           columns(verdict),
           json(engine.grammar_, verdict) {}
 
     Reader reader;
+    Search search;
     Verdict verdict;
     Tree& tree = verdict.tree;
     ColumnWriter columns;
     JsonWriter json;
     Buffer reason;
+    std::vector<Token> table_tokens;
   };
 
   // Fresh memory would cost more than the writing does, so each call takes what the last one left.
@@ -192,41 +189,57 @@ class Engine {
     return blocks;
   }
 
-  // The offsets and the bytes of one column's strings, then the other arrays of `Drivers`. It empties them.
-  static nb::object joined(std::vector<Columns>& blocks, size_t name) {
-    size_t size = 0;
-    for (const Columns& block : blocks) size += block[name].data.size();
-    const nb::object data = nb::steal(PyBytes_FromStringAndSize(nullptr, Py_ssize_t(size)));
-    if (!data) throw nb::python_error();
-    Column all;
-    all.ends = all.bounds = {0};
-    const auto extend = [](auto& values, const auto& more) {
-      values.insert(values.end(), more.begin(), more.end());
-    };
-    for (Columns& block : blocks) {
-      Column& own = block[name];
-      const int64_t bytes = all.ends.back(), strings = all.bounds.back();
-      std::copy_n(own.data.view().data(), own.data.size(), PyBytes_AS_STRING(data.ptr()) + bytes);
-      for (const int64_t end : own.ends) all.ends.push_back(bytes + end);
-      for (const int64_t bound : own.bounds) all.bounds.push_back(strings + bound);
-      extend(all.first, own.first), extend(all.last, own.last), extend(all.weights, own.weights);
-      own.clear();
-    }
-    return nb::make_tuple(array_of(std::move(all.ends)), data, array_of(std::move(all.bounds)),
-                          array_of(std::move(all.first)), array_of(std::move(all.last)),
-                          array_of(std::move(all.weights)));
+  // Calls `use(worker, block, text)` when `worker.tree` is that text's.
+  template <class Use>
+  void each_tree(const TextBatch& batch, const Table& table, Need need, size_t threads, Use&& use) {
+    std::optional<TableReader> given;
+    if (table) given.emplace(grammar_, *table, batch.size());
+    each_block(batch, threads, [&](Worker& worker, size_t block) {
+      const Span<String> strings = batch.block(block);
+      if (!given) worker.reader.read(strings);
+      for (size_t at = 0; at < strings.size; ++at) {
+        const size_t text = batch.first(block) + at, characters = strings[at].text.size;
+        if (given) {
+          given->fill(text, characters, worker.table_tokens, worker.tree);
+        } else {
+          worker.search.parse(worker.reader.tokens(at), characters, need, worker.tree);
+        }
+        use(worker, block, text);
+      }
+    });
   }
 
-  // Calls `use(tokens, start, length)` for each piece. The tokens have no roles, so nothing cuts it again.
+  // Calls `use(worker, block)` for each block, from up to `threads` threads.
+  template <class Use>
+  void each_block(const TextBatch& batch, size_t threads, Use&& use) {
+    std::vector<std::unique_ptr<Worker>> workers(std::max<size_t>(1, std::min(threads, batch.blocks())));
+    for (auto& worker : workers) {
+      if (idle_.empty()) idle_.push_back(std::make_unique<Worker>(*this));
+      worker = std::move(idle_.back());
+      idle_.pop_back();
+    }
+    const auto work = [&] {
+      in_parallel(batch.blocks(), workers.size(),
+                  [&](size_t thread, size_t block) { use(*workers[thread], block); });
+    };
+    if (threads == kKeepingGil || batch.is_brief()) {
+      work();
+    } else {
+      without_gil(work);
+    }
+    for (auto& worker : workers) idle_.push_back(std::move(worker));
+  }
+
+  // Calls `use(tokens, start, length)` for each piece. The tokens have no flags, so nothing cuts it again.
   template <class Use>
   void each_piece(const Input<int32_t>& words, const Input<int64_t>& starts, const Input<int64_t>& lengths,
                   Use&& use) const {
     require(starts.size() == lengths.size(), "the starts and the lengths differ in number");
+    Token tokens[kMaxPiece];
     for (size_t piece = 0; piece < starts.size(); ++piece) {
       const size_t start = size_t(starts(piece)), length = size_t(lengths(piece));
       require(length <= kMaxPiece && start <= words.size() && start + length <= words.size(),
               "no such piece");
-      Token tokens[kMaxPiece];
       for (size_t at = 0; at < length; ++at) {
         require(size_t(words(start + at)) < grammar_.words.size(), "a token is not in the vocabulary");
         tokens[at] = {words(start + at) << kRoleBits, 0, 0};
@@ -235,62 +248,9 @@ class Engine {
     }
   }
 
-  // Calls `use(worker, block, text)` when `worker.tree` is that text's.
-  template <class Use>
-  void parse(const Batch& batch, size_t threads, bool trace, Use&& use) {
-    std::vector<std::unique_ptr<Worker>> workers(std::max<size_t>(1, std::min(threads, batch.blocks())));
-    for (auto& worker : workers) {
-      if (idle_.empty()) idle_.push_back(std::make_unique<Worker>(*this));
-      worker = std::move(idle_.back());
-      idle_.pop_back();
-    }
-    const auto work = [&] {
-      in_parallel(batch.blocks(), workers.size(), [&](size_t thread, size_t block) {
-        Worker& worker = *workers[thread];
-        const Span<String> strings = batch.block(block);
-        worker.reader.read(strings);
-        for (size_t at = 0; at < strings.size; ++at) {
-          worker.tree.parse(worker.reader.tokens(at), strings[at].text.size, trace);
-          use(worker, block, batch.first(block) + at);
-        }
-      });
-    };
-    threads == kKeepingGil || batch.is_brief() ? work() : without_gil(work);
-    for (auto& worker : workers) idle_.push_back(std::move(worker));
-  }
-
-  nb::object optional(double subjectivity) const {
-    return grammar_.three_classes ? nb::object(nb::float_(subjectivity)) : nb::none();
-  }
-
-  static nb::str string_of(std::string_view text) { return nb::str(text.data(), text.size()); }
-
-  static nb::tuple tuple_of(const std::vector<double>& values) {
-    if (values.empty()) return {};
-    nb::list listed;
-    for (const double value : values) listed.append(value);
-    return nb::tuple(listed);
-  }
-
-  nb::object node_object(const Tree& tree, size_t place) const {
-    const Node& node = tree.nodes[place];
-    nb::list children;
-    for (size_t child = place + 1; child < node.next; child = tree.nodes[child].next) {
-      children.append(node_object(tree, child));
-    }
-    const std::string name = tree.name(node);
-    nb::object made;
-    or_park([&] {
-      made = node_(tree.start(node), tree.end(node), string_of(tree.kind(node)), node.logit,
-                   name.empty() ? nb::none() : nb::object(string_of(name)), nb::tuple(children),
-                   tuple_of(tree.coefficients(node)), optional(node.subjectivity),
-                   tuple_of(tree.subjectivity_coefficients(node)));
-    });
-    return made;
-  }
-
   const Grammar& grammar_;
-  nb::object rewrite_, locator_, describe_, node_;
+  nb::object rewrite_, locator_, describe_;
+  NodeObjects objects_;
   // Kept between calls for their buffers and caches. They are taken and returned only under the GIL.
   std::vector<std::unique_ptr<Worker>> idle_;
   std::vector<Buffer> buffers_;

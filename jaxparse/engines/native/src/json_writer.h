@@ -11,79 +11,112 @@ namespace jaxparse {
 class JsonWriter {
  public:
   JsonWriter(const Grammar& grammar, const Verdict& verdict)
-      : verdict_(verdict),
-        tree_(verdict.tree),
-        entries_(grammar.fragments.size()),
-        rules_(grammar.rules.size()) {}
+      : grammar_(grammar), verdict_(verdict), tree_(verdict.tree) {}
 
   // The rest of a record's line, after its text.
   void write(std::string_view reason, Buffer& out) {
-    if (places_.empty() || cache_.size() > kCachedBytes)
-      places_.assign(entries_ + rules_, {}), cache_.clear();
+    if (leaves_.empty() || cache_.size() > kCachedBytes) clear_cache();
     const Node& root = verdict_.root();
     write_label(root, verdict_.label, out);
-    write_string(reason, out << ", \"p_neutral\": " << verdict_.neutrality(root) << ", \"reason\": ");
-    write_node(root, out << ", \"tree\": ");
+    out << ", \"p_neutral\": " << verdict_.neutrality(root) << ", \"reason\": ";
+    write_string(reason, out);
+    out << ", \"tree\": ";
+    write_node(root, out);
     out << "}\n";
   }
 
  private:
   static constexpr size_t kCachedBytes = 1 << 24;
+  static constexpr char kHexDigits[] = "0123456789abcdef";
+
+  // Some bytes of `cache_`. There are none until they are first needed.
+  struct Cached {
+    uint32_t start = 0, size = 0;
+  };
+
+  void clear_cache() {
+    cache_.clear();
+    nothing_ = {};
+    leaves_.assign(grammar_.fragments.size(), {});
+    weights_.assign(grammar_.rules.size(), {});
+  }
 
   // Printing floats is most of the work, so what is the same wherever it stands is printed once.
   template <class Write>
-  void write_cached(size_t key, Buffer& out, Write&& write) {
-    auto& [start, size] = places_[key];
-    if (!size) {
-      start = uint32_t(cache_.size());
+  void write_cached(Cached& cached, Buffer& out, Write&& write) {
+    if (!cached.size) {
+      cached.start = uint32_t(cache_.size());
       write(cache_);
-      size = uint32_t(cache_.size() - start);
+      cached.size = uint32_t(cache_.size() - cached.start);
     }
-    out << cache_.view(start).substr(0, size);
+    out << cache_.view(cached.start).substr(0, cached.size);
+  }
+
+  // Null unless the node is a leaf that is written alike wherever it stands.
+  Cached* place_of(const Node& node) {
+    if (node.rule != kLeaf) return nullptr;
+    if (tree_.is_unknown(node)) {
+      const bool has_signs = std::signbit(node.logit) || std::signbit(node.subjectivity);
+      return has_signs || tree_.aside(node) != Aside::kNo ? nullptr : &nothing_;
+    }
+    // An encoder gives the same words other numbers in each sentence.
+    const Leaf& entry = grammar_.fragments[size_t(node.fragment)].leaf;
+    const bool is_entry =
+        node.fragment && node.logit == entry.logit && node.subjectivity == entry.subjectivity;
+    return is_entry ? &leaves_[size_t(node.fragment)] : nullptr;
   }
 
   void write_node(const Node& node, Buffer& out) {
     out << "{\"start\": " << tree_.start(node) << ", \"end\": " << tree_.end(node);
-    // Key 0 is for the leaves that count for nothing. One that has numbers and no entry has no key.
-    const bool is_nothing = node.rule == kLeaf && tree_.is_unknown(node) && tree_.aside(node) == Aside::kNo;
-    const bool is_entry = node.rule == kLeaf && node.entry > 0 && !tree_.is_unknown(node);
-    if (is_entry || (is_nothing && !std::signbit(node.logit) && !std::signbit(node.subjectivity))) {
-      write_cached(is_entry ? size_t(node.entry) : 0, out, [&](Buffer& cache) { write_rest(node, cache); });
+    if (Cached* cached = place_of(node)) {
+      write_cached(*cached, out, [&](Buffer& cache) { write_rest(node, cache); });
     } else {
       write_rest(node, out);
     }
   }
 
   void write_rest(const Node& node, Buffer& out) {
-    write_string(tree_.kind(node), out << ", \"kind\": ");
+    out << ", \"kind\": ";
+    write_string(tree_.kind(node), out);
     write_label(node, verdict_.label_of(node), out);
     out << ", \"logit\": " << node.logit;
     if (verdict_.three_classes) {
       out << ", \"p_neutral\": " << verdict_.neutrality(node) << ", \"subjectivity\": " << node.subjectivity;
     }
-    const std::string name = tree_.name(node);
-    name.empty() ? void(out << ", \"rule\": null") : write_string(name, out << ", \"rule\": ");
+    out << ", \"rule\": ";
+    if (const std::string name = tree_.name(node); name.empty()) {
+      out << "null";
+    } else {
+      write_string(name, out);
+    }
     out << ", \"children\": [";
-    for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child)) {
-      write_node(*child, child == &node + 1 ? out : out << ", ");
+    for (const Node& child : tree_.children(node)) {
+      if (&child != &tree_.first_child(node)) out << ", ";
+      write_node(child, out);
     }
     out << ']';
-    const auto write_weights = [&](Buffer& into) {
-      write_floats(", \"coefficients\": [", tree_.coefficients(node), into);
-      write_floats(", \"subjectivity_coefficients\": [", tree_.subjectivity_coefficients(node), into);
-    };
-    const bool is_fixed = node.rule >= 0 && !tree_.denies(node);
-    is_fixed ? write_cached(entries_ + size_t(node.rule), out, write_weights) : write_weights(out);
+    if (node.rule >= 0 && !tree_.denies(node)) {
+      write_cached(weights_[size_t(node.rule)], out, [&](Buffer& cache) { write_weights(node, cache); });
+    } else {
+      write_weights(node, out);
+    }
     out << '}';
+  }
+
+  void write_weights(const Node& node, Buffer& out) const {
+    write_floats(", \"coefficients\": [", tree_.coefficients(node), out);
+    write_floats(", \"subjectivity_coefficients\": [", tree_.subjectivity_coefficients(node), out);
   }
 
   static void write_label(const Node& node, Label label, Buffer& out) {
     out << ", \"label\": \"" << kLabels[label] << "\", \"p_positive\": " << sigmoid(node.logit);
   }
 
-  static void write_floats(const char* opening, const std::vector<double>& values, Buffer& out) {
-    for (size_t at = 0; at < values.size(); ++at) out << (at ? ", " : opening) << values[at];
-    if (!values.empty()) out << ']';
+  static void write_floats(std::string_view opening, const std::vector<double>& values, Buffer& out) {
+    if (values.empty()) return;
+    out << opening << values[0];
+    for (size_t at = 1; at < values.size(); ++at) out << ", " << values[at];
+    out << ']';
   }
 
   // Of the characters that trees/json.py escapes, these can hold only quotes, backslashes and controls.
@@ -99,7 +132,8 @@ class JsonWriter {
       } else if (byte < ' ' || byte == 0x7F || wide_control) {
         const auto code = wide_control ? static_cast<uint8_t>(text[++at]) : byte;
         end = std::copy_n("\\u00", 4, end);
-        *end++ = "0123456789abcdef"[code >> 4], *end++ = "0123456789abcdef"[code & 15];
+        *end++ = kHexDigits[code >> 4];
+        *end++ = kHexDigits[code & 15];
       } else {
         if (byte == '"' || byte == '\\') *end++ = '\\';
         *end++ = text[at];
@@ -109,12 +143,13 @@ class JsonWriter {
     out.keep(end);
   }
 
+  const Grammar& grammar_;
   const Verdict& verdict_;
   const Tree& tree_;
-  size_t entries_, rules_;
-  // The JSON of the leaves and the rules' weights met so far, and the start and size of each.
   Buffer cache_;
-  std::vector<std::pair<uint32_t, uint32_t>> places_;
+  // The JSON of a leaf that counts for nothing, of each fragment's leaf, and of each rule's weights.
+  Cached nothing_;
+  std::vector<Cached> leaves_, weights_;
 };
 
 }  // namespace jaxparse

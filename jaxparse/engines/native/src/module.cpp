@@ -11,11 +11,6 @@
 
 namespace jaxparse {
 
-template <class Value>
-Span<Value> span(const Input<Value>& array) {
-  return {array.data(), array.size()};
-}
-
 using Floats = Input<float>;
 using Bytes = Input<uint8_t>;
 using Numbers = Input<int32_t>;
@@ -24,6 +19,7 @@ using Numbers = Input<int32_t>;
 
 NB_MODULE(_core, module) {
   using namespace jaxparse;
+  using namespace nb::literals;
   // A parser in a module's globals may rightly outlive the interpreter.
   nb::set_leak_warnings(false);
 
@@ -45,18 +41,21 @@ NB_MODULE(_core, module) {
            })
       .def("set_phrases", [](Grammar& self, Input<int8_t> vectors, Input<int16_t> output,
                              float threshold) { self.set_phrases(span(vectors), span(output), threshold); })
+      .def("set_clause_words",
+           [](Grammar& self, const ClauseWords::Table& table) { self.clause_words = ClauseWords(table); })
       .def("add_pattern", &Grammar::add_pattern)
       .def("add_rule", &Grammar::add_rule)
       .def("set_decoding", &Grammar::set_decoding);
 
   nb::class_<Engine>(module, "Engine")
       .def(nb::init<const Grammar&, nb::object, nb::object, nb::object, nb::object>(), nb::keep_alive<1, 2>())
-      .def("logits", &Engine::logits)
+      .def("read", &Engine::read)
       .def("verdicts", &Engine::verdicts)
       .def("derivations", &Engine::derivations)
-      .def("trees", &Engine::trees)
-      .def("columns", &Engine::columns)
-      .def("json_lines", &Engine::json_lines)
+      .def("trees", &Engine::trees, "texts"_a, "table"_a.none())
+      .def("columns", &Engine::columns, "texts"_a, "table"_a.none(), "wanted"_a, "band"_a.none(), "threads"_a)
+      .def("json_lines", &Engine::json_lines, "texts"_a, "table"_a.none(), "openings"_a, "band"_a.none(),
+           "threads"_a)
       .def("piece_logits", &Engine::piece_logits)
       .def("piece_trees", &Engine::piece_trees);
 

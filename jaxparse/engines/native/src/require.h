@@ -24,6 +24,8 @@ struct Span {
   size_t size = 0;
 
   const Value& operator[](size_t at) const { return data[at]; }
+  const Value* begin() const { return data; }
+  const Value* end() const { return data + size; }
 };
 
 }  // namespace jaxparse

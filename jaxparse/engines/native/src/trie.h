@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "prefetch.h"
 #include "require.h"
 
 namespace jaxparse {
@@ -15,7 +14,7 @@ class Trie {
     require(words > 0 && size_ >= words && lasts.size == size_, "its trie does not fit its vocabulary");
     while ((size_t{1} << bits_) < 2 * (size_ - words)) ++bits_;
     edges_.resize(size_t{1} << bits_);
-    followers_.resize(size_);
+    filter_.resize((edges_.size() << kFilterBits) / 64 + 1);
     for (size_t node = 0; node < size_; ++node) {
       const int32_t parent = parents[node], word = lasts[node];
       if (node < words) {
@@ -27,33 +26,38 @@ class Trie {
       Edge& edge = edges_[place(parent, word)];
       require(!edge.node, "its trie holds a sequence twice");
       edge = {parent, word, static_cast<int32_t>(node)};
-      followers_[size_t(parent)] |= bit(word);
+      const size_t bit = filter_bit(parent, word);
+      filter_[bit / 64] |= uint64_t{1} << bit % 64;
     }
   }
 
   size_t size() const { return size_; }
 
-  void expect(int32_t parent, int32_t word) const {
-    prefetch(&followers_[size_t(parent)]), prefetch(&edges_[home(parent, word)]);
+  // False for nearly every child that does not exist. It takes no branch, and reads little memory.
+  bool may_have(int32_t parent, int32_t word) const {
+    const size_t bit = filter_bit(parent, word);
+    return filter_[bit / 64] >> bit % 64 & 1;
   }
 
   int32_t child(int32_t parent, int32_t word) const {
-    return followers_[size_t(parent)] & bit(word) ? edges_[place(parent, word)].node : 0;
+    return may_have(parent, word) ? edges_[place(parent, word)].node : 0;
   }
 
  private:
+  // The filter has 2 ** kFilterBits bits for each place of `edges_`.
+  static constexpr int kFilterBits = 4;
+
   struct Edge {
     int32_t parent = 0, word = 0, node = 0;
   };
 
-  static uint32_t bit(int32_t word) { return 1u << (word & 31); }
-
-  size_t home(int32_t parent, int32_t word) const {
-    return (uint64_t(parent) << 32 | uint64_t(word)) * 0x9E3779B97F4A7C15 >> (64 - bits_);
+  size_t filter_bit(int32_t parent, int32_t word) const {
+    const uint64_t key = uint64_t(uint32_t(parent)) << 32 | uint32_t(word);
+    return size_t(key * 0x9E3779B97F4A7C15 >> (64 - kFilterBits - bits_));
   }
 
   size_t place(int32_t parent, int32_t word) const {
-    size_t at = home(parent, word);
+    size_t at = filter_bit(parent, word) >> kFilterBits;
     while (edges_[at].node && (edges_[at].parent != parent || edges_[at].word != word)) {
       at = (at + 1) & (edges_.size() - 1);
     }
@@ -63,8 +67,7 @@ class Trie {
   size_t size_;
   int bits_ = 1;
   std::vector<Edge> edges_;
-  // For each node, a filter on its children's words. It spares most searches that would fail.
-  std::vector<uint32_t> followers_;
+  std::vector<uint64_t> filter_;
 };
 
 }  // namespace jaxparse

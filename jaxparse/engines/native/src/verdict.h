@@ -2,6 +2,7 @@
 // These follow trees/nodes.py and trees/phrases.py.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -12,21 +13,15 @@
 
 namespace jaxparse {
 
-// The order of `LABELS` in trees/arrays.py.
-enum Label : uint8_t { kNegative, kNeutral, kPositive };
-constexpr std::string_view kLabels[] = {"negative", "neutral", "positive"};
-constexpr double kOpinion = 2.0, kFaintLogit = 0.25;
-
-inline double sigmoid(double logit) {
-  const double small = std::exp(-std::abs(logit));
-  return (logit >= 0 ? 1 : small) / (1 + small);
-}
+constexpr double kFaintLogit = 0.25;
 
 // What drivers and drawings need of a rule.
 struct RuleFacts {
-  explicit RuleFacts(const Rule& rule)
+  RuleFacts(const Grammar& grammar, const Rule& rule)
       : is_degree(rule.kind == "strengthen" || rule.kind == "weaken"),
         is_frame(rule.kind == "heading" || rule.kind == "quotation"),
+        is_contrast(rule.kind == "contrast"),
+        slots(rule.slots.size()),
         name(rule.kind) {
     static constexpr std::string_view kNames[][2] = {{"negation", "negated"},
                                                      {"strengthen", "stronger"},
@@ -38,60 +33,55 @@ struct RuleFacts {
     for (const auto& [kind, words] : kNames) {
       if (rule.kind == kind) name = words;
     }
-    const std::string spelt = rule.name.substr(4) + " ";
-    const auto has = [&](const char* word) { return spelt.find(word) != std::string::npos; };
-    if (rule.kind == "heading" && has(" <con> ")) name = "listed as a con";
-    if (rule.kind == "heading" && has(" <pro> ")) name = "listed as a pro";
-    for (size_t at = 1; at + 1 < spelt.size() && slots < 2; ++at) {
-      const bool is_slot = spelt[at] == 'N' || spelt[at] == 'P' || spelt[at] == 'E';
-      if (is_slot && spelt[at - 1] == ' ' && spelt[at + 1] == ' ') is_polar[slots++] = spelt[at] != 'E';
-    }
+    if (rule.kind == "heading" && grammar.has_word(rule, "<con>")) name = "listed as a con";
+    if (rule.kind == "heading" && grammar.has_word(rule, "<pro>")) name = "listed as a pro";
+    for (size_t slot = 0; slot < slots; ++slot) is_polar[slot] = rule.slots[slot] != 'E';
   }
 
-  bool is_degree, is_frame, is_polar[2] = {};
-  size_t slots = 0;
+  bool is_degree, is_frame, is_contrast, is_polar[2] = {};
+  size_t slots;
   std::string_view name;
 };
 
 class Verdict {
  public:
   explicit Verdict(const Grammar& grammar)
-      : tree(grammar),
-        three_classes(grammar.three_classes),
-        rules_(grammar.rules.begin(), grammar.rules.end()) {}
+      : tree(grammar), three_classes(grammar.three_classes), clause_words(grammar.clause_words) {
+    rules_.reserve(grammar.rules.size());
+    for (const Rule& rule : grammar.rules) rules_.emplace_back(grammar, rule);
+  }
 
-  // After `tree.parse`.
+  // After `tree` has been filled.
   void decide(Text characters, std::optional<double> band) {
-    text = Wording(characters), label = label_of(tree.nodes[0], band);
+    text = Wording(characters);
+    label = label_of(tree.nodes[0], band);
   }
 
   const Node& root() const { return tree.nodes[tree.root()]; }
   Range range(const Node& node) const { return {tree.start(node), tree.end(node)}; }
   const RuleFacts& facts(const Node& node) const { return rules_[size_t(node.rule)]; }
+  Children children(const Node& node) const { return tree.children(node); }
+  const Node& first_child(const Node& node) const { return tree.first_child(node); }
 
-  // Nodes are in one array, parents first, so a node's first child is the next, and this is its sibling.
+  // Nodes are in one array, parents first, and this is the first that is not below `node`.
   const Node* after(const Node& node) const { return tree.nodes.data() + node.next; }
 
   Label label_of(const Node& node, std::optional<double> band = {}) const {
-    if (!band && three_classes && node.subjectivity + std::abs(node.logit) / 2 < kOpinion) return kNeutral;
-    const bool is_clear = !band && std::abs(node.logit) > 1e-9;
-    if (!is_clear && std::abs(sigmoid(node.logit) - 0.5) <= band.value_or(0)) return kNeutral;
-    return node.logit > 0 ? kPositive : kNegative;
+    return jaxparse::decide(node.logit, subjectivity(node), band);
   }
 
-  double neutrality(const Node& node) const {
-    const double size = std::abs(node.logit);
-    if (!three_classes || (size == 0 && node.subjectivity == 0)) return size == 0;
-    return sigmoid(kOpinion - node.subjectivity - size / 2 - std::log1p(std::exp(-size)));
+  double neutrality(const Node& node) const { return jaxparse::neutrality(node.logit, subjectivity(node)); }
+
+  Subjectivity subjectivity(const Node& node) const {
+    return three_classes ? Subjectivity(node.subjectivity) : std::nullopt;
   }
 
   std::string_view rule_name(const Node& node) const {
-    const double before = (&node)[1].logit;
-    if (!facts(node).is_degree || facts(node).slots > 1 || std::abs(before) < kFaintLogit)
-      return facts(node).name;
-    return before * node.logit < 0                   ? "reversed"
-           : std::abs(node.logit) > std::abs(before) ? "stronger"
-                                                     : "weaker";
+    const RuleFacts& rule = facts(node);
+    const double slot = first_child(node).logit;
+    if (!rule.is_degree || rule.slots > 1 || std::abs(slot) < kFaintLogit) return rule.name;
+    if (slot * node.logit < 0) return "reversed";
+    return std::abs(node.logit) > std::abs(slot) ? "stronger" : "weaker";
   }
 
   // The words under which a leaf was looked up, if the text does not have them.
@@ -114,6 +104,7 @@ class Verdict {
   Wording text;
   Label label = kNeutral;
   const bool three_classes;
+  const ClauseWords& clause_words;
 
  private:
   bool is_written(std::string_view word, Range range) const {
