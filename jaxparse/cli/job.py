@@ -1,5 +1,6 @@
 """A command's rows on their way from the input to the output, a chunk at a time."""
 
+import logging
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -133,3 +134,12 @@ class Job:
             write(batches, self.out, self.columns)
         else:
             write(batches, self.binary_out, self.columns, self.is_untyped)
+
+
+def warn_of_unread(unread: int, total: int, noun: str = "text") -> None:
+    """Says how many texts `--language auto` found to be in no bundled language, if any were."""
+    if unread:
+        logging.getLogger(__name__).warning(
+            f"{unread:,} of {total:,} {noun}s were not read, since no bundled model knows their language. "
+            "They are written as neutral, with no language: leave them out of any share"
+        )

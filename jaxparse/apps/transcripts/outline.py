@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
+from jaxparse.apps.transcripts.speech import folded, known
 from jaxparse.apps.transcripts.words import WORD, idf, term_counts, unit_rows
 from jaxparse.errors import InputError
 from jaxparse.text.encoding import read_text
@@ -21,11 +23,12 @@ _LINE = re.compile(
     r"(?m)^(?P<indent> *)(?:(?P<heading>#+) |(?P<bullet>[-*+] |[•◦▪–])"
     r"|(?P<number>\d+(?:\.\d+)+\.?|\d+[.)]) |(?P<letter>\(?[a-z][.)]) )?(?P<title>.*)"
 )
+_EMPHASIS = re.compile(r"\*\*|__|^\*|\*$")
 
 
 @dataclass
 class Item:
-    """`body` is a slide's text, other than its title and its bullets."""
+    """`body` is a slide's text, other than its title and its bullets, or the remarks below an item."""
 
     title: str
     body: str = ""
@@ -45,13 +48,14 @@ def read_outline(path: str, encoding: str | None = None) -> list[Item]:
     parents: list[tuple[tuple[int, ...], Item]] = [((-1,), root)]
     for page in text.split("\f"):
         lines = [x for x in _LINE.finditer(page.expandtabs(4)) if WORD.search(x["title"])]
-        for line in lines:
+        remarks = set() if has_slides else _remarks(lines)
+        for line in lines if has_slides else _without_preamble(lines):
             depth: tuple[int, ...]
             if has_slides and line is lines[0]:
                 depth = (0,)
             elif line["heading"]:
                 depth = (1, len(line["heading"]))
-            elif has_slides and not (line["bullet"] or line["number"] or line["letter"]):
+            elif not _is_listed(line) and (has_slides or line in remarks):
                 parents[-1][1].body += " " + line["title"]
                 continue
             else:
@@ -59,12 +63,71 @@ def read_outline(path: str, encoding: str | None = None) -> list[Item]:
                 depth = (2, len(line["indent"]), 10 if line["bullet"] else 9 if line["letter"] else level)
             while parents[-1][0] >= depth or len(parents) > MAX_DEPTH:
                 parents.pop()
-            parents[-1][1].children.append(item := Item(line["title"].strip()))
+            parents[-1][1].children.append(item := Item(_title(line)))
             parents.append((depth, item))
     if not root.children:
         raise InputError(f"the outline {source.name} has no items; write one on each line")
     # A lone item above all the others is the outline's title.
-    return root.children[0].children or root.children if len(root.children) == 1 else root.children
+    items = root.children
+    while len(items) == 1 and items[0].children:
+        items = items[0].children
+    return items
+
+
+def paths_of(items: Sequence[Item]) -> list[tuple[str, ...]]:
+    """The titles that lead to each item at any depth, in order."""
+    return [(item.title, *below) for item in items for below in [(), *paths_of(item.children)]]
+
+
+def _title(line: re.Match[str]) -> str:
+    return _EMPHASIS.sub("", line["title"]).strip()
+
+
+def _is_listed(line: re.Match[str]) -> bool:
+    return bool(line["bullet"] or line["number"] or line["letter"])
+
+
+def _without_preamble(lines: Sequence[re.Match[str]]) -> list[re.Match[str]]:
+    """Without facts such as the date and the attendees, nor plain lines above an agenda's one list."""
+    kept, lists_names = [], False
+    for before, line in pairwise([None, *lines]):
+        label, colon, value = _title(line).replace("：", ":").partition(":")
+        is_fact = folded(label) in known("facts") and bool(colon or line["heading"])
+        follows_closely = before is not None and (not before["bullet"] or line.start() == before.end() + 1)
+        if is_fact and not (line["number"] or line["letter"]):
+            lists_names = not value.strip()
+        elif not (lists_names and line["bullet"] and follows_closely):
+            kept.append(line)
+            lists_names = False
+    first = next((at for at, line in enumerate(kept) if _is_listed(line)), 0)
+    # Where plain lines head later lists too, they are the items.
+    below = pairwise(kept[first:])
+    heads_lists = any(_is_plain(line) and _is_listed(after) and not _goes_on(after) for line, after in below)
+    has_later_items = bool(kept) and _is_plain(kept[-1]) and not kept[first]["number"]
+    if heads_lists or has_later_items:
+        return kept
+    return [line for at, line in enumerate(kept) if at >= first or not _is_plain(line)] or list(lines)
+
+
+def _remarks(lines: Sequence[re.Match[str]]) -> set[re.Match[str]]:
+    """The plain lines between one numbered item and the next, which describe the first."""
+    remarks, waiting = set(), []
+    for line in lines:
+        if _is_plain(line):
+            waiting += [line] * (not line["indent"])
+        elif line["number"] or line["heading"]:
+            remarks.update(waiting if _goes_on(line) else ())
+            waiting = []
+    return remarks
+
+
+def _is_plain(line: re.Match[str]) -> bool:
+    return not (line["heading"] or _is_listed(line))
+
+
+def _goes_on(line: re.Match[str]) -> bool:
+    """Whether its number continues a list."""
+    return line["number"] is not None and re.findall(r"\d+", line["number"])[-1].lstrip("0") not in ("", "1")
 
 
 def align(items: Sequence[Item], texts: Sequence[str]) -> list[tuple[str, ...]]:

@@ -19,6 +19,11 @@ FILLER = re.compile(
     | (?:^|,\ ?|(?<=[.?!]\ )) (?:you\ know|i\ mean|like),""",
     re.IGNORECASE | re.VERBOSE,
 )
+# In other languages "um" and "er" are words, and only what is no word in any of them is a filler.
+_ANY_SOUND = r"mm+-?hm+|m+hm+|hm+|mm+|u+h+m*|ä+h+m*|e+u+h+|e+h+m*"
+FOREIGN_FILLER = re.compile(
+    rf"(?:, ?)?(?:(?<![\w'’-])(?:{_ANY_SOUND})(?![\w'’-])|{_NOISE}|呃+|嗯+),?", re.IGNORECASE
+)
 # The first of a repeated word. "Not not" would cancel itself, but "very very" and "it it" are often meant.
 STUTTER = re.compile(r"(?i)\b(i|we|a|the|and|to|not|never|\w+n['’]t),?\s+(?=\1(?![\w'’-]))")
 _STEM_LETTERS = 6

@@ -40,5 +40,7 @@ def _sides(parser: Parser, texts: Sequence[str]) -> list[tuple[str | None, Side]
     if not hasattr(parser, "models"):
         language = parser.model.grammar.vocabulary.language
         return [(language.code, read_side(parse, language)) for parse in parser.parse(texts)]
-    languages = {code: model.grammar.vocabulary.language for code, model in parser.models.items()}
-    return [(x.language, read_side(x, languages.get(x.language, Language()))) for x in parser.parse(texts)]
+    parses, unread = parser.parse(texts), Language()
+    codes = {parse.language for parse in parses if parse.language}
+    languages = {code: parser.models[code].grammar.vocabulary.language for code in codes}
+    return [(x.language, read_side(x, languages.get(x.language or "", unread))) for x in parses]

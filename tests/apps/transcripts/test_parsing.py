@@ -21,6 +21,10 @@ def test_fillers_count_for_nothing(bundled, spoken, written):
     assert parse_speech(bundled, [spoken])[0].p_positive == pytest.approx(bundled.parse(written).p_positive)
 
 
+def test_a_word_of_another_language_is_no_filler():
+    assert Edited.of("Er kam, äh, um acht.").without_sounds().text.split() == ["Er", "kam", "um", "acht."]
+
+
 def test_a_turn_of_fillers_is_neutral(bundled):
     parses = parse_speech(bundled, ["Um, uh.", "", "[music]"])
     assert {(parse.label, parse.p_positive) for parse in parses} == {("neutral", 0.5)}

@@ -2,7 +2,6 @@ import json
 
 import pytest
 
-from jaxparse.apps.transcripts.reading import read_turns
 from jaxparse.errors import InputError
 
 CUES = [("Ann Lee", 1.5, 3, "It was not"), ("Ann Lee", 3, 4, "very good."), ("Bo", 64, 65, "Sorry & bye.")]
@@ -41,15 +40,6 @@ FILES = {
     "after.txt": ("Ann Lee (00:01): It was not very good.\nBo (01:04): Sorry & bye.", STARTED),
     "above.txt": ("Ann Lee  0:01\nIt was not very good.\n\nBo  1:04\nSorry & bye.", STARTED),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(name, text, encoding="utf-8", **options):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return [(x.speaker, x.start, x.end, x.text) for x in read_turns(str(tmp_path / name), **options)]
-
-    return read
 
 
 @pytest.mark.parametrize("name", FILES)
