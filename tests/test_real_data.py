@@ -88,12 +88,24 @@ def test_the_bundled_model_on_development_text_of_three_classes(real_data, bundl
     [
         ("tree-crf", ["data.folds=1", "data.train_size=400"], 0.65),
         ("tree-kernel", ["data.name=aste-v2/14res", "data.train_size=60"], 0.7),
-        ("tree-kernel", ["data.train_size=150"], 0.1),
     ],
 )
 def test_the_studies_on_dependency_trees_at_a_small_size(real_data, command, config, settings, floor):
     pytest.importorskip("flax", reason="needs the neural extra")
     assert report_of(command, config, "--dev", *(f"--set={each}" for each in settings))["accuracy"] > floor
+
+
+def test_the_tree_kernel_beats_both_baselines_on_products_at_a_small_size(real_data, command):
+    pytest.importorskip("flax", reason="needs the neural extra")
+    metrics = report_of(command, "tree-kernel", "--dev", "--set=data.train_size=150")["metrics"]
+    for study in (
+        "phone, five folds",
+        "MP3 player, five folds",
+        "camera, five folds",
+        "MP3 player, from others",
+    ):
+        f1 = metrics[study]
+        assert f1["kernel"] > max(0.28, 1.25 * f1["adjacent"], 1.25 * f1["linker"]), study
 
 
 def test_the_facets_and_the_treebanks_at_a_small_size(real_data, command, tiny_bert, tmp_path):
