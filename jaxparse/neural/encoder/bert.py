@@ -115,15 +115,19 @@ def _bfloat16_dot(inputs: Array, kernel: Array, *_: object, **__: object) -> Arr
 
 @jax.custom_vjp
 def _product(left: Float[Array, "rows inner"], right: Float[Array, "inner columns"]) -> Array:
-    # XLA's CPU backend has a fast bfloat16 product only of matrices that are not transposed. The barrier
-    # keeps it from folding a transposition into the product.
-    rounded = jax.lax.optimization_barrier((left.astype(jnp.bfloat16), right.astype(jnp.bfloat16)))
+    rounded = left.astype(jnp.bfloat16), right.astype(jnp.bfloat16)
     return jnp.matmul(*rounded, precision="default", preferred_element_type=jnp.float32)
+
+
+def _transposed(matrix: Float[Array, "rows columns"]) -> Float[Array, "columns rows"]:
+    """XLA would fold a plain transposition into the product, which its CPU backend then does in 32 bits."""
+    half = matrix.shape[1] // 2
+    return jnp.concatenate([matrix[:, :half].T, matrix[:, half:].T])
 
 
 _product.defvjp(
     lambda left, right: (_product(left, right), (left, right)),
-    lambda saved, slope: (_product(slope, saved[1].T), _product(slope.T, saved[0]).T),
+    lambda saved, slope: (_product(slope, _transposed(saved[1])), _product(_transposed(saved[0]), slope)),
 )
 
 
