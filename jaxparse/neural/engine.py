@@ -1,15 +1,15 @@
 """An engine whose leaves come from the encoder. The chart composes them, so the tree computes the answer."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import jax
 import numpy as np
-from jaxtyping import Float
 
 from jaxparse.chart.derivations import Trees
 from jaxparse.engines.jax.devices import shard, to_host
-from jaxparse.engines.jax.engine import JaxEngine
+from jaxparse.engines.jax.engine import ChartEngine
+from jaxparse.engines.jax.tables import ParsedBatch
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.neural.encoder.bert import nnx
 from jaxparse.neural.network import Network, Sentences, from_arrays
@@ -20,31 +20,20 @@ from jaxparse.text.pieces import Pieces
 _BATCH_TOKENS = 384
 
 
-class NeuralEngine(JaxEngine):
+class NeuralEngine(ChartEngine):
     def __init__(self, model: Model) -> None:
         super().__init__(model.grammar)
         self._network = from_arrays(model.network)
 
-    def _start_logits(
-        self, texts: Sequence[str], pieces: Pieces
-    ) -> Callable[[], Float[np.ndarray, " pieces"]]:
-        logits = np.zeros(len(pieces) + 1)
-        for chosen, trees in self._start_trees(texts, pieces, self.grammar.decoding.beam):
-            logits[chosen] = trees.logit[:, 0]
-        return lambda: logits[:-1]
-
-    def _start_trees(
-        self, texts: Sequence[str], pieces: Pieces, beam: int
-    ) -> Iterator[tuple[np.ndarray, Trees]]:
+    def parse_pieces(self, texts: Sequence[str], pieces: Pieces, beam: int) -> Iterator[ParsedBatch]:
         network, wordpieces, scale = self._network
-        reading, width = (
-            Reading(texts, pieces, network.encoder.architecture, wordpieces, _BATCH_TOKENS),
-            self.grammar.decoding.max_sites,
-        )
+        reading = Reading(texts, pieces, network.encoder.architecture, wordpieces, _BATCH_TOKENS)
+        width = self.grammar.decoding.max_sites
         graph, state = nnx.split(network)
         for plan in reading.plans(np.argsort(-pieces.lengths, kind="stable").tolist()):
             sentences, chosen = reading.batch(plan)
-            yield chosen, to_host(_parse(graph, state, shard(sentences), self.tensors, scale, beam, width))
+            trees = _parse(graph, state, shard(sentences), self.tensors, scale, beam, width)
+            yield ParsedBatch(chosen, to_host(trees), None)
 
 
 @jax.jit(static_argnums=(0, 5, 6))
