@@ -7,7 +7,7 @@ from numbers import Integral
 from jaxparse.engines.available import ENGINES, default_engine, native_is_built
 from jaxparse.engines.engine import Engine
 from jaxparse.errors import InputError
-from jaxparse.store.model import Model
+from jaxparse.store.model import Model, is_best
 
 MAX_THREADS = 1024
 
@@ -37,6 +37,10 @@ def engine_for(model: Model, wanted: str = "auto", threads: int | None = None) -
         from jaxparse.engines.native.engine import NativeEngine
 
         return NativeEngine(model.grammar, threads)
+    if is_best(model):
+        from jaxparse.neural.best.engine import BestEngine
+
+        return BestEngine(model)
     if model.network:
         from jaxparse.neural.engine import NeuralEngine
 

@@ -151,6 +151,19 @@ def _best_teacher(code: str) -> "Teacher":
     return Teacher(partial(label, model), partial(word_features, model))
 
 
+def _bundled_best(material: Material, config: SentimentConfig, directory: Path) -> Model:
+    """Build a bundled model of `--quality best` from the public data sets."""
+    if material.corpora is None:
+        raise InputError(
+            f"the recipe {config.kind} reads the public data sets; for a file, use --quality best"
+        )
+    from jaxparse.learn.labels.lessons import english_lessons, multilingual_lessons
+    from jaxparse.neural.best.recipe import build_best
+
+    lessons_of = english_lessons if config.kind == "english-best" else multilingual_lessons
+    return build_best(lessons_of(material.corpora, config.seed), config.encoder, directory, config.seed)
+
+
 def _third_class(material: Material, config: SentimentConfig) -> "ThirdClass | None":
     from jaxparse.learn.starts.given.third_class import ThirdClass
 
@@ -165,6 +178,8 @@ RECIPES = {
     "grammar": Learner(_grammar, frozenset({"neutral", "adapt"})),
     "distilled": Learner(_distilled, frozenset({"neutral", "encoder", "distill"}), reads_unlabelled=True),
     "neural": Learner(_neural, frozenset({"encoder", "spans"})),
+    "english-best": Learner(_bundled_best, frozenset({"encoder"}), reads_corpora=True),
+    "languages-best": Learner(_bundled_best, frozenset({"encoder"}), reads_corpora=True),
     **{
         kind: Learner(
             _bundled,

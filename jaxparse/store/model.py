@@ -1,5 +1,6 @@
 """A model: the named parts that are stored together."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +15,7 @@ class Model:
     """Every field but `about` is a part, with an entry in `store.parts.PARTS`. An absent one is empty.
 
     Attributes:
-        network: For a neural parser, the arrays of the encoder that gives its leaves.
+        network: For a neural parser, the arrays of the encoder that gives its leaves, or of its changes.
         opinions: For an opinion finder, the arrays of its head.
         about: How it was made, as JSON.
         stars: For a model of five grades, the four logits between them, as `thresholds`.
@@ -41,3 +42,13 @@ class Model:
         return cls(
             grammar, **{name: carried[name] for name in ("network", "opinions", "about") if name in carried}
         )
+
+
+def network_header(model: Model) -> dict[str, Any]:
+    """What the network of a neural parser says of itself. Empty for any other model."""
+    return json.loads(model.network["header"].tobytes()) if model.network else {}
+
+
+def is_best(model: Model) -> bool:
+    """Whether it is a model of `--quality best`, bundled or adapted."""
+    return network_header(model).get("kind") == "evidence"

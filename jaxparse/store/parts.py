@@ -122,7 +122,8 @@ _ARRAYS = Part(lambda arrays: Stored({}, arrays), lambda stored: stored.arrays)
 
 PARTS = {
     "grammar": Part(_write_grammar, _read_grammar, (_with_two_classes, _with_default_language)),
-    "network": _ARRAYS,
+    # Version 2 may hold a network of `--quality best`. Those of version 1 are read as they are.
+    "network": _ARRAYS._replace(migrations=(lambda stored: stored,)),
     "opinions": _ARRAYS,
     "syntax": _ARRAYS,
     "stars": _ARRAYS,

@@ -12,10 +12,12 @@ class Parse(Verdict):
     Attributes:
         stars: From 1 to 5, if the model learned five grades. Otherwise None.
         language: The code that `language="auto"` found, if it found one. Otherwise None.
+        quality: With `quality="balanced"`, the model that answered: `fast` or `best`. Otherwise None.
     """
 
     stars: int | None = None
     language: str | None = None
+    quality: str | None = None
     _numbers: tuple[float, float | None] | None = None
 
     @classmethod
@@ -51,7 +53,7 @@ class Parse(Verdict):
         return super().to_dict() | self._more()
 
     def _more(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in ("stars", "language") if name in vars(self)}
+        return {name: vars(self)[name] for name in ("stars", "language", "quality") if name in vars(self)}
 
     @property
     def p_positive(self) -> float:

@@ -15,7 +15,7 @@ from jaxparse.trees.verdict import label_number, neutrality, sigmoid
 DRIVERS = pa.list_(pa.struct([("phrase", pa.string()), ("weight", pa.float64())]))
 _VERDICT = [("label", pa.string()), ("p_positive", pa.float64()), ("p_neutral", pa.float64())]
 SCHEMA = pa.schema([*_VERDICT, ("drivers", DRIVERS), ("reason", pa.string())])
-MORE_FIELDS = pa.schema([("stars", pa.int64()), ("language", pa.string())])
+MORE_FIELDS = pa.schema([("stars", pa.int64()), ("language", pa.string()), ("quality", pa.string())])
 # Without the native module, a batch's trees are objects some 100 times the size of its text.
 _BATCH_CHARACTERS = 1_000_000
 

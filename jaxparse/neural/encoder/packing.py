@@ -1,6 +1,6 @@
 """Texts packed side by side into rows of one length: next to no padding, and one shape to compile."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,10 @@ def plan_batches(
 
 
 def pack(
-    texts: Sequence[Sequence[int]], plan: Sequence[Sequence[int]], rows: int, length: int
+    texts: Sequence[Sequence[int]] | Mapping[int, Sequence[int]],
+    plan: Sequence[Sequence[int]],
+    rows: int,
+    length: int,
 ) -> tuple[Batch, list[int]]:
     """One planned batch, and for each of its segments the index of that text."""
     ids, positions = np.zeros((2, rows, length), np.int32)

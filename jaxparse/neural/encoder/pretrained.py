@@ -39,6 +39,12 @@ _LAYER_PARTS = {
 }
 
 
+class DownloadError(InputError):
+    """An encoder is neither in the cache nor to be had from the hub. `cause` is the hub's message."""
+
+    cause = ""
+
+
 def load_encoder(model: str) -> Encoder:
     from safetensors.numpy import load_file
 
@@ -135,9 +141,11 @@ def _locate(model: str, name: str) -> Path:
             try:
                 if isinstance(path := fetch(repository, name, revision=revision), str):
                     return Path(path)
-            except Exception as error:  # The hub's exceptions differ with its version and its HTTP library.
-                cause = str(error).partition("\n")[0][:160]
-    raise InputError(
+            except Exception as fault:  # The hub's exceptions differ with its version and its HTTP library.
+                cause = str(fault).partition("\n")[0][:160]
+    error = DownloadError(
         f"cannot download {name} of the encoder {model} ({cause}); check the name and the network, "
         f"or {FOLDER_ADVICE}"
     )
+    error.cause = cause
+    raise error

@@ -50,6 +50,10 @@ class WordPieces:
         inner = self._tokenizer.encode(text.encode("utf-8", "ignore").decode()).ids
         return [self._first, *inner[: max_length - 2], self._last]
 
+    def letters(self, number: int) -> str:
+        """A wordpiece without the marks that say whether it begins a word."""
+        return self._tokenizer.id_to_token(number).removeprefix("##").removeprefix("▁")
+
     def whole_words(self) -> Iterator[str]:
         """The entries of the vocabulary that are words in lower case, the commonest first."""
         entries = sorted(self.vocabulary, key=self.vocabulary.__getitem__)

@@ -1,0 +1,1 @@
+"""The parser of `--quality best`: an encoder marks evidence, and the chart composes it."""
