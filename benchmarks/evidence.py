@@ -3,8 +3,9 @@
     python benchmarks/evidence.py --part dev            # the measures, as one line of JSON
     python benchmarks/evidence.py --sample 100          # reasons on customers' whole texts, to be read
 
-Only the sentences that were chosen at random are measured. A reason is right if the verdict is, and at least
+Sentences that were chosen at random are measured. A reason is right if the verdict is, and at least
 half the words of the strongest driver on the verdict's side are marked as evidence for that side.
+`mixed` should be true where both sides are marked, and `polarity_at` should give each marked span its side.
 """
 
 import csv
@@ -23,7 +24,7 @@ import jaxparse
 from jaxparse.evaluate.datasets.evidence import Marked, read_evidence
 from jaxparse.evaluate.measures.classes import confusion, macro_f1
 from jaxparse.trees.arrays import LABELS
-from jaxparse.trees.drivers import drivers_of
+from jaxparse.trees.drivers import drivers_of, is_mixed
 from jaxparse.trees.parse import Parse
 
 SIDES = {"negative": -1, "neutral": 0, "positive": 1}
@@ -76,6 +77,31 @@ def verdicts(rows: Sequence[Marked], parses: Sequence[Parse]) -> dict[str, Any]:
     }
 
 
+def mixed(rows: Sequence[Marked], parses: Sequence[Parse]) -> dict[str, Any]:
+    """Few sentences have both sides, so every row counts here, however it was chosen."""
+    true = np.array([len({span.side for span in row.spans}) == 2 for row in rows])
+    found = np.array([is_mixed(parse.tree, parse.text) for parse in parses])
+    hits = int((true & found).sum())
+    return {
+        "mixed_sentences": int(true.sum()),
+        "mixed_precision": 100 * hits / max(1, int(found.sum())),
+        "mixed_recall": 100 * hits / max(1, int(true.sum())),
+    }
+
+
+def terms(rows: Sequence[Marked], parses: Sequence[Parse], parser: jaxparse.Parser) -> dict[str, Any]:
+    """The mean F1 of positive and negative spans, read in their sentence and parsed alone."""
+    spans = [(parse, span) for row, parse in zip(rows, parses, strict=True) for span in row.spans]
+    true = np.array([span.side + 1 for _, span in spans])
+    in_context = np.array([parse.polarity_at(span.start, span.end) for parse, span in spans])
+    alone = parser.predict_proba([parse.text[span.start : span.end] for parse, span in spans])
+    return {
+        "terms": len(spans),
+        "polarity_at_f1": 100 * macro_f1(confusion(2 * (in_context > 0.5), true), (0, 2)),
+        "term_alone_f1": 100 * macro_f1(confusion(2 * (alone > 0.5), true), (0, 2)),
+    }
+
+
 def sample(folder: Path, language: str, count: int, seed: int) -> list[tuple[str, str]]:
     """Whole texts, each with its file's name. The files take turns, and every fifth text is a long one."""
     rng = random.Random(seed)
@@ -114,9 +140,11 @@ def main() -> None:
         for number, (name, parse) in enumerate(zip(names, parser.parse(texts), strict=True), 1):
             print(f"{number}. [{name}] {parse.text}\n   {parse.reason}\n")
         return
-    rows = [row for row in read_evidence(Path(folder), args.language, args.part) if row.chosen == "random"]
+    rows = read_evidence(Path(folder), args.language, args.part)
     parses = parser.parse([row.text for row in rows])
-    report(**verdicts(rows, parses))
+    fair = [at for at, row in enumerate(rows) if row.chosen == "random"]
+    fair_rows, fair_parses = [rows[at] for at in fair], [parses[at] for at in fair]
+    report(**verdicts(fair_rows, fair_parses), **mixed(rows, parses), **terms(fair_rows, fair_parses, parser))
 
 
 if __name__ == "__main__":

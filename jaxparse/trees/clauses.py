@@ -9,7 +9,7 @@ This is the definition. The native engine's `clauses.h` follows it, and tests ho
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +26,7 @@ PRONOUN, DETERMINER, AUXILIARY, PREPOSITION, VERB = list(_CLASSES.values())[6:11
 _CONJUNCTION = CONTRAST | COORDINATOR | SUBORDINATOR
 _BEGINS_SUBJECT = SUBJECT | PRONOUN | DETERMINER
 _NEVER_LAST = _CONJUNCTION | RELATIVE | SUBJECT | DETERMINER | AUXILIARY | PREPOSITION | VERB
-_WEIGHTLESS = CONTRAST | COORDINATOR | _BEGINS_SUBJECT | AUXILIARY
+_WEIGHTLESS = CONTRAST | _BEGINS_SUBJECT | AUXILIARY
 
 # What may stand between two words, from the weakest break to the strongest. A pause is a comma or a space
 # between Han characters, where it ends a clause more surely than a comma does in English.
@@ -46,7 +46,9 @@ _LOWER = {code: code + 32 for code in (*range(65, 91), *range(0xC0, 0xDF))}
 # Costs, in a unit that makes a quoted word cost 2 and a Han character 1.
 WORD_SIZE = 2
 # Of taking in a phrase of the other side, and of one of the same side.
-_OPPOSED, _AGREEING = 18, -6
+_OPPOSED, _AGREEING = 30, -4
+# Of ending with a word such as "the" or "and".
+_DANGLING = 40
 # Of a cut within a phrase that counts, or within brackets.
 _FORBIDDEN = 1000
 # A quotation that is shorter than this is widened, if that costs no more than `_WORTH_WIDENING`.
@@ -134,28 +136,37 @@ def _pattern() -> re.Pattern[str]:
     return re.compile(f"({pairs}[{_HAN}])|((?:{letter})+)|[{marks}]")
 
 
+@lru_cache(4096)
 def _classes_of(word: str) -> int:
-    """A word with an apostrophe is a subject if its stem is one, as in "it's" and "j'ai"."""
+    """A word with an apostrophe is a subject if its stem is one, as in "it's" and "j'ai".
+
+    A mention is left out where a linker would be, as in "@shop my parcel is late".
+    """
     word = word.translate(_LOWER)
-    if word.isalpha():
-        return clause_words().get(word, 0)
+    if word.startswith("@"):
+        return LINKER
     stem, *endings = re.split(f"[{APOSTROPHES}]", word, maxsplit=1)
     classes = clause_words().get(stem, 0)
     if not endings:
         return classes
-    return SUBJECT if classes & (SUBJECT | PRONOUN) and len(endings[0]) <= 3 else 0
+    if not classes & (SUBJECT | PRONOUN):
+        return 0
+    # A longer ending is a word of its own, as in "j'adore", which a driver must keep.
+    return SUBJECT if len(endings[0]) <= 2 else SUBJECT | VERB
 
 
-def trimmed(start: int, end: int, text: str) -> Span:
-    """A phrase without the small words that begin it: "it was sad" becomes "sad". Its last word stays."""
+def after_small_words(start: int, end: int, text: str) -> int:
+    """Where a phrase begins without its first small words: "it was sad" at "sad". Its last word stays."""
     if " " not in text[start:end]:
-        return start, end
-    words = words_between(text, start, end)
-    for word, following in pairwise(words):
-        if word.start != start or word.size != WORD_SIZE or not word.classes & _WEIGHTLESS or following.mark:
+        return start
+    words = words_between(text, start, min(end, start + REACH))
+    for at, (word, following) in enumerate(pairwise(words)):
+        is_weightless = word.classes & _WEIGHTLESS and not word.classes & VERB
+        is_small = is_weightless or _conjunction_at(words, at) & COORDINATOR
+        if word.start != start or following.start == word.end or following.mark or not is_small:
             break
         start = following.start
-    return start, end
+    return start
 
 
 def head_end(start: int, end: int, text: str) -> int:
@@ -184,41 +195,13 @@ def clause_around(phrase: Span, bounds: Span, neighbours: Sequence[Neighbour], t
     """
     first, last = max(bounds[0], phrase[0] - REACH), min(bounds[1], phrase[1] + REACH)
     words = words_between(text, first, last)
-    before = sum(word.end <= phrase[0] for word in words)
     after = sum(word.start < phrase[1] for word in words)
-    if before >= after:
-        # An emoticon is no word, and goes with the words that it follows.
-        before = max(0, after - 1)
-    if not words or not after:
+    if not after:
         return phrase
-
-    depth = words[before].depth
-    starts, size = [], 0
-    for at in range(before, -1, -1):
-        is_edge = at == 0 and first == bounds[0]
-        cost = 0 if is_edge else _FORBIDDEN if at == 0 or words[at].depth > depth else _start_cost(words, at)
-        position = min(phrase[0], words[_after_conjunctions(words, at, before)].start)
-        size += words[at].size * (at < before)
-        starts.append(
-            _Cut(cost + size + _crossing(position, phrase[0], position, neighbours), position, size)
-        )
-
-    depth = words[after - 1].depth
-    ends, size = [], 0
-    for at in range(after, len(words) + 1):
-        if at < len(words):
-            cost = (
-                _FORBIDDEN
-                if words[at - 1].depth > depth and words[at].depth > depth
-                else _end_cost(words, at)
-            )
-        elif last < bounds[1]:
-            cost = _FORBIDDEN
-        else:
-            cost = _FORBIDDEN * bool(at > after and words[-1].classes & _CONJUNCTION)
-        position = max(phrase[1], words[at - 1].end)
-        size += words[at - 1].size * (at > after)
-        ends.append(_Cut(cost + size + _crossing(phrase[1], position, position, neighbours), position, size))
+    # An emoticon is no word, and goes with the word that it follows.
+    before = min(after - 1, sum(word.end <= phrase[0] for word in words))
+    starts = _starts(words, before, phrase[0], first == bounds[0], neighbours)
+    ends = _ends(words, after, phrase[1], last == bounds[1], neighbours)
 
     start, end = _cheapest(starts), _cheapest(ends)
     if start.size + sum(word.size for word in words[before:after]) + end.size < _LEAST_SIZE:
@@ -228,7 +211,45 @@ def clause_around(phrase: Span, bounds: Span, neighbours: Sequence[Neighbour], t
             start = earlier
         elif later.cost - end.cost <= _WORTH_WIDENING:
             end = later
-    return start.position, _tidy_end(start.position, end.position, phrase[1], bounds[1], text)
+    return start.position, _tidy_end(start.position, end.position, bounds[1], text)
+
+
+def _starts(
+    words: list[Word], own: int, latest: int, is_whole: bool, neighbours: Sequence[Neighbour]
+) -> list[_Cut]:
+    """Each place to begin, going back from the phrase's first word, `own`.
+
+    Args:
+        is_whole: Whether `words` begin with their sentence, and not at the end of `REACH`.
+    """
+    cuts, size = [], 0
+    for at in range(own, -1, -1):
+        if at == 0:
+            cost = 0 if is_whole else _FORBIDDEN
+        else:
+            cost = _FORBIDDEN if words[at].depth > words[own].depth else _start_cost(words, at)
+        position = min(latest, words[_after_conjunctions(words, at, own)].start)
+        cuts.append(_Cut(cost + size + _crossing(position, latest, position, neighbours), position, size))
+        size += words[at - 1].size
+    return cuts
+
+
+def _ends(
+    words: list[Word], after: int, earliest: int, is_whole: bool, neighbours: Sequence[Neighbour]
+) -> list[_Cut]:
+    """Each place to end, going on from the word `after` the phrase."""
+    cuts, size = [], 0
+    for at in range(after, len(words) + 1):
+        if at == len(words):
+            dangles = at > after and words[-1].classes & _CONJUNCTION
+            cost = _FORBIDDEN if dangles or not is_whole else 0
+        else:
+            is_bracketed = min(words[at - 1].depth, words[at].depth) > words[after - 1].depth
+            cost = _FORBIDDEN if is_bracketed else _end_cost(words, at)
+        position = max(earliest, words[at - 1].end)
+        cuts.append(_Cut(cost + size + _crossing(earliest, position, position, neighbours), position, size))
+        size += words[at].size if at < len(words) else 0
+    return cuts
 
 
 def _cheapest(cuts: list[_Cut]) -> _Cut:
@@ -265,8 +286,10 @@ def _start_cost(words: list[Word], at: int) -> int:
     word, previous = words[at], words[at - 1]
     conjunction, subject = _conjunction_at(words, at), _after_conjunctions(words, at, len(words) - 1)
     is_sure, is_likely = _begins_clause(words, subject), words[subject].classes & _BEGINS_SUBJECT
-    if word.mark == STOP or (word.is_title and word.classes & _BEGINS_SUBJECT and not previous.is_title):
-        return 0 if word.mark else 4
+    if word.mark == STOP:
+        return 0
+    if _is_capitalised_subject(words, at):
+        return 4
     if conjunction & CONTRAST:
         return 0 if is_likely else 6
     if word.mark in (PAUSE, OPENING):
@@ -278,12 +301,12 @@ def _start_cost(words: list[Word], at: int) -> int:
     if conjunction & SUBORDINATOR:
         return 10 if is_likely else 40
     if conjunction:
-        return 4 if is_sure else 10 if is_likely else 24
+        return 4 if is_sure else 10 if is_likely else 28
     if is_sure:
-        return 34 if previous.classes & _NEVER_LAST else 24
+        return 38 if previous.classes & _NEVER_LAST else 24
     if word.classes & RELATIVE:
         return 26 if _begins_clause(words, at + 1) else 40
-    return 44 if word.classes & DETERMINER else 64
+    return 52 if word.classes & DETERMINER else 72
 
 
 def _end_cost(words: list[Word], at: int) -> int:
@@ -291,22 +314,30 @@ def _end_cost(words: list[Word], at: int) -> int:
     word, previous = words[at], words[at - 1]
     conjunction, subject = _conjunction_at(words, at), _after_conjunctions(words, at, len(words) - 1)
     is_sure, is_likely = _begins_clause(words, subject), words[subject].classes & _BEGINS_SUBJECT
-    if word.mark >= PAUSE:
-        return 0
-    dangling = 40 if previous.classes & (_CONJUNCTION | DETERMINER if word.mark else _NEVER_LAST) else 0
-    if conjunction & CONTRAST:
-        return dangling
     if word.mark:
-        return dangling + (2 if is_sure or word.mark == CLOSING else 6 if is_likely or conjunction else 10)
-    if word.is_title and word.classes & _BEGINS_SUBJECT and not previous.is_title:
+        dangling = _DANGLING if previous.classes & (_CONJUNCTION | DETERMINER) else 0
+    else:
+        dangling = _DANGLING if previous.classes & _NEVER_LAST else 0
+    if word.mark >= PAUSE or conjunction & CONTRAST:
+        return dangling
+    if word.mark == CLOSING and not (is_sure or conjunction):
+        return 30
+    if word.mark:
+        return dangling + (2 if is_sure else 6 if is_likely or conjunction else 10)
+    if _is_capitalised_subject(words, at):
         return dangling + 4
     if conjunction & SUBORDINATOR:
-        return dangling + 14
+        return dangling + 16
     if conjunction:
         return dangling + (2 if is_sure else 10 if is_likely else 16)
     if is_sure or word.classes & RELATIVE:
-        return dangling + 22
-    return dangling + (32 if word.classes & PREPOSITION else 56)
+        return dangling + 26
+    return dangling + (44 if word.classes & PREPOSITION else 64)
+
+
+def _is_capitalised_subject(words: list[Word], at: int) -> bool:
+    """Whether a sentence seems to begin with no full stop before it, as one does after a review's title."""
+    return words[at].is_title and bool(words[at].classes & _BEGINS_SUBJECT) and not words[at - 1].is_title
 
 
 def _crossing(start: int, end: int, cut: int, neighbours: Sequence[Neighbour]) -> int:
@@ -320,12 +351,12 @@ def _crossing(start: int, end: int, cut: int, neighbours: Sequence[Neighbour]) -
     return cost
 
 
-def _tidy_end(start: int, end: int, least: int, most: int, text: str) -> int:
+def _tidy_end(start: int, end: int, most: int, text: str) -> int:
     """A quotation keeps its question mark and closes its bracket, and has no full stop of its own."""
     opened = sum(_MARKS.get(x) == OPENING for x in text[start:end])
     closed = sum(_MARKS.get(x) == CLOSING for x in text[start:end])
     if end < most and (text[end] in "?？" or (_MARKS.get(text[end]) == CLOSING and opened > closed)):
         return end + 1
-    while end > least and (text[end - 1] == "." or text[end - 1].isspace()):
+    while end > start + 1 and (text[end - 1] in ".,。，" or text[end - 1].isspace()):
         end -= 1
     return end

@@ -3,26 +3,37 @@
 This is the definition. The native engine's `drivers.h` follows it, and tests hold the two equal.
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from jaxparse.trees.clauses import Span, after_small_words, head_end
 from jaxparse.trees.nodes import Node, Verdict
 from jaxparse.trees.outline import weighted
 from jaxparse.trees.phrases import reading, rule_name
 from jaxparse.trees.printable import one_line
-from jaxparse.trees.words import length, widened
+from jaxparse.trees.verdict import opinion_strength
+from jaxparse.trees.words import length, stripped, widened
 
 # A rule over a span this short, such as "not very good", is a phrase in itself.
 PHRASE_CHARACTERS = 24
 # A phrase drives a verdict if it has this share of the strongest one's weight.
-LEAST_SHARE = 0.2
-# A phrase drives nothing unless its subjectivity and half its logit's size reach this, as "only" does not.
+LEAST_DRIVING = 0.2
+# A phrase is faint unless its subjectivity and half its logit's size reach this, as "only" does not.
 LEAST_OPINION = 0.752
-# Nor does one that is a single ASCII mark, or is made of these alone. Emoticons and emoji are phrases.
+# So is one that is a single ASCII mark, or is made of these alone. Emoticons and emoji are phrases.
 MARKS = " !?.,;:-\"'…–—‘’“”。、，！？；：¡¿«»„"
+# A phrase is named with the words that turn it, and with those between them if these are no longer.
+BRIDGED_CHARACTERS = 12
 # A longer phrase loses its middle.
 LONGEST_PHRASE = 60
+# Praise or a complaint is clear if its log-odds are this large.
+CLEAR_POLARITY = 1.5
 # A row of a table names this many.
 EVIDENCE_PHRASES = 5
+# These rules say how much a phrase matters to the verdict, and leave what it says as it is.
+WEIGHING_KINDS = ("contrast", "strengthen", "weaken")
+# These change it from outside, so a reason names them.
+FRAME_KINDS = ("heading", "quotation")
 
 
 class Driver(NamedTuple):
@@ -34,33 +45,56 @@ class Driver(NamedTuple):
     weight: float
 
 
-class Share(NamedTuple):
-    """A driver, with the nodes that a reason names.
+@dataclass(slots=True)
+class Share:
+    """A phrase's part in a verdict. The weights of a tree's shares add up to its logit.
 
     Attributes:
+        weight: What it adds to the text's log-odds. It is 0 if it loses within a rule, as before "but".
+        polarity: Its log-odds as it is meant here: after negation and the like, but before a contrast, a
+            word of degree or its sentence's weight says how much it matters.
         source: The node that it is.
+        is_faint: Whether it only leans one way, and is no opinion in itself.
+        bounds: Its sentence, or its side of a contrast.
         turn: The rule above it that gives it the other sign, as `never` does in "never, in two hours, funny".
         frame: The heading or quotation that it is under.
-        contrast: The rule in which its side outweighs the other.
+        contrast: The rule in which its side wins or loses.
     """
 
     start: int
     end: int
     weight: float
+    polarity: float
     source: Node
+    is_faint: bool
+    bounds: Span
     turn: Node | None = None
     frame: Node | None = None
     contrast: Node | None = None
 
+    def spans(self, text: str) -> list[Span]:
+        """Its words, between those of the rule that turns it."""
+        if not self.turn:
+            return [(self.start, self.end)]
+        slot = self.turn.children[0]
+        before, after = stripped(self.turn.start, slot.start, text), stripped(slot.end, self.turn.end, text)
+        parts = [(self.start, self.end)]
+        if before[0] < before[1]:
+            start, end = widened(*before, text)
+            parts.insert(0, (after_small_words(start, end, text), end))
+        if after[0] < after[1]:
+            parts.append(widened(*after, text))
+        spans = parts[:1]
+        for start, end in parts[1:]:
+            if length(text[spans[-1][1] : start]) <= BRIDGED_CHARACTERS:
+                spans[-1] = min(spans[-1][0], start), max(spans[-1][1], end)
+            else:
+                spans.append((start, end))
+        return spans
+
     def phrase(self, text: str) -> str:
         """`good` would be listed as a negative phrase, so it is named with the words that turn it."""
-        spans = [(self.start, self.end)]
-        if self.turn:
-            slot = self.turn.children[0]
-            before, after = (self.turn.start, slot.start), (slot.end, self.turn.end)
-            sides = [widened(*side, text) if side[0] < side[1] else side for side in (before, after)]
-            spans = [sides[0], *spans, sides[1]]
-        return " … ".join(filter(None, (shortened(text[start:end]) for start, end in spans)))
+        return " … ".join(shortened(text[start:end]) for start, end in self.spans(text))
 
     def note(self, text: str) -> str:
         """What the phrase's own words do not show, such as `listed as a con`."""
@@ -82,21 +116,44 @@ def strongest(verdict: Verdict) -> list[Driver]:
 
 def drivers(tree: Node, text: str) -> list[Driver]:
     """The phrases that count, in text order. Their spans hold whole words, and do not overlap."""
-    return [Driver(each.start, each.end, each.phrase(text), each.weight) for each in shares(tree, text)]
+    found = [share for share in shares(tree, text) if share.weight and not share.is_faint]
+    least = LEAST_DRIVING * max((abs(share.weight) for share in found), default=0)
+    return [Driver(x.start, x.end, x.phrase(text), x.weight) for x in found if abs(x.weight) >= least]
+
+
+def is_mixed(tree: Node, text: str) -> bool:
+    """Whether the tree holds both clear praise and a clear complaint, whichever of them wins."""
+    polarities = [share.polarity for share in shares(tree, text) if not share.is_faint]
+    return max(polarities, default=0) >= CLEAR_POLARITY and min(polarities) <= -CLEAR_POLARITY
 
 
 def shares(tree: Node, text: str) -> list[Share]:
-    """The same, with their nodes."""
-    found: list[Share] = []
-    for share in _shares(tree, text):
-        if found and share.start < found[-1].end:
-            first = found.pop()
-            share = Share(
-                first.start, share.end, first.weight + share.weight, first.source, frame=first.frame
-            )
-        found.append(share)
-    least = LEAST_SHARE * max((abs(share.weight) for share in found), default=0)
-    return [share for share in found if share.weight and abs(share.weight) >= least]
+    """Every phrase that has a polarity, in text order. Two that lie in one word or compound are made one."""
+    found = _shares(tree, (tree.start, tree.end), text)
+    # A verdict that faint words add up to is driven by the strongest of them.
+    agreeing = [share for share in found if share.weight * tree.logit > 0]
+    if all(share.is_faint for share in agreeing) and tree.label != "neutral":
+        words = [share for share in agreeing if _is_phrase(share.source, text)]
+        if words:
+            max(words, key=lambda share: abs(share.weight)).is_faint = False
+
+    merged: list[Share] = []
+    last = None
+    for share in found:
+        if share.is_faint:
+            merged.append(share)
+            continue
+        share.start, share.end = widened(*stripped(share.start, share.end, text), text)
+        if last and share.start < last.end:
+            last.end, last.turn = max(last.end, share.end), None
+            last.weight += share.weight
+            last.polarity += share.polarity
+            continue
+        if share.source.kind != "override":
+            share.start = after_small_words(share.start, share.end, text)
+        merged.append(share)
+        last = share
+    return merged
 
 
 def shortened(phrase: str) -> str:
@@ -108,43 +165,80 @@ def shortened(phrase: str) -> str:
     return f"{one_line(head.rpartition(' ')[0] or head)} … {one_line(tail.partition(' ')[2] or tail)}"
 
 
-def _shares(node: Node, text: str) -> list[Share]:
+def _shares(node: Node, bounds: Span, text: str) -> list[Share]:
     if node.kind in ("glue", "sentences"):
-        return [
-            share if weight is None else share._replace(weight=share.weight * weight)
-            for child, weight in weighted(node)
-            for share in _shares(child, text)
-        ]
-    if node.logit == 0 or not (node.children or _is_phrase(node, text)):
+        found = []
+        for child, weight in weighted(node):
+            # Glue lies under glue only where a model without sentence weights adds its sentences up.
+            is_sentence = weight is not None or child.kind == "glue"
+            for share in _shares(child, (child.start, child.end) if is_sentence else bounds, text):
+                share.weight *= 1 if weight is None else weight
+                found.append(share)
+        return found
+    if node.logit == 0:
         return []
-    frame = node if node.kind in ("heading", "quotation") else None
-    whole = [Share(*widened(node.start, node.end, text), node.logit, node, frame=frame)]
-    is_short = (
-        len(node.children) == 1 and length(text[node.start : node.end]) <= PHRASE_CHARACTERS and not frame
-    )
-    if not node.children or is_short:
-        return whole if _is_opinion(node) else []
-
-    # A rule need not be linear, so its own log-odds are shared out among the phrases that gave the
-    # deciding slot its polarity. A neutral slot has none, and the losing side of a contrast drives nothing.
-    labels = [word for word in (node.rule or "").split()[2:] if word in ("N", "P", "E")]
-    polar = [slot for slot, label in zip(node.children, labels, strict=True) if label != "E"]
-    slots = [slot for slot in polar if len(labels) == 1 or slot.logit * node.logit > 0]
-    inner = [share for slot in slots for share in _shares(slot, text) if share.weight * slot.logit > 0]
-    total = sum(share.weight for share in inner)
-    turns = total * node.logit < 0
-    if not inner or (turns and any(share.turn for share in inner)):
-        return whole
-    changes: dict[str, Any] = {"frame": frame} if frame else {"turn": node} if turns else {}
-    if turns or len(polar) > len(slots):
-        changes["contrast"] = None if turns else node
-    return [share._replace(weight=share.weight * node.logit / total, **changes) for share in inner]
+    is_short = len(node.children) == 1 and length(text[node.start : node.end]) <= PHRASE_CHARACTERS
+    if node.children and (node.kind in FRAME_KINDS or not is_short):
+        return _shared_out(node, bounds, text)
+    is_faint = not _is_opinion(node) or not _is_phrase(node, text)
+    return [Share(node.start, node.end, node.logit, node.logit, node, is_faint, bounds)]
 
 
-def _is_phrase(leaf: Node, text: str) -> bool:
-    words = text[leaf.start : leaf.end]
+def _shared_out(rule: Node, bounds: Span, text: str) -> list[Share]:
+    """A rule need not be linear, so its logit is shared out among the phrases that decide its slots."""
+    is_contrast, weighs = _is_contrast(rule), rule.kind in WEIGHING_KINDS
+    found = []
+    for slot, label in zip(rule.children, rule.slot_labels, strict=True):
+        own = _shares(slot, (slot.start, slot.end) if is_contrast else bounds, text)
+        agrees = slot.logit * rule.logit > 0
+        decides = agrees and is_contrast if label == "E" else agrees or len(rule.children) == 1
+        # Faint words take a rule's logit only if it merely weighs them, and they are all that there is.
+        has_phrase = any(share.weight * slot.logit > 0 and not share.is_faint for share in own)
+        takes_faint = weighs and agrees and label != "E" and not has_phrase
+        for share in own:
+            if not (decides and share.weight * slot.logit > 0 and share.is_faint == takes_faint):
+                share.weight = 0.0
+        found += [share for share in own if share.weight or not share.is_faint]
+
+    total = sum(share.weight for share in found)
+    turns = total * rule.logit < 0
+    if not total or (turns and any(share.turn for share in found if share.weight)):
+        whole = _as_phrase(rule, bounds, text)
+        found = [*(share for share in found if is_contrast and share.end <= whole.start), whole]
+        total, turns = rule.logit, False
+
+    keeps_polarity = weighs and not turns
+    for share in found:
+        share.weight = share.weight * rule.logit / total
+        if not keeps_polarity:
+            share.polarity = share.weight
+        if rule.kind in FRAME_KINDS:
+            share.frame = rule
+        elif turns:
+            share.turn, share.bounds, share.contrast = rule, bounds, None
+        elif is_contrast:
+            share.contrast = rule
+    return [share for share in found if share.weight or keeps_polarity]
+
+
+def _is_contrast(rule: Node) -> bool:
+    return rule.kind == "contrast" and len(rule.children) == 2
+
+
+def _as_phrase(rule: Node, bounds: Span, text: str) -> Share:
+    """A rule over neutral words is named by its own words and the first of those: "doesn't work"."""
+    start, end, slot = rule.start, rule.end, rule.children[-1]
+    if _is_contrast(rule):
+        start, end, bounds = slot.start, head_end(slot.start, slot.end, text), (slot.start, slot.end)
+    elif len(rule.children) == 1 and not text[slot.end : end].strip(MARKS):
+        end = head_end(slot.start, slot.end, text)
+    return Share(start, end, rule.logit, rule.logit, rule, not _is_opinion(rule), bounds)
+
+
+def _is_phrase(node: Node, text: str) -> bool:
+    words = text[node.start : node.end].strip()
     return bool(words.strip(MARKS)) and not (len(words) == 1 and words.isascii() and not words.isalnum())
 
 
 def _is_opinion(node: Node) -> bool:
-    return node.subjectivity is None or node.subjectivity + abs(node.logit) / 2 >= LEAST_OPINION
+    return node.subjectivity is None or opinion_strength(node.logit, node.subjectivity) >= LEAST_OPINION

@@ -7,6 +7,7 @@ from jaxparse.trees.nodes import Node, Verdict
 from jaxparse.trees.outline import Part, detailed, fold, numbers, probability
 from jaxparse.trees.phrases import plain
 from jaxparse.trees.printable import one_line
+from jaxparse.trees.reason import marked_reason
 from jaxparse.trees.words import with_whole_words
 
 TONES = {"positive": "pos", "negative": "neg", "neutral": "neu"}
@@ -15,11 +16,19 @@ TONES = {"positive": "pos", "negative": "neg", "neutral": "neu"}
 def notebook(verdict: Verdict, details: bool = False) -> str:
     """A fragment with its own style and no script, for `_repr_html_`."""
     lead = f"{verdict.label} {numbers(verdict.tree) if details else probability(verdict.p_positive)}"
-    reason = "" if details else f"<br>{inline(verdict.reason)}"
+    reason = "" if details else f"<br>{reason_html(verdict)}"
     return (
         f'<style>{tree_style()}</style><div class="jaxparse">'
         f'<p class="said"><b class="{TONES[verdict.label]}">{lead}</b> {inline(verdict.text)}{reason}</p>'
         f"{trees_html(verdict, details)}</div>"
+    )
+
+
+def reason_html(verdict: Verdict) -> str:
+    """The reason, with each run of words that count in a `mark` of its side's class."""
+    return "".join(
+        f"<mark class={TONES[label]}>{_escaped(words)}</mark>" if label else _escaped(words)
+        for words, label in marked_reason(verdict)
     )
 
 

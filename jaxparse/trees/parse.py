@@ -1,8 +1,10 @@
 """What `Parser.parse` returns."""
 
 from collections.abc import Callable
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from jaxparse.errors import InputError
 from jaxparse.trees.nodes import Node, Verdict, neutrality, sigmoid
 
 
@@ -63,6 +65,21 @@ class Parse(Verdict):
     def p_neutral(self) -> float:
         """The probability that the text holds no opinion."""
         return neutrality(*self._numbers) if self._numbers else self.tree.p_neutral
+
+    def polarity_at(self, start: int, end: int) -> float:
+        """The probability that `text[start:end]` is meant positively in this text.
+
+        It is read from the tree, so "good" is negative in "not good", and positive in "good but dear".
+        """
+        from jaxparse.trees.polarity import logit_at
+
+        is_whole = isinstance(start, Integral) and isinstance(end, Integral)
+        if not (is_whole and 0 <= start < end <= len(self.text)):
+            raise InputError(
+                f"a term needs whole numbers with 0 <= start < end <= {len(self.text)}, the text's length, "
+                f"not {start!r} and {end!r}"
+            )
+        return sigmoid(logit_at(self.tree, self.text, int(start), int(end)))
 
     def __repr__(self) -> str:
         from jaxparse.trees.terminal import draw

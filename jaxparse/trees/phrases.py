@@ -7,6 +7,7 @@ import re
 from itertools import chain
 from typing import NamedTuple
 
+from jaxparse.trees.clauses import clause_words
 from jaxparse.trees.nodes import RULE_KINDS, Node, label_of
 from jaxparse.trees.outline import FAINT_LOGIT, FILLER, IDLE_LOGIT, Part, probability, why_aside
 from jaxparse.trees.printable import one_line
@@ -26,8 +27,8 @@ RULE_NAMES = {
     "heading": "under a heading",
     "quotation": "quoted",
 }
-# Shorter tokens, and `will` for the start of `won't`, are the tokeniser's spellings of contractions.
-_RESPELLABLE = re.compile(r"(?<= )(?!will(?: |$))[a-z]{4,}(?= |$)")
+# Shorter tokens are the tokeniser's spellings of contractions.
+_RESPELLABLE = re.compile(r"(?<= )[a-z]{4,}(?= |$)")
 
 
 class _Shown(NamedTuple):
@@ -70,10 +71,10 @@ def rule_name(node: Node) -> str:
 def reading(leaf: Node, text: str) -> str:
     """Such as `read as "delicious"`, if the leaf was looked up under words that the text does not have."""
     letters = re.sub("[^A-Za-z]+", " ", f" {text[leaf.start : leaf.end]} ".replace("ß", "ss")).lower()
-    # A word may run on into its negation, as in `couldnt`.
-    meant = [
-        x for x in _RESPELLABLE.findall(leaf.rule or "") if not (f" {x} " in letters or f" {x}n" in letters)
-    ]
+    # A small word may be a contraction's, as `will` is in `won't`.
+    words = [word for word in _RESPELLABLE.findall(leaf.rule or "") if word not in clause_words()]
+    # A word may run on into its negation, as in `neednt`.
+    meant = [word for word in words if f" {word} " not in letters and f" {word}n" not in letters]
     return f'read as "{" ".join(meant)}"' if meant else ""
 
 

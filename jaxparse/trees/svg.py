@@ -7,6 +7,8 @@ from jaxparse.trees.nodes import Verdict
 from jaxparse.trees.outline import Part, detailed, fold
 from jaxparse.trees.phrases import plain
 from jaxparse.trees.printable import columns, one_line
+from jaxparse.trees.reason import marked_reason
+from jaxparse.trees.wrapping import wrapped_stretches
 
 _COLORS = {"positive": "#0a7358", "negative": "#bf3526", "neutral": "#5d6672"}
 _INK, _FAINT = "#1d2430", "#5d6672"
@@ -14,6 +16,8 @@ _INK, _FAINT = "#1d2430", "#5d6672"
 _FONT = "ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace"
 _WORD_SIZE, _HEADING_SIZE, _CHARACTER = 15, 13, 0.602
 _GAP, _WORD_HEIGHT, _HEADING_HEIGHT, _MARGIN = 7, 26, 21, 20
+# A reason wraps at the tree's width, or at this many columns if the tree is narrower.
+_LEAST_COLUMNS = 72
 
 
 class _Box(NamedTuple):
@@ -30,8 +34,8 @@ def svg(verdict: Verdict, details: bool = False) -> str:
         root = detailed(fold(verdict.tree, verdict.text), verdict.text, headed=True)
         box = _part(root._replace(heading=f"{verdict.label} {root.heading}"))
     else:
-        caption = _word(verdict.reason)
         tree = _row([_part(each) for each in plain(verdict.tree, verdict.text)] or [_word("")])
+        caption = _caption(verdict, tree.width)
         wider, above = max(tree.width, caption.width), caption.height + _GAP
         markup = _moved(tree, (wider - tree.width) / 2, -above) + _moved(
             caption, (wider - caption.width) / 2, 0
@@ -46,6 +50,25 @@ def svg(verdict: Verdict, details: bool = False) -> str:
         'fill="#fff" stroke="#e2e5ea"/>\n'
         f"{_moved(box, _MARGIN, height - _MARGIN)}</svg>\n"
     )
+
+
+def _caption(verdict: Verdict, room: float) -> _Box:
+    """The reason in centred lines, with the words that count in bold and in the colour of their side."""
+    column = _WORD_SIZE * _CHARACTER
+    lines = list(wrapped_stretches(marked_reason(verdict), max(_LEAST_COLUMNS, int(room / column))))
+    width = column * max(sum(columns(each.words) for each in line) for line in lines)
+    markup = ""
+    for number, line in enumerate(lines, 1):
+        words = "".join(
+            f'<tspan fill="{_COLORS[label]}" font-weight="bold">{escape(words)}</tspan>'
+            if label
+            else escape(words)
+            for words, label in line
+        )
+        baseline = (number - len(lines)) * _HEADING_HEIGHT - 8
+        place = f'x="{width / 2:.1f}" y="{baseline}"'
+        markup += f'<text {place} font-size="{_WORD_SIZE}" fill="{_FAINT}">{words}</text>\n'
+    return _Box(width, _WORD_HEIGHT + (len(lines) - 1) * _HEADING_HEIGHT, markup)
 
 
 def _part(part: Part) -> _Box:

@@ -19,8 +19,10 @@ from jaxparse.trees.outline import (
     words_of,
 )
 from jaxparse.trees.phrases import plain
-from jaxparse.trees.printable import clip, columns, leading, one_line
+from jaxparse.trees.printable import clip, columns, one_line
+from jaxparse.trees.reason import Stretch, marked_reason
 from jaxparse.trees.words import with_whole_words
+from jaxparse.trees.wrapping import wrapped, wrapped_stretches
 
 _BOLD, _DIM = "1", "2"
 _COLORS = {"positive": "32", "negative": "31", "neutral": "39"}
@@ -85,7 +87,10 @@ class Pen:
         self.glyphs = _UNICODE if self.show(drawable) == one_line(drawable) else _ASCII
 
     def show(self, text: str) -> str:
-        return one_line(text).encode(self.encoding, "backslashreplace").decode(self.encoding)
+        return self.encodable(one_line(text))
+
+    def encodable(self, text: str) -> str:
+        return text.encode(self.encoding, "backslashreplace").decode(self.encoding)
 
     def paint(self, text: str, *codes: str) -> str:
         return f"\x1b[{';'.join(codes)}m{text}\x1b[0m" if self.color and text else text
@@ -96,7 +101,7 @@ class Pen:
     def heading(self, verdict: Verdict, details: bool = False) -> list[str]:
         lead = f"{verdict.label:<8} {numbers(verdict.tree) if details else probability(verdict.p_positive)}"
         text = self.show(verdict.text) or "(blank)"
-        first, *rest = _wrap(text, max(_LEAST_PHRASE_WIDTH, self.width - len(lead) - 2))
+        first, *rest = wrapped(text, max(_LEAST_PHRASE_WIDTH, self.width - len(lead) - 2))
         indent = " " * (len(lead) + 2)
         return [
             f"{self.paint(lead, _BOLD, _COLORS[verdict.label])}  {first}",
@@ -104,8 +109,15 @@ class Pen:
         ]
 
     def reason(self, verdict: Verdict) -> list[str]:
-        reason = self.show(verdict.reason.replace("…", self.glyphs.ellipsis))
-        return list(_wrap(reason, max(_LEAST_PHRASE_WIDTH, self.width)))
+        """Wrapped, with the words that count in bold and in the colour of their side."""
+        stretches = [
+            Stretch(self.encodable(each.words.replace("…", self.glyphs.ellipsis)), each.label)
+            for each in marked_reason(verdict)
+        ]
+        return [
+            "".join(self.paint(x.words, _BOLD, _COLORS[x.label]) if x.label else x.words for x in line)
+            for line in wrapped_stretches(stretches, max(_LEAST_PHRASE_WIDTH, self.width))
+        ]
 
     def phrases(self, tree: Node) -> list[str]:
         """The plain drawing."""
@@ -175,14 +187,3 @@ class Pen:
             last = number == len(items)
             yield stems + (self.glyphs.last if last else self.glyphs.branch), item
             yield from self.branches(below(item), below, stems + ("   " if last else self.glyphs.stem))
-
-
-def _wrap(text: str, width: int) -> Iterator[str]:
-    """Unlike `textwrap`, this counts a wide character as two columns."""
-    position = 0
-    while position < len(text):
-        line = leading(text[position : position + 4 * width], width)
-        if text[position + len(line) : position + len(line) + 1] not in ("", " ") and " " in line:
-            line = line[: line.rindex(" ") + 1]
-        position += len(line)
-        yield line.strip()

@@ -66,6 +66,13 @@ def between_words(cut: int, text: str) -> int:
     return cut - len(stem) + len(stem.rstrip(ascii_letters))
 
 
+def stripped(start: int, end: int, text: str) -> tuple[int, int]:
+    """The span without the white space at its ends."""
+    phrase = text[start:end]
+    start += len(phrase) - len(phrase.lstrip())
+    return start, start + len(phrase.strip())
+
+
 def widened(start: int, end: int, text: str) -> tuple[int, int]:
     """The least span around this one that cuts no word and no compound."""
     first, last = start - LONGEST_WORD, end + LONGEST_WORD

@@ -85,7 +85,7 @@ def test_a_rule_over_a_neutral_slot_is_itself_the_driver():
     text = "It doesn't work with the old charger"
     slot = glue(leaf(text, "work with the", 0.1), leaf(text, "old", -0.3), leaf(text, "charger", 0.1))
     broken = said(text, glue(leaf(text, "It", 0.0), leaf(text, "does", 0.0), negation(7, slot, -2.0, 2.0)))
-    assert [(x.phrase, x.weight) for x in drivers_of(broken)] == [(text[3:], -2.0)]
+    assert [(x.phrase, x.weight) for x in drivers_of(broken)] == [("doesn't work", -2.0)]
     assert all("not E" in drawing for drawing in drawings(broken))
 
 
@@ -103,7 +103,8 @@ def test_nothing_cuts_a_word(first, second, strength):
     for verdict in (said(text, glue(leaf(text, "So", 0.1), half, rest)) for rest in (rule, leaves)):
         # A faint half drives nothing, and is folded away.
         weight = -3.0 if strength == -1.0 else -2.0
-        assert [(x.phrase, x.weight) for x in drivers_of(verdict)] == [(text[3:], weight)]
+        phrase = "recommend" if word == "it's" and weight == -2.0 else text[3:]
+        assert [(x.phrase, x.weight) for x in drivers_of(verdict)] == [(phrase, weight)]
         for drawing in drawings(verdict):
             shown = re.sub(r"(→|->) [^\n|:]*", "", drawing)
             assert word in shown and not {first, second} & set(re.findall(r"[\w'’]+", shown))
@@ -125,8 +126,8 @@ def test_what_is_set_aside_is_shown_so(details):
         Node(start, end, "unknown", 0.0, f"E -> <{token}>", subjectivity=0.0)
         for start, end, token in [(0, 3, "name"), (14, 25, "aside")]
     )
-    verdict = said(text, glue(name, leaf(text, "rude", -2.0, 3.0), signature))
-    assert verdict.reason == 'Negative: because of "rude"; part of the text is set aside.'
+    verdict = said(text, glue(glue(name, leaf(text, "rude.", -2.0, 3.0)), signature))
+    assert verdict.reason == 'Negative: because of "Joy was rude"; part of the text is set aside.'
     for drawing in drawings(verdict, details):
         assert drawing.replace("text is set aside", "").count("set aside") == 2
         assert details or ("a name" in drawing and "not the message" in drawing)

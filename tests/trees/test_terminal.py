@@ -13,7 +13,7 @@ from jaxparse.trees.terminal import draw, wants_color
 def test_shows_the_reason_and_the_phrases_that_count():
     assert draw(verdict("The plot is not very good but funny."), False, 80, "utf-8").splitlines() == [
         "positive 0.83  The plot is not very good but funny.",
-        'Positive: "funny", after "but", outweighs "not very good".',
+        'Positive: "funny", after "but", outweighs "The plot is not very good".',
         "└─ The plot is not very good but funny.  positive 0.83  contrast",
         "   ├─ not very good                      negative 0.14  negated",
         "   │  └─ very good                       positive 0.90  stronger",
@@ -56,6 +56,14 @@ def test_colour_adds_only_escape_codes():
     coloured = draw(said, True, 80)
     assert "\x1b[1;32mfunny" in coloured
     assert re.sub(r"\x1b\[[\d;]+m", "", coloured) == draw(said, False, 80)
+
+
+def test_the_words_that_count_are_marked_in_a_reason_across_its_lines():
+    drawing = draw(verdict("The long plot was not very good but the cast is superb"), True, 60, "utf-8")
+    reason = drawing[drawing.index("Positive") : drawing.index("└─")]
+    assert re.findall(r"\x1b\[1;(3\d)m(.*?)\x1b", reason) == [("32", "superb"), ("31", "not very good")]
+    narrow = draw(verdict("It is not very good"), True, 36, "utf-8")
+    assert '"It is \x1b[1;31mnot very\x1b[0m\n\x1b[1;31mgood\x1b[0m".' in narrow
 
 
 def test_runners_up_follow_the_best_tree():

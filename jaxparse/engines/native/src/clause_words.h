@@ -23,16 +23,11 @@ class ClauseWords {
   explicit ClauseWords(const Table& table = {}) {
     while (size_t{1} << bits_ < 4 * table.size()) ++bits_;
     slots_.resize(size_t{1} << bits_);
-    for (const auto& [word, classes] : table) {
-      Key key = kEmpty;
-      for (size_t at = 0; at < word.size();) {
-        const std::string_view character = character_at(word, at);
-        key = extended(key, code_point(character));
-        at += character.size();
-      }
-      slots_[place(key)] = {key, classes};
-    }
+    for (const auto& [word, classes] : table) slots_[place(key_of(word))] = {key_of(word), classes};
   }
+
+  // `word` is in lower case.
+  bool has(std::string_view word) const { return classes(key_of(word)) != 0; }
 
   // 0 for a word that is not listed.
   uint32_t classes(Key key) const { return slots_[place(key)].classes; }
@@ -42,6 +37,16 @@ class ClauseWords {
     Key key = 0;
     uint32_t classes = 0;
   };
+
+  static Key key_of(std::string_view word) {
+    Key key = kEmpty;
+    for (size_t at = 0; at < word.size();) {
+      const std::string_view character = character_at(word, at);
+      key = extended(key, code_point(character));
+      at += character.size();
+    }
+    return key;
+  }
 
   size_t place(Key key) const {
     size_t at = size_t(key >> (64 - bits_));

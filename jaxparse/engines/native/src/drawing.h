@@ -27,7 +27,9 @@ class Drawing {
     choose(root);
 
     const Range whole = span(root);
-    out_ = &out, cursor_ = whole.start, is_first_ = true;
+    out_ = &out;
+    cursor_ = whole.start;
+    is_first_ = true;
     if (kHtml) out << "<div class=tree>";
     write_node(root);
     write_filler(whole.end);
@@ -62,9 +64,11 @@ class Drawing {
     const bool counts = is_polar(node) || node.subjectivity >= kSubjective || aside != Aside::kNo;
     if ((node.rule == kLeaf && !counts && !verdict_.tree.is_override(node)) || span(node).empty()) return {};
     Found below;
-    for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child)) {
-      const Found own = choose(*child);
-      below.phrases += own.phrases, below.logit += own.logit, below.any |= own.any;
+    for (const Node& child : verdict_.children(node)) {
+      const Found own = choose(child);
+      below.phrases += own.phrases;
+      below.logit += own.logit;
+      below.any |= own.any;
     }
     Choice& chosen = choice(node);
     chosen.has_parts = below.any;
@@ -89,9 +93,9 @@ class Drawing {
   template <class Use>
   void each_gap(const Node& node, Use&& use) const {
     Range rest = span(node);
-    for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child)) {
-      const Range own = span(*child);
-      use(Range{rest.start, own.start}, child);
+    for (const Node& child : verdict_.children(node)) {
+      const Range own = span(child);
+      use(Range{rest.start, own.start}, &child);
       rest.start = own.end;
     }
     use(rest, nullptr);
@@ -99,33 +103,42 @@ class Drawing {
 
   void write_node(const Node& node) {
     const Choice& chosen = choice(node);
-    if (!chosen.is_shown) return chosen.has_parts ? write_children(node) : void();
+    if (!chosen.is_shown) {
+      if (chosen.has_parts) write_children(node);
+      return;
+    }
     const Range range = span(node);
     const bool is_aside = verdict_.tree.aside(node) != Aside::kNo;
     write_filler(range.start);
     write_heading(node, is_aside);
-    cursor_ = range.start, is_first_ = true;
+    cursor_ = range.start;
+    is_first_ = true;
     if (chosen.has_parts) {
       if (kHtml) *out_ << "<div class=under>";
-      node.rule >= 0 ? write_slots(node) : write_children(node);
+      if (node.rule >= 0) {
+        write_slots(node);
+      } else {
+        write_children(node);
+      }
       write_filler(range.end);
       if (kHtml) *out_ << "</div>";
     } else {
       write_words(range, is_aside ? "<q class=aside>" : "<q>");
     }
     *out_ << (kHtml ? "</div>" : "]");
-    cursor_ = range.end, is_first_ = false;
+    cursor_ = range.end;
+    is_first_ = false;
   }
 
   void write_children(const Node& node) {
-    for (const Node* child = &node + 1; child < verdict_.after(node); child = verdict_.after(*child))
-      write_node(*child);
+    for (const Node& child : verdict_.children(node)) write_node(child);
   }
 
   void write_slots(const Node& rule) {
     each_gap(rule, [&](Range own, const Node* slot) {
       if (!verdict_.text.stripped(own).empty()) {
-        write_filler(own.start), write_words(own, "<q class=own>");
+        write_filler(own.start);
+        write_words(own, "<q class=own>");
         cursor_ = own.end;
       }
       if (slot) write_node(*slot);
@@ -151,10 +164,14 @@ class Drawing {
       (out << (leans ? "leans " : "") << kLabels[label] << ' ').decimals(p_positive, places);
     }
     note_.clear();
-    node.rule == kLeaf && !is_aside ? find_note(node) : void(note_ << choice(node).note);
+    if (node.rule == kLeaf && !is_aside) {
+      find_note(node);
+    } else {
+      note_ << choice(node).note;
+    }
     if (note_.size() && kHtml) {
       out << " <i>";
-      for (const char letter : note_.view()) letter == '"' ? out << "&quot;" : out << letter;
+      for (const char letter : note_.view()) out << (letter == '"' ? "&quot;" : std::string_view(&letter, 1));
       out << "</i>";
     } else if (note_.size()) {
       out << ", " << note_.view();

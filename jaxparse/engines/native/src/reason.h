@@ -1,162 +1,145 @@
 // A verdict's reason. trees/reason.py is the definition, and explains each step.
 #pragma once
 
-#include <vector>
-
-#include "drivers.h"
+#include "quotations.h"
 
 namespace jaxparse {
-
-// The first few phrases that differ in more than ASCII capitals, each in quotation marks.
-class Quotes {
- public:
-  Quotes(const Verdict& verdict, const Drivers& drivers) : verdict_(verdict), drivers_(drivers) {}
-
-  void reset(size_t most) { most_ = most, size = 0, spelt_.clear(); }
-
-  // Whether the share's phrase is now among them.
-  bool add(const Share& share) {
-    const size_t start = spelt_.size();
-    drivers_.write_phrase(share, spelt_ << '"');
-    spelt_ << '"';
-    write_note(share);
-    const std::string_view own = spelt_.view(start);
-    bool is_known = false;
-    for (size_t at = 0; at < size && !is_known; ++at) {
-      const std::string_view other = quote(at);
-      is_known = std::equal(own.begin(), own.end(), other.begin(), other.end(), [](char one, char two) {
-        return one == two || ((one ^ two) == 32 && Wording::is_ascii_letter(uint8_t(one)));
-      });
-    }
-    if (is_known || size == most_) return spelt_.truncate(start), is_known;
-    bounds_[++size] = spelt_.size();
-    return true;
-  }
-
-  // With commas and "and", and with `more` as a last item if there is one.
-  void write(Buffer& out, std::string_view more = {}) const {
-    const size_t items = size + !more.empty();
-    for (size_t at = 0; at < items; ++at) {
-      out << (!at ? "" : at + 1 < items ? ", " : " and ") << (at < size ? quote(at) : more);
-    }
-  }
-
-  size_t size = 0;
-
- private:
-  std::string_view quote(size_t at) const {
-    return spelt_.view(bounds_[at]).substr(0, bounds_[at + 1] - bounds_[at]);
-  }
-
-  void write_note(const Share& share) {
-    const size_t start = spelt_.size();
-    spelt_ << " (";
-    bool has_note = share.frame;
-    if (has_note) spelt_ << verdict_.rule_name(*share.frame);
-    for (const Node* node = share.source; !has_note && node < verdict_.after(*share.source); ++node) {
-      has_note = node->rule == kLeaf && verdict_.write_reading(*node, spelt_);
-    }
-    has_note ? void(spelt_ << ')') : spelt_.truncate(start);
-  }
-
-  const Verdict& verdict_;
-  const Drivers& drivers_;
-  Buffer spelt_;
-  size_t most_ = 0, bounds_[4] = {};
-};
 
 class Reason {
  public:
   Reason(const Verdict& verdict, const Drivers& drivers)
-      : verdict_(verdict),
-        drivers_(drivers),
-        losers_(verdict),
-        for_(verdict, drivers),
-        against_(verdict, drivers) {}
+      : verdict_(verdict), text_(verdict.text), drivers_(drivers), quotations_(verdict.text, drivers) {}
 
   // `drivers` must have been found for the root.
   void write(Buffer& out) {
     static constexpr std::string_view kOpenings[] = {"Negative: ", "Neutral: ", "Positive: "};
+    const Node& root = verdict_.root();
+    side_ = root.logit > 0 ? 1 : -1;
+    quotations_.clear();
     out << kOpenings[verdict_.label];
-    verdict_.label == kNeutral ? write_neutral(out) : write_polar(out);
+    if (verdict_.label == kNeutral) {
+      write_neutral(out);
+    } else {
+      write_polar(out);
+    }
     const auto is_aside = [&](const Node& node) { return verdict_.tree.aside(node) == Aside::kPassage; };
-    if (verdict_.tree.may_set_aside() &&
-        std::any_of(&verdict_.root(), verdict_.after(verdict_.root()), is_aside)) {
+    if (verdict_.tree.may_set_aside() && std::any_of(&root, verdict_.after(root), is_aside)) {
       out << "; part of the text is set aside";
     }
     out << '.';
   }
 
  private:
-  static constexpr size_t kMostFor = 3, kMostAgainst = 2;
+  static constexpr double kRivalShare = 0.45, kStrongPolarity = 3.0, kLeaningLogit = 1.0;
+  static constexpr size_t kLongestClause = 600;
 
   void write_polar(Buffer& out) {
-    const double logit = verdict_.root().logit;
-    for_.reset(kMostFor), against_.reset(kMostAgainst);
-    const Node* contrast = nullptr;
-    double weight = 0, opposed = 0;
-    bool is_one_contrast = true;
-    for (const Share* share : drivers_.by_weight) {
-      if (!(share->weight * logit > 0) || !for_.add(*share)) continue;
-      weight += std::abs(share->weight);
-      if (!contrast) contrast = share->contrast;
-      is_one_contrast &= contrast && share->contrast == contrast;
+    const Quotations::List& winners = quotations_.supporting(side_);
+    if (winners.empty()) {
+      out << "faint signs add up, though no phrase stands out";
+      return;
     }
+    const Quotation* rival = find_rival(winners);
+    double weight = 0, whole_side = 0;
+    for (const Quotation* each : winners) weight += std::abs(each->weight);
+    for (const Share& share : drivers_.shares) {
+      if (share.weight * side_ > 0) whole_side += std::abs(share.weight);
+    }
+    const bool suffice = 2 * weight >= whole_side && (!rival || weight > std::abs(rival->weight));
 
-    Range middle{};
-    if (contrast) {
-      const Node &first = contrast[1], &last = *verdict_.after(first);
-      losers_.find(first.logit * logit < 0 ? first : last);
-      for (const Share* share : losers_.by_weight) {
-        if (!against_.size && share->weight * logit < 0) against_.add(*share);
-      }
-      if (against_.size && first.logit * logit < 0)
-        middle = {verdict_.range(first).end, verdict_.range(last).start};
+    if (!rival) out << "because of ";
+    for (size_t at = 0; at < winners.size(); ++at) {
+      out << (!at ? "" : at + 1 < winners.size() ? ", " : " and ");
+      write_quotation(*winners[at], out);
     }
-    for (const Share* share : drivers_.by_weight) {
-      if (share->weight * logit < 0) opposed += std::abs(share->weight), against_.add(*share);
-    }
-
-    const bool suffices = weight > opposed && 2 * weight >= std::abs(logit);
-    if (!for_.size) {
-      out << (against_.size ? "faint signs together outweigh "
-                            : "faint signs add up, though no phrase stands out");
-      return against_.write(out);
-    }
-    for_.write(against_.size ? out : out << "because of ", suffices ? "" : "other words");
-    if (!against_.size) return;
-    middle = verdict_.text.stripped(verdict_.text.stripped(middle, Wording::is_mark));
-    if (suffices && is_one_contrast && !middle.empty()) {
-      verdict_.text.write_short(middle, out << ", after \"");
+    if (!suffice) out << ", among other things";
+    if (!rival) return;
+    if (!suffice) {
+      out << ',';
+    } else if (const Range link = find_link(winners, *rival); !link.empty()) {
+      text_.write_short(link, out << ", after \"");
       out << "\",";
     }
-    against_.write(out << (suffices && for_.size == 1 ? " outweighs " : " outweigh "));
+    write_quotation(*rival, out << (winners.size() == 1 ? " outweighs " : " outweigh "));
+  }
+
+  const Quotation* find_rival(const Quotations::List& winners) {
+    const Quotation* rival = quotations_.clearest(-side_, kLeastPolarity);
+    if (!rival || (rival->key->contrast && rival->key->contrast == winners[0]->key->contrast)) return rival;
+    double polarity = 0;
+    for (const Quotation* each : winners) polarity += std::abs(each->polarity);
+    const double enough = std::min(kStrongPolarity, kRivalShare * polarity);
+    return std::abs(rival->polarity) >= std::max(kClearPolarity, enough) ? rival : nullptr;
+  }
+
+  Range find_link(const Quotations::List& winners, const Quotation& rival) const {
+    const Node* contrast = rival.key->contrast;
+    if (!contrast) return {};
+    const Node &first = verdict_.first_child(*contrast), &last = verdict_.tree.last_slot(*contrast);
+    const Range between{verdict_.range(first).end, verdict_.range(last).start};
+    if (rival.range.start >= between.start) return {};
+    for (const Quotation* each : winners) {
+      if (each->key->contrast != contrast || each->range.start < between.start) return {};
+    }
+    return text_.stripped(text_.stripped(between, Wording::is_mark));
   }
 
   void write_neutral(Buffer& out) {
-    const auto& found = drivers_.by_weight;
-    if (found.empty()) {
-      const bool is_blank = verdict_.text.stripped({0, verdict_.text.size()}).empty();
-      out << (is_blank ? "there is no text" : "no opinion was found");
+    const Node& root = verdict_.root();
+    const auto is_opinion = [&](const Node& node) {
+      return node.logit != 0 && verdict_.label_of(node) != kNeutral;
+    };
+    if (std::abs(root.logit) < kLeaningLogit && std::none_of(&root, verdict_.after(root), is_opinion)) {
+      out << (text_.stripped({0, text_.size()}).empty() ? "there is no text" : "no opinion was found");
       return;
     }
-    const auto opposes = [&](const Share* share) { return share->weight * found[0]->weight < 0; };
-    const auto other = std::find_if(found.begin(), found.end(), opposes);
-    for_.reset(kMostAgainst);
-    if (other != found.end() && std::abs(verdict_.root().logit) < std::abs((*other)->weight)) {
-      for_.add(*found[0]), for_.add(**other), for_.write(out);
+    const Quotation* praise = quotations_.clearest(1, kClearPolarity);
+    const Quotation* complaint = quotations_.clearest(-1, kClearPolarity);
+    if (praise && complaint && std::abs(root.logit) < std::min(praise->polarity, -complaint->polarity)) {
+      const bool is_praise_first = praise->range.start <= complaint->range.start;
+      write_quotation(is_praise_first ? *praise : *complaint, out);
+      write_quotation(is_praise_first ? *complaint : *praise, out << " and ");
       out << " pull in opposite directions, and neither wins";
       return;
     }
-    for (const Share* share : found) for_.add(*share);
-    for_.write(out);
-    out << (for_.size == 1 ? " is" : " are") << " too weak to count as an opinion";
+    const Quotations::List& leaning = quotations_.supporting(side_);
+    if (!leaning.empty() && std::abs(leaning[0]->weight) >= kLeastPolarity) {
+      write_quotation(*leaning[0], out);
+      out << (side_ > 0 ? " leans positive" : " leans negative");
+    } else {
+      out << "some words lean one way";
+    }
+    out << ", but the text as a whole gives no clear opinion";
+  }
+
+  void write_quotation(const Quotation& quotation, Buffer& out) const {
+    const Range clause = text_.stripped(quotation.range);
+    out << '"';
+    if (clause.end > clause.start + kLongestClause) {
+      text_.write_short(clause, out);
+    } else {
+      text_.write(clause, out);
+    }
+    out << '"';
+
+    const Share& key = *quotation.key;
+    const size_t without_note = out.size();
+    out << " (";
+    bool has_note = key.frame;
+    if (has_note) out << verdict_.rule_name(*key.frame);
+    for (const Node* node = key.source; !has_note && node < verdict_.after(*key.source); ++node) {
+      has_note = node->rule == kLeaf && verdict_.write_reading(*node, out);
+    }
+    out << ')';
+    if (!has_note) out.truncate(without_note);
   }
 
   const Verdict& verdict_;
+  const Wording& text_;
   const Drivers& drivers_;
-  Drivers losers_;
-  Quotes for_, against_;
+  Quotations quotations_;
+  // 1 if the text's logit is positive, and otherwise -1.
+  int side_ = 1;
 };
 
 }  // namespace jaxparse

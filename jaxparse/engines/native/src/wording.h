@@ -3,6 +3,7 @@
 
 #include <Python.h>
 
+#include <algorithm>
 #include <string_view>
 
 #include "buffer.h"
@@ -26,7 +27,23 @@ class Wording {
   // 0 beyond either end.
   char32_t operator[](size_t at) const { return at < text_.size ? char32_t{text_[at]} : 0; }
 
+  // Calls `read` with a pointer to the characters.
+  template <class Read>
+  auto visit(Read&& read) const {
+    return text_.visit(read);
+  }
+
+  template <class Test>
+  bool contains(Range range, Test&& test) const {
+    return !range.empty() &&
+           visit([&](const auto* data) { return std::any_of(data + range.start, data + range.end, test); });
+  }
+
   static bool is_ascii_letter(char32_t code) { return (code | 32) - U'a' < 26; }
+
+  static bool is_apostrophe(char32_t code) {
+    return code == '\'' || code == 0x2019 || code == 0x2018 || code == 0x2BC || code == 0xB4;
+  }
 
   // `MARKS` in trees/drivers.py.
   static bool is_mark(char32_t code) {
@@ -54,12 +71,14 @@ class Wording {
     return range;
   }
 
-  // Whether `length` in trees/words.py is at most `most`.
-  bool is_within(Range range, size_t most) const {
-    size_t length = range.end - range.start;
-    for (size_t at = range.start; text_.width > 1 && at < range.end && length <= most; ++at)
-      length += is_unspaced((*this)[at]) ? 2 : 0;
-    return length <= most;
+  // `length` in trees/words.py.
+  size_t length(Range range) const {
+    if (range.empty()) return 0;
+    size_t letters = range.end - range.start;
+    for (size_t at = range.start; text_.width > 1 && at < range.end; ++at) {
+      letters += is_unspaced((*this)[at]) ? 2 : 0;
+    }
+    return letters;
   }
 
   bool is_attached(size_t cut) const {
@@ -127,10 +146,6 @@ class Wording {
 
   static bool is_unspaced(char32_t code) {
     return code - 0x3001 < 0xFF || code - 0x3400 < 0x6C00 || code - 0xFF01 < 0x60;
-  }
-
-  static bool is_apostrophe(char32_t code) {
-    return code == '\'' || code == 0x2019 || code == 0x2018 || code == 0x2BC || code == 0xB4;
   }
 
   static bool joins(char32_t code) { return is_apostrophe(code) || code == '-' || code - 0x2010 < 2; }
