@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from random import Random
 
 import numpy as np
 from common import arguments, report
@@ -16,12 +17,16 @@ from jaxparse.evaluate.datasets import domains, sst, three_classes
 from jaxparse.evaluate.datasets.catalogue import locate
 from jaxparse.evaluate.measures.metrics import accuracy
 from jaxparse.evaluate.measures.phrases import node_agreement
+from jaxparse.store.bundled import QUALITIES
 from jaxparse.text.examples import Examples
 from jaxparse.text.tokens import words
 
 # A system gives each text's class, from 0 for negative to 2, and its probability of being positive.
 System = Callable[[Sequence[str]], tuple[np.ndarray, np.ndarray]]
 
+CLASSES = ["negative", "neutral", "positive"]
+# Of each set of another subject.
+UNSEEN_TEXTS = 1000
 FAINT_LOGIT, STRONG_LOGIT = 0.5, 1.0
 FRAMES = (
     "I met {} at the cafe.",
@@ -46,10 +51,14 @@ PEOPLE = {
 def main() -> None:
     options = arguments(__doc__)
     options.add_argument("--model")
+    options.add_argument("--quality", choices=QUALITIES)
     options.add_argument("--part", choices=("dev", "test"), default="test")
     options.add_argument("--alone", action="store_true", help="leave out the peers")
     args = options.parse_args()
-    folder, parser = locate("rt-critics", args.data_dir).parent, jaxparse.load(args.model)
+    folder, parser = (
+        locate("rt-critics", args.data_dir).parent,
+        jaxparse.load(args.model, quality=args.quality),
+    )
     sources, customers, _ = three_classes.read_sources(folder)
     systems: dict[str, System] = {"jaxparse": lambda texts: ours(parser, texts)}
     if not args.alone:
@@ -60,9 +69,15 @@ def main() -> None:
     }
     for name, system in systems.items():
         labels(name, system, held_out, starred)
+        unseen(name, system, folder)
+        if args.quality in (None, "fast"):
+            sides(name, system, held_out)
+    if args.quality == "balanced":
+        return sent_on(parser, held_out)
     leaves(parser, [text for split in customers.values() for text in getattr(split, args.part).texts[:100]])
-    trees(parser, folder, args.part)
     names(parser)
+    if args.quality != "best":
+        trees(parser, folder, args.part)
 
 
 def with_both_sides(examples: Examples) -> Examples | None:
@@ -85,9 +100,8 @@ def leaves(parser: jaxparse.Parser, texts: Sequence[str]) -> None:
 
 
 def ours(parser: jaxparse.Parser, texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
-    return np.searchsorted(["negative", "neutral", "positive"], parser.predict(texts)), parser.predict_proba(
-        texts
-    )
+    table = parser.table(texts, drivers=False)
+    return np.searchsorted(CLASSES, table["label"].to_pylist()), table["p_positive"].to_numpy()
 
 
 def bigrams(parts: list[Examples]) -> System:
@@ -114,7 +128,7 @@ def vader(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def labels(name: str, system: System, held_out: dict[str, Examples], starred: dict[str, Examples]) -> None:
-    macro, neutral, whole, binary = {}, {}, {}, {}
+    macro, neutral, whole = {}, {}, {}
     for source in (*three_classes.MEASURED, "meals", "apps"):
         truth, found = (2 * held_out[source].targets).astype(int), system(held_out[source].texts)[0]
         if source in three_classes.MEASURED:
@@ -130,23 +144,48 @@ def labels(name: str, system: System, held_out: dict[str, Examples], starred: di
             for x in starred.values()
         ]
     )
-    for source in domains.DOMAINS:
-        polar = held_out[source].take(np.flatnonzero(held_out[source].targets != 0.5))
-        test = polar.take(np.random.RandomState(0).permutation(len(polar))[:5000])
-        binary[source] = accuracy(system(test.texts)[1], test.targets, tie=1).value
     for own in (macro, neutral):
         # The two sets of review sentences count as one.
         own["mean"] = ((own["aspects"] + own["hotels"]) / 2 + own["posts"] + own["dynasent"]) / 3
     whole["mean"] = np.mean(list(whole.values()))
-    for measure, own in {
-        "macro-F1": macro,
-        "neutral recall": neutral,
-        "whole reviews": whole,
-        "binary": binary,
-    }.items():
-        report(
-            system=name, measure=measure, **{source: round(100 * float(x), 1) for source, x in own.items()}
-        )
+    for measure, own in {"macro-F1": macro, "neutral recall": neutral, "whole reviews": whole}.items():
+        report_shares(name, measure, own)
+
+
+def sides(name: str, system: System, held_out: dict[str, Examples]) -> None:
+    """Accuracy when made to take a side, on up to 5,000 polar texts of each domain."""
+    binary = {}
+    for source in domains.DOMAINS:
+        polar = held_out[source].take(np.flatnonzero(held_out[source].targets != 0.5))
+        test = polar.take(np.random.RandomState(0).permutation(len(polar))[:5000])
+        binary[source] = accuracy(system(test.texts)[1], test.targets, tie=1).value
+    report_shares(name, "binary", binary)
+
+
+def unseen(name: str, system: System, folder: Path) -> None:
+    """Macro-F1 on sets of which no part is trained on, over the classes that each has."""
+    macro = {}
+    for path in sorted((folder / "unseen").glob("*.tsv")):
+        rows = [line.split("\t") for line in path.read_text("utf-8").rstrip("\n").split("\n")[1:]]
+        labels, texts = zip(*Random(0).sample(rows, min(UNSEEN_TEXTS, len(rows))), strict=True)
+        truth = np.searchsorted(CLASSES, labels)
+        macro[path.stem] = f1_score(truth, system(texts)[0], labels=np.unique(truth), average="macro")
+    report_shares(name, "unseen", {**macro, "mean": np.mean(list(macro.values()))})
+
+
+def sent_on(parser: jaxparse.Parser, held_out: dict[str, Examples]) -> None:
+    """The share of each set's texts that `balanced` gives to `best`."""
+    routes = {
+        source: parser.route(held_out[source].texts) for source in (*three_classes.MEASURED, "meals", "apps")
+    }
+    routes["all"] = [quality for own in routes.values() for quality in own]
+    report_shares(
+        "jaxparse", "sent on", {source: own.count("best") / len(own) for source, own in routes.items()}
+    )
+
+
+def report_shares(name: str, measure: str, shares: dict[str, float]) -> None:
+    report(system=name, measure=measure, **{source: round(100 * float(x), 1) for source, x in shares.items()})
 
 
 def trees(parser: jaxparse.Parser, folder: Path, part: str) -> None:

@@ -29,6 +29,8 @@ SLOT_THRESHOLD = 0.25
 
 _SIGNS = {"N": -1.0, "P": 1.0, "E": 0.0}
 _CONTRAST_FILLERS = ("NN", "NP", "PN", "PP", "NE", "PE", "EN", "EP")
+# What a contrast adds for its last side, because no rule applies to an exact tie.
+_LAST_WORD = 0.001
 _RATING_SUBJECTIVITY = 2.5
 # In training, a word of degree is taken to act on this many tokens after it.
 _DEGREE_REACH = 2
@@ -99,7 +101,8 @@ def _contrast_rules(pattern: Pattern, rank: float) -> Iterator[Rule]:
                 for slot, factor in zip(slots, CONTRAST_FACTORS, strict=True)
             ]
             if max(weights) > 0:
-                rule = Rule(label, pattern, slots, "contrast", (0.0, *weights), rank)
+                constant = _LAST_WORD * np.sign(weights[1]) if min(weights) < 0 else 0.0
+                rule = Rule(label, pattern, slots, "contrast", (float(constant), *weights), rank)
                 yield replace(rule, subjectivity=(0.0, 0.0, 1.0, 1.0))
 
 
