@@ -121,9 +121,7 @@ def test_training_s_gains_give_the_chart_s_logit(parser_of, text):
 
 def test_passages_hold_every_wordpiece_once_and_end_with_sentences(speller):
     generator = random.Random(1)
-    sentences = [
-        " ".join(generator.choices(["good", "soup", "qx"], k=size)) + "." for size in range(1, 20)
-    ]
+    sentences = [" ".join(generator.choices(["good", "soup", "qx"], k=size)) + "." for size in range(1, 20)]
     texts = ["", " ".join(sentences), "zebra " * 300, " \n", "Café naïve😍"]
     passages = Passages(texts, *Locator(GRAMMAR.vocabulary).locate(texts), speller)
     assert [x for ids in passages.ids() for x in ids[1:-1]] == speller(texts).ids.tolist()
