@@ -80,8 +80,11 @@ class Chart {
 
   // Improves `best` by the sites from `first_site` on. Earlier rows have applied those from `first_applied`.
   void try_rules(const Cell* row, int end, size_t first_site, size_t first_applied, Cell& best) {
-    for (size_t number = first_site; number < lattice.sites.size(); ++number) {
-      const Site& site = lattice.sites[number];
+    const Site* const sites = lattice.sites.data();
+    // The sites are in order of their heads, so those that begin too late are the last.
+    for (size_t number = first_site, count = lattice.sites.size(); number < count && sites[number].head < end;
+         ++number) {
+      const Site& site = sites[number];
       if (!has(site.lasts, end - 1)) continue;
       Applied& unit = applied_[number][size_t(end)];
       if (number < first_applied) unit = apply_rules(site, end);
@@ -93,19 +96,17 @@ class Chart {
 
   Applied apply_rules(const Site& site, int end) const {
     const Cell& first = cells_[site.first_start][site.first_end];
-    const Cell& last = cells_[site.last_start][end - site.pattern->length(kSuffix)];
+    const Cell& last = cells_[site.last_start][end - site.tail];
     const size_t fillers = fillers_of(first.logit, last.logit, site.first_start == site.first_end);
     Applied best{kImpossible, 0, kNone};
-    for (const size_t label : {0u, 1u}) {
-      const Variant& rule = site.pattern->variants[2 * fillers + label];
-      if (rule.rule == kNone) continue;
-      const float constant = rule.constant + rule.denial_sign * lattice.denial(site);
+    for (const Variant& rule : site.pattern->variants[fillers]) {
+      const float constant = rule.constant + rule.denial_sign * site.denial;
       const float own = std::min(
           constant + rule.first * size_of(first.logit) + rule.last * size_of(last.logit), kMaxStrength);
       // The polarity must agree with the rule's label.
       if (!(own > 0)) continue;
       const float score = first.score + last.score + rule.score + lattice.end_score(site, end);
-      if (score > best.score) best = {score, label ? own : -own, rule.rule};
+      if (score > best.score) best = {score, rule.sign * own, rule.rule};
     }
     return best;
   }
@@ -116,7 +117,7 @@ class Chart {
     static constexpr uint8_t kPlaces[3][3] = {{0, 4, 1}, {6, 8, 7}, {2, 5, 3}};
     const float threshold = grammar_.slot_threshold;
     const auto label = [&](float logit) { return 1 + (logit > threshold) - (logit < -threshold); };
-    return kPlaces[one_slot ? 0 : label(first)][label(last)];
+    return kPlaces[label(first) * !one_slot][label(last)];
   }
 
   float size_of(float logit) const {

@@ -21,7 +21,16 @@ namespace jaxparse {
 enum Part { kPrefix, kMiddle, kSuffix };
 // The token classes and the features of grammar/scopes.py.
 enum TokenClass : uint8_t { kWord, kMark, kConjunction, kFullStop };
-enum Feature { kBeforeMark = 6, kDangling = 9, kCrossesMark, kCrossesConjunction, kFeatures };
+enum Feature : uint8_t {
+  kBeforeMark = 6,
+  kBeforeConjunction,
+  kAtEnd,
+  kDangling,
+  kCrossesMark,
+  kCrossesConjunction,
+  kFeatures,
+  kNoFeature = kFeatures
+};
 // The labels of a pattern's first and last slot, as in grammar/rules.py. Each has a variant for N and for P.
 constexpr std::string_view kFillers[] = {"NN", "NP", "PN", "PP", "NE", "PE", "EN", "EP", "EE"};
 constexpr size_t kVariants = 2 * std::size(kFillers);
@@ -61,17 +70,33 @@ struct Rule {
   float denial_sign;
 };
 
-// What the chart needs of a rule, in the chart's precision.
+// What the chart needs of a rule, in the chart's precision. `sign` is 1 for the label P, and -1 for N.
 struct Variant {
-  int32_t rule = kNone;
-  float score = 0, constant = 0, first = 0, last = 0, denial_sign = 0;
+  int32_t rule;
+  float sign, score, constant, first, last, denial_sign;
+};
+
+// A pattern's rules for one of `kFillers`: none, one, or that for N and then that for P.
+struct Variants {
+  void add(const Variant& variant) {
+    const bool replaces = size && rules[0].sign == variant.sign;
+    if (size == 1 && !replaces) rules[1] = rules[0];
+    size = std::min(size + !replaces, 2);
+    rules[size == 2 && variant.sign > 0 ? 1 : 0] = variant;
+  }
+
+  const Variant* begin() const { return rules; }
+  const Variant* end() const { return rules + size; }
+
+  int size = 0;
+  Variant rules[2] = {};
 };
 
 struct Pattern {
   std::array<std::vector<int32_t>, 3> words;
   std::array<int32_t, 3> triggers{kNone, kNone, kNone};
-  std::array<float, kFeatures> scopes{};
-  std::array<Variant, kVariants> variants;
+  std::array<float, kFeatures + 1> scopes{};
+  std::array<Variants, std::size(kFillers)> variants;
 
   int length(Part part) const { return static_cast<int>(words[part].size()); }
 };
@@ -174,8 +199,8 @@ class Grammar {
     const bool is_positive = variant % 2;
     const float sign = is_positive ? 1.f : -1.f, denial_sign = denies ? sign : 0;
     const float first = slots == 2 ? narrow(1) : 0;
-    pattern.variants[variant] = {int32_t(rules.size()), finite(score), narrow(0), first,
-                                 narrow(slots),         denial_sign};
+    pattern.variants[variant / 2].add(
+        {int32_t(rules.size()), sign, finite(score), narrow(0), first, narrow(slots), denial_sign});
 
     SubjectivityWeights weights;
     if (three_classes) {

@@ -12,6 +12,12 @@ namespace jaxparse {
 struct Site {
   const Pattern* pattern;
   int head, first_start, first_end, last_start;
+  // The number of the rule's words after its last slot.
+  int tail;
+  // The first mark and the first conjunction from `last_start` on, or a position beyond the piece.
+  int next_mark, next_conjunction;
+  // That of the last slot's first word.
+  float denial;
   // Where the rule's last token may be.
   Positions lasts;
 };
@@ -32,23 +38,21 @@ class Lattice {
     choose_rows();
   }
 
-  float denial(const Site& site) const {
-    return grammar_.denials[size_t(leaves.word(site.last_start).leaf.fragment)];
-  }
-
-  // What the ranker adds for the site's ending at `end`. The order of the sums is the JAX chart's.
+  // What the ranker adds for the site's ending at `end`. The order of the sums is the JAX chart's. Features
+  // fire too irregularly for branches, so one that does not fire adds the weight of `kNoFeature`, which is 0.
   float end_score(const Site& site, int end) const {
     const auto& weights = site.pattern->scopes;
-    const int size = end - site.last_start;
-    const Word& closing = leaves.word(end - 1);
-    const TokenClass following = end < length ? leaves.word(end).kind : kFullStop;
-    const Positions scope = before(end) & ~before(site.last_start);
-    float total = weights[length_class(size)];
-    if (following != kWord) total += weights[size_t(kBeforeMark) + following - kMark];
-    if (closing.kind != kWord) total += weights[kDangling];
-    if (marks_ & scope) total += weights[kCrossesMark];
-    if (conjunctions_ & scope) total += weights[kCrossesConjunction];
-    return total + (closing.closing + (end < length ? leaves.word(end).opening : 0));
+    const Ending& ending = endings_[end - 1];
+    const auto if_crossed = [&](int position, Feature feature) {
+      const Feature choices[] = {kNoFeature, feature};
+      return weights[choices[position < end]];
+    };
+    float total = weights[length_class(end - site.last_start)];
+    total += weights[ending.following];
+    total += weights[ending.dangling];
+    total += if_crossed(site.next_mark, kCrossesMark);
+    total += if_crossed(site.next_conjunction, kCrossesConjunction);
+    return total + ending.boundary;
   }
 
   int length = 0;
@@ -59,6 +63,12 @@ class Lattice {
   std::vector<int> rows;
 
  private:
+  // What holds of any rule that ends with one token: its two features, and the words' own score.
+  struct Ending {
+    Feature following, dangling;
+    float boundary;
+  };
+
   // By `LENGTH_CLASSES` in grammar/scopes.py.
   static size_t length_class(int size) {
     static constexpr uint8_t kClasses[] = {0, 0, 1, 2, 3, 3, 4, 4, 4, 5};
@@ -86,12 +96,20 @@ class Lattice {
   }
 
   void classify_words() {
+    // By `TokenClass`.
+    static constexpr Feature kFollowing[] = {kNoFeature, kBeforeMark, kBeforeConjunction, kAtEnd};
+    static constexpr Feature kPreceding[] = {kNoFeature, kDangling, kDangling, kDangling};
     Positions marks = 0, conjunctions = 0, openers = 0;
-    for (int at = 0; at < length; ++at) {
+    Feature following = kAtEnd;
+    float opening = 0;
+    for (int at = length - 1; at >= 0; --at) {
       const Word& word = leaves.word(at);
-      marks |= only_if(word.kind == kMark, at);
-      conjunctions |= only_if(word.kind == kConjunction, at);
-      openers |= only_if(word.opens, at);
+      marks = marks << 1 | (word.kind == kMark);
+      conjunctions = conjunctions << 1 | (word.kind == kConjunction);
+      openers = openers << 1 | word.opens;
+      endings_[at] = {following, kPreceding[word.kind], word.closing + opening};
+      following = kFollowing[word.kind];
+      opening = word.opening;
     }
     marks_ = marks;
     conjunctions_ = conjunctions;
@@ -118,7 +136,12 @@ class Lattice {
       const Positions lasts = tail ? (starts(pattern, kSuffix) & ~before(last_start + 1)) << (tail - 1)
                                    : before(length) & ~before(last_start);
       if (!lasts || sites.size() == grammar_.max_sites) return;
-      sites.push_back({&pattern, head, start, first_end, last_start, lasts});
+      const auto next = [&](Positions set) {
+        return set >> last_start ? last_start + lowest(set >> last_start) : length;
+      };
+      const float denial = grammar_.denials[size_t(leaves.word(last_start).leaf.fragment)];
+      sites.push_back({&pattern, head, start, first_end, last_start, tail, next(marks_), next(conjunctions_),
+                       denial, lasts});
     };
     if (!pattern.length(kMiddle)) {
       add(start, start);
@@ -142,6 +165,7 @@ class Lattice {
 
   const Grammar& grammar_;
   std::vector<const Pattern*> present_;
+  Ending endings_[kMaxPiece];
   // `open_starts_` is where a slot with no rule word before it may begin.
   Positions marks_ = 0, conjunctions_ = 0, open_starts_ = 0;
 };

@@ -50,9 +50,9 @@ class Leaves {
       if (at) pairs |= only_if(grammar_.trie.may_have(tokens[at - 1].word(), tokens[at].word()), at - 1);
     }
     Positions with_vectors = 0, rule_words = 0;
-    for (int at = 0; at < length; ++at) {
-      with_vectors |= only_if(words_[at]->has_vector, at);
-      rule_words |= only_if(words_[at]->trigger != kNone, at);
+    for (int at = length - 1; at >= 0; --at) {
+      with_vectors = with_vectors << 1 | words_[at]->has_vector;
+      rule_words = rule_words << 1 | (words_[at]->trigger != kNone);
     }
     triggers.clear();
     for (const int at : Each{rule_words}) triggers.add(words_[at]->trigger, at);

@@ -64,7 +64,7 @@ class Search {
     const int32_t node = open<kKeeps>(parent, unit.rule, 0, unit.logit, site.head, end);
     const bool has_first = site.first_start < site.first_end;
     const double first = has_first ? follow_sequence<kKeeps>(node, site.first_start, site.first_end) : 0;
-    const double last = follow_sequence<kKeeps>(node, site.last_start, end - site.pattern->length(kSuffix));
+    const double last = follow_sequence<kKeeps>(node, site.last_start, end - site.tail);
     if (!grammar_.three_classes) return close<kKeeps>(node, 0);
     const SubjectivityWeights& weights = grammar_.rules[size_t(unit.rule)].subjectivity;
     return close<kKeeps>(node, rule_subjectivity(weights, unit.logit, first, last));
