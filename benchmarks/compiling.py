@@ -58,21 +58,22 @@ def prediction(texts: Sequence[str]) -> None:
         call(count)
         parser.parse(take(count))
     report(
+        all_calls_seconds=first + sum(later),
         programs=sum(event.endswith("backend_compile_duration") for event in events),
         first_call_seconds=first,
-        later_sentences_a_second=LATER_CALL / median(later),
-        slowest_later_call_to_median=max(later) / median(later),
+        last_sentences_a_second=LATER_CALL / median(later[-3:]),
     )
 
 
 def main() -> None:
     options = arguments(__doc__)
-    options.add_argument("--repeats", type=int, default=3, help="of the training run")
+    options.add_argument("--repeats", type=int, default=3, help="of the training run; 0 leaves it out")
     args = options.parse_args()
     os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     count = FIRST_CALL + LATER_CALL * LATER_CALLS + 2 * sum(OTHER_CALLS)
     texts = review_sentences(args.data_dir, count).texts
-    training(args.repeats)
+    if args.repeats:
+        training(args.repeats)
     prediction(texts)
 
 

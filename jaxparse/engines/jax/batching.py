@@ -38,6 +38,11 @@ def prediction_shapes(max_sites: int) -> list[Shape]:
     return sorted(set(map(Shape, lengths, widths)))
 
 
+def in_order_of_use(shapes: list[Shape]) -> list[Shape]:
+    """The widest, which alone will do; the second narrowest, which holds most sentences; then the rest."""
+    return list(dict.fromkeys([shapes[-1], *shapes[1:2], *shapes]))
+
+
 def pack(
     lengths: Int[np.ndarray, " pieces"], widths: Int[np.ndarray, " pieces"], sizes: Mapping[Shape, int]
 ) -> list[PackedPieces]:

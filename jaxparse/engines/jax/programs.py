@@ -9,6 +9,7 @@ import threading
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,14 +20,16 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import Array, Bool, Int
 
 from jaxparse.chart.search import predict
-from jaxparse.engines.jax.batching import Shape, prediction_shapes
+from jaxparse.engines.jax.batching import Shape, in_order_of_use, prediction_shapes
 from jaxparse.engines.jax.devices import check_not_forked, launch, mesh
 from jaxparse.errors import InputError
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.store.atomic import atomic_write
 
-# A call with fewer pieces than this is over long before the narrow shapes could be compiled.
+# A call with fewer pieces than this is over long before another program could be compiled.
 LARGE_CALL = 1024
+# The widest program takes about as long over this many pieces as a narrower one takes to compile.
+PIECES_A_PROGRAM = 8192
 
 _compiling = threading.Lock()
 
@@ -50,20 +53,30 @@ class Signature(NamedTuple):
         return cls(layout, tuple((leaf.shape, leaf.dtype) for leaf in leaves))
 
 
+@dataclass
+class _Compiled:
+    """The programs that are ready, and how many pieces large calls have given them."""
+
+    programs: dict[Shape, Program] = field(default_factory=dict)
+    pieces: int = 0
+
+
 def programs_for(signature: Signature, max_sites: int, beam: int, pieces: int) -> dict[Shape, Program]:
     """Those for a call with this many pieces.
 
-    The widest can parse anything, so it is all that small calls compile. The first large call compiles all
-    the rest, whether it needs them or not, so that no later text can make a call wait.
+    The widest can parse anything, so it is all that a first call waits for. Large calls earn one narrower
+    program for each `PIECES_A_PROGRAM` pieces, whatever their text, so no unusual text makes a call wait.
     """
     check_not_forked()
     shapes = prediction_shapes(max_sites)
     with _compiling:
-        ready = _compiled(signature, beam)
-        missing = [shape for shape in (shapes if pieces >= LARGE_CALL else shapes[-1:]) if shape not in ready]
+        compiled = _compiled(signature, beam)
+        compiled.pieces += pieces if pieces >= LARGE_CALL else 0
+        earned = in_order_of_use(shapes)[: 1 + compiled.pieces // PIECES_A_PROGRAM]
+        missing = [shape for shape in earned if shape not in compiled.programs]
         started = {shape: launch(partial(_compile, signature, shape, beam)) for shape in missing}
-        ready.update((shape, finish()) for shape, finish in started.items())
-        return {shape: ready[shape] for shape in shapes if shape in ready}
+        compiled.programs.update((shape, finish()) for shape, finish in started.items())
+        return {shape: compiled.programs[shape] for shape in shapes if shape in compiled.programs}
 
 
 def batch_rows(shape: Shape, beam: int, devices: Mesh) -> int:
@@ -92,9 +105,9 @@ def lower(signature: Signature, shape: Shape, beam: int, devices: Mesh) -> jax.s
 
 
 @cache
-def _compiled(signature: Signature, beam: int) -> dict[Shape, Program]:
+def _compiled(signature: Signature, beam: int) -> _Compiled:
     """Grammars with one signature share their programs, for as long as the process lasts."""
-    return {}
+    return _Compiled()
 
 
 def _compile(signature: Signature, shape: Shape, beam: int) -> Program:

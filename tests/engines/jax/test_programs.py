@@ -24,7 +24,7 @@ def compilations():
         jax.monitoring.unregister_event_duration_listener(listen)
 
 
-def test_small_calls_compile_one_program_and_the_first_large_call_the_rest(bundled, sample):
+def test_small_calls_compile_one_program_and_large_calls_earn_the_rest(bundled, sample):
     rng, words = np.random.default_rng(0), " ".join(sample[0]).replace(".", "").split()
 
     def ragged(count):
@@ -38,8 +38,12 @@ def test_small_calls_compile_one_program_and_the_first_large_call_the_rest(bundl
             bundled.predict_proba(ragged(size))
         assert len(compiled) == 1
 
+        bundled.predict_proba(["good"] * (programs.PIECES_A_PROGRAM // 2))
+        assert len(compiled) == 1
+        bundled.predict_proba(["good"] * (programs.PIECES_A_PROGRAM // 2))
+        assert len(compiled) == 2
         # These need only the narrowest shape.
-        bundled.predict_proba(["good"] * programs.LARGE_CALL)
+        bundled.predict_proba(["good"] * 3 * programs.PIECES_A_PROGRAM)
         assert len(compiled) == 4
 
         for size in (1, 17, 3000, 100):
