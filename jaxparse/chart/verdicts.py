@@ -8,9 +8,6 @@ from jaxparse.chart.matching import find_nodes
 from jaxparse.chart.phrases import leaf_values
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.trees.verdict import SubjectivityWeights, propagate, rule_subjectivity
-from jaxparse.trees.verdict import opinion_logit as opinion_logits  # noqa: F401
-from jaxparse.trees.verdict import text_logits as text_logits
-from jaxparse.trees.verdict import text_subjectivities as text_subjectivities
 
 
 def subjectivity(

@@ -18,7 +18,7 @@ from jaxparse.trees.words import with_whole_words
 if TYPE_CHECKING:
     from jaxtyping import Float, Int
 
-# What an engine can be asked for, beside `label`, `p_positive` and `p_neutral`.
+# What an engine can be asked for, beside `label`, `p_positive`, `p_neutral` and `mixed`.
 STRING_COLUMNS, DRIVER_COLUMNS = ("reason", "evidence", "tree", "html"), ("drivers", "strongest")
 
 
@@ -37,8 +37,9 @@ def columns_of(verdicts: Sequence[Verdict], names: Collection[str], details: boo
 
     Args:
         names: `drivers` (all, in text order) and `strongest` (the first five by weight) are `Drivers`.
-            The rest are `Strings`: `reason`, `evidence` (the strongest drivers with their weights), `tree`
-            (in brackets), `html`, and `alternatives` (the runners-up, in brackets).
+            `mixed` is an array of truth values. The rest are `Strings`: `reason`, `evidence` (the strongest
+            drivers with their weights), `tree` (in brackets), `html`, and `alternatives` (the runners-up,
+            in brackets).
         details: Whether `tree` and `html` are the detailed drawing.
     """
     makers: dict[str, Callable[[Verdict], Any]] = {
@@ -56,6 +57,9 @@ def columns_of(verdicts: Sequence[Verdict], names: Collection[str], details: boo
         "p_neutral": np.array([verdict.p_neutral for verdict in verdicts], float),
     }
     for name in names:
+        if name == "mixed":
+            found[name] = np.array([verdict.mixed for verdict in verdicts], bool)
+            continue
         cells = list(map(makers[name], verdicts))
         found[name] = _drivers(cells) if name in DRIVER_COLUMNS else Strings.of(cells)
     return found

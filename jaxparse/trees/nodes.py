@@ -146,6 +146,13 @@ class Verdict:
 
         return reason_of(self)
 
+    @property
+    def mixed(self) -> bool:
+        """Whether the tree holds both clear praise and a clear complaint."""
+        from jaxparse.trees.drivers import is_mixed
+
+        return is_mixed(self.tree, self.text)
+
     def to_dict(self) -> dict[str, Any]:
         """The record that `--format jsonl` writes."""
         record = {
@@ -154,6 +161,7 @@ class Verdict:
             "p_positive": self.p_positive,
             "p_neutral": self.p_neutral,
             "reason": self.reason,
+            "mixed": self.mixed,
             "tree": self.tree.to_dict(),
         }
         if len(self.trees) > 1:

@@ -14,6 +14,7 @@ from jaxparse.grammar.tensors import compile_grammar, with_weights
 from jaxparse.parser import Parser
 from jaxparse.store.format import model_bytes
 from jaxparse.store.model import Model
+from jaxparse.trees.verdict import text_logits, text_subjectivities
 
 
 @pytest.fixture(scope="module")
@@ -58,8 +59,8 @@ def test_the_chart_gives_the_engines_verdicts(grammar, texts):
     second = jax.jit(jax.vmap(partial(verdicts.subjectivity, tensors)))(tokens, best)
     weights, threshold = tensors.weights.sentence_weights, tensors.structure.slot_threshold
     found = (
-        verdicts.text_logits(weights, trees.logit[:, 0], owners, threshold)[: len(texts)],
-        verdicts.text_subjectivities(second, owners)[: len(texts)],
+        text_logits(weights, trees.logit[:, 0], owners, threshold)[: len(texts)],
+        text_subjectivities(second, owners)[: len(texts)],
     )
     np.testing.assert_allclose(found, parser._engine.verdicts(texts), atol=1e-4)
 

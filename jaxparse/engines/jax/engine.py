@@ -168,8 +168,6 @@ class JaxEngine(ChartEngine):
     """The chart over the grammar's own dictionary."""
 
     def parse_pieces(self, texts: Sequence[str], pieces: Pieces, beam: int) -> Iterator[ParsedBatch]:
-        if earlier := getattr(self, "_start_trees", None):
-            return (ParsedBatch(chosen, trees, None) for chosen, trees in earlier(texts, pieces, beam))
         return start_trees(self.tensors, self.grammar.decoding, pieces, beam)
 
     def decode(self, texts: Sequence[str], trees: Trees) -> list[list[Scored]]:
@@ -203,8 +201,6 @@ class JaxEngine(ChartEngine):
     def _start_numbers(
         self, texts: Sequence[str], pieces: Pieces, with_subjectivity: bool
     ) -> Callable[[], PieceNumbers]:
-        if getattr(self, "_start_trees", None):
-            return super()._start_numbers(texts, pieces, with_subjectivity)
         return start_numbers(self.tensors, self.grammar.decoding, pieces, with_subjectivity)
 
 

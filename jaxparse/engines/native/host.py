@@ -60,11 +60,14 @@ class NativeHost:
     ) -> dict[str, Any]:
         known = (*STRING_COLUMNS, *DRIVER_COLUMNS)
         wanted = [name in names for name in known]
-        labels, p_positive, p_neutral, *made = self.core.columns(
-            texts, _arrays(table), wanted, self._grammar.band, self.threads
+        labels, p_positive, p_neutral, mixed, *made = self.core.columns(
+            texts, _arrays(table), wanted, "mixed" in names, self._grammar.band, self.threads
         )
         found = {"label": _LABELS[labels].tolist(), "p_positive": p_positive, "p_neutral": p_neutral}
         for name in names:
+            if name == "mixed":
+                found[name] = mixed.view(bool)
+                continue
             offsets, data, *arrays = made[known.index(name)]
             strings = Strings(offsets, data)
             found[name] = Drivers._make([*arrays, strings]) if name in DRIVER_COLUMNS else strings

@@ -2,7 +2,6 @@
 
 import csv
 import io
-from types import SimpleNamespace
 
 import pyarrow as pa
 import pytest
@@ -18,9 +17,8 @@ def assert_agrees(parser, texts):
     for row, parse in zip(rows, parser.parse(texts), strict=True):
         drivers = [{"phrase": x.phrase, "weight": pytest.approx(x.weight)} for x in strongest(parse)]
         numbers = {name: pytest.approx(getattr(parse, name)) for name in ("p_positive", "p_neutral")}
-        assert row == {"label": parse.label, **numbers, "drivers": drivers, "reason": parse.reason}, (
-            parse.text
-        )
+        explained = {"drivers": drivers, "reason": parse.reason, "mixed": parse.mixed}
+        assert row == {"label": parse.label, **numbers, **explained}, parse.text
     return rows
 
 
@@ -36,16 +34,11 @@ def test_has_the_drivers_of_the_csv_across_batches(bundled, sample, monkeypatch)
         ].lstrip("'")
 
 
-def test_an_engine_that_has_only_trees_gives_the_same_table(bundled, sample):
-    engine = SimpleNamespace(trees=bundled._engine.trees)
-    found, expected = (
-        tables.table_of(bundled.model, engine, sample[0][:50], True),
-        bundled.table(sample[0][:50]),
-    )
-    assert found.select(["label", "reason"]) == expected.select(["label", "reason"])
-    assert [[x["phrase"] for x in row] for row in found["drivers"].to_pylist()] == [
-        [x["phrase"] for x in row] for row in expected["drivers"].to_pylist()
-    ]
+def test_mixed_comes_after_the_columns_that_only_some_parsers_have(bundled):
+    texts, more = ["Superb.", "The food was superb. The staff were awful."], {"stars": [5, 3]}
+    table = tables.table_of(bundled.model, bundled._engine, texts, True, more)
+    assert table.column_names[-3:] == ["reason", "stars", "mixed"]
+    assert table["mixed"].to_pylist() == [False, True]
 
 
 def test_takes_each_kind_of_column_with_its_nulls(bundled):
@@ -58,6 +51,7 @@ def test_takes_each_kind_of_column_with_its_nulls(bundled):
         "p_neutral": 1.0,
         "drivers": [],
         "reason": "Neutral: there is no text.",
+        "mixed": False,
     }
     for column in (
         texts,

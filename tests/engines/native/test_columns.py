@@ -19,11 +19,12 @@ from jaxparse.trees.columns import DRIVER_COLUMNS, STRING_COLUMNS, columns_of
 from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import RULE_KINDS
 
-NAMES = (*STRING_COLUMNS, *DRIVER_COLUMNS)
+NAMES = (*STRING_COLUMNS, *DRIVER_COLUMNS, "mixed")
 
 
 def assert_same(ours, theirs):
     assert list(ours) == list(theirs) and ours["label"] == theirs["label"]
+    assert ours["mixed"].tolist() == theirs["mixed"].tolist()
     for name in ("p_positive", "p_neutral"):
         np.testing.assert_allclose(ours[name], theirs[name], atol=1e-5)
     for name in STRING_COLUMNS:
@@ -65,8 +66,10 @@ def test_random_grammars(seed):
         "!": 0.8,
         "'s": 0.3,
         "z": 0.5,
+        "ugh": 0.03,
     }
     words = [*"aabbccddAz.,!好😍$<", "a-b", "can't", "d's", "unheard" * 3, " ", "\n", "\x1b"]
+    words += [*"()，?-", *"ugh but and so because it is The we of 但是 1,2 .. j'adore @a".split()]  # noqa: SIM905
     texts = [" ".join(rng.choices(words, k=rng.randrange(30))) for _ in range(120)]
     found = compare(Parser(with_overrides(grammar, more), "native"), texts + awkward_texts(seed, 60, 25))
     assert len(found["drivers"].weight) > 50 and found["reason"].data.count(b"outweigh") > 3

@@ -74,6 +74,7 @@ class ColumnWriter {
   // For each text, before anything is written.
   void find_drivers() { drivers_.find(verdict_.root()); }
 
+  bool is_mixed() const { return drivers_.is_mixed(); }
   void write_reason(Buffer& out) { reason_.write(out); }
 
   void write(const Wanted& wanted, Columns& out) {

@@ -79,13 +79,14 @@ class Engine {
     return found;
   }
 
-  // Labels, both probabilities, and a tuple of arrays for each column that is wanted, or else None.
-  nb::list columns(nb::handle texts, const Table& table, const Wanted& wanted, Band band, size_t threads) {
+  // Labels, both probabilities, `mixed`, and a tuple of arrays for each column that is wanted, or else None.
+  nb::list columns(nb::handle texts, const Table& table, const Wanted& wanted, bool wants_mixed, Band band,
+                   size_t threads) {
     const TextBatch batch(texts);
-    std::vector<uint8_t> labels(batch.size());
+    std::vector<uint8_t> labels(batch.size()), mixed(batch.size());
     std::vector<double> p_positive(batch.size()), p_neutral(batch.size());
     std::vector<Columns> blocks = borrow(columns_, batch.blocks());
-    const bool explains = std::count(wanted.begin(), wanted.end(), true);
+    const bool explains = wants_mixed || std::count(wanted.begin(), wanted.end(), true);
     const Need need = explains ? Need::kNodes : Need::kSubjectivity;
     each_tree(batch, table, need, threads, [&](Worker& worker, size_t block, size_t text) {
       worker.verdict.decide(batch.text(text), band);
@@ -94,12 +95,14 @@ class Engine {
       p_neutral[text] = worker.verdict.neutrality(worker.tree.nodes[0]);
       if (!explains) return;
       worker.columns.find_drivers();
+      if (wants_mixed) mixed[text] = worker.columns.is_mixed();
       worker.columns.write(wanted, blocks[block]);
     });
     nb::list found;
     found.append(array_of(std::move(labels)));
     found.append(array_of(std::move(p_positive)));
     found.append(array_of(std::move(p_neutral)));
+    found.append(array_of(std::move(mixed)));
     for (size_t name = 0; name < kColumns; ++name) {
       found.append(wanted[name] ? nb::object(joined_column(blocks, name)) : nb::none());
     }
@@ -119,7 +122,7 @@ class Engine {
       worker.reason.clear();
       worker.columns.write_reason(worker.reason);
       blocks[block] << openings[text];
-      worker.json.write(worker.reason.view(), blocks[block]);
+      worker.json.write(worker.reason.view(), worker.columns.is_mixed(), blocks[block]);
     });
     nb::list found;
     for (Buffer& block : blocks) {

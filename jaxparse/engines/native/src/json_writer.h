@@ -14,13 +14,13 @@ class JsonWriter {
       : grammar_(grammar), verdict_(verdict), tree_(verdict.tree) {}
 
   // The rest of a record's line, after its text.
-  void write(std::string_view reason, Buffer& out) {
+  void write(std::string_view reason, bool is_mixed, Buffer& out) {
     if (leaves_.empty() || cache_.size() > kCachedBytes) clear_cache();
     const Node& root = verdict_.root();
     write_label(root, verdict_.label, out);
     out << ", \"p_neutral\": " << verdict_.neutrality(root) << ", \"reason\": ";
     write_string(reason, out);
-    out << ", \"tree\": ";
+    out << (is_mixed ? ", \"mixed\": true" : ", \"mixed\": false") << ", \"tree\": ";
     write_node(root, out);
     out << "}\n";
   }

@@ -53,11 +53,12 @@ NB_MODULE(_core, module) {
       .def("verdicts", &Engine::verdicts)
       .def("derivations", &Engine::derivations)
       .def("trees", &Engine::trees, "texts"_a, "table"_a.none())
-      .def("columns", &Engine::columns, "texts"_a, "table"_a.none(), "wanted"_a, "band"_a.none(), "threads"_a)
+      .def("columns", &Engine::columns, "texts"_a, "table"_a.none(), "wanted"_a, "wants_mixed"_a,
+           "band"_a.none(), "threads"_a)
       .def("json_lines", &Engine::json_lines, "texts"_a, "table"_a.none(), "openings"_a, "band"_a.none(),
            "threads"_a)
       .def("piece_logits", &Engine::piece_logits)
       .def("piece_trees", &Engine::piece_trees);
 
-  module.def("csv_lines", &csv_lines);
+  bind_tables(module);
 }

@@ -91,7 +91,7 @@ class Verdict {
     for (size_t token = leaf.first; token < leaf.end; ++token) {
       if (tree.is_verbatim(token)) continue;
       const std::string_view word = tree.word(token);
-      if (word.size() < 4 || is_written(word, range(leaf)) || word == "will") continue;
+      if (word.size() < 4 || is_written(word, range(leaf)) || clause_words.has(word)) continue;
       if (!std::all_of(word.begin(), word.end(), [](char letter) { return letter >= 'a' && letter <= 'z'; }))
         continue;
       out << (std::exchange(any, true) ? " " : "read as \"") << word;
