@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from jaxparse.apps.opinions.recipes import Recipe, evaluate_config, score
-from jaxparse.apps.opinions.report import describe
 from jaxparse.apps.opinions.settings import OpinionConfig
 from jaxparse.apps.task import Source, Trial
 from jaxparse.evaluate.datasets.annotated import AnnotatedSplit
 from jaxparse.evaluate.datasets.annotations import read_annotated
 from jaxparse.evaluate.datasets.catalogue import load_annotated
 from jaxparse.evaluate.datasets.opinion_sets import divide
+from jaxparse.evaluate.measures.spans import describe
 from jaxparse.learn.runs.folders import write_into
 from jaxparse.learn.runs.metrics import record_scores
 from jaxparse.store.opening import load_opinion_model

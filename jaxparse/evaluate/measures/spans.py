@@ -1,14 +1,26 @@
 """The published metrics of the opinion data sets. Each compares gold and predicted texts, pair by pair."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from jaxparse.evaluate.datasets.annotated import TARGET, Annotated, Marked, Span, overlap
+from jaxparse.trees.printable import percent, table
 
 Pairs = Sequence[tuple[Annotated, Annotated]]
 Figures = dict[str, float]
+
+
+def describe(report: Mapping[str, Any]) -> str:
+    """An evaluation's figures as a plain table."""
+    keys = ("precision", "recall", "f1", "accuracy")
+    rows = (
+        (name.replace("_", " "), *(percent(x.get(key)) for key in keys))
+        for name, x in report["metrics"].items()
+    )
+    figures = table((f"{report['examples']:,} texts", "precision", "recall", "F1", "accuracy"), rows)
+    return figures + ("\n\nFolds: " + " ".join(map(percent, report["folds"])) if "folds" in report else "")
 
 
 def exact_spans(pairs: Pairs, role: str = TARGET) -> Figures:
