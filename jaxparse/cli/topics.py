@@ -38,7 +38,7 @@ def add_topic_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--topics",
         metavar="auto|NAME,NAME...|FILE",
-        help="give each clause a topic: found in the texts, named by you, or from a file of text and topic",
+        help="give each clause a topic: the themes that occur, your names, or a file of text and topic",
     )
     add("--save-topics", metavar="FILE", help="write the topics' examples as CSV, to edit and use again")
     add(
@@ -74,7 +74,8 @@ def with_topics(args: argparse.Namespace, job: Job, parser: "Parser") -> Iterato
     from tqdm import tqdm
 
     from jaxparse.apps.topics.examples import read_topic_examples
-    from jaxparse.apps.topics.model import DISCOVERY_SAMPLE, Topics, sample
+    from jaxparse.apps.topics.model import DISCOVERY_SAMPLE, Topics
+    from jaxparse.apps.topics.sampling import sample
 
     encoder = {None: AUTO, "none": None}.get(args.encoder, args.encoder)
     reads_sample = args.topics != AUTO and job.opening and not topics_file(args)
@@ -95,10 +96,11 @@ def with_topics(args: argparse.Namespace, job: Job, parser: "Parser") -> Iterato
                 topics = Topics.discover(some, parser, encoder)
                 logging.getLogger(__name__).info("Topics: %s", "; ".join(topics.names))
             else:
-                topics = Topics.from_names(_names(args.topics), some, encoder)
+                topics = Topics.from_names(_names(args.topics), some, encoder, parser)
         if args.save_topics is not None:
             with open_output(args.save_topics, "csv") as out:
-                rows = sorted(topics.examples, key=lambda example: topics.names.index(example[1]))
+                places = {name: place for place, name in enumerate(topics.names)}
+                rows = sorted(topics.examples, key=lambda example: places.get(example[1], len(places)))
                 csv.writer(out).writerows(map(inert, row) for row in [("text", "topic"), *rows])
         hidden = True if job.out.isatty() else None
         bar = stack.enter_context(tqdm(total=sum(sizes), unit=" texts", delay=2, leave=False, disable=hidden))

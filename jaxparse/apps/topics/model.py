@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import logging
 import os
-import random
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Int
 
-from jaxparse.apps.topics.classifier import Classifier, leave_one_out_error
+from jaxparse.apps.topics.choosing import ENCODED_CHARACTERS, Chooser, Embed, meanings_of, spoken
 from jaxparse.apps.topics.clauses import Clause, clauses_of
-from jaxparse.apps.topics.naming import LEAST_TEXTS, OTHER, nearest_names
-from jaxparse.apps.topics.vectors import Vectors, word_vectors
+from jaxparse.apps.topics.languages import language_of, languages_of, model_of
+from jaxparse.apps.topics.naming import LEAST_TEXTS, NO_TOPIC, OTHER, Names
+from jaxparse.apps.topics.sampling import sample, sample_texts
+from jaxparse.apps.topics.vectors import word_vectors
 from jaxparse.errors import InputError
 from jaxparse.text.inputs import as_texts
 
@@ -27,21 +27,9 @@ if TYPE_CHECKING:
 ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
 # As `encoder`: `ENCODER` sorts the sample for `from_names`, and reads nothing else.
 AUTO = "auto"
-# Names are adapted to this many texts, and topics are found in this many, of at most this length.
-NAMING_SAMPLE, DISCOVERY_SAMPLE, _SAMPLE_CHARACTERS = 1000, 4000, 2000
-# The `lead` of a whole text's word vectors is the one of these that best predicts up to so many examples.
-_LEADS, _LEAD_EXAMPLES = (30, 10, 3), 600
-# A named encoder reads a text if the word vectors' two best scores are this close, and it is this short.
-_DOUBT, _ENCODED_CHARACTERS = 0.35, 280
-# It learns from at most this many examples.
-_ENCODED_EXAMPLES = 4000
-# A text or a clause has no topic unless it has this cosine with a name or an example.
-_TEXT_COSINE, _CLAUSE_COSINE = 0.15, 0.3
-# Nor has a clause, unless its best topic has this score.
-_CLAUSE_SCORE = 0.3
+# Names are adapted to this many texts. Topics are found in this many, and in at most so many clauses.
+NAMING_SAMPLE, DISCOVERY_SAMPLE, _DISCOVERY_CLAUSES = 1000, 4000, 12_000
 _AT_ONCE = 1000
-
-Embed = Callable[[Sequence[str]], Vectors]
 
 
 class TopicSpan(NamedTuple):
@@ -58,8 +46,10 @@ class Topics:
     """Topics that are defined by examples. `from_names` and `discover` make the examples.
 
     Args:
-        texts: Examples: whole texts, clauses or phrases.
-        topics: The name of each example's topic. One named `other` also takes whatever fits no topic.
+        texts: Examples: whole texts, clauses or phrases. One such as `theme:waiting` stands for all that has
+            that bundled theme.
+        topics: The name of each example's topic, or `(none)` for an example of no topic. A text that fits
+            no topic has none, unless one is named `other`.
         encoder: A sentence encoder, by name or folder, to decide the texts that the bundled word vectors
             leave in doubt. It is several times slower. With `auto`, one reads only the sample of
             `from_names`, if the `neural` extra is installed. With None, none is used.
@@ -80,50 +70,59 @@ class Topics:
                 raise InputError(f"the example at index {index} has no {'text' if name else 'topic'}")
         spellings: dict[str, str] = {}
         topics = [spellings.setdefault(name.casefold(), name) for name in topics]
-        self.names, self.examples = list(spellings.values()), list(zip(texts, topics, strict=True))
-        if len(self.names) < 2:
-            found = f"only {self.names[0]!r}" if self.names else "none"
+        self.names = [name for key, name in spellings.items() if key != NO_TOPIC]
+        self.examples = list(zip(texts, topics, strict=True))
+        if len(spellings) < 2:
+            found = f"only {topics[0]!r}" if topics else "none"
             raise InputError(f"at least two topics are needed, and there is {found}")
         self._other = spellings.get(OTHER)
-        some = sample(self.examples, _LEAD_EXAMPLES)
-        self._embed_whole = min(
-            (partial(word_vectors, lead=lead) for lead in _LEADS),
-            key=lambda embed: leave_one_out_error(*self._embedded(embed, some)),
-        )
-        self._of_clauses = self._fit(word_vectors, self.examples)
-        self._of_texts = self._fit(self._embed_whole, self.examples)
+        self._subjects = [name for name in self.names if name != self._other]
         self._encode = None if encoder == AUTO else _sentence_encoder(encoder)
-        self._slow = self._encode and self._fit(self._encode, sample(self.examples, _ENCODED_EXAMPLES))
+        self._fitted: tuple[Parser, Chooser] | None = None
 
     @classmethod
     def from_names(
-        cls, names: Iterable[str], texts: Iterable[str] = (), encoder: str | os.PathLike[str] | None = AUTO
+        cls,
+        names: Iterable[str],
+        texts: Iterable[str] = (),
+        encoder: str | os.PathLike[str] | None = AUTO,
+        parser: Parser | None = None,
     ) -> Topics:
-        """Topics such as `["delivery", "fit", "price"]`. A sample of `texts` shows how they are spoken of."""
-        names = list(dict.fromkeys(as_texts(names)))
-        examples, some = [(name, name) for name in names], _sample_texts(texts, NAMING_SAMPLE)
-        if len(some) >= LEAST_TEXTS and len(names) > 1:
-            embed, some = _sentence_encoder(encoder) or word_vectors, list(map(_opening, some))
-            nearest = nearest_names(embed(list(map(_spoken, names))), embed(some))
-            examples += [(text, names[x]) for text, x in zip(some, nearest, strict=True) if x is not None]
+        """Topics such as `["delivery", "fit", "price"]`. A sample of `texts` shows how they are spoken of.
+
+        Args:
+            parser: The one that will read the texts. It is needed if they are not in English.
+        """
+        names, some = list(dict.fromkeys(as_texts(names))), sample_texts(texts, NAMING_SAMPLE)
+        subjects = [name for name in names if name.strip().casefold() != OTHER]
+        examples = [(name, name) for name in names]
+        codes = languages_of(some, parser) if parser else ["en"] * len(some)
+        some = [_opening(text) for text, code in zip(some, codes, strict=True) if code]
+        if len(some) >= LEAST_TEXTS and len(names) > 1 and subjects:
+            # The default encoder reads only English.
+            reads_them = encoder != AUTO or set(codes) <= {"en", None}
+            embed = (_sentence_encoder(encoder) if reads_them else None) or word_vectors
+            named = Names(subjects, meanings_of(spoken(subjects), parser, embed))
+            topics = [*subjects, next((name for name in names if name not in subjects), NO_TOPIC)]
+            nearest = named.nearest(meanings_of(some, parser, embed))
+            examples += [(text, topics[number]) for text, number in zip(some, nearest, strict=True)]
         return cls([text for text, _ in examples], [name for _, name in examples], encoder)
 
     @classmethod
     def discover(
         cls, texts: Iterable[str], parser: Parser, encoder: str | os.PathLike[str] | None = AUTO
     ) -> Topics:
-        """At most 20 topics from a sample of `texts`, `other` among them. `parser` finds the clauses."""
+        """The bundled themes that occur in a sample of `texts`, and topics found in what they leave over."""
         from jaxparse.apps.topics.discovery import discover
 
-        parses = parser.parse(some := _sample_texts(texts, DISCOVERY_SAMPLE))
-        clauses = [parse.text[each.start : each.end] for parse in parses for each in clauses_of(parse)]
-        examples = discover(sample(clauses, 3 * DISCOVERY_SAMPLE), lambda x: parser.predict(x) != "neutral")
-        if not examples:
-            raise InputError(
-                f"no topics recur in these {len(some):,} different texts; give more texts, or name the topics"
-            )
-        texts, names = zip(*examples, (OTHER, OTHER), strict=True)
-        return cls(texts, names, encoder)
+        some, clauses = sample_texts(texts, DISCOVERY_SAMPLE), list[tuple[str, str]]()
+        for first in range(0, len(some), _AT_ONCE // 4):
+            if len(clauses) < _DISCOVERY_CLAUSES:
+                part = some[first : first + _AT_ONCE // 4]
+                for text, code, own in zip(part, *_clauses(part, parser), strict=True):
+                    clauses += [(text[x.start : x.end], code) for x in own if code]
+        examples = discover(sample(dict.fromkeys(clauses), _DISCOVERY_CLAUSES), parser)
+        return cls([text for text, _ in examples], [name for _, name in examples], encoder)
 
     def assign(self, texts: Iterable[str], parser: Parser) -> list[tuple[str | None, list[TopicSpan]]]:
         """For each text, its main topic or None, and its clauses that have a topic. One has the main one."""
@@ -150,41 +149,28 @@ class Topics:
             table = table.append_column(name, column)
         return table
 
-    def _fit(self, embed: Embed, examples: Sequence[tuple[str, str]]) -> Classifier:
-        return Classifier(*self._embedded(embed, examples))
+    def _chooser(self, parser: Parser) -> Chooser:
+        """The examples' themes are read as the texts' will be, so this waits for the parser."""
+        if self._fitted is None or self._fitted[0] is not parser:
+            numbers = {name: number for number, name in enumerate(self._subjects)}
+            examples = [(text, numbers.get(name, -1)) for text, name in self.examples]
+            self._fitted = parser, Chooser(self._subjects, examples, parser, self._encode)
+        return self._fitted[1]
 
-    def _embedded(
-        self, embed: Embed, examples: Sequence[tuple[str, str]]
-    ) -> tuple[Vectors, Vectors, Int[np.ndarray, " texts"]]:
-        """The vectors of the names and of the examples, and the number of each example's topic."""
-        numbers = {name: number for number, name in enumerate(self.names)}
-        topics = np.array([numbers[name] for _, name in examples])
-        return embed(list(map(_spoken, self.names))), embed([text for text, _ in examples]), topics
-
-    def _assign(self, texts: list[str], parser: Parser) -> Iterable[tuple[str | None, list[TopicSpan]]]:
-        clauses = [clauses_of(parse, parser.model.grammar.band) for parse in parser.parse(texts)]
+    def _assign(self, texts: list[str], parser: Parser) -> Iterator[tuple[str | None, list[TopicSpan]]]:
+        chooser, (codes, clauses) = self._chooser(parser), _clauses(texts, parser)
         spans = [text[x.start : x.end] for text, own in zip(texts, clauses, strict=True) for x in own]
-        scores, cosines = self._of_clauses(word_vectors(spans))
-        is_clear = (cosines >= _CLAUSE_COSINE) & (scores.max(axis=1) >= _CLAUSE_SCORE)
-        best, end = np.where(is_clear, scores.argmax(axis=1), -1).tolist(), 0
-        for main, own in zip(self._main_topics(texts), clauses, strict=True):
+        span_codes = [code for code, own in zip(codes, clauses, strict=True) for _ in own]
+        themes = chooser.read_themes([*spans, *texts], [*span_codes, *codes])
+        of_clauses = chooser.of_clauses(spans, themes[: len(spans)], span_codes)
+        mains = chooser.of_texts(texts, themes[len(spans) :], codes).topics.tolist()
+        best, end = of_clauses.topics.tolist(), 0
+        for main, own in zip(mains, clauses, strict=True):
             start, end = end, end + len(own)
             topics = best[start:end]
             if own and main >= 0 and main not in topics:
-                topics[scores[start:end, main].argmax()] = main
+                topics[int(np.argmax(of_clauses.scores[start:end, main]))] = main
             yield self._named(main, own, topics)
-
-    def _main_topics(self, texts: list[str]) -> list[int]:
-        """The number of each text's topic, or -1."""
-        scores, cosines = self._of_texts(self._embed_whole(texts))
-        second, first = np.sort(scores, axis=1)[:, -2:].T
-        is_short = np.array([len(text) <= _ENCODED_CHARACTERS for text in texts])
-        doubtful = np.flatnonzero((first - second < _DOUBT) & is_short & (cosines > 0))
-        if self._encode and self._slow and len(doubtful):
-            better, nearer = self._slow(self._encode([texts[row] for row in doubtful]))
-            scores[doubtful] += 3 * better
-            cosines[doubtful] = np.maximum(cosines[doubtful], nearer)
-        return np.where(cosines >= _TEXT_COSINE, scores.argmax(axis=1), -1).tolist()
 
     def _named(
         self, main: int, clauses: list[Clause], topics: list[int]
@@ -192,39 +178,28 @@ class Topics:
         """A text is under `other` only if none of its clauses has another topic."""
         spans, name = list[TopicSpan](), None
         for clause, topic in zip(clauses, topics, strict=True):
-            own = None if topic < 0 or self.names[topic] == self._other else self.names[topic]
-            if name := own or (name if clause.continues else None):
+            if name := self._subjects[topic] if topic >= 0 else name if clause.continues else None:
                 spans.append(TopicSpan(name, *clause[:4]))
         if not spans:
             rest = [TopicSpan(self._other, *clause[:4]) for clause in clauses] if self._other else []
             return self._other if rest else None, rest
-        if main < 0 or self.names[main] == self._other:
+        if main < 0:
             return max(spans, key=lambda span: span.end - span.start).name, spans
-        return self.names[main], spans
+        return self._subjects[main], spans
 
 
-def sample(items: Iterable[Any], most: int) -> list[Any]:
-    """Up to `most` items, each with the same chance, and the same ones every time. Memory holds no more."""
-    chosen, choose = list[Any](), random.Random(0).randrange
-    for seen, item in enumerate(items):
-        if seen < most:
-            chosen.append(item)
-        elif (place := choose(seen + 1)) < most:
-            chosen[place] = item
-    return chosen
-
-
-def _sample_texts(texts: Iterable[str], most: int) -> list[str]:
-    distinct = dict.fromkeys(text[:_SAMPLE_CHARACTERS] for text in as_texts(texts) if text.strip())
-    return sample(distinct, most)
+def _clauses(texts: list[str], parser: Parser) -> tuple[list[str | None], list[list[Clause]]]:
+    """Each text's language and its clauses. One that is not read has neither."""
+    parses, codes = parser.parse(texts), languages_of(texts, parser)
+    models = {code: model_of(parser, code) for code in set(codes) if code}
+    settings = {code: (model.grammar.band, language_of(model)) for code, model in models.items()}
+    return codes, [
+        clauses_of(x, *settings[code]) if code else [] for x, code in zip(parses, codes, strict=True)
+    ]
 
 
 def _opening(text: str) -> str:
-    return text if len(text) <= _ENCODED_CHARACTERS else text[:_ENCODED_CHARACTERS].rsplit(" ", 1)[0]
-
-
-def _spoken(name: str) -> str:
-    return name.replace("_", " ")
+    return text if len(text) <= ENCODED_CHARACTERS else text[:ENCODED_CHARACTERS].rsplit(" ", 1)[0]
 
 
 def _sentence_encoder(model: str | os.PathLike[str] | None) -> Embed | None:

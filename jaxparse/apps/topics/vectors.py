@@ -51,10 +51,10 @@ class PieceCounter:
         self._numbers = {piece: number for number, piece in enumerate(pieces)}
         self._known = _Memo(lambda run: [x for word in _WORD.findall(run) for x in self._cut_word(word)])
 
-    def __call__(self, texts: Sequence[str]) -> sparse.csr_array:
-        """A row for each text and a column for each wordpiece. A row's entries are in the text's order."""
+    def __call__(self, texts: Sequence[str], most: int | None = None) -> sparse.csr_array:
+        """A row for each text and a column for each wordpiece. A row has its first `most`, in order."""
         plain = (unicodedata.normalize("NFKD", only_words(text[:_MOST_CHARACTERS])).lower() for text in texts)
-        ids = [list(chain.from_iterable(map(self._known.__getitem__, text.split()))) for text in plain]
+        ids = [list(chain.from_iterable(map(self._known.__getitem__, text.split())))[:most] for text in plain]
         bounds = np.cumsum([0, *map(len, ids)])
         flat = np.fromiter(chain.from_iterable(ids), int, bounds[-1])
         return sparse.csr_array(
@@ -78,7 +78,7 @@ def word_vectors(texts: Sequence[str], lead: int | None = None) -> Vectors:
     Args:
         lead: Earlier words count for more: the wordpiece at position `i` has the weight `lead / (lead + i)`.
     """
-    count_pieces, table = _bundled()
+    count_pieces, table = bundled_vectors()
     counts = count_pieces(texts)
     if lead is not None:
         positions = np.arange(len(counts.data)) - counts.indptr[:-1].repeat(np.diff(counts.indptr))
@@ -87,7 +87,8 @@ def word_vectors(texts: Sequence[str], lead: int | None = None) -> Vectors:
 
 
 @cache
-def _bundled() -> tuple[PieceCounter, Float[np.ndarray, "pieces width"]]:
+def bundled_vectors() -> tuple[PieceCounter, Float[np.ndarray, "pieces width"]]:
+    """What cuts texts into wordpieces, and the vector of each."""
     with (files("jaxparse") / "models" / WORD_VECTORS).open("rb") as file, np.load(file) as stored:
         if stored["version"] != VERSION:
             raise InputError(f"{WORD_VECTORS} has the version {stored['version']}; install jaxparse again")
