@@ -7,6 +7,7 @@ from importlib.util import find_spec
 import jaxparse
 from jaxparse.apps.serve.limits import TOKEN_VARIABLE, Limits
 from jaxparse.cli.language import add_language_option, chosen_language
+from jaxparse.cli.options import add_quality_option
 from jaxparse.errors import InputError
 
 
@@ -14,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, limits = parser.add_argument, Limits()
     add("--model", metavar="PATH", help="a training folder or exported file (default: bundled)")
     add_language_option(parser)
+    add_quality_option(parser)
     add("--overrides", metavar="FILE", help="phrases and polarities that correct the dictionary")
     add("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     add("--port", type=_port, default=8000, help="0 takes any that is free (default: %(default)s)")
@@ -41,11 +43,15 @@ def run(args: argparse.Namespace) -> None:
     with bind(args.host, args.port) as listener:
         warn_if_open(listener.getsockname()[0], token)
         parser = jaxparse.load(
-            args.model, language=chosen_language(args), overrides=overrides, threads=args.threads
+            args.model,
+            language=chosen_language(args),
+            overrides=overrides,
+            threads=args.threads,
+            quality=args.quality,
         )
         if parser.engine != "native":
             cache_compilations()
-            parser.parse("The first text compiles the chart.")
+            getattr(parser, "best", parser).parse("The first text compiles the chart.")
         limits = Limits(args.max_bytes, args.max_texts, args.max_requests)
         serve(make_app(Answers(parser, overrides=overrides), limits, token), listener, limits)
 

@@ -35,7 +35,9 @@ class Answers:
         before = self.parser.parse(question.text) if question.overrides else parse
         html = tree_html(parse.tree, parse.text)
         extras = {"html": html, "uncorrected": _verdict(before), "overrides": self._overrides}
-        return to_json(_verdict(parse) | {"reason": parse.reason} | extras).encode()
+        language = vars(parse).get("language", self.parser.model.grammar.vocabulary.language.code)
+        said = {"reason": parse.reason, "mixed": parse.mixed, "language": language}
+        return to_json(_verdict(parse) | said | extras).encode()
 
     def _parser_for(self, overrides: Mapping[str, str | float]) -> Parser:
         return self._corrected(tuple(overrides.items())) if overrides else self.parser

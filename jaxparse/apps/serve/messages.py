@@ -54,8 +54,10 @@ class Verdict(BaseModel):
 class Record(Verdict):
     text: str
     reason: str
+    mixed: bool = Field(description="Whether it holds clear praise and a clear complaint.")
     stars: int | None = None
     language: str | None = None
+    quality: Literal["fast", "best"] | None = None
     tree: Node
 
 
@@ -65,6 +67,8 @@ class Records(BaseModel):
 
 class Drawing(Verdict):
     reason: str
+    mixed: bool
+    language: str | None = Field(description="The code of the language that was read, or null if none was.")
     html: str = Field(description="The tree, with the text escaped.")
     uncorrected: Verdict = Field(description="The verdict without the overrides.")
     overrides: dict[str, Probability] = Field(description="The server's own, from `--overrides`.")

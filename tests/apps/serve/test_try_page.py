@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from browsing import contrasts, download, fits_a_phone, until
+from browsing import contrasts, download, fits_a_phone, resize, until
 
 from jaxparse import Parser
 from jaxparse.grammar.editing import with_overrides
@@ -129,3 +129,50 @@ def test_a_phrase_is_found_in_chinese_and_after_an_elision(visit, browser):
     visit("good 房间很干净 l’horrible accueil, can't even")
     phrases = {"干净": True, "horrible": True, "cant even": True, "很脏": False, "accu": False}
     assert browser.execute_script("return arguments[0].map(isInText)", [*phrases]) == [*phrases.values()]
+
+
+def test_a_refused_phrase_that_was_kept_while_the_server_was_down_is_taken_back(visit, browser):
+    find = visit("sick good")
+    correct(browser, "sick", "positive")
+    until(lambda: "corrections" in find("#verdict").text)
+    browser.execute_script("window.fetch = () => Promise.reject(new Error('down'))")
+    correct(browser, "good", "negative", "so " * 13)
+    until(lambda: find("#verdict").text == "The server did not answer.")
+    browser.refresh()
+    until(lambda: "good" in find("#drawing").text)
+    assert "1 to 12 tokens" in find("#hint").text and find("#corrections b").text == "sick"
+    assert find("#corrections").text.count(" is ") == 1
+
+
+def test_spellings_that_differ_only_in_case_are_one_correction(visit, browser, tmp_path):
+    find = visit("good")
+    for phrase, label in (("weiß", "positive"), ("WEISS", "negative")):
+        correct(browser, "good", label, phrase)
+        until(lambda label=label: f"is {label}" in find("#corrections").text)
+    assert read_overrides(download(browser, "#download", tmp_path / "overrides.csv")) == {"weiss": 0.05}
+
+
+def test_the_focus_stays_on_a_phrase_that_was_widened(visit, browser):
+    find = visit("good , a wobbly beat")
+    correct(browser, "beat", "negative", "wobbly beat")
+    until(lambda: "corrections" in find("#verdict").text)
+    assert browser.switch_to.active_element.text == "wobbly beat"
+
+
+def test_on_a_phone_the_box_shows_the_whole_text_and_a_bracket_is_closed(visit, browser):
+    find = visit("not good " + "and so on " * 9)
+    resize(browser, 390)
+    until(lambda: find("#text").get_property("scrollHeight") <= find("#text").get_property("clientHeight"))
+    outline = find(".under").value_of_css_property("box-shadow")
+    assert fits_a_phone(browser) and "inset" in outline
+
+
+def test_the_language_that_was_read_is_named(visit):
+    import jaxparse
+    from jaxparse.apps.serve.answers import Answers
+
+    find = visit("Das Zimmer war sehr schmutzig", Answers(jaxparse.load(language="auto")))
+    until(lambda: find("#language").text == "Read as German.")
+    find("#text").clear()
+    find("#text").send_keys("Очень хороший отель")
+    until(lambda: find("#verdict").text == "not read" and find("#language").text == "")

@@ -1,7 +1,9 @@
 // The corrections live in the browser, and travel with each request: the server keeps nothing.
 const WORD = /([\p{L}\p{N}\p{Extended_Pictographic}][\p{L}\p{N}\p{M}]*(?:['’]\p{L}+)*)/u;
-// From a folded phrase to its label. The newest is last, and the server lets the last of two alike win.
-let corrections = new Map(recall("localStorage", "corrections") ?? []);
+const LANGUAGES = new Intl.DisplayNames(["en"], { type: "language" });
+// From a phrase in small letters to its label. The newest is last, and the server lets the last of two alike win.
+let corrections = recallCorrections();
+// `refocus` says how many letters of the tree stand `before` the word that was clicked.
 let serverOverrides = {}, asking = false, stale = false, untried = null, refocus = null;
 
 // A browser may forbid storage, and the page then works without it.
@@ -19,9 +21,30 @@ function keep(store, name, value) {
   } catch { /* As above. */ }
 }
 
+// A file of overrides may not give two polarities to spellings that differ only in case, as "weiß" and "WEISS" do.
+function caseless(phrase) {
+  return folded(phrase).toUpperCase().toLowerCase().trim().replace(/\s+/g, " ");
+}
+
+// Of such spellings, the last stays.
+function withoutTwins(pairs) {
+  return new Map(pairs.filter(([phrase], place) => pairs.findLastIndex(([other]) => caseless(other) === caseless(phrase)) === place));
+}
+
+function recallCorrections() {
+  return withoutTwins(recall("localStorage", "corrections") ?? []);
+}
+
+function fitTextBox() {
+  const box = byId("text");
+  box.style.height = "auto";
+  box.style.height = `${box.scrollHeight + box.offsetHeight - box.clientHeight}px`;
+}
+
 // One request at a time, and then another if anything changed meanwhile.
 async function update() {
   keep("sessionStorage", "text", byId("text").value);
+  fitTextBox();
   stale = true;
   if (asking) return;
   byId("result").ariaBusy = asking = true;
@@ -32,46 +55,67 @@ async function update() {
   byId("result").ariaBusy = asking = false;
 }
 
+async function post(text, overrides) {
+  const token = byId("token").value.trim();
+  const response = await fetch("draw", {
+    method: "POST",
+    headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
+    body: JSON.stringify({ text, overrides: Object.fromEntries(overrides) }),
+  });
+  return { status: response.status, answer: await response.json() };
+}
+
 async function ask() {
-  const added = untried, token = byId("token").value.trim();
+  const added = untried, text = byId("text").value, sent = new Map(corrections);
   untried = null;
   try {
-    const response = await fetch("draw", {
-      method: "POST",
-      headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
-      body: JSON.stringify({ text: byId("text").value, overrides: Object.fromEntries(corrections) }),
-    });
-    const answer = await response.json();
-    if (response.status === 401) byId("locked").hidden = false;
-    if (response.ok) show(answer);
-    else if (response.status === 422 && added) takeBack(added, answer.detail);
-    else fail(response.status === 401 ? "Enter the server's token above." : `Refused: ${answer.detail}`);
+    const { status, answer } = await post(text, sent);
+    if (status === 401) byId("locked").hidden = false;
+    if (status === 200) show(answer);
+    else if (!(status === 422 && await takeBack(text, sent, added, answer.detail))) {
+      fail(status === 401 ? "Enter the server's token above." : `Refused: ${answer.detail}`);
+    }
   } catch {
     fail("The server did not answer.");
   }
   showCorrections();
 }
 
-function takeBack({ phrase, before }, why) {
-  corrections = before;
+// Removes the correction that the server refuses, and says whether there was one. That need not be the one just
+// `added`: another may have been kept while the server was down. Each is tried alone, the newest first.
+async function takeBack(text, sent, added, why) {
+  if (!sent.size || (await post(text, [])).status !== 200) return false;
+  let [refused] = [...sent.keys()].slice(-1);
+  for (const pair of [...sent].reverse()) {
+    if ((await post(text, [pair])).status !== 422) continue;
+    [refused] = pair;
+    break;
+  }
+  const isAdded = added && keyOf(added.phrase) === refused;
+  if (isAdded) corrections = added.before;
+  else corrections.delete(refused);
   keep("localStorage", "corrections", [...corrections]);
-  openEditor(phrase, `Not saved: ${why}`);
+  if (!byId("editor").open) openEditor(isAdded ? added.phrase : refused, `Not saved: ${why}`);
   stale = true;
+  return true;
 }
 
 function fail(message) {
   fill(byId("verdict"), [message]);
   fill(byId("reason"), []);
   fill(byId("drawing"), []);
+  fill(byId("language"), []);
 }
 
 function show(answer) {
   const said = (verdict) => `${verdict.label} ${verdict.p_positive.toFixed(2)}`;
-  const before = said(answer.uncorrected);
+  const before = said(answer.uncorrected), isUnread = answer.language === null && /\p{L}/u.test(byId("text").value);
   serverOverrides = answer.overrides;
-  fill(byId("verdict"), [element("b", TONES[answer.label], said(answer)),
+  fill(byId("verdict"), [element("b", TONES[answer.label], isUnread ? "not read" : said(answer)),
+    answer.mixed ? "It holds both praise and a complaint." : "",
     before === said(answer) ? "" : ` Without your corrections: ${before}`]);
   fill(byId("reason"), [answer.reason]);
+  fill(byId("language"), [/^[a-z]{2,3}$/.test(answer.language ?? "") ? `Read as ${LANGUAGES.of(answer.language)}.` : ""]);
   byId("drawing").innerHTML = answer.html; // Written by jaxparse, with the user's text escaped.
   for (const leaf of byId("drawing").querySelectorAll("q")) {
     // Filler stands for many leaves, so each of its words can be corrected alone.
@@ -79,15 +123,24 @@ function show(answer) {
     fill(leaf, parts.map((part, index) => (index % 2 ? leafButton(part) : part)));
   }
   if (refocus && !byId("editor").open) {
-    [...byId("drawing").querySelectorAll("button")].find((each) => each.textContent === refocus)?.focus();
+    // The word may now be part of a longer leaf, so the button is found by its place.
+    const leaves = leafButtons();
+    (leaves.findLast((each) => lettersBefore(each) <= refocus.before) ?? leaves[0] ?? byId("text")).focus();
     refocus = null;
   }
+}
+
+const leafButtons = () => [...byId("drawing").querySelectorAll("button")];
+
+function lettersBefore(button) {
+  const leaves = leafButtons();
+  return leaves.slice(0, leaves.indexOf(button)).map((each) => each.textContent).join("").replace(/[^\p{L}\p{N}]/gu, "").length;
 }
 
 function leafButton(words) {
   const button = element("button", "", words);
   button.onclick = () => {
-    refocus = words;
+    refocus = { before: lettersBefore(button) };
     openEditor(words, "");
   };
   return button;
@@ -109,8 +162,7 @@ function correct() {
     return;
   }
   untried = { phrase, before: new Map(corrections) };
-  corrections.delete(keyOf(phrase));
-  corrections.set(keyOf(phrase), label);
+  corrections = withoutTwins([...corrections, [keyOf(phrase), label]]);
   keep("localStorage", "corrections", [...corrections]);
   update();
 }
@@ -146,14 +198,15 @@ byId("phrase").onkeydown = (event) => {
 };
 byId("editor").onclose = correct;
 byId("download").onclick = () => {
-  const others = Object.entries(serverOverrides).filter(([phrase]) => !corrections.has(keyOf(phrase)));
-  saveCsv("overrides.csv", [["phrase", "polarity"], ...others.map(([phrase, p]) => [phrase, String(p)]), ...corrections]);
+  const own = Object.entries(serverOverrides).map(([phrase, p]) => [phrase, String(p)]);
+  saveCsv("overrides.csv", [["phrase", "polarity"], ...withoutTwins([...own, ...corrections])]);
 };
 // Another tab has changed the corrections.
 addEventListener("storage", () => {
-  corrections = new Map(recall("localStorage", "corrections") ?? []);
+  corrections = recallCorrections();
   update();
 });
+addEventListener("resize", fitTextBox);
 byId("text").oninput = byId("token").oninput = update;
 // The browser is told not to restore the text, since it would do so after the tree is asked for.
 byId("text").value = recall("sessionStorage", "text") ?? byId("text").value;
