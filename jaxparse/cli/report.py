@@ -30,12 +30,17 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read a date such as 3/1/24")
     add("--label-column", metavar="NAME", help="the labels or stars to compare with (default: detected)")
     add("--labels", type=label_mapping, metavar="MAP", help="what they mean, as in happy=positive,0=skip")
+    add(
+        "--impact-on",
+        metavar="COLUMN",
+        help="stars or scores from 0 to 10, to show what each complaint costs",
+    )
 
 
 def report_columns(args: argparse.Namespace, job: Job) -> tuple[list["Groups"], "GivenLabels | None"]:
     """The `groups` and `given` of `write_page`. The flags are refused for any other format."""
     if job.form != "html":
-        for name in ("group_by", "date_order", "label_column", "labels"):
+        for name in ("group_by", "date_order", "label_column", "labels", "impact_on"):
             if getattr(args, name):
                 flag = "--" + name.replace("_", "-")
                 raise argparse.ArgumentError(None, f"{flag} needs --format html, or --output FILE.html")
@@ -46,15 +51,16 @@ def report_columns(args: argparse.Namespace, job: Job) -> tuple[list["Groups"], 
     if len(names := dict.fromkeys(args.group_by)) > _MOST_GROUPINGS:
         raise argparse.ArgumentError(None, f"--group-by can be given at most {_MOST_GROUPINGS} times")
     groups = [Groups(name, job.columns, args.date_order) for name in names]
-    return groups, GivenLabels(args.label_column, args.labels, job.columns)
+    return groups, GivenLabels(args.label_column, args.labels, job.columns, args.impact_on)
 
 
 def page_batches(
     job: Job, parser: "Parser", topics: "Topics | None", top_k: int, details: bool
 ) -> Iterator["Batch"]:
+    from jaxparse.apps.topics.languages import language_of
     from jaxparse.io.reports.page import COLUMNS, Batch, Mention
 
-    language = (getattr(parser.model, "about", {}).get("config") or {}).get("language")
+    language = language_of(parser.model).code
     for rows, found in job.columns_of(parser, COLUMNS, top_k, details):
         texts = [row.text for row in rows]
         mentions = (
@@ -63,6 +69,6 @@ def page_batches(
         fields = [row.fields for row in rows]
         if codes := parser.more_columns(texts).get("language"):
             fields = [{"language": code or "unknown", **own} for code, own in zip(codes, fields, strict=True)]
-        elif language:
+        else:
             codes = [language] * len(texts)
         yield Batch(texts, fields, found, mentions, languages=codes)

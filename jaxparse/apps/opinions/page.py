@@ -30,8 +30,8 @@ def _mention(opinion: Opinion, record: Opinions, summary: Summary) -> Mention:
         own = opinion.expression
         spans += [(x.start, x.end) for x in sentences if x.start < own.end and own.start < x.end]
     start, end = min(start for start, _ in spans), max(end for _, end in spans)
-    category = None if summary.by_category else opinion.category
-    return Mention(summary.key_of(opinion), start, end, REQUEST if opinion.asks else opinion.label, category)
+    theme = None if summary.by_category else opinion.theme
+    return Mention(summary.key_of(opinion), start, end, REQUEST if opinion.asks else opinion.label, theme)
 
 
 def _drawing(record: Opinions) -> str:

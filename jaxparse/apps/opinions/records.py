@@ -21,8 +21,9 @@ class Opinion:
     Attributes:
         tree: Computes the polarity. It covers the expression, and words around it that bear on its sign.
         type: `emotion`, `comment`, `merit`, `adoption`, `event`, `deontic` or `request`.
-        category: What it is about, such as `price`.
+        category: What it is about, such as `price`, if the text is on a restaurant or a laptop.
         emotion: For the type `emotion`, one of Ekman's six. The holder feels it, and the target causes it.
+        theme: Which of the bundled themes it is about, such as `delivery`, whatever the text's subject.
     """
 
     expression: Mention
@@ -32,6 +33,7 @@ class Opinion:
     type: str | None = None
     category: str | None = None
     emotion: str | None = None
+    theme: str | None = None
 
     @property
     def label(self) -> str:
@@ -56,6 +58,7 @@ class Opinion:
             "type": self.type,
             "category": self.category,
             "emotion": self.emotion,
+            "theme": self.theme,
         }
 
 

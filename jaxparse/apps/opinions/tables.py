@@ -29,7 +29,7 @@ def describe(opinion: Opinion) -> str:
     """Such as `case: "hates" (my wife) [design, anger]`."""
     target = f"{opinion.target.text}: " if opinion.target else ""
     holder = f" ({opinion.holder.text})" if opinion.holder else ""
-    facets = ", ".join(filter(None, (opinion.category, opinion.emotion or opinion.type)))
+    facets = ", ".join(filter(None, (opinion.category or opinion.theme, opinion.emotion or opinion.type)))
     return one_line(f'{target}"{opinion.expression.text}"{holder}' + (f" [{facets}]" if facets else ""))
 
 

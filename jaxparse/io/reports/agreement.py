@@ -1,19 +1,27 @@
-"""A file's own labels or stars, to compare the verdicts with."""
+"""A file's own labels or stars, to compare the verdicts with and to measure impacts on."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.columns import LABEL_NAMES, is_named, name_rank
-from jaxparse.io.files.labels import NEGATIVE, NEUTRAL, POSITIVE, is_label, is_missing, read_polarities
+from jaxparse.io.files.labels import MISSING, SKIP, is_label, is_missing, read_polarities
 from jaxparse.io.reports.columns import NamedColumn
+from jaxparse.io.reports.scores import read_scores
 from jaxparse.text.messages import listed, quoted
 
 # A column with more different values than this holds no labels, and is not counted further.
 _MOST_VALUES = 200
 # A wrong guess costs less here than in training, so a name such as `product_sentiment` is enough.
-_NAMES = (*LABEL_NAMES, re.compile(".*(sentiment|polarity|label|stars?|rating)"))
+_NAMES = (
+    *LABEL_NAMES,
+    re.compile(".*(sentiment|polarity|label|stars?|rating)"),
+    re.compile("(nps|csat)(score)?"),
+)
+# Without --impact-on, a column holds scores only if one is higher than the number of a class would be.
+_LEAST_TOP_SCORE = 4
 
 
 class GivenLabels:
@@ -23,6 +31,7 @@ class GivenLabels:
         wanted: The column's name. By default, the likeliest by its name and values.
         mapping: What some of the values mean, as for `--labels`.
         columns: Those of every row, if they are known.
+        impact_on: The column of stars or scores. By default the column of labels, if it holds such.
     """
 
     def __init__(
@@ -30,9 +39,11 @@ class GivenLabels:
         wanted: str | None = None,
         mapping: Mapping[str, str] | None = None,
         columns: Iterable[str] | None = None,
+        impact_on: str | None = None,
     ) -> None:
         self._named = None if wanted is None else NamedColumn("--label-column", wanted, columns)
-        self._mapping = mapping or {}
+        self._scored = None if impact_on is None else NamedColumn("--impact-on", impact_on, columns)
+        self._mapping, self._scores = mapping or {}, Counter[str]()
         self._values: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
     def add(self, cells: Mapping[str, Sequence[str]]) -> None:
@@ -40,9 +51,32 @@ class GivenLabels:
         for name in filter(None, names):
             if len(self._values[name]) <= _MOST_VALUES:
                 self._values[name].update(cells[name])
+        if self._scored and (scored := self._scored.among(cells)):
+            self._scores.update(cells[scored])
 
     def reading(self) -> dict[str, object]:
-        """The `column`, its values' `meanings` and a `note` of them; or only a note of why there are none."""
+        """The `column`, its values' `meanings` and a `note` of them, or only a note of why there are none.
+
+        Its `scores` are None, or a `column` and the score of each of its `values`.
+        """
+        return {**self._labels(), "scores": self._read_scores()}
+
+    def _read_scores(self) -> dict[str, object] | None:
+        skipped = [label.strip() for label, meaning in self._mapping.items() if meaning == SKIP]
+        if self._scored:
+            name = self._scored.name()
+            try:
+                return {"column": name, "values": list(read_scores(self._scores, skipped).items())}
+            except InputError as error:
+                raise InputError(f"--impact-on {quoted(name)}: {error}") from None
+        for name in sorted(self._values, key=lambda name: name_rank(name, _NAMES)):
+            with suppress(InputError):
+                scores = read_scores(self._values[name], skipped)
+                if len(self._values[name]) <= _MOST_VALUES and max(scores.values()) >= _LEAST_TOP_SCORE:
+                    return {"column": name, "values": list(scores.items())}
+        return None
+
+    def _labels(self) -> dict[str, object]:
         if self._named:
             return self._read(self._named.name())
         reasons = []
@@ -69,6 +103,6 @@ class GivenLabels:
         meanings = dict(zip(labels, polarities, strict=True)).items()
         return {
             "column": name,
-            "meanings": [pair for pair in meanings if pair[1] in (NEGATIVE, NEUTRAL, POSITIVE)],
+            "meanings": [pair for pair in meanings if pair[1] != MISSING],
             "note": f"Read as {note}.",
         }

@@ -26,7 +26,12 @@ _CLEAR_FORMATS = (
     *("%b %Y", "%B %Y", "%b %d %Y", "%B %d %Y"),
 )
 # A bare number is a date only in a column that says so.
-_DATE_NAME = re.compile("date|time|day|created|posted|updated")
+_DATE_WORD = re.compile(
+    r"(date|time|day|created|posted|updated)(time|stamp|at|on)?|(review|order|start|end)(date|time)"
+)
+_NAME_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+# Two numbers apart, or a number beside a word, as in "3 mars 2024".
+_LIKE_A_DATE = re.compile(r"\d\D+\d|^[^\W\d_]{3,}\.? \d{4}$")
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d+)?")
 _LEAST_SHARE = 0.9
 # A column of more groups than this, with under two texts in each, was probably meant as something else.
@@ -42,6 +47,7 @@ class Groups:
         date_order: One of `DATE_ORDERS`. By default, the one that fits the most values.
         in_order: Keep the groups in the order in which they first appear, and read none as a date.
         unit: With `in_order`, the groups are periods of this name, and are drawn as a trend.
+        names: With `in_order`, groups that come first and are shown even if they have no text.
     """
 
     def __init__(
@@ -51,11 +57,12 @@ class Groups:
         date_order: str | None = None,
         in_order: bool = False,
         unit: str | None = None,
+        names: Sequence[str] = (),
     ) -> None:
         self._column = NamedColumn("--group-by", wanted, columns)
         self._date_order, self._in_order, self._unit = date_order, in_order, unit
-        self._is_date_named = bool(_DATE_NAME.search(wanted.lower()))
-        self._days: Counter[str] = Counter()
+        self._is_date_named = any(_DATE_WORD.fullmatch(x.lower()) for x in _NAME_WORD.findall(wanted))
+        self._names, self._days = list(names), Counter[str]()
 
     def add(self, cells: Mapping[str, Sequence[str]], rows: int) -> list[str] | None:
         """Each row's value without its time of day, or None if that changes none of them."""
@@ -71,7 +78,7 @@ class Groups:
         dates, note = ({}, "") if self._in_order else self._read_dates(days)
         if note:
             logging.getLogger(__name__).warning("--group-by %s: %s", quoted(name), note)
-        order = {"inOrder": self._in_order, "unit": self._unit}
+        order = {"inOrder": self._in_order, "unit": self._unit, "names": self._names}
         return {"column": name, "dates": list(dates.items()), "note": note, **order}
 
     def _day(self, value: str) -> str:
@@ -85,8 +92,13 @@ class Groups:
         fits = [sum(days[day] for day in dates) for dates in readings]
         if max(fits) < _LEAST_SHARE * days.total():
             are_scattered = len(days) > max(_MANY_GROUPS, days.total() / 2)
-            is_doubtful = are_scattered or (self._is_date_named and any(map(str.isdecimal, next(iter(days)))))
-            note = f"Values such as {quoted(next(iter(days)))} are not read as dates, so each is a group."
+            first = next(iter(days))
+            is_doubtful = (
+                any(map(str.isdecimal, first))
+                if self._is_date_named
+                else are_scattered and _LIKE_A_DATE.search(first)
+            )
+            note = f"Values such as {quoted(first)} are not read as dates, so each is a group."
             return {}, note if is_doubtful else ""
         is_ambiguous = fits[0] == fits[-1] and readings[0] != readings[-1]
         note = "Dates are read as day, month, year. If the month comes first, give --date-order mdy."

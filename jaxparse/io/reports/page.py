@@ -13,6 +13,8 @@ from typing import IO, Any, NamedTuple
 from jaxparse.io.reports.agreement import GivenLabels
 from jaxparse.io.reports.groups import Groups
 from jaxparse.io.reports.records import Record, cell_text
+from jaxparse.languages import read_language, word_list
+from jaxparse.store.bundled import bundled_languages
 from jaxparse.trees.columns import columns_of
 from jaxparse.trees.html import tree_style
 from jaxparse.trees.json import to_json
@@ -24,23 +26,15 @@ COLUMNS = ("drivers", "reason", "html")
 BLOCK_ROWS = 500
 _TOPIC_NAMES = 6
 
-_SCRIPTS = (
-    "elements",
-    "words",
-    "data",
-    "filters",
-    "counting",
-    "periods",
-    "statistics",
-    "verdicts",
-    "topics",
-    "findings",
-    "groups",
-    "summary",
-    "rows",
-    "download",
-    "page",
-)
+_SCRIPTS = """elements words phrases data typical filters counting periods statistics verdicts agreement
+    topics signals impact findings changes trend groups caveats summary rows download address keyboard page"""
+
+
+class Note(NamedTuple):
+    """A line near the top of the page. With a `row`, which counts from 0, it links to that text."""
+
+    text: str
+    row: int | None = None
 
 
 class Mention(NamedTuple):
@@ -50,7 +44,7 @@ class Mention(NamedTuple):
     start: int
     end: int
     label: str
-    category: str | None = None
+    theme: str | None = None
 
 
 class Batch(NamedTuple):
@@ -61,7 +55,7 @@ class Batch(NamedTuple):
         found: Its verdict and `COLUMNS`, as `Parser.columns` gives them.
         mentions: Its topics, if they were looked for.
         drawings: HTML to show in place of its tree.
-        languages: The code of its language, or None if that is unknown. By default, all are English.
+        languages: The code of its language, or None if it was not read. By default, all are English.
     """
 
     texts: Sequence[str]
@@ -72,11 +66,16 @@ class Batch(NamedTuple):
     languages: Sequence[str | None] | None = None
 
 
-def record_batch(records: Sequence[Record], details: bool = False) -> Batch:
-    """The batch of verdicts that are already objects, each beside its row's other columns."""
+def record_batch(records: Sequence[Record], details: bool = False, language: str = "en") -> Batch:
+    """The batch of verdicts that are already objects, each beside its row's other columns.
+
+    Args:
+        language: The code of the model's language.
+    """
     verdicts = [verdict for verdict, _ in records]
     found = columns_of(verdicts, COLUMNS, details)
-    return Batch([verdict.text for verdict in verdicts], [fields for _, fields in records], found)
+    texts, fields = [verdict.text for verdict in verdicts], [own for _, own in records]
+    return Batch(texts, fields, found, languages=None if language == "en" else [language] * len(texts))
 
 
 def write_page(
@@ -86,8 +85,9 @@ def write_page(
     groups: Sequence[Groups] = (),
     given: GivenLabels | None = None,
     *,
-    notes: Mapping[str, Sequence[str]] | None = None,
+    notes: Mapping[str, Sequence[str | Note]] | None = None,
     noun: str = "text",
+    tags: Sequence[str] | None = None,
     topic_names: Callable[[], Mapping[str, Sequence[str]]] = dict,
 ) -> None:
     """Write one self-contained page.
@@ -97,10 +97,11 @@ def write_page(
         given: The file's own labels. By default they are looked for.
         notes: Headings, each with a list to show near the top.
         noun: What the page calls a text.
+        tags: The columns to show under a closed row. By default, those of `groups`.
         topic_names: Called after the last batch. For a mention's topic, the name to show and then others
             that it stands for.
     """
-    script = "".join(asset(f"{name}.js") for name in _SCRIPTS)
+    script = "".join(asset(f"{name}.js") for name in _SCRIPTS.split())
     before, after = asset("page.html").split("<!-- batches -->\n")
     values = {
         "title": escape(one_line(title)),
@@ -110,7 +111,9 @@ def write_page(
     }
     out.write(Template(before).substitute(values))
     given = given or GivenLabels()
+    languages = set[str | None]()
     for batch in batches:
+        languages.update(batch.languages or ["en"])
         names = dict.fromkeys(name for fields in batch.fields for name in fields)
         cells = {name: [cell_text(fields.get(name)) for fields in batch.fields] for name in names}
         given.add(cells)
@@ -120,12 +123,30 @@ def write_page(
         "given": given.reading(),
         "groups": [each.reading() for each in groups],
         "topicNames": [(key, names[:_TOPIC_NAMES]) for key, names in topic_names().items()],
-        "notes": list((notes or {}).items()),
+        "notes": [(heading, list(map(_as_note, own))) for heading, own in (notes or {}).items()],
+        "words": {code: _word_classes(code) for code in bundled_languages() if code in languages},
+        "tags": tags,
         "noun": noun,
         "blockRows": BLOCK_ROWS,
     }
     _write_line(whole, out)
     out.write(Template(after).substitute(values))
+
+
+def _as_note(note: str | Note) -> Note:
+    return Note(note) if isinstance(note, str) else note
+
+
+def _word_classes(code: str) -> dict[str, list[str]]:
+    """What the page needs to tell the words of a phrase that carry its meaning."""
+    language = read_language(code)
+    classes = {
+        "stop": language.stop_words | language.connectives,
+        "degree": language.degree_words | word_list(code, "intensifiers"),
+        "negators": language.negators,
+        "judging": language.judging_words,
+    }
+    return {name: sorted(words) for name, words in classes.items()}
 
 
 def _columns(batch: Batch) -> dict[str, object]:

@@ -1,10 +1,10 @@
 """The report, in a real browser."""
 
 import csv
-import random
 
 import pytest
 from browsing import contrasts, download, fits_a_phone, resize, until
+from pages import Page, batch, with_topics
 from toy import verdict
 
 import jaxparse
@@ -14,64 +14,10 @@ from jaxparse.apps.opinions.summary import Summary
 from jaxparse.cli.main import main
 from jaxparse.io.reports.agreement import GivenLabels
 from jaxparse.io.reports.groups import Groups
-from jaxparse.io.reports.page import Mention, record_batch, write_page
+from jaxparse.io.reports.page import Mention, Note, record_batch
 from jaxparse.trees.nodes import Node
 
 TEXTS = ["😍😍 a superb cast", "The plot is not very good.", "", "slow but funny"]
-
-
-class Page:
-    def __init__(self, browser):
-        self.browser = browser
-
-    def __call__(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def texts(self, selector):
-        script = "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText)"
-        return [" ".join(text.split()) for text in self.browser.execute_script(script, selector)]
-
-    def choose(self, words):
-        """The bar of filters stays on top, and would hide a button at the window's edge."""
-        button = self(f'[data-filter="{words}"]')
-        self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", button)
-        button.click()
-
-    def search(self, words, status):
-        self("#search").clear()
-        self("#search").send_keys(words)
-        until(lambda: self("#status").text == status)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    def show(*batches, title="reviews.csv", groups=(), **options):
-        groups = [Groups(each) if isinstance(each, str) else each for each in groups]
-        with open(tmp_path / "page.html", "w", encoding="utf-8") as out:
-            write_page(batches, out, title, groups, **options)
-        browser.get("about:blank")
-        browser.get((tmp_path / "page.html").as_uri())
-        return Page(browser)
-
-    yield show
-    assert browser.get_log("browser") == []
-
-
-def batch(texts, **columns):
-    verdicts = {text: verdict(text) for text in set(texts)}
-    fields = [{name: cells[row] for name, cells in columns.items()} for row in range(len(texts))]
-    return record_batch([(verdicts[text], own) for text, own in zip(texts, fields, strict=True)])
-
-
-def with_topics(texts, **columns):
-    """Each sentence's topic is its first word."""
-
-    def mentions(text):
-        sentences = [(text.index(each), each) for each in text.split(". ")]
-        return [Mention(x.split()[0], at, at + len(x), verdict(x).label) for at, x in sentences]
-
-    known = {text: mentions(text) for text in set(texts)}
-    return batch(texts, **columns)._replace(mentions=[known[text] for text in texts])
 
 
 def reviews():
@@ -141,7 +87,7 @@ def test_back_leaves_the_box_and_the_result_agreeing(show, browser):
 
 
 def test_text_stays_text(show, browser):
-    text = '</ScRiPt ><!--<script><img src=x onerror="document.title=1"> $title &amp; good'
+    text = '</ScRiPt ><!--<script><img src=x onerror="document.title=1"> $title &amp good'
     hostile = batch([text], **{text: [text]})._replace(mentions=[[Mention(text, 0, 5, "negative")]])
     page = show(hostile, title=text, groups=[text], notes={text: [text]})
     for selector in ("h1", ".text", ".group b", ".topic b", "#notes li"):
@@ -159,17 +105,17 @@ def test_forms_of_a_word_are_one_driver_and_it_is_said_only_of_words(show):
     parser = jaxparse.load(overrides=dict.fromkeys(["delay", "delays", "delayed", "rude"], 0.001))
     texts = ["delay http://t.co/abc", "@united delays", "delayed flight", "delayed", *["rude crew"] * 3]
     page = show(record_batch([(parse, {}) for parse in parser.parse(texts)]))
-    assert page.texts("#negative-drivers button") == ["delayed flight 4", "rude crew 3"]
+    assert page.texts("#negative-drivers button") == ["delayed 4", "rude crew 3"]
 
 
-def test_forms_of_a_subject_are_one(show):
+def test_forms_of_a_subject_are_one_and_a_word_seen_once_is_not_typical(show):
     page = show(batch(["superb seats", "superb seat", "superb crew"]))
-    assert page.texts("#positive-drivers i") == ["seats, crew"]
+    assert page.texts("#positive-drivers i") == ["seats"]
 
 
 @pytest.mark.parametrize(("language", "subjects"), [("de", []), ("auto", ["waiter"])])
 def test_only_english_drivers_are_said_of_something(browser, tmp_path, language, subjects):
-    texts = ["Der Kellner war unfreundlich und laut.", *["A rude waiter."] * len(subjects)]
+    texts = ["Der Kellner war unfreundlich und laut.", *["A rude waiter."] * 2 * len(subjects)]
     assert main(["parse", *texts, "--language", language, "--output", str(tmp_path / "page.html")]) == 0
     browser.get((tmp_path / "page.html").as_uri())
     page = Page(browser)
@@ -194,10 +140,10 @@ def test_a_driver_is_said_of_its_subject_or_its_noun(show, browser):
 
 def test_stars_give_the_agreement_and_a_filter_for_disagreement(show):
     page = show(reviews())
-    assert page("#agreed").text == "60% of 5 texts with a label"
-    assert page.texts("#matrix tr") == ["negative 1 0 0", "neutral 0 0 1", "positive 1 0 2"]
+    assert page("#agreed").text == "75% of 4 texts with a label, leaving out 1 that it calls mixed"
+    assert page.texts("#matrix tr") == ["negative 1 0 0", "mixed 0 0 1", "positive 1 0 2"]
     page.choose("disagreeing with “Stars”")
-    assert page.texts(".number") == ["4", "5"]
+    assert page.texts(".number") == ["4"]
     page.choose("opposite to “Stars”")
     assert page.texts(".number") == ["4"]
 
@@ -241,7 +187,8 @@ def test_a_stray_date_is_noted_and_does_not_stretch_the_trend(show):
 def test_a_topics_count_leads_to_all_its_texts_and_they_can_be_downloaded(show, browser, tmp_path):
     texts = ["seats awful. food good"] * 93 + ["seats good. food dull"] * 7
     page = show(with_topics(texts, id=[f"=A{n}" for n in range(100)], label=["x"] * 100))
-    assert page.texts("#topic-rows .topic") == ["seats 100 93 7 0", "food 100 7 93 0"]
+    assert page.texts("#topic-rows b") == ["seats", "food"]
+    assert page.texts(".topic :is(small, button.neg, button.pos)") == ["100", "93", "7", "100", "7", "93"]
     assert "complain most about “seats” (93) and “food” (7)" in page("#summary").text
     page.choose("against “seats”")
     page("#more").click()
@@ -253,41 +200,6 @@ def test_a_topics_count_leads_to_all_its_texts_and_they_can_be_downloaded(show, 
     assert [row["id"] for row in rows] == [f"'=A{n}" for n in range(93)]
     assert (rows[0]["input_label"], rows[0]["label"]) == ("x", "negative")
     assert rows[0]["topics"] == "seats (negative); food (positive)"
-
-
-def survey(seed, rate_of):
-    """A year of texts from six shops. `rate_of` gives the chance of a complaint about the price."""
-    chance, rows = random.Random(seed), []
-    for _ in range(1500):
-        shop, month = chance.choice("ABCDEF"), chance.randint(1, 12)
-        other = f"{chance.choice(['food', 'staff', 'seats'])} {chance.choice(['good', 'awful'])}"
-        text = f"{other}. price slow" if chance.random() < rate_of(shop, month) else other
-        rows.append((text, shop, f"2024-{month:02}-15"))
-    texts, shops, days = zip(*rows, strict=True)
-    return with_topics(texts, shop=shops, date=days)
-
-
-def test_a_planted_rise_and_a_planted_group_are_found(show):
-    planted = survey(0, lambda shop, month: 0.05 + 0.2 * (month >= 9) + 0.25 * (shop == "C"))
-    page = show(planted, groups=["shop", "date"])
-    group, rise = page.texts(".finding span")
-    assert group.startswith("“C” has more complaints about “price”")
-    assert rise.startswith("Complaints about “price” rose") and "since 2024-09" in rise
-    page(".trend .finding").click()
-    assert page("#status b").text.split()[0] == rise.split(". ")[1].split()[0]
-
-
-def test_chance_is_not_news(show):
-    page = show(survey(1, lambda shop, month: 0.1), groups=["shop", "date"])
-    assert page.texts(".finding") == [] and "Nothing rose or fell" in page("#summary").text
-
-
-def test_the_interval_is_newcombes(show, browser):
-    """The first example in table II of Newcombe (1998): 56 of 70 against 48 of 80."""
-    show(batch([]))
-    script = "return compareShares({hits: 56, size: 70}, {hits: 48, size: 80}, criticalValue(1))"
-    found = browser.execute_script(script)
-    assert (found["low"], found["high"]) == pytest.approx((0.0524, 0.3339), abs=2e-4)
 
 
 def opinion_page(show):
@@ -304,21 +216,21 @@ def opinion_page(show):
 
     request = "Service in the evenings, which is when most of us come, needs attention"
     records = [
-        record("The service is slow", "The service", "slow", -2, category="service"),
-        record("Dull waiters", "waiters", "Dull", -2, category="service"),
+        record("The service is slow", "The service", "slow", -2, theme="staff"),
+        record("Dull waiters", "waiters", "Dull", -2, theme="staff"),
         record(request, None, "needs attention", 0, type="request"),
     ]
     summary = Summary()
     return show(*opinion_batches(records, summary), topic_names=summary.names), request
 
 
-def test_opinions_have_targets_categories_and_whole_requests(show):
+def test_opinions_have_targets_themes_and_whole_requests(show):
     page, request = opinion_page(show)
     assert page.texts("#topic-rows .topic") == ["service 1 1 0 0", "waiters 1 1 0 0"]
-    assert 'The service: "slow" [service]' in page(".detail").text
+    assert 'The service: "slow" [staff]' in page(".detail").text
     assert page.texts("#request-list li") == [request]
-    page("#topic-kind [value=category]").click()
-    assert page.texts("#topic-rows .topic") == ["service 2 2 0 0"] and page("#category-note").is_displayed()
+    page("#topic-kind [value=theme]").click()
+    assert page.texts("#topic-rows .topic") == ["staff 2 2 0 0"]
 
 
 def test_the_keyboard_skips_to_the_requests_and_reaches_filters_and_trees(show, browser):
@@ -351,3 +263,86 @@ def test_all_text_has_enough_contrast(show, browser, scheme):
     page = show(with_topics(texts, stars=[1, 5, 3], shop=list("aab")), groups=["shop"])
     page(".tree")
     assert [pair for pair in contrasts(browser, scheme) if pair[1] < 4.5] == []
+
+
+def test_longer_phrases_count_under_the_driver_that_they_hold(show):
+    phrases = [
+        "delayed",
+        "flight delayed",
+        "delayed again",
+        "was delayed for hours",
+        "not delayed",
+        "lost bag",
+    ]
+    parser = jaxparse.load(overrides=dict.fromkeys(phrases, 0.001))
+    page = show(record_batch([(parse, {}) for parse in parser.parse([*phrases, "delayed"])]))
+    assert page.texts("#negative-drivers :is(b, small)") == [
+        "delayed",
+        "5",
+        "not delayed",
+        "1",
+        "lost bag",
+        "1",
+    ]
+
+
+def test_a_topic_is_shown_with_its_own_commonest_phrases(show):
+    texts = ["food cold soup today", "food cold soup", "food once", "staff eye contact", "staff eye contact"]
+    mentions = [[Mention(text.split()[0], text.index(" "), len(text), "negative")] for text in texts]
+    assert show(batch(texts)._replace(mentions=mentions)).texts(".topic i") == ["cold soup", "eye contact"]
+
+
+def test_shares_add_up(show):
+    """44.5%, 0% and 55.5% would each be rounded up."""
+    page = show(batch(["awful"] * 89 + ["good"] * 111))
+    assert "are 45% negative, 0% neutral and 55% positive" in page("#summary").text
+    for sizes in ([1, 1, 1], [1, 999, 3], [5, 0, 3], [2, 2, 3]):
+        totals = dict(zip(("negative", "neutral", "positive"), sizes, strict=True))
+        shown = [float(x[:-1]) for x in page.run("return labelPercents(arguments[0])", totals).values()]
+        assert sum(shown) == pytest.approx(100)
+
+
+def test_quotation_marks_mean_whole_words_and_references_are_decoded(show):
+    page = show(
+        batch(["good service", "no ice, awful", "Lost &amp; found was &quot;superb&quot;", "房间很干净"])
+    )
+    page.search("ice", "2 of 4 texts, with “ice”")
+    page.search('"ice"', "1 of 4 texts, with “ice”")
+    page.search('"干净"', "1 of 4 texts, with “干净”")
+    page.search("lost & found", "1 of 4 texts, with “lost” and “&” and “found”")
+    assert page(".text").text == 'Lost & found was "superb"' and page("mark.pos").text == "superb"
+    assert "&amp;" not in page(".detail").text
+
+
+def test_texts_that_were_not_read_are_counted_apart(show):
+    texts = ["good", "awful", "Pokój był brudny", "Очень хороший отель", ""]
+    page = show(batch(texts, stars=[5, 1, 1, 5, ""])._replace(languages=["en", "en", None, None, None]))
+    assert page.texts("#labels b") == ["1", "1", "1"] and page("#agreed b").text == "100%"
+    assert "Of 3 texts that were read" in page("#summary").text
+    assert page("#caveats").text.startswith("2 texts (40%) were not read")
+    page("#caveats a").click()
+    assert page.texts(".badge") == ["not read"] * 2
+    page("#clear").click()
+    page.choose("neutral")
+    assert page.texts(".number") == ["5"]
+
+
+def test_repeated_rows_are_noted_and_can_be_left_out(show):
+    texts = [f"The plot of film number {number} was, all in all, dull" for number in range(30)]
+    page = show(batch([*texts, *texts[:10]]))
+    assert page("#caveats").text.startswith("10 texts (25%) repeat an earlier one")
+    page("#caveats a:last-of-type").click()
+    assert page.texts("#labels b") == ["30", "0", "0"]
+    assert not show(batch(["good"] * 40, id=range(40), stars=[5] * 40)).texts("#caveats li")
+
+
+def test_given_groups_are_shown_empty_and_a_long_list_of_notes_is_folded_and_linked(show):
+    groups = [Groups("item", in_order=True, names="ab"), Groups("time", None, None, True, "period", "123")]
+    notes = {"Summary": [Note(f"note {row}", row) for row in range(60)], "Other": ["plain"]}
+    texts = batch(["good"] * 60, item=["b"] * 60, time=["1", "3"] * 30)
+    page = show(texts, groups=groups, notes=notes, tags=["item"])
+    assert page.texts(".group small") == ["0 texts", "60 texts"] and len(page.texts(".period")) == 3
+    assert page("details + details .tags").text == "item b" and not page("#notes a").is_displayed()
+    page("#notes summary").click()
+    page("#notes li:nth-child(56) a").click()
+    assert page.run("return document.activeElement.firstChild.textContent") == "56"

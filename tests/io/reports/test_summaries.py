@@ -17,7 +17,7 @@ def given(**columns):
 
 def test_labels_are_read_as_for_training_and_odd_ones_are_no_label():
     stars = ["1", "3", "5", "4", "undecided", ""]
-    meanings = {"1": "negative", "3": "neutral", "5": "positive", "4": "positive"}
+    meanings = {"1": "negative", "3": "mixed", "5": "positive", "4": "positive"}
     assert given(id=list("123451"), stars=stars) == ("stars", meanings)
     assert given(stars=stars, label=["pos"] * 6) == ("label", {"pos": "positive"})
     assert given(stars=stars, label=["bug"] * 6) == ("stars", meanings)
@@ -91,3 +91,30 @@ def test_the_command_groups_a_page_and_nothing_else(command, tmp_path):
     assert code == 1 and "'shop' is not a column" in message and not list(tmp_path.iterdir())
     code, _, message = command(*parse, "label", "--format", "csv")
     assert code == 2 and "--format html" in message
+
+
+@pytest.mark.parametrize("column", ["id", "candidate_id", "update_count", "lifetime"])
+def test_plain_numbers_are_not_suspected_of_being_dates(column):
+    assert grouped(list(map(str, range(100))), column) == (None, "")
+
+
+def scores(columns, impact_on=None, mapping=None):
+    labels = GivenLabels(None, mapping, list(columns), impact_on)
+    labels.add(columns)
+    found = labels.reading()["scores"]
+    return found and (found["column"], dict(found["values"]))
+
+
+def test_scores_are_stars_or_numbers_up_to_ten():
+    cells = {"0": 0, "7,5": 7.5, "8/10": 8, "10 - Extremely likely": 10, "★★★☆☆": 3, "4.0 out of 5 stars": 4}
+    assert scores({"q1": [*cells, "99", "n/a", "5%"]}, "Q1") == ("q1", cells)
+    assert scores({"label": ["0", "1"], "NPS": ["0", "9"]}) == ("NPS", {"0": 0, "9": 9})
+    assert scores({"stars": ["0", "5", "1"]}, mapping={"0": "skip"}) == ("stars", {"5": 5, "1": 1})
+    assert scores({"label": ["0", "1", "2"], "q1": ["1", "5", "4"]}) is None
+
+
+def test_impact_on_a_column_without_scores_is_refused(command, tmp_path):
+    parse = ("parse", "--input", CAFES, "--impact-on")
+    code, _, message = command(*parse, "branch", "--output", tmp_path / "page.html")
+    assert code == 1 and "--impact-on 'branch': it holds no stars" in message and not list(tmp_path.iterdir())
+    assert command(*parse, "stars", "--format", "csv")[0] == 2

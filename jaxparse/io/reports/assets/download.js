@@ -6,8 +6,8 @@ const inert = (cell) => (FORMULA.test(cell) && !NUMBER.test(cell) ? "'" : "") + 
 
 function downloadRows() {
   const ours = {
-    text: (record) => record.text,
-    label: (record) => record.label,
+    text: (record) => record.written,
+    label: ({ label }) => label,
     p_positive: (record) => String(record.p),
     drivers: (record) => record.drivers.map(({ phrase }) => phrase.name).join("; "),
   };

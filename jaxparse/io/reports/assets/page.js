@@ -6,21 +6,37 @@ const ORDERS = {
   positive: (a, b) => b.p - a.p,
   unsure: (a, b) => Math.abs(a.p - 0.5) - Math.abs(b.p - 0.5),
 };
-let ordered = everyNumber, typing;
+const orderings = new Map();
+let typing;
 
-function update() {
+function update(isTyping = false) {
+  redraw();
+  keepView(isTyping);
+}
+
+function redraw() {
   const search = searchFilter(byId("search").value, byId("scope").value === "columns");
   if (search) filters.set("search", search);
   else filters.delete("search");
   applyFilters();
   showTopics();
+  showImpacts();
   showRequests();
   groupings.forEach(showGrouping);
   showLabels();
   showDrivers();
   showAgreement();
-  showRows(passing([], ordered));
+  showRows(listedNumbers());
   showStatus();
+  for (const list of document.querySelectorAll(".arrows")) setTabStop(list);
+}
+
+// A text that was not read is in no panel's count, so it is not listed under a panel's filter.
+function listedNumbers() {
+  const order = byId("order").value;
+  const ordered = entry(orderings, order, () => [...records].sort(ORDERS[order]).map(({ number }) => number));
+  const listsUnread = filters.has("unread") || [...filters.keys()].every((panel) => panel === "search");
+  return passing([], ordered).filter((number) => listsUnread || labelNumbers[number - 1] >= 0);
 }
 
 function showStatus() {
@@ -48,31 +64,27 @@ function replaceFilters(chosen) {
 function showMore(list, lengthen) {
   const shown = list.children.length;
   lengthen();
-  update();
+  redraw();
   const first = list.children[shown];
   (first.querySelector("button") ?? first).focus();
 }
 
 byId("search").oninput = () => {
   clearTimeout(typing);
-  typing = setTimeout(update, TYPING_MILLISECONDS);
+  typing = setTimeout(() => update(true), TYPING_MILLISECONDS);
 };
-byId("scope").onchange = update;
-byId("order").onchange = () => {
-  ordered = [...records].sort(ORDERS[byId("order").value]).map(({ number }) => number);
-  showRows(passing([], ordered));
-};
+byId("scope").onchange = byId("order").onchange = () => update();
 for (const caption of document.querySelectorAll(".said-of")) caption.hidden = !areEnglish.includes(1);
-byId("topic-kind").hidden = !records.some((record) => record.mentions.some((each) => each.category));
+byId("topic-kind").hidden = !records.some((record) => record.mentions.some((each) => each.theme));
 byId("topic-kind").onchange = () => {
-  byCategory = byId("topic-kind").value === "category";
-  byId("category-note").hidden = !byCategory;
+  byTheme = byId("topic-kind").value === "theme";
   replaceFilters([...filters.values()].filter(({ panel }) => panel !== "topic"));
 };
-byId("summary").addEventListener("click", () => {
-  byCategory = false;
+// The opening sentences speak of topics, and so do their links.
+byId("summary").addEventListener("click", ({ target }) => {
+  if (!target.closest("a")) return;
+  byTheme = false;
   byId("topic-kind").value = "topic";
-  byId("category-note").hidden = true;
 }, { capture: true });
 byId("more").onclick = () => addRows().firstChild.focus();
 byId("more-topics").onclick = () => showMore(byId("topic-rows"), () => { shownTopics *= 4; });
@@ -81,9 +93,11 @@ byId("clear").onclick = () => {
   replaceFilters([]);
   byId("status").focus({ preventScroll: true });
 };
+byId("skip-groups").hidden = !groupings.length;
 
-// The browser is told not to restore the controls, since it would do so after the panels are drawn.
-addEventListener("pagehide", () => history.replaceState({ search: byId("search").value }, ""));
-byId("search").value = history.state?.search ?? "";
 showSummary();
-update();
+showCaveats();
+showNotes();
+// The browser is told not to restore the controls, since it would do so after the panels are drawn.
+addEventListener("popstate", restoreView);
+restoreView();

@@ -22,13 +22,16 @@ function usualDays(days) {
 }
 
 // The names of all periods, the empty ones too, and the number of each day's period. A missing day is undefined.
+// If a period is longer than a day, `daily` has the same for single days.
 function findPeriods(days) {
   const known = days.filter(Boolean), calendar = usualDays(known);
   const areMonths = calendar.length > 1 && known.every((day) => day.endsWith("-01"));
   const [unit, periodOf] = PERIODS.slice(areMonths ? 2 : 0)
     .find(([name, of]) => name === "year" || new Set(calendar.map(of)).size <= MOST_PERIODS);
-  const names = [...new Set(calendar.map(periodOf))];
-  const numbers = new Map(calendar.map((day) => [day, names.indexOf(periodOf(day))]));
-  return { unit, names, numbers: days.map((day) => (day ? numbers.get(day) ?? STRAY_DATE : NO_DATE)) };
+  const scaleOf = (nameOf) => {
+    const places = new Map(), numbers = new Map(calendar.map((day) => [day, entry(places, nameOf(day), () => places.size)]));
+    return { names: [...places.keys()], numbers: days.map((day) => (day ? numbers.get(day) ?? STRAY_DATE : NO_DATE)) };
+  };
+  return { unit, ...scaleOf(periodOf), daily: unit === "day" || areMonths ? null : scaleOf((day) => day) };
 }
 

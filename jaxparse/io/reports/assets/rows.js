@@ -45,35 +45,37 @@ function markedText(record) {
   const parts = record.text.trim() ? marked(characters, [{ start: 0, end: skipped, className: "lead" }, ...drivers, ...chosen]) : [];
   const text = fill(element("span", skipped > 0 ? "text late" : "text"), parts);
   text.dir = "auto";
-  text.lang = languageOf(record);
+  text.lang = record.language;
   return text;
 }
 
 function field(record, name) {
-  const cell = cellOf(record, name), spans = filters.get("search")?.inColumns ? searchSpans(cell) : [];
+  const cell = decoded(cellOf(record, name)), spans = filters.get("search")?.inColumns ? searchSpans(cell) : [];
   return element("span", "field", element("b", "", name), " ", ...marked(Array.from(cell), spans));
 }
 
 // Under a text stand its topics, its groups, a label that disagrees, and any column that the search matched.
 function tags(record) {
   const sides = new Map(record.mentions.filter((each) => (topicOf(each) ?? OTHER) !== OTHER).map((each) => [each.label + topicOf(each), each]));
-  const isShown = (name) => groupings.some(({ column }) => column === name)
-    || (name === whole.given.column && record.given !== record.label)
-    || (filters.get("search")?.inColumns && searchSpans(cellOf(record, name)).length);
+  const isShown = (name) => (whole.tags ?? groupings.map(({ column }) => column)).includes(name)
+    || (name === whole.given.column && record.given !== record.label && isComparable(record))
+    || (filters.get("search")?.inColumns && searchSpans(decoded(cellOf(record, name))).length);
   const tag = (each) => element("span", `tag ${TONES[each.label] ?? "neu"}`, { negative: "− ", positive: "+ " }[each.label] ?? "", topicOf(each));
   return element("span", "tags", ...[...sides.values()].map(tag),
     ...columnNames.filter((name) => cellOf(record, name) && isShown(name)).map((name) => field(record, name)));
 }
 
 function row(record) {
-  const badge = element("span", `badge ${TONES[record.label]}`, element("span", "", record.label), element("span", "", probability(record.p)));
+  const badge = element("span", `badge ${TONES[record.label] ?? "neu"}`, element("span", "", record.label),
+    element("span", "", record.label === UNREAD ? "" : probability(record.p)));
   const details = element("details", "",
     element("summary", "", element("span", "number", count(record.number)), badge, markedText(record), tags(record)));
   details.addEventListener("toggle", async () => {
     const { reason, drawing } = await explanationOf(record), trees = element("div", "");
     trees.innerHTML = drawing; // Written by jaxparse, with the user's text escaped.
+    for (const words of trees.querySelectorAll("q")) words.textContent = printable(decoded(words.textContent));
     const fields = columnNames.filter((name) => cellOf(record, name)).map((name) => field(record, name));
-    details.append(element("div", "detail", element("p", "reason", reason), trees, element("div", "tags", ...fields)));
+    details.append(element("div", "detail", element("p", "reason", decoded(reason)), trees, element("div", "tags", ...fields)));
   }, { once: true });
   return details;
 }
@@ -83,6 +85,17 @@ function addRows() {
   byId("rows").append(...listed.slice(shown, shown + PAGE_ROWS).map(row));
   byId("more").hidden = shown + PAGE_ROWS >= listed.length;
   return byId("rows").children[shown];
+}
+
+// Shows one text among its neighbours.
+function openRow(number) {
+  byId("order").value = "input";
+  replaceFilters([]);
+  while (byId("rows").children.length < number) addRows();
+  const details = byId("rows").children[number - 1];
+  details.open = true;
+  details.scrollIntoView({ block: "center" });
+  details.firstChild.focus({ preventScroll: true });
 }
 
 function showRows(among) {

@@ -31,3 +31,30 @@ function compareShares(own, rest, z) {
   return strength > z * z && low * high > 0 ? { own, rest, difference, low, high, strength } : null;
 }
 
+
+// The difference between two shares within strata, each of which has an `own` and a `rest` (Mantel and Haenszel).
+// `weight` is small if few strata have texts on both sides.
+function stratifiedDifference(strata) {
+  let weighted = 0, weight = 0;
+  for (const { own, rest } of strata.filter((each) => each.own.size && each.rest.size)) {
+    const part = own.size * rest.size / (own.size + rest.size);
+    weighted += part * (own.hits / own.size - rest.hits / rest.size);
+    weight += part;
+  }
+  return { difference: weighted / (weight || 1), weight };
+}
+
+// The size, mean and variance of some values, of which `counts` says how often each occurs.
+function moments(values, counts) {
+  const size = sum(counts), mean = sum(values.map((value, place) => value * counts[place])) / size;
+  return { size, mean, variance: sum(values.map((value, place) => (value - mean) ** 2 * counts[place])) / size };
+}
+
+// How the mean of all changes if `own` is left out: share × (mean of the rest − own mean), where share is that of
+// `own`. Its 95% interval is by the delta method, which allows for chance in both means and in the share.
+function changeOfMean(own, rest) {
+  const size = own.size + rest.size, share = own.size / size, gap = rest.mean - own.mean;
+  const variance = share ** 2 * (own.variance / own.size + rest.variance / rest.size) + gap ** 2 * share * (1 - share) / size;
+  const change = share * gap, reach = criticalValue(1) * Math.sqrt(variance);
+  return { change, low: change - reach, high: change + reach, before: rest.mean - change, after: rest.mean };
+}

@@ -1,14 +1,18 @@
-// The panels of labels, of drivers, and of agreement with the file's own labels.
-const TOP_PHRASES = 8, TOP_SUBJECTS = 3, SUBJECT_SAMPLE = 60, BINS = 20;
+// The panels of labels and of drivers.
+const TOP_PHRASES = 8, TOP_SUBJECTS = 3, SUBJECT_SAMPLE = 200, BINS = 20;
+// A word is typical of a driver if it is met this often, and in this share of the driver's texts.
+const LEAST_SUBJECTS = 2, LEAST_SUBJECT_SHARE = 0.04;
 const binNumbers = Uint8Array.from(records, ({ p }) => Math.round(p * BINS));
 
-const labelFilter = (label) => ({ panel: "label", say: label, test: (record) => record.label === label });
+const labelFilter = (label) => ({ panel: "label", say: label, value: label, test: (record) => record.label === label });
+filterReaders.set("label", (value) => LABELS.includes(value) && labelFilter(value));
 
 function driverFilter(phrase) {
   const matches = (driver) => driver.phrase === phrase;
   const say = `driven ${phrase.label === "positive" ? "up" : "down"} by ${quoted(phrase.name)}`;
-  return { panel: "driver", say, matches, test: (record) => record.drivers.some(matches) };
+  return { panel: "driver", say, value: `${phrase.label}:${phrase.name}`, matches, test: (record) => record.drivers.some(matches) };
 }
+filterReaders.set("driver", (value) => phraseList.filter(({ label, name }) => `${label}:${name}` === value).map(driverFilter)[0]);
 
 function withShare(made, part, total) {
   made.style.setProperty("--share", `${100 * part / (total || 1)}%`);
@@ -25,9 +29,9 @@ function shares(totals) {
 }
 
 function showLabels() {
-  const among = passing(["label"]), totals = labelCounts(among);
+  const among = passing(["label"]), totals = labelCounts(among), percents = labelPercents(totals);
   fill(byId("labels"), LABELS.map((label) => toggle([labelFilter(label)], TONES[label],
-    element("b", "", count(totals[label])), `${label} ${percent(totals[label], among.length)}`)));
+    element("b", "", count(totals[label])), `${label} ${percents[label]}`)));
 
   const bins = Array.from({ length: BINS + 1 }, () => []);
   for (const number of among) bins[binNumbers[number - 1]].push(number);
@@ -55,12 +59,13 @@ function topPhrases(among, most, topic) {
 // Only English word order is known. A word's forms count together, under the first that is met.
 function saidOf(phrase, driven) {
   const own = driven.filter((number) => areEnglish[number - 1]), forms = new Map();
-  const step = Math.ceil(own.length / SUBJECT_SAMPLE), sample = own.filter((_, place) => place % step === 0);
+  const sample = spread(own, SUBJECT_SAMPLE), least = Math.max(LEAST_SUBJECTS, LEAST_SUBJECT_SHARE * sample.length);
   const subjects = sample.map(recordAt).map((record) => {
     const driver = driversOf(record).find((each) => each.phrase === phrase);
     return driver.subject ??= subjectOf(record, driver);
   });
-  return commonest(tally(subjects.filter(Boolean).map((word) => entry(forms, stem(word), () => word))), TOP_SUBJECTS);
+  const totals = tally(subjects.filter(Boolean).map((word) => entry(forms, stem(word), () => word)));
+  return commonest([...totals].filter(([, times]) => times >= least), TOP_SUBJECTS);
 }
 
 function showDrivers() {
@@ -73,31 +78,3 @@ function showDrivers() {
       element("small", "", count(times))), times, most)));
   }
 }
-
-function showAgreement() {
-  const { column, note } = whole.given;
-  byId("agreement").hidden = !column;
-  fill(byId(column ? "reading" : "no-agreement"), [note]);
-  if (!column) return;
-  const pairs = LABELS.flatMap((given) => LABELS.map((label) => ({ given, label })));
-  const pairOf = ({ given, label }) => (given ? [LABELS.indexOf(given) * LABELS.length + LABELS.indexOf(label)] : []);
-  const totals = countKeys(passing(["agreement"]), indexOf("agreement", null, pairOf));
-  const total = (test) => totals.reduce((sum, times, key) => (test(pairs[key]) ? sum + times : sum), 0);
-  const button = (say, test, className, lead = "") => toggle(
-    [{ panel: "agreement", say, test: (record) => record.given && test(record) }],
-    className, lead + count(total(test)));
-  const labelled = total(() => true), agreed = total(({ given, label }) => given === label);
-  fill(byId("agreement-title"), [`Agreement with ${quoted(column)}`]);
-  fill(byId("agreed"), [element("b", "", labelled ? percent(agreed, labelled) : "–"),
-    ` of ${texts(labelled)} with a label`]);
-  const opposes = ({ given, label }) => given !== label && given !== "neutral" && label !== "neutral";
-  fill(byId("disagreements"), [
-    button(`disagreeing with ${quoted(column)}`, ({ given, label }) => given !== label, "boxed neu", "Disagrees: "),
-    button(`opposite to ${quoted(column)}`, opposes, "boxed neu", "Says the opposite: "),
-  ]);
-  fill(byId("matrix"), LABELS.filter((given) => [...meanings.values()].includes(given)).map((given) => (
-    element("tr", "", element("th", "", given), ...LABELS.map((label) => element("td", "", button(
-      `${label} where ${quoted(column)} says ${given}`, (record) => record.given === given && record.label === label,
-      `${TONES[label]}${label === given ? " same" : ""}`)))))));
-}
-
