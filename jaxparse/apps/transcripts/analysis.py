@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 
+from jaxparse.apps.transcripts.clocks import clock_time
 from jaxparse.apps.transcripts.corrections import Corrections
 from jaxparse.apps.transcripts.outline import Item, align
-from jaxparse.apps.transcripts.parsing import Edited, parse_speech
+from jaxparse.apps.transcripts.parsing import Edited
 from jaxparse.apps.transcripts.summary import longest, summarise
 from jaxparse.apps.transcripts.turns import Turn
-from jaxparse.parser import Parser
 from jaxparse.trees.parse import Parse
 
 Record = tuple[Parse, dict[str, Any]]
@@ -19,13 +18,13 @@ PERIODS = 15
 
 
 def analyse(
-    parser: Parser, turns: Sequence[Turn], outline: Sequence[Item], corrections: Corrections | None
+    parses: Sequence[Parse], turns: Sequence[Turn], outline: Sequence[Item], corrections: Corrections | None
 ) -> list[Record]:
-    """A record for each turn. `outline` may be empty."""
+    """A record for each turn, from its parse. `outline` may be empty."""
     texts, edits = [turn.text for turn in turns], corrections.edits if corrections else []
     records: list[Record] = [
         (parse, {"speaker": turn.speaker, "start": turn.start, "end": turn.end, "section": None})
-        for turn, parse in zip(turns, parse_speech(parser, texts, edits), strict=True)
+        for turn, parse in zip(turns, parses, strict=True)
     ]
     for at, own in enumerate(edits):
         texts[at] = records[at][1]["corrected"] = _tidy(Edited.of(texts[at]).apply(own).text)
@@ -53,17 +52,32 @@ def add_summary(records: Sequence[Record], share: float) -> None:
             owners[at][key].append(texts[at])
 
 
-def periods(starts: Sequence[float | None]) -> list[str]:
-    """The name of each turn's period: a round length of time or, unless every turn has a time, of turns."""
+def periods(starts: Sequence[float | None]) -> tuple[list[str], list[str]]:
+    """The name of each turn's period, and those of all periods in order, the silent ones too.
+
+    A period is a round length of time or, unless every turn has a time, a number of turns.
+    """
     times = [start for start in starts if start is not None]
     if len(times) < len(starts):
         size = -(-len(starts) // PERIODS)
-        return [f"turn {at - at % size + 1}" for at in range(len(starts))]
+        names = [f"turn {at - at % size + 1}" for at in range(len(starts))]
+        return names, list(dict.fromkeys(names))
     least = (max(times) - min(times)) / (PERIODS - 1)
     size = next(
         (x for x in (10, 30, 60, 120, 300, 600, 900, 1800) if x >= least), 3600 * int(least // 3600 + 1)
     )
-    return [str(timedelta(seconds=start // size * size)) for start in times]
+    numbers = [int(start // size) for start in times]
+    every = range(min(numbers), max(numbers) + 1)
+    return [clock_time(number * size) for number in numbers], [clock_time(number * size) for number in every]
+
+
+def worst_moment(records: Sequence[Record]) -> int | None:
+    """The place of the turn that is most surely negative, if any is negative."""
+    negative = [place for place, (parse, _) in enumerate(records) if parse.label == "negative"]
+    parses = [parse for parse, _ in records]
+    return max(
+        negative, key=lambda at: (1 - parses[at].p_neutral) * (1 - parses[at].p_positive), default=None
+    )
 
 
 def _tidy(text: str) -> str:

@@ -97,6 +97,8 @@ def parse_speech(parser: Parser, texts: Sequence[str], edits: Sequence[Sequence[
             pieces = text_trees(grammar, text, [[piece] for piece in pieces], 1)
         score, tree = pieces[0]
         parses.append(Parse(text, decide(tree.logit, tree.subjectivity, grammar.band), (tree,), (score,)))
+        if hasattr(parser, "best"):
+            vars(parses[-1])["quality"] = "best" if any(x.quality == "best" for x in parts) else "fast"
     return parses
 
 
