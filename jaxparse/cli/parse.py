@@ -1,13 +1,16 @@
 """`jaxparse parse`: texts in, a verdict and its tree out for each."""
 
 import argparse
+from collections import Counter
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jaxparse
+from jaxparse.cli.job import warn_of_unread
 from jaxparse.cli.language import add_language_option, chosen_language, warn_if_unknown
+from jaxparse.cli.options import add_quality_option
 from jaxparse.cli.report import add_report_options, page_batches, report_columns
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stream_options(parser)
     add_language_option(parser)
+    add_quality_option(parser)
     parser.add_argument(
         "--details", action="store_true", help="draw every node, with both probabilities and its rule"
     )
@@ -64,6 +68,7 @@ def run(args: argparse.Namespace) -> None:
             overrides=overrides,
             engine=args.engine,
             threads=args.threads,
+            quality=args.quality,
         )
         if language != "auto":
             warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
@@ -77,6 +82,9 @@ def run(args: argparse.Namespace) -> None:
         topics = None
         if args.topics is not None:
             job, topics = stack.enter_context(with_topics(args, job, parser))
+        languages = Counter[str | None]()
+        if language == "auto":
+            job = job.watched(lambda texts: languages.update(parser.more_columns(texts)["language"]))
         if job.form == "html":
             from jaxparse.io.reports.page import write_page
 
@@ -86,6 +94,7 @@ def run(args: argparse.Namespace) -> None:
             write_drawings(job, parser, topics, args.top_k, args.details)
         else:
             job.write_verdicts(parser, args.top_k, args.details, partial(_more, parser, topics, job.form))
+    warn_of_unread(languages[None], languages.total())
 
 
 def _more(parser: "Parser", topics: "Topics | None", form: str, texts: list[str]) -> dict[str, Any]:

@@ -17,15 +17,12 @@ from jaxparse.cli.job import Job
 from jaxparse.cli.options import add_file_options, file_options
 from jaxparse.cli.runtime import cache_compilations, seldom_collecting
 from jaxparse.errors import InputError
+from jaxparse.io.files.chunks import CHUNK_ROWS, Chunks, chunks_of, texts_of
 from jaxparse.io.files.options import DETECT
 from jaxparse.io.files.rows import Row, Table
 from jaxparse.store.atomic import atomic_write
 from jaxparse.text.limits import check_size
 from jaxparse.text.streams import STANDARD_INPUT
-
-# Enough texts at once to fill the chart's batches, and few enough to keep memory flat.
-CHUNK_ROWS = 8000
-CHUNK_CHARACTERS = 1_000_000
 
 FORMATS = ("tree", "jsonl", "csv", "parquet", "xlsx", "html")
 TABLE_FORMATS = ("csv", "parquet", "xlsx")
@@ -107,31 +104,16 @@ def open_job(
             from jaxparse.io.files.tables import open_table
 
             table = stack.enter_context(open_table(path, options))
-        chunks = _chunks(table.rows, 1 if typed else CHUNK_ROWS)
+        chunks = chunks_of(table, 1 if typed else CHUNK_ROWS)
         # Loading takes seconds, and a fault near the top of the file need not wait for it.
         first = list(islice(chunks, 1))
         if compiles:
             cache_compilations()
         name = "" if path in (None, STANDARD_INPUT) else PurePath(table.name).name
-        opening = [row.text for row in first[0][:500]] if first and path is not None and not typed else []
-        yield Job(
-            chain(first, chunks), opening, table.columns, name, form, out, table.is_untyped, table.names
-        )
+        opening = texts_of(first[0])[:500] if first and path is not None and not typed else []
+        rows = Chunks(chain(first, chunks))
+        yield Job(rows, opening, table.columns, name, form, out, table.is_untyped, table.names)
         out.flush()
-
-
-def _chunks(rows: Iterator[Row], most: int) -> Iterator[list[Row]]:
-    chunk, size = list[Row](), 0
-    # Short rows are taken several at a time.
-    while some := list(islice(rows, min(16 if size < 1000 * len(chunk) else 1, most - len(chunk)))):
-        chunk += some
-        # Measuring the other columns would take as long as reading them, so one row stands for the rest.
-        size += sum([len(row[1]) for row in some]) + len(some) * len(str(some[0].fields))
-        if len(chunk) == most or size >= CHUNK_CHARACTERS:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
 
 
 def _arguments(texts: list[str]) -> Table:

@@ -191,3 +191,21 @@ def test_a_file_in_another_language_gets_one_warning(command, tmp_path):
     assert code == 0 and messages.count("warning: the model does not know") == 1
     path.write_text("The gnocchi at Xochitl's came yesterday.\n", "utf-8")
     assert command("parse", "--input", path)[2] == ""
+
+
+@pytest.mark.parametrize("form", ["tree", "csv", "jsonl", "html"])
+def test_texts_that_are_not_read_are_counted_apart(command, form):
+    texts = ["The room was lovely.", "Комната была очень грязной и шумной.", "", "Das Essen war sehr gut."]
+    code, _, messages = command("parse", *texts, "--language", "auto", "--format", form)
+    assert code == 0 and messages.count("not read: 1 of 4 texts") == 1
+
+
+def test_a_title_and_a_body_are_read_as_one_text(command, tmp_path):
+    (path := tmp_path / "a.csv").write_text(
+        "stars,title,body\n1,Useless,I opened it.\n5,Brilliant,I opened it.\n"
+    )
+    flags = ("--text-column", "title", "--text-column", "body")
+    code, out, messages = command("parse", "--input", path, *flags, "--format", "jsonl")
+    assert (code, messages) == (0, "")
+    assert [json.loads(line)["label"] for line in out.splitlines()] == ["negative", "positive"]
+    assert json.loads(command("eval", "--data", path, *flags, "--json")[1])["accuracy"] == 1

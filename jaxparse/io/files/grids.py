@@ -7,11 +7,14 @@ from typing import Any
 from jaxparse.errors import InputError
 from jaxparse.io.files import choosing, columns
 from jaxparse.io.files.columns import column
+from jaxparse.io.files.delimited import Splitter
 from jaxparse.io.files.headers import find_header, merged
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.rows import (
     SAMPLE_CHARACTERS,
     SAMPLE_ROWS,
+    SURELY_FITS,
+    Block,
     Row,
     Table,
     Uncalculated,
@@ -24,9 +27,13 @@ from jaxparse.text.messages import quoted, warn
 
 
 def from_grid(
-    name: str, grid: Iterator[list[Any]], options: FileOptions, labelled: bool, width: int | None = None
+    name: str,
+    grid: Iterator[list[Any]],
+    options: FileOptions,
+    labelled: bool,
+    splitter: Splitter | None = None,
 ) -> Table:
-    """`width` is the usual number of cells where a stray delimiter can make more, and None in a workbook."""
+    """`splitter` is where `grid` comes from, if that is delimited text, where a row may have stray cells."""
     head, grid = sample(grid)
     top = [[*map(as_text, row)] for row in head]
     if not any(cell.strip() for row in top for cell in row) and len(head) < SAMPLE_ROWS:
@@ -42,7 +49,7 @@ def from_grid(
         return Table(name, iter([]), [])
     header = merged(headers)
     reach = max(map(_reach, [header, *body]))
-    limit = None if width is None else max(width, len(header))
+    limit = None if splitter is None else max(splitter.width, len(header))
     names = columns.column_names(header, max(1, min(reach, limit or reach)))
     text = choosing.text_column(names, headers, body, options.text_column, name)
     more = [
@@ -76,9 +83,14 @@ def from_grid(
             )
         return as_text(value)
 
+    # That of the last row that was given, alone or in a block.
+    number = at.stop
+
     def rows() -> Iterator[Row]:
+        nonlocal number
         count, key, new = len(names), names[text], tuple.__new__
-        for number, cells in enumerate(islice(grid, at.stop, None), at.stop + 1):
+        for cells in islice(grid, at.stop, None):
+            number += 1
             fields = dict(zip(names, cells)) if len(cells) == count else fitted(cells, number)  # noqa: B905
             if len(texts) > 1:
                 value = one_text(text_of(fields[names[index]], number) for index in texts)
@@ -90,13 +102,30 @@ def from_grid(
             if cells not in repeated:
                 yield new(Row, (number, value, fields))  # Twice as fast as calling the class.
 
+    def is_plain(cells: list[str]) -> bool:
+        is_repeat = any(row[text] in cells for row in repeated if text < len(row))
+        return not is_repeat and max(map(len, cells)) <= SURELY_FITS
+
+    def take_block(most: int, characters: int) -> Block | None:
+        nonlocal number
+        # Rows of the sample may still be waiting.
+        if splitter is None or number < splitter.rows_read:
+            return None
+        if not (found := splitter.take_plain(text, most, characters, is_plain)):
+            return None
+        block = Block(number + 1, found[0], dict(zip(others, found[1], strict=True)))
+        number += len(block)
+        return block
+
     whole = [] if options.text_column else [(names[index],) for index in whole_columns(names, body, text)]
     # The parts of a joined text stay as columns, since nothing else shows where each ends.
     others = names if len(texts) > 1 else [*names[:text], *names[text + 1 :]]
     # A column with no name and nothing in the sample may still hold something further down.
     is_uniform = limit == len(names) and not unused
     found = made_whole(rows(), whole, name) if whole else rows()
-    return Table(name, found, others if is_uniform else None, label, width is not None, names)
+    table = Table(name, found, others if is_uniform else None, label, splitter is not None, names)
+    has_blocks = splitter and splitter.width == len(names) and is_uniform and len(texts) == 1 and not whole
+    return table._replace(take_block=take_block) if has_blocks else table
 
 
 def _reach(cells: list[Any]) -> int:

@@ -1,9 +1,8 @@
 """How each line of a file ended, so that a line break inside a quoted cell can be given back exactly."""
 
-import re
 from array import array
 from bisect import bisect_right
-from itertools import count, groupby
+from itertools import groupby
 
 from jaxparse.text.encoding import LINE_END
 
@@ -31,16 +30,17 @@ class LineEnds:
                 self._kinds.append(kind)
             self._lines += length
 
-    def at(self, line: int) -> str:
-        """What ended that line, counted from 0."""
-        return _KINDS[self._kinds[bisect_right(self._starts, line) - 1]]
-
-    def restored(self, cells: list[str], first_line: int) -> list[str]:
-        """The cells of a row that begins on that line, with each LF as it was written.
+    def breaks(self, first_line: int, lines: int) -> list[str]:
+        """What each of some lines ended in, for a cell that goes on past it.
 
         In a file whose lines end in CR or CR CR LF, a program has translated the breaks too, so they stay LF.
         """
-        if self.at(0) not in ("\n", "\r\n"):
-            return cells
-        ends = map(self.at, count(first_line))
-        return [re.sub("\n", lambda _: next(ends), cell) if "\n" in cell else cell for cell in cells]
+        if self._starts[1:2].tolist() == [0] and _KINDS[self._kinds[1]] != "\r\n":
+            return ["\n"] * lines
+        found: list[str] = []
+        run = bisect_right(self._starts, first_line) - 1
+        while len(found) < lines:
+            run_end = self._starts[run + 1] if run + 1 < len(self._starts) else first_line + lines
+            found += [_KINDS[self._kinds[run]]] * (min(run_end - first_line, lines) - len(found))
+            run += 1
+        return found

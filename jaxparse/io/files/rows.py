@@ -1,13 +1,21 @@
 """What every reader of a user's file gives: a stream of rows that each have a text."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, count, repeat
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from jaxparse.text.limits import MAX_TEXT_BYTES
+
+if TYPE_CHECKING:
+    from jaxparse.trees.strings import Strings
 
 # A file's layout is judged from this much of its start.
 SAMPLE_ROWS = 1000
 SAMPLE_CHARACTERS = 1_000_000
+# A text of this many characters is within the limit, whatever they are.
+SURELY_FITS = MAX_TEXT_BYTES // 4
 
 _Item = TypeVar("_Item")
 
@@ -20,6 +28,23 @@ class Row(NamedTuple):
     fields: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Block:
+    """Rows as columns, so that only a text is a Python object. `first` is the number of the first row."""
+
+    first: int
+    texts: list[str]
+    columns: dict[str, "Strings"]
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def rows(self) -> list[Row]:
+        cells = zip(*self.columns.values(), strict=True) if self.columns else repeat(())
+        fields = (dict(zip(self.columns, each, strict=True)) for each in cells)
+        return list(map(Row, count(self.first), self.texts, fields))
+
+
 class Table(NamedTuple):
     """A file being read.
 
@@ -28,6 +53,8 @@ class Table(NamedTuple):
         label_column: The key that holds the label, if labels were asked for.
         is_untyped: Whether every cell is text because the format has no types, as in CSV.
         names: Every column in the file's order, that of the texts among them.
+        take_block: Takes the next rows out of `rows` as columns, up to about so many rows or characters.
+            It gives None, and takes nothing, unless those rows are plain.
     """
 
     name: str
@@ -36,6 +63,7 @@ class Table(NamedTuple):
     label_column: str | None = None
     is_untyped: bool = False
     names: Sequence[str] = ()
+    take_block: Callable[[int, int], Block | None] | None = None
 
 
 class Uncalculated(str):

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from jaxparse.errors import InputError
-from jaxparse.io.files.delimited import check_delimiter, split_rows
+from jaxparse.io.files.delimited import Splitter, check_delimiter
 from jaxparse.io.files.grids import from_grid
 from jaxparse.io.files.headers import named_header
 from jaxparse.io.files.json_documents import open_document
@@ -21,9 +21,9 @@ from jaxparse.io.files.layout import FASTTEXT_LABEL, find_delimiter, find_format
 from jaxparse.io.files.line_ends import LineEnds
 from jaxparse.io.files.nested import from_records
 from jaxparse.io.files.options import DETECT, FileOptions
-from jaxparse.io.files.rows import Row, Table, as_text, sample
+from jaxparse.io.files.rows import SURELY_FITS, Row, Table, as_text, sample
 from jaxparse.text.encoding import read_text, split_lines
-from jaxparse.text.limits import MAX_TEXT_BYTES, check_size
+from jaxparse.text.limits import check_size
 from jaxparse.text.messages import warn
 from jaxparse.text.streams import STANDARD_INPUT, FilePath, Source, on_disk, open_source
 
@@ -122,10 +122,10 @@ class _Reader:
 
 
 def _checked(table: Table, labelled: bool) -> Iterator[Row]:
-    row, surely_fits = None, MAX_TEXT_BYTES // 4
+    row = None
     with _within_memory(table.name):
         for row in table.rows:
-            if len(row[1]) > surely_fits:
+            if len(row[1]) > SURELY_FITS:
                 check_size(row.text, f"{table.name}, row {row.number}")
             yield row
     # Whoever asks for labels refuses a file without any.
@@ -162,10 +162,10 @@ def _from_lines(
         check_delimiter(options.delimiter or "")
         head, lines, skipped = head[1:], islice(lines, 1, None), 1
     delimiter, width = find_delimiter(head, form, options, labelled)
-    grid = split_rows(
-        lines, head, delimiter, width, name, lambda cells, at: ends.restored(cells, at + skipped)
+    splitter = Splitter(
+        lines, head, delimiter, width, name, lambda at, count: ends.breaks(at + skipped, count)
     )
-    return from_grid(name, grid, options, labelled, width)
+    return from_grid(name, splitter.rows, options, labelled, splitter)
 
 
 def _fasttext_rows(lines: Iterator[str], name: str) -> Iterator[Row]:

@@ -1,11 +1,19 @@
 """The type that a column of the input can have in Parquet or a workbook, with nothing lost."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from jaxparse.io.reports.records import cell_text
+from jaxparse.trees.strings import Strings
+
+if TYPE_CHECKING:
+    from jaxtyping import Int
 
 # A `long` is an integer that a float would round. A `time` has no zone, and `utc` is one that says UTC.
 Kind = Literal["text", "truth", "integer", "long", "real", "date", "time", "utc"]
@@ -38,8 +46,10 @@ _JOINED: dict[Kind, set[str]] = {
 }
 
 
-def kinds_of(cells: Sequence[Any], is_untyped: bool) -> set[str]:
+def kinds_of(cells: Sequence[Any] | Strings, is_untyped: bool) -> set[str]:
     """What `kind_of` needs to know of some cells of a column."""
+    if isinstance(cells, Strings):
+        return {"integer"} if are_counts(cells) else kinds_of(cells.tolist(), is_untyped)
     if not is_untyped:
         return set(map(_typed_kind, cells))
     joined = "\n".join([*filter(None, cells), ""])
@@ -63,7 +73,23 @@ def kind_of(kinds: set[str]) -> Kind:
     return next((kind for kind, members in _JOINED.items() if filled <= members), "text")
 
 
-def values_of(cells: Sequence[Any], kind: Kind) -> list[Any]:
+def are_counts(cells: Strings) -> bool:
+    """Whether every cell is up to 15 digits with no leading zero, as ids, stars and votes are."""
+    digits, lengths = np.frombuffer(cells.data, np.uint8) - ord("0"), np.diff(cells.offsets)
+    if not (len(cells) and lengths.min() >= 1 and lengths.max() <= 15 and digits.max() <= 9):
+        return False
+    return not ((digits[cells.offsets[:-1]] == 0) & (lengths > 1)).any()
+
+
+def counts_of(cells: Strings) -> Int[np.ndarray, " cells"]:
+    """The numbers in cells of which `are_counts` holds."""
+    digits = np.frombuffer(cells.data, np.uint8) - ord("0")
+    cell_ends = np.repeat(cells.offsets[1:], np.diff(cells.offsets))
+    powers = cell_ends - 1 - np.arange(len(digits))
+    return np.add.reduceat(digits * 10**powers, cells.offsets[:-1])
+
+
+def values_of(cells: Sequence[Any] | Strings, kind: Kind) -> list[Any]:
     """Each cell as a Python value of that kind, or None. A time in UTC loses its zone."""
     if kind == "text":
         return [cell if cell is None or type(cell) is str else cell_text(cell) for cell in cells]

@@ -20,7 +20,7 @@ def write_batches(batches: Iterable[Batch], out: IO[str], columns: Sequence[str]
         writer.writerow(map(inert, layout.names))
         for batch in layout.batches:
             if native_is_built():
-                from jaxparse.engines.native.engine import csv_lines
+                from jaxparse.engines.native.tables import csv_lines
 
                 try:
                     lines = csv_lines(batch, inert)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from jaxparse.engines.frames.arrays import arrow_array
-from jaxparse.io.reports.cells import Kind, values_of
+from jaxparse.io.reports.cells import Kind, are_counts, counts_of, values_of
 from jaxparse.io.reports.records import encodable
 from jaxparse.io.reports.tables import Batch, spooled
 from jaxparse.trees.strings import Strings
@@ -60,7 +60,9 @@ def write_rows(
 
 
 def _array(cells: Any, kind: Kind) -> pa.Array:
-    if not isinstance(cells, list):
+    if isinstance(cells, Strings) and kind == "integer" and are_counts(cells):
+        return arrow_array(counts_of(cells))
+    if not isinstance(cells, list) and kind == "text":
         return cells if isinstance(cells, pa.Array) else arrow_array(cells)
     values, is_valid = values_of(cells, kind), None
     if None in values:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxparse.io.files.rows import Block
 from jaxparse.io.reports.cells import Kind, kind_of, kinds_of
 from jaxparse.io.reports.records import EXCEL_CELL_CHARACTERS, Record, clear_of, fit_cell
 from jaxparse.trees.columns import columns_of
@@ -23,11 +24,11 @@ class Batch(NamedTuple):
     """Some rows of a table. A table has at least one batch, which may be empty.
 
     Attributes:
-        fields: Each row's columns in the input.
+        fields: Each row's columns in the input, or a block that has them as columns.
         ours: The columns that follow those. Each is `Strings`, an array of floats, or a list of JSON values.
     """
 
-    fields: Sequence[Mapping[str, Any]]
+    fields: Sequence[Mapping[str, Any]] | Block
     ours: dict[str, Any]
 
 
@@ -63,8 +64,14 @@ def record_batches(
     more: Sequence[str],
     more_cells: Callable[[Any], list[str]],
     details: bool = False,
+    last: Sequence[str] = (),
 ) -> Iterator[Batch]:
-    """The batches of verdicts that are already objects. `more_cells` gives a verdict's cells under `more`."""
+    """The batches of verdicts that are already objects.
+
+    Args:
+        more, more_cells: The columns that follow the tree, and what gives a verdict's cells in them.
+        last: Attributes of the verdicts, such as `language`, that are the last columns.
+    """
     records = iter(records)
     for number, some in enumerate(iter(lambda: list(islice(records, _RECORDS_AT_ONCE)), None)):
         if number and not some:
@@ -73,6 +80,7 @@ def record_batches(
         cells = list(map(more_cells, verdicts))
         added = {name: [row[place] for row in cells] for place, name in enumerate(more)}
         ours = verdict_columns([x.text for x in verdicts], columns_of(verdicts, NAMES, details), added)
+        ours |= {name: [getattr(verdict, name) for verdict in verdicts] for name in last}
         yield Batch([fields for _, fields in some], ours)
 
 
@@ -97,7 +105,7 @@ def spooled(
     with tempfile.TemporaryFile() as spool:
         sizes = []
         for fields, ours in batches:
-            given = _by_column(fields, dict.fromkeys(chain.from_iterable(fields)))
+            given = _by_column(fields)
             for name, cells in given.items():
                 if "text" not in kinds.setdefault(name, set()):
                     kinds[name] |= kinds_of(cells, is_untyped)
@@ -113,7 +121,13 @@ def spooled(
         yield Layout(_names(kinds, ours), list(map(kind_of, kinds.values())), read())
 
 
-def _by_column(fields: Sequence[Mapping[str, Any]], names: Iterable[str]) -> dict[str, list[Any]]:
+def _by_column(
+    fields: Sequence[Mapping[str, Any]] | Block, names: Iterable[str] | None = None
+) -> dict[str, Any]:
+    """A list or `Strings` for each of `names`, which are by default all that the rows have."""
+    if isinstance(fields, Block):
+        return fields.columns
+    names = dict.fromkeys(chain.from_iterable(fields)) if names is None else names
     return {name: [row.get(name) for row in fields] for name in names}
 
 

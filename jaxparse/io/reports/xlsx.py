@@ -111,9 +111,9 @@ def _column(
     """What writes the column's cells, and their values. What a sheet would round becomes text."""
     if isinstance(cells, np.ndarray):
         return sheet._write_number, cells.tolist()
+    cells = cells.tolist() if isinstance(cells, Strings) else cells
     if kind in ("text", "long"):
-        values = cells.tolist() if isinstance(cells, Strings) else values_of(cells, "text")
-        return sheet._write_string, _texts(values, f"the column {name!r}", first)
+        return sheet._write_string, _texts(values_of(cells, "text"), f"the column {name!r}", first)
     if kind in ("truth", "integer"):
         return sheet.write_boolean if kind == "truth" else sheet.write_number, values_of(cells, kind)
     style = book.add_format({"num_format": _DATE_FORMATS[kind]}) if kind in _DATE_FORMATS else None
