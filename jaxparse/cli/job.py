@@ -146,7 +146,7 @@ class Job:
         for chunk in self._at_least_one_chunk():
             texts = texts_of(chunk)
             found = _columns(parser, texts, (*NAMES, *["alternatives"] * (top_k > 1)), top_k, details)
-            ours = {**verdict_columns(texts, found, {}), **(more(texts) if more else {})}
+            ours = verdict_columns(texts, found, {}, more(texts) if more else {})
             yield Batch(chunk if isinstance(chunk, Block) else [row.fields for row in chunk], ours)
 
     def write_batches(self, batches: Iterable["Batch"]) -> None:

@@ -16,7 +16,6 @@ from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import add_stream_options, open_job
 from jaxparse.cli.topics import add_topic_options, topics_file, with_topics, write_drawings
 from jaxparse.engines.available import ENGINES
-from jaxparse.io.files.overrides import read_overrides
 
 if TYPE_CHECKING:
     from jaxparse.apps.topics.model import Topics
@@ -60,12 +59,11 @@ def run(args: argparse.Namespace) -> None:
         if language == "auto" and job.form == "html" and job.columns is not None:
             job = replace(job, columns=list(dict.fromkeys([*job.columns, "language"])))
         groups, given = report_columns(args, job)
-        overrides = None if args.overrides is None else read_overrides(args.overrides)
         parser = jaxparse.load(
             args.model,
             language=language,
             neutral_band=args.neutral_band,
-            overrides=overrides,
+            overrides=args.overrides,
             engine=args.engine,
             threads=args.threads,
             quality=args.quality,

@@ -14,7 +14,6 @@ from jaxparse.cli.language import add_language_option, chosen_language, warn_if_
 from jaxparse.cli.options import add_file_options, add_quality_option, file_options
 from jaxparse.cli.runtime import cache_compilations
 from jaxparse.cli.streams import FORMATS, open_output, output_format, refuse_overwriting
-from jaxparse.io.files.overrides import read_overrides
 from jaxparse.io.reports.page import Note
 from jaxparse.io.reports.records import Record, write_jsonl
 from jaxparse.trees.printable import clip, one_line
@@ -106,8 +105,7 @@ def _parse(
     """Each turn's parse, and the language that it was read in."""
     from jaxparse.apps.transcripts.parsing import parse_in_languages, parse_speech
 
-    overrides = None if args.overrides is None else read_overrides(args.overrides)
-    load = partial(jaxparse.load, args.model, overrides=overrides, quality=args.quality)
+    load = partial(jaxparse.load, args.model, overrides=args.overrides, quality=args.quality)
     if language == "auto":
         parses = parse_in_languages(lambda code: load(language=code), texts, edits)
         codes = [parse.language for parse in parses]

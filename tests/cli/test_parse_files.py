@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -85,7 +86,8 @@ def test_one_record_for_each_row_with_its_columns(model, capsys):
     [
         (
             "out.csv",
-            "\ufeffid,input_label,text,label,p_positive,evidence,tree,p_neutral,reason\r\n1,pos,a good café,",
+            "\ufeffid,input_label,text,label,p_positive,evidence,tree,p_neutral,reason,mixed\r\n"
+            "1,pos,a good café,",
         ),
         ("out.jsonl", '{"id": "1"'),
         ("out.xlsx", "PK"),
@@ -209,3 +211,14 @@ def test_a_title_and_a_body_are_read_as_one_text(command, tmp_path):
     assert (code, messages) == (0, "")
     assert [json.loads(line)["label"] for line in out.splitlines()] == ["negative", "positive"]
     assert json.loads(command("eval", "--data", path, *flags, "--json")[1])["accuracy"] == 1
+
+
+@pytest.mark.parametrize("form", ["csv", "parquet", "xlsx"])
+def test_mixed_is_the_last_column(command, tmp_path, form):
+    import pandas as pd
+
+    texts = ["The food was wonderful, but the service was terrible.", "The food was wonderful."]
+    path, read_excel = tmp_path / f"a.{form}", partial(pd.read_excel, engine="calamine")
+    assert command("parse", *texts, "--language", "auto", "--output", path)[0] == 0
+    frame = {"csv": pd.read_csv, "parquet": pd.read_parquet, "xlsx": read_excel}[form](path)
+    assert list(frame)[-3:] == ["reason", "language", "mixed"] and frame["mixed"].tolist() == [True, False]

@@ -12,6 +12,8 @@ from jaxparse.io.reports.records import cell_text, inert, write_utf8
 from jaxparse.io.reports.tables import Batch, spooled, streamed
 from jaxparse.trees.strings import Strings
 
+_TRUTHS = np.array(["false", "true"], object)
+
 
 def write_batches(batches: Iterable[Batch], out: IO[str], columns: Sequence[str] | None) -> None:
     """`columns` are the keys of every row's fields, or None if they can differ from one row to the next."""
@@ -22,6 +24,7 @@ def write_batches(batches: Iterable[Batch], out: IO[str], columns: Sequence[str]
             if native_is_built():
                 from jaxparse.engines.native.tables import csv_lines
 
+                batch = list(map(_spelt_if_truths, batch))
                 try:
                     lines = csv_lines(batch, inert)
                 except (TypeError, UnicodeEncodeError):
@@ -31,6 +34,10 @@ def write_batches(batches: Iterable[Batch], out: IO[str], columns: Sequence[str]
             else:
                 cells = (x.tolist() if hasattr(x, "tolist") else x for x in batch)
                 writer.writerows(zip(*(map(inert, map(cell_text, x)) for x in cells), strict=True))
+
+
+def _spelt_if_truths(cells: Any) -> Any:
+    return _TRUTHS[cells.astype(int)].tolist() if getattr(cells, "dtype", None) == np.bool_ else cells
 
 
 def _packed(cells: Any) -> Strings | np.ndarray:

@@ -35,7 +35,7 @@ def write_jsonl(records: Iterable[Record], out: IO[str], more: Sequence[str] = (
 
 def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[str, Any]:
     """A row's other columns, under names that a JSON record does not use."""
-    ours = ("text", "label", "p_positive", "p_neutral", "reason", "tree", *more)
+    ours = ("text", "label", "p_positive", "p_neutral", "reason", "mixed", "tree", *more)
     return dict(zip(clear_of(ours, tuple(fields)), fields.values(), strict=True))
 
 

@@ -16,7 +16,7 @@ from jaxparse.trees.columns import columns_of
 from jaxparse.trees.strings import Strings
 
 # What a table asks of an engine.
-NAMES = ("evidence", "tree", "reason")
+NAMES = ("evidence", "tree", "reason", "mixed")
 _RECORDS_AT_ONCE = 1000
 
 
@@ -25,7 +25,8 @@ class Batch(NamedTuple):
 
     Attributes:
         fields: Each row's columns in the input, or a block that has them as columns.
-        ours: The columns that follow those. Each is `Strings`, an array of floats, or a list of JSON values.
+        ours: The columns that follow those. Each is `Strings`, an array of floats or of truths, or a
+            list of JSON values.
     """
 
     fields: Sequence[Mapping[str, Any]] | Block
@@ -45,8 +46,10 @@ class Layout(NamedTuple):
         return [*self.kinds, *list[Kind](["text"]) * (len(self.names) - len(self.kinds))]
 
 
-def verdict_columns(texts: list[str], found: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
-    """A table's own columns, from `found`, which has `NAMES`. Those of `more` follow the tree."""
+def verdict_columns(
+    texts: list[str], found: Mapping[str, Any], more: Mapping[str, Any], last: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A table's own columns, from `found`, which has `NAMES`. `more` follow the tree, `last` the reason."""
     trees = {name: _fitted(found[name]) for name in ("tree", "alternatives") if name in found}
     first = {name: found[name] for name in ("label", "p_positive", "evidence")}
     return {
@@ -56,6 +59,8 @@ def verdict_columns(texts: list[str], found: Mapping[str, Any], more: Mapping[st
         **more,
         "p_neutral": found["p_neutral"],
         "reason": found["reason"],
+        **last,
+        "mixed": found["mixed"],
     }
 
 
@@ -70,7 +75,7 @@ def record_batches(
 
     Args:
         more, more_cells: The columns that follow the tree, and what gives a verdict's cells in them.
-        last: Attributes of the verdicts, such as `language`, that are the last columns.
+        last: Attributes of the verdicts, such as `language`, that follow the reason.
     """
     records = iter(records)
     for number, some in enumerate(iter(lambda: list(islice(records, _RECORDS_AT_ONCE)), None)):
@@ -79,8 +84,9 @@ def record_batches(
         verdicts = [verdict for verdict, _ in some]
         cells = list(map(more_cells, verdicts))
         added = {name: [row[place] for row in cells] for place, name in enumerate(more)}
-        ours = verdict_columns([x.text for x in verdicts], columns_of(verdicts, NAMES, details), added)
-        ours |= {name: [getattr(verdict, name) for verdict in verdicts] for name in last}
+        attributes = {name: [getattr(verdict, name) for verdict in verdicts] for name in last}
+        found = columns_of(verdicts, NAMES, details)
+        ours = verdict_columns([verdict.text for verdict in verdicts], found, added, attributes)
         yield Batch([fields for _, fields in some], ours)
 
 

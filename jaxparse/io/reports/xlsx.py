@@ -110,7 +110,7 @@ def _column(
 ) -> tuple[Callable[[int, int, Any], object], list[Any]]:
     """What writes the column's cells, and their values. What a sheet would round becomes text."""
     if isinstance(cells, np.ndarray):
-        return sheet._write_number, cells.tolist()
+        return sheet.write_boolean if cells.dtype == bool else sheet._write_number, cells.tolist()
     cells = cells.tolist() if isinstance(cells, Strings) else cells
     if kind in ("text", "long"):
         return sheet._write_string, _texts(values_of(cells, "text"), f"the column {name!r}", first)

@@ -7,7 +7,7 @@ from pyarrow import parquet
 from toy import verdict
 
 from jaxparse.io.reports.parquet import write_batches
-from jaxparse.io.reports.records import write_csv
+from jaxparse.io.reports.records import cell_text, write_csv
 from jaxparse.io.reports.tables import record_batches
 
 
@@ -21,7 +21,7 @@ def test_the_columns_and_cells_are_those_of_csv():
     records, out = [(verdict(text), {"label": "x"}) for text in ("not good", "")], io.StringIO()
     write_csv(records, out, ["label"])
     rows = written(records, ["label"]).to_pylist()
-    assert [{key: str(cell) for key, cell in row.items()} for row in rows] == list(
+    assert [{key: cell_text(cell) for key, cell in row.items()} for row in rows] == list(
         csv.DictReader(io.StringIO(out.getvalue()))
     )
     assert rows[0]["p_positive"] == records[0][0].p_positive

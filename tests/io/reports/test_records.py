@@ -54,7 +54,8 @@ def test_csv_has_the_evidence_and_the_tree():
         "evidence": "not good (-1.20)",
         "tree": 'a, "b" [negative 0.23, negated: not [positive 0.82: good]]',
         "p_neutral": "0.0",
-        "reason": 'Negative: because of "not good".',
+        "reason": 'Negative: because of "a, "b" not good".',
+        "mixed": "false",
     }
 
 

@@ -65,7 +65,7 @@ def test_numbers_and_dates_keep_their_types_unless_a_sheet_would_change_them():
     assert list(one.values())[:5] == [4, first["id"], date(2024, 3, 1), datetime(2024, 3, 1, 9, 5, 7), 4.5]
     assert list(other.values())[:6] == ["", "1", second["day"], second["at"], 3, "\ufffd"]
     assert one["p_positive"] == pytest.approx(verdict("not good").p_positive, rel=1e-15)
-    assert list(one.items())[-1] == ("reason", 'Negative: because of "not good".')
+    assert list(one.items())[-2:] == [("reason", 'Negative: because of "not good".'), ("mixed", False)]
     assert rows_of(written([(verdict(""), {"x": float("nan"), "ok": True})]))[0]["x"] == "NaN"
     assert rows_of(written([])) == []
 
