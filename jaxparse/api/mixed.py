@@ -53,14 +53,14 @@ class MixedParser(Parser):
         check_threads(threads)
         first = next(iter(models.values()))
         self._wanted, self._name = engine, engine_name(first, engine)
-        self._band, self._detector = first.grammar.band, LanguageDetector(models)
+        self._detector = LanguageDetector(models)
         self._use(models, threads)
 
     def _use(self, models: Mapping[str, Model], threads: int | None) -> None:
         wanted = self._wanted
         parsers = ByLanguage(models, lambda code: Parser(models[code], wanted, threads))
         self.models, self._threads, self._parsers = models, threads, parsers
-        self._engine = MixedEngine(lambda code: parsers[code]._engine, self._detector.detect, self._band)
+        self._engine = MixedEngine(lambda code: parsers[code]._engine, self._detector.detect)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (dict(self._parsers), self._wanted, self._threads)

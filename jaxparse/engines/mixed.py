@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxparse.engines.engine import Engine, Scored, find_columns
+from jaxparse.engines.engine import Engine, Scored
 from jaxparse.trees.columns import Drivers, columns_of
 from jaxparse.trees.json import to_json
 from jaxparse.trees.nodes import UNREAD, Node, Verdict
@@ -29,9 +29,9 @@ class MixedEngine:
         self,
         engine_of: Callable[[str], Engine],
         detect: Callable[[Sequence[str]], Sequence[str | None]],
-        band: float | None,
+        _band: object = None,
     ) -> None:
-        self._engine_of, self._detect, self._band = engine_of, detect, band
+        self._engine_of, self._detect = engine_of, detect
 
     def logits(self, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:
         return self.verdicts(texts)[0]
@@ -49,7 +49,7 @@ class MixedEngine:
 
     def columns(self, texts: Sequence[str], names: Collection[str]) -> dict[str, Any]:
         parts, order = self._divided(texts)
-        found = [find_columns(engine, own, names, self._band) for engine, own, _ in parts]
+        found = [engine.columns(own, names) for engine, own, _ in parts]
         return {name: _merged([each[name] for each in found], order) for name in found[0]}
 
     def json_lines(self, texts: Sequence[str], openings: Sequence[str]) -> Iterator[bytes]:
