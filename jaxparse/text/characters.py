@@ -7,12 +7,12 @@ from jaxparse.text.language import Language
 
 # The kinds of character beyond ASCII, as src/characters.h has them.
 UNUSUAL = 0
-LETTER, IDEOGRAPH, SYMBOL, MODIFIER, ELLIPSIS = range(0x80, 0x85)
+LETTER, IDEOGRAPH, SYMBOL, MODIFIER, ELLIPSIS, CONTROL = range(0x80, 0x86)
 DASHES = {"—": "--", "–": "--"}
 _LOOKALIKES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
 # Emoji's variation selectors and skin tones, which belong to the character before them.
 _MODIFIERS = "\ufe0e\ufe0f\U0001f3fb\U0001f3fc\U0001f3fd\U0001f3fe\U0001f3ff"
-_SYMBOL_CATEGORIES = ("Pd", "Ps", "Pe", "Pi", "Pf", "Po", "Sm", "Sc", "So")
+_SYMBOL_CATEGORIES = ("Pd", "Ps", "Pe", "Pi", "Pf", "Po", "Sm", "Sc", "So", "Co")
 
 
 def normalised(visible: str) -> str:
@@ -24,7 +24,7 @@ def normalised(visible: str) -> str:
 
 
 class Characters:
-    """Describes characters to the native tokeniser, which asks about each one when it first meets it."""
+    """Describes characters to the native tokeniser, which asks about each when it first meets it."""
 
     def __init__(self, language: Language) -> None:
         self._respellings = dict(pair.split(" ") for pair in language.respellings)
@@ -33,8 +33,6 @@ class Characters:
     def describe(self, code: int) -> tuple[int, str, int, bool]:
         """Its kind (or the ASCII code that it is read as), spelling, flags, and whether it is a capital."""
         character = chr(code)
-        if "\u4e00" <= character <= "\u9fff":
-            return IDEOGRAPH, self._respellings.get(character, character), 0, False
         normal = normalised(character)
         kind, spelling = self._kind(character, normal), normal.casefold()
         if kind in (IDEOGRAPH, SYMBOL):
@@ -48,6 +46,9 @@ class Characters:
             return MODIFIER
         if normal == "...":
             return ELLIPSIS
+        # Mostly Windows-1252's punctuation, wrongly decoded. The one left out begins a terminal code.
+        if "\x80" <= character <= "\x9f" and character != "\x9b":
+            return CONTROL
         if len(normal) > 1:
             return UNUSUAL
         if normal.isascii():

@@ -1,6 +1,7 @@
 """Names and titles: runs of capitalised words inside an ordinary sentence. src/names.h does the same."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from jaxparse.text import flags as f
 
@@ -26,6 +27,15 @@ def find_names(flags: Sequence[int], titles: Iterable[int]) -> Iterator[tuple[in
             end = _run_end(flags, start)
             if end - start <= _LONGEST and _is_name(flags, start, end):
                 yield start, end
+
+
+def is_overridden(words: Any, start: int, end: int, overrides: Iterable[tuple[int, ...]]) -> bool:
+    """Whether the tokens from `start` to `end` overlap one of the phrases. All are words' numbers."""
+    return any(
+        tuple(words[first : first + len(phrase)]) == phrase
+        for phrase in overrides
+        for first in range(max(start + 1 - len(phrase), 0), end)
+    )
 
 
 def _run_end(flags: Sequence[int], start: int) -> int:

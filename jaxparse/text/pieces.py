@@ -14,7 +14,7 @@ import numpy as np
 
 from jaxparse.text import flags as f
 from jaxparse.text.markers import NAME
-from jaxparse.text.names import find_names
+from jaxparse.text.names import find_names, is_overridden
 from jaxparse.text.splitting import CACHED_CHUNK_LENGTH, CACHED_CHUNKS, splitter_for
 from jaxparse.text.structure import GREETING_TOKENS, cues, has_lines, structure_for
 from jaxparse.text.tokens import rewrite_across_spaces
@@ -103,7 +103,7 @@ class Encoder(dict[str, bytes]):
                 marked = self._rows([self.mark(texts[at], found[at]) for at in chosen])
                 rows, ends = _replaced(rows, ends, chosen, *marked)
         if language.name_cues:
-            rows, ends = _with_names(rows, ends, self.vocabulary.number(NAME))
+            rows, ends = _with_names(rows, ends, self.vocabulary)
         cuts = _cut_long_sentences(_sentence_cuts(rows[:, 1], ends), rows[:, 1])
         owners = np.searchsorted(ends, cuts[:-1], "right")
         return Pieces(rows[:, 0].copy(), cuts[:-1], np.diff(cuts), owners, self.vocabulary), rows
@@ -144,9 +144,10 @@ def _replaced(
 
 
 def _with_names(
-    rows: Int[np.ndarray, "tokens columns"], ends: Int[np.ndarray, " texts"], number: int
+    rows: Int[np.ndarray, "tokens columns"], ends: Int[np.ndarray, " texts"], vocabulary: Vocabulary
 ) -> tuple[Int[np.ndarray, "fewer columns"], Int[np.ndarray, " texts"]]:
     """The rows and ends, with one row for each name. A last column of offsets takes the name's end."""
+    number, words = vocabulary.number(NAME), rows[:, 0]
     flags, rows, kept = rows[:, 1], rows.copy(), np.ones(len(rows), bool)
     # Most capitals only begin a sentence.
     before, after = np.roll(flags, 1), np.roll(flags, -1)
@@ -158,6 +159,8 @@ def _with_names(
         origin = ends[text - 1] if text else 0
         own = flags[origin : ends[text]]
         for start, end in find_names(own.tolist(), np.flatnonzero(own & f.TITLE).tolist()):
+            if is_overridden(words[origin : ends[text]], start, end, vocabulary.overrides):
+                continue
             first, last = rows[origin + start], rows[origin + end - 1]
             first[:2], first[3:] = (number, first[1] & (f.BEGINS_PIECE | f.CAPITAL)), last[3:]
             kept[origin + start + 1 : origin + end] = False

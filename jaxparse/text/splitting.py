@@ -5,6 +5,7 @@ tokenised text (`ca n't`) agree with its raw form.
 """
 
 import re
+import unicodedata
 from collections.abc import Container, Iterator, Sequence
 from functools import cache, lru_cache
 
@@ -60,8 +61,14 @@ def _token_pattern(language: Language, letter: str, character: str) -> str:
 # Most chunks are one word that needs no splitting or shortening, and one mark after it at most.
 _PLAIN = re.compile(r"(?!.*(.)\1\1\1)([a-z]+)([.,:;?!]?)", re.ASCII | re.IGNORECASE)
 _HASHTAG_WORD = LatePattern(r"\p{Lu}+(?!\p{Ll})|\p{Lu}?\P{Lu}+", "regex")
-_CHARACTER = LatePattern(r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]|\X", "regex")
-_INVISIBLE = LatePattern(r"[\p{Cf}\p{Cs}\p{Variation_Selector}\p{Emoji_Modifier}]", "regex")
+_ESCAPED = r"&#?\w{2,8};|\\u[0-9a-fA-F]{4}|\\[/*]"
+_CHARACTER, _SIMPLE_CHARACTER = LatePattern(rf"{_ESCAPED}|\X", "regex"), LatePattern(rf"{_ESCAPED}|.")
+# Latin-1, common punctuation and zero-width spaces. None joins its neighbour, so the module `re` can read
+# them, and `regex` need not be imported.
+_SIMPLE_LETTER = "[a-z0-9\xdf-\xf6\xf8-\xff]"
+_SIMPLE = re.compile("[\0-\xb1\xbb\xbf-\xff\u200b\u2010-\u2027\ufeff]*")
+# Variation selectors and emoji's skin tones.
+_MODIFIER = re.compile("[\u180b-\u180f\ufe00-\ufe0f\U0001f3fb-\U0001f3ff\U000e0100-\U000e01ef]")
 _STRETCH = LatePattern(r"(\p{L})\1{3,}", "regex")
 _FOUR_ALIKE = re.compile(r"(.)\1\1\1")
 _SPELLINGS = {
@@ -83,8 +90,8 @@ class Splitter:
     def __init__(self, language: Language) -> None:
         # Full case folding is off: a letter would match in two ways, and "niiii...ce" take exponential time.
         self._pattern = LatePattern("(?V1ix)(?-f)" + _token_pattern(language, _LETTER, r"\X"), "regex")
-        # The same tokens, several times as fast.
-        self._ascii_pattern = LatePattern("(?aix)" + _token_pattern(language, "[a-z0-9]", "."))
+        # The same tokens of simple characters, several times as fast.
+        self._simple_pattern = LatePattern("(?ix)" + _token_pattern(language, _SIMPLE_LETTER, "."))
         self._contracted = {pair.replace(" ", "") for pair in language.contractions}
         self._respellings = dict(pair.split(" ") for pair in language.respellings)
         self._flags, self._has_markers = word_flags(language), language.has_structure
@@ -118,14 +125,16 @@ class Splitter:
             token, mark = (self._respellings.get(word, word), 0, len(word)), plain[3]
             return (token, (mark, len(word), len(chunk))) if mark else (token,)
         if chunk.isascii() and "&" not in chunk and "\\" not in chunk:
-            return tuple(self._scan(chunk, self._ascii_pattern, known))
+            return tuple(self._scan(chunk, self._simple_pattern, known))
         pieces: list[str] = []
         origins: list[tuple[int, int]] = []
-        for match in _CHARACTER.finditer(chunk):
+        for match in (_SIMPLE_CHARACTER if _SIMPLE.fullmatch(chunk) else _CHARACTER).finditer(chunk):
             pieces.append(_normalise(match[0]))
             origins += [match.span()] * len(pieces[-1])
         tokens: list[tuple[str, int, int]] = []
-        for word, start, end in self._scan("".join(pieces), self._pattern, known):
+        normal = "".join(pieces)
+        pattern = self._simple_pattern if _SIMPLE.fullmatch(normal) else self._pattern
+        for word, start, end in self._scan(normal, pattern, known):
             start, end = origins[start][0], origins[end - 1][1]
             if tokens and start < tokens[-1][2]:
                 # One character became several tokens, as ½ does. Tokens must not overlap.
@@ -143,7 +152,7 @@ class Splitter:
                 for part in _HASHTAG_WORD.finditer(chunk, *match.span(kind)):
                     origin = part.start()
                     for run in self._hashtag_words(part[0], known):
-                        for word, _, end in self._scan(run, self._pattern):
+                        for word, _, end in self._scan(run, pattern):
                             yield word, start, origin + end
                             start = origin + end
                         origin += len(run)
@@ -173,7 +182,13 @@ def _normalise(character: str) -> str:
         character = html.unescape(character)
     elif len(character) > 1 and character[0] == "\\":
         character = chr(int(character[2:], 16)) if character[1] == "u" else character[1:]
-    return normalised(_INVISIBLE.sub("", character[:_LONGEST_CHARACTER]))
+    if character.isascii():
+        return character
+    return normalised("".join(filter(_is_visible, character[:_LONGEST_CHARACTER])))
+
+
+def _is_visible(character: str) -> bool:
+    return unicodedata.category(character) not in ("Cf", "Cs") and not _MODIFIER.match(character)
 
 
 def _shortened(word: str) -> str:

@@ -10,7 +10,7 @@ from jaxparse.text.flags import GREETING, TITLE
 from jaxparse.text.language import DEFAULT_LANGUAGE, Language
 from jaxparse.text.markers import NAME
 from jaxparse.text.markup import blank_markup
-from jaxparse.text.names import find_names
+from jaxparse.text.names import find_names, is_overridden
 from jaxparse.text.splitting import Flagged, Splitter, splitter_for
 from jaxparse.text.structure import GREETING_TOKENS, cues, has_lines, structure_for
 
@@ -75,8 +75,11 @@ def _read(text: str, language: Language, known: Container[str] | None) -> list[F
             flags = [token[3] for token in tokens]
     if not language.name_cues:
         return tokens
-    merged, reached = [], 0
+    merged, reached, overrides = [], 0, getattr(known, "overrides", ())
+    numbers = [known.number(token[0]) for token in tokens] if overrides else []  # type: ignore[union-attr]
     for start, end in find_names(flags, [at for at, x in enumerate(flags) if x & TITLE]):
+        if is_overridden(numbers, start, end, overrides):
+            continue
         merged += [*tokens[reached:start], (NAME, tokens[start][1], tokens[end - 1][2], 0)]
         reached = end
     return merged + tokens[reached:]

@@ -1,5 +1,6 @@
 """Words to numbers, with a fall-back for words that were never seen."""
 
+import copy
 import itertools
 import re
 from collections import Counter
@@ -32,9 +33,13 @@ class Vocabulary:
         entries: The words and stems, in order.
         language: How a text is cut into the tokens that are looked up here.
         spellings: The entries that a misspelt word may be read as, the likeliest first.
+
+    Attributes:
+        overrides: The words' numbers in each phrase whose polarity a user has set. No name overlaps one.
     """
 
-    # A vocabulary that an earlier release pickled has neither.
+    # A vocabulary that an earlier release pickled has none of these.
+    overrides: tuple[tuple[int, ...], ...] = ()
     language: Language = DEFAULT_LANGUAGE
     spellings: tuple[str, ...] = ()
 
@@ -82,7 +87,18 @@ class Vocabulary:
 
     def extended(self, words: Iterable[str]) -> "Vocabulary":
         """This vocabulary with `words` after its own, which keep their numbers."""
-        return Vocabulary([*self.entries, *words], self.language, self.spellings)
+        extended = Vocabulary([*self.entries, *words], self.language, self.spellings)
+        extended.overrides = self.overrides
+        return extended
+
+    def with_overrides(self, phrases: Iterable[Iterable[int]]) -> "Vocabulary":
+        """This vocabulary with other `overrides`. It is the same object if they are the same."""
+        overrides = tuple(sorted(map(tuple, phrases)))
+        if overrides == self.overrides:
+            return self
+        other = copy.copy(self)
+        other.overrides = overrides
+        return other
 
     def __len__(self) -> int:
         return len(self.entries)

@@ -81,11 +81,12 @@ def test_an_unseen_word_falls_back_on_its_plain_form_or_its_stem():
     assert found == ["good", "dreadfu*", "dread*", ""]
 
 
-def test_ascii_is_read_as_by_the_pattern_for_every_script():
+def test_simple_characters_are_read_as_by_the_pattern_for_every_script():
     draw = random.Random(0)
     parts = [
         *map(chr, range(33, 127)),
         *"\0\x7f---''::))..",
+        *"éÉßÿÞñ×÷¿«¨£\x92–—†•",
         "n't",
         "isnt",
         "can",
@@ -99,7 +100,7 @@ def test_ascii_is_read_as_by_the_pattern_for_every_script():
     ]
     for _ in range(20_000):
         chunk = "".join(draw.choices(parts, k=draw.randint(1, 7)))
-        assert list(SPLITTER._scan(chunk, SPLITTER._ascii_pattern)) == list(
+        assert list(SPLITTER._scan(chunk, SPLITTER._simple_pattern)) == list(
             SPLITTER._scan(chunk, SPLITTER._pattern)
         )
 

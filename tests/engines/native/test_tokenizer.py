@@ -15,6 +15,7 @@ from jaxparse.parser import Parser
 from jaxparse.store.model import Model
 from jaxparse.text.language import Language
 from jaxparse.text.offsets import Locator
+from jaxparse.text.tokens import words
 from jaxparse.text.vocabulary import Vocabulary
 from jaxparse.trees.json import to_json
 
@@ -25,13 +26,10 @@ def compare(texts, vocabulary):
     engine = engine_for(Model(grammar), "native")
     pieces, offsets = Locator(vocabulary).locate(texts)
     table = engine.derivations(texts)
-    is_leaf = table.rule == -1
-    assert table.entry[is_leaf].tolist() == pieces.tokens.tolist()
+    assert table.tokens.tolist() == pieces.tokens.tolist()
+    assert table.offsets.tolist() == offsets.tolist()
     assert table.owners.tolist() == pieces.owners.tolist()
-    assert (is_leaf.cumsum() - is_leaf)[table.parent < 0].tolist() == pieces.starts.tolist()
-    trees = [engine.trees([texts[owner]], 1)[0][0].tree for owner in np.unique(pieces.owners)]
-    leaves = [[node.start, node.end] for tree in trees for node in tree.walk() if not node.children]
-    assert leaves == offsets.tolist()
+    assert table.start[table.parent < 0].tolist() == pieces.starts.tolist()
     return engine
 
 
@@ -48,6 +46,63 @@ def test_tokens_offsets_and_pieces_of_awkward_text(seed):
 def test_lists_ratings_names_and_letters_are_read_alike():
     texts = written_texts(0, 4000) + awkward_texts(0, 1000)
     compare(texts, Vocabulary.of(texts[:40], stems=True, language=read_language("en")))
+
+
+_SHAPES = """1 2 4 5 10 11 100 4.5 3,5 -1 ５ / / - - + • * ** ## – 1. 2) (3) . . , ; : : ! ? ( ) & % $
+    ’ Word word WORD a nice x_y"""
+
+
+@pytest.mark.parametrize("code", ["en", "de", "es", "fr", "it", "pt", "zh"])
+def test_each_languages_ratings_lists_and_letters_are_marked_alike(code):
+    rng, language, shapes = random.Random(0), read_language(code), _SHAPES.split()
+    numbers = [pair.split()[0] for pair in language.numbers] + shapes[:13]
+    groups = [
+        [
+            numbers,
+            "stars",
+            "out_of",
+            "and_a_half",
+            numbers,
+            "after_ratings",
+            "measuring_words",
+            "promising_words",
+        ],
+        [
+            "pro_headings",
+            "con_headings",
+            ":",
+            "conclusions",
+            "continuing_words",
+            "abbreviations",
+            shapes,
+            shapes,
+        ],
+        ["greetings", "sign_offs", "thanks", "mail_fields", "mail_footers", "disclaimers", shapes, shapes],
+    ]
+    texts = []
+    for group in rng.choices(groups, [3, 4, 1], k=2500):
+        pools = [
+            sorted(getattr(language, x, x)) if isinstance(x, str) else sorted(x) for x in [*group, shapes]
+        ]
+        spaces = rng.choice([[" "], [" ", " ", ""], [" ", " ", " ", "", "\n", "\n\n", "\n  ", "\r\n"]])
+        parts = [rng.choice(pool) for pool in rng.choices(list(filter(None, pools)), k=rng.randint(2, 16))]
+        texts.append("".join(rng.choice([x, x, x.capitalize()]) + rng.choice(spaces) for x in parts))
+    compare(texts, Vocabulary.of(texts[:100], language=language))
+
+
+def test_no_name_overlaps_an_override_in_either_engine():
+    texts = [
+        "I got the Blue Screen again today",
+        "we drove to Blue Lake today",
+        "it has a Big Blue screen now",
+    ]
+    vocabulary = Vocabulary.of(texts, language=read_language("en"))
+    overriding = vocabulary.with_overrides([[vocabulary.numbers["blue"], vocabulary.numbers["screen"]]])
+    assert ["<name>" in words(text, vocabulary) for text in texts] == [True, True, True]
+    assert ["<name>" in words(text, overriding) for text in texts] == [False, True, False]
+    tokens = Locator(overriding).encode(texts).tokens
+    assert [vocabulary.entries[x] for x in tokens] == [x for text in texts for x in words(text, overriding)]
+    compare(texts, overriding)
 
 
 def test_numbers_domains_and_long_chunks_are_read_alike():
@@ -86,9 +141,9 @@ def test_brackets_that_are_markup_and_those_that_are_not():
 
 @pytest.mark.parametrize("known", ["a", 'a , but . ! mr " )'])
 def test_long_sentences_are_cut_alike(known):
-    rng, words = random.Random(0), ["a", "zz", ",", "but", ".", "!", "mr", '"', ")"]
-    weights = [[rng.choice([0, 1, 20]) for _ in words[2:]] for _ in range(300)]
-    texts = [" ".join(rng.choices(words, [50, 50, *each], k=rng.randint(60, 200))) for each in weights]
+    rng, parts = random.Random(0), ["a", "zz", ",", "but", ".", "!", "mr", '"', ")"]
+    weights = [[rng.choice([0, 1, 20]) for _ in parts[2:]] for _ in range(300)]
+    texts = [" ".join(rng.choices(parts, [50, 50, *each], k=rng.randint(60, 200))) for each in weights]
     compare(texts, Vocabulary(known.split()))
 
 

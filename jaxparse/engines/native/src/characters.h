@@ -1,13 +1,16 @@
 // What the tokeniser knows of characters. text/characters.py describes those beyond ASCII, as they are met.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "key.h"
 #include "text.h"
 
 namespace jaxparse {
@@ -15,10 +18,16 @@ namespace jaxparse {
 // A text is read as one byte for each character: its ASCII form in lower case, ' ' for any white space, or
 // one of these.
 constexpr char kUnusual = 0, kLetter = '\x80', kIdeograph = '\x81', kSign = '\x82', kModifier = '\x83',
-               kEllipsis = '\x84';
+               kEllipsis = '\x84', kControl = '\x85', kMarker = '\x86';
+
+// The common ideographs, which need no describing.
+constexpr uint32_t kFirstIdeograph = 0x4E00, kIdeographs = 0xA000 - kFirstIdeograph;
+inline bool is_common_ideograph(uint32_t code) { return code - kFirstIdeograph < kIdeographs; }
 
 class Characters {
  public:
+  static constexpr size_t kLongestSpelling = 8;
+
   struct Character {
     std::string_view spelling() const { return {letters, size}; }
 
@@ -27,10 +36,10 @@ class Characters {
     char folded = kUnusual;
     bool is_described = false, is_capital = false;
     uint8_t size = 0;
-    char letters[8] = {};
+    char letters[kLongestSpelling] = {};
   };
 
-  Characters() : pages_(0x1100) {}
+  Characters() : pages_(0x1100) { std::copy(kFolded.begin(), kFolded.end(), latin_.begin()); }
 
   // Of a character beyond ASCII.
   const Character& operator[](uint32_t code) const {
@@ -46,10 +55,28 @@ class Characters {
     own.is_described = true, own.is_capital = is_capital, own.shape = shape;
     if (spelling.size() > sizeof own.letters) return;
     own.folded = kind < 128 ? kFolded[kind] : static_cast<char>(kind);
+    if (code < latin_.size()) latin_[code] = own.folded;
     own.size = static_cast<uint8_t>(spelling.copy(own.letters, sizeof own.letters));
   }
 
-  char fold(uint32_t code) const { return code < 128 ? kFolded[code] : (*this)[code].folded; }
+  bool is_described(uint32_t code) const {
+    return code < 128 || is_common_ideograph(code) || (*this)[code].is_described;
+  }
+
+  // Writes a byte for each character. Returns whether one beyond ASCII was read as an ASCII letter.
+  template <class Code>
+  bool fold(const Code* codes, size_t size, char* folded) const {
+    if (size < kBlock) return fold_each(codes, size, folded);
+    bool has_lookalikes = false;
+    for (size_t end = kBlock; end < size + kBlock; end += kBlock) {
+      // The last block overlaps the one before.
+      const size_t start = std::min(end, size) - kBlock;
+      if (!fold_printable(codes + start, folded + start))
+        has_lookalikes |= fold_each(codes + start, kBlock, folded + start);
+    }
+    return has_lookalikes;
+  }
+
   bool is_capital(uint32_t code) const { return code < 128 ? code - 'A' < 26 : (*this)[code].is_capital; }
 
   // The flags for how a token is written, as in text/flags.py.
@@ -62,13 +89,41 @@ class Characters {
 
  private:
   using Page = std::array<Character, 256>;
+  static constexpr size_t kBlock = 16;
+
+  // Folds a block, and says whether it was all printable ASCII. With no branch, the compiler makes it a few
+  // vector instructions.
+  template <class Code>
+  static bool fold_printable(const Code* codes, char* folded) {
+    char lower[kBlock], is_other[kBlock];
+    for (size_t at = 0; at < kBlock; ++at) {
+      const auto byte = static_cast<uint8_t>(codes[at]);
+      lower[at] = static_cast<char>(byte | (uint8_t(byte - 'A') < 26 ? 32 : 0));
+      is_other[at] = Code(codes[at] - ' ') > '~' - ' ';
+    }
+    std::memcpy(folded, lower, kBlock);
+    return !(little_endian<uint64_t>(is_other) | little_endian<uint64_t>(is_other + 8));
+  }
+
+  template <class Code>
+  bool fold_each(const Code* codes, size_t size, char* folded) const {
+    bool has_lookalikes = false;
+    for (size_t at = 0; at < size; ++at) {
+      const uint32_t code = codes[at];
+      const char own = code < 256                  ? latin_[code]
+                       : is_common_ideograph(code) ? kIdeograph
+                                                   : (*this)[code].folded;
+      has_lookalikes |= (code >= 128) & (uint8_t(own - 'a') < 26);
+      folded[at] = own;
+    }
+    return has_lookalikes;
+  }
 
   static constexpr std::array<char, 128> kFolded = [] {
     std::array<char, 128> folded{};
     for (size_t code = '!'; code <= '~'; ++code) folded[code] = static_cast<char>(code);
     for (size_t code = 'A'; code <= 'Z'; ++code) folded[code] = static_cast<char>(code - 'A' + 'a');
     for (const char space : std::string_view(" \t\n\v\f\r\x1c\x1d\x1e\x1f")) folded[size_t(space)] = ' ';
-    folded['`'] = kUnusual;
     return folded;
   }();
 
@@ -79,6 +134,8 @@ class Characters {
   }
 
   std::vector<std::unique_ptr<Page>> pages_;
+  // How the first 256 characters are folded.
+  std::array<char, 256> latin_{};
 };
 
 }  // namespace jaxparse

@@ -10,8 +10,11 @@ namespace jaxparse {
 
 class Names {
  public:
-  // One text's tokens.
-  Names(Token* tokens, size_t size) : tokens_(tokens), size_(size) {}
+  using Phrases = std::vector<std::vector<int32_t>>;
+
+  // One text's tokens. No name may overlap one of the `overrides`, which are words' numbers.
+  Names(Token* tokens, size_t size, const Phrases& overrides)
+      : tokens_(tokens), size_(size), overrides_(overrides) {}
 
   // Puts one token with this code in the place of each name, and returns how many tokens are left.
   size_t merge(int32_t code) {
@@ -19,7 +22,8 @@ class Names {
     for (size_t start = 0; start < size_; ++start) {
       if ((flags(start) & (kTitle | kHonorific)) != kTitle) continue;
       const size_t end = run_end(start);
-      if (end - start <= kLongest && is_name(start, end)) found.emplace_back(start, end);
+      if (end - start <= kLongest && is_name(start, end) && !is_overridden(start, end))
+        found.emplace_back(start, end);
       start = end - 1;
     }
     if (found.empty()) return size_;
@@ -53,6 +57,9 @@ class Names {
 
   bool is_name(size_t start, size_t end) const {
     const uint32_t first = flags(start), before = first & kBeginsPiece ? 0 : flags(start - 1);
+    // Most capitals only begin a sentence.
+    const bool is_enough = end - start > 1 || first & kGivenName;
+    if (!is_enough && !(before & (kNameCue | kHonorific)) && !(flags(start - 2) & kHonorific)) return false;
     bool is_ordinary = true;
     for (size_t at = start; at < end; ++at) {
       if (flags(at) & kNeverName || (at > start && (flags(at) & (kStopWord | kNameLink)) == kStopWord))
@@ -64,7 +71,6 @@ class Names {
     if (is_ordinary || (flags(end - 1) & kJudging && !(following & (kPeriod | kEnd | kClauseMark))))
       return false;
     if ((before & kPeriod ? flags(start - 2) : before) & kHonorific) return end - start <= 2;
-    const bool is_enough = end - start > 1 || first & kGivenName;
     if (!(before & kLower)) {
       const bool is_subject = flags(end) & kVerb && flags(end) & kLower && !(first & (kStopWord | kJudging));
       if (!is_subject || !is_enough) return false;
@@ -73,6 +79,17 @@ class Names {
       if (is_judged || !is_enough) return false;
     }
     return has_small_word(start - 1, ~size_t{0}) || has_small_word(end, 1);
+  }
+
+  bool is_overridden(size_t start, size_t end) const {
+    const auto is_word = [](int32_t word, const Token& token) { return word == token.word(); };
+    for (const std::vector<int32_t>& phrase : overrides_) {
+      const size_t earliest = start + 1 - std::min(start + 1, phrase.size());
+      for (size_t first = earliest; first < end && first + phrase.size() <= size_; ++first) {
+        if (std::equal(phrase.begin(), phrase.end(), tokens_ + first, is_word)) return true;
+      }
+    }
+    return false;
   }
 
   bool has_small_word(size_t at, size_t step) const {
@@ -85,6 +102,7 @@ class Names {
 
   Token* tokens_;
   size_t size_;
+  const Phrases& overrides_;
 };
 
 }  // namespace jaxparse

@@ -41,7 +41,11 @@ class Reader {
         vocabulary_(vocabulary),
         rewrite_(rewrite),
         locator_(locator),
-        describe_(describe) {}
+        describe_(describe) {
+    if (!vocabulary.language.has_structure) return;
+    for (uint32_t marker = kNameMarker; marker <= kBreakMarker; ++marker)
+      tokenizer_.characters.describe(marker, uint8_t(kMarker), {}, 0, false);
+  }
 
   // Takes the GIL at most once, since another Python thread may be slow to give it up.
   void read(Span<String> strings) {
@@ -49,15 +53,11 @@ class Reader {
     spans_.resize(strings.size);
     for (size_t at = 0; at < strings.size; ++at) {
       if (at + 1 < strings.size) strings[at + 1].text.expect();
-      const size_t first = tokens_.size();
-      const Text& text = strings[at].text;
-      if (tokenizer_.tokenize(text, tokens_, [](size_t, size_t) { return false; }) && !cues(text, first)) {
-        merge_names(first);
+      if (read_natively(strings[at].text)) {
+        keep_tokens(at);
       } else {
-        tokens_.resize(first);
         unusual_.push_back(at);
       }
-      spans_[at] = {first, tokens_.size()};
     }
     if (!unusual_.empty()) with_gil([&] { read_unusual(strings); });
   }
@@ -67,7 +67,15 @@ class Reader {
   }
 
  private:
-  static constexpr uint32_t kLines = 1u << 31;
+  bool read_natively(const Text& text) {
+    const auto refuse = [](size_t, size_t) { return false; };
+    if (!tokenizer_.tokenize(text, refuse)) return false;
+    const uint32_t found = cues(text);
+    if (!found) return true;
+    const MarkedText::Outcome outcome = marked_.mark(vocabulary_.language.structure, text, found);
+    if (outcome == MarkedText::kMarked) return tokenizer_.tokenize(marked_.text(), refuse);
+    return outcome == MarkedText::kUnchanged;
+  }
 
   // A thread that is ended inside Python stops here, before it can release any object without the GIL.
   template <class Call>
@@ -79,62 +87,57 @@ class Reader {
 
   void read_unusual(Span<String> strings) {
     for (const size_t at : unusual_) {
-      const size_t first = tokens_.size();
+      // It may only have had characters that were not met before.
+      describe_characters(strings[at].text);
+      if (read_natively(strings[at].text)) {
+        keep_tokens(at);
+        continue;
+      }
       const nb::object rewritten = from_python([&] { return rewrite_(strings[at].object); });
       read_with_python(rewritten);
-      if (const uint32_t found = cues(text_of(rewritten), first)) {
+      if (const uint32_t found = cues(text_of(rewritten))) {
         // `attr` would leave a temporary, which a thread that is ended in the call releases without the GIL.
         const nb::object marked = from_python([&] {
           return nb::steal(
               PyObject_CallMethod(locator_.ptr(), "mark", "OI", rewritten.ptr(), unsigned{found & ~kLines}));
         });
         if (!marked) throw nb::python_error();
-        tokens_.resize(first);
         read_with_python(marked);
       }
-      merge_names(first);
-      spans_[at] = {first, tokens_.size()};
+      keep_tokens(at);
     }
   }
 
-  // The signs that the text whose tokens begin at `first` needs markers, as in text/structure.py.
-  uint32_t cues(const Text& text, size_t first) const {
-    if (!vocabulary_.language.has_structure) return 0;
-    const size_t size = text.size ? text.size - 1 : 0;
-    const bool lines = text.visit([&](const auto* characters) {
-      if constexpr (sizeof(*characters) == 1) return std::memchr(characters, '\n', size) != nullptr;
-      return std::count(characters, characters + size, uint8_t{'\n'}) > 0;
-    });
-    uint32_t found = lines ? kLines : 0, before = 0;
-    for (size_t at = first; at < tokens_.size(); before = tokens_[at++].flags) {
-      found |= tokens_[at].flags & ((before << 1 & (kUnit | kColon)) | kSymbol | kSignOff);
-    }
-    for (size_t at = first; at < std::min(first + 2, tokens_.size()); ++at)
-      found |= tokens_[at].flags & kGreeting;
-    return found;
+  // Those of the text that was tokenised last.
+  uint32_t cues(const Text& text) {
+    TokenList& found = tokenizer_.tokens;
+    return vocabulary_.language.has_structure ? cues_of(text, found.data(), found.size()) : 0;
   }
 
-  void merge_names(size_t first) {
-    if (!vocabulary_.language.has_names) return;
-    tokens_.resize(first + Names(tokens_.data() + first, tokens_.size() - first).merge(vocabulary_.name));
+  // Makes the tokeniser's tokens, with each name as one, those of the text at this place.
+  void keep_tokens(size_t text) {
+    const Language& language = vocabulary_.language;
+    Token* const found = tokenizer_.tokens.data();
+    size_t size = tokenizer_.tokens.size();
+    if (language.has_names) size = Names(found, size, language.overrides).merge(vocabulary_.name);
+    spans_[text] = {tokens_.size(), tokens_.size() + size};
+    tokens_.insert(tokens_.end(), found, found + size);
   }
 
   void describe_characters(const Text& text) {
-    text.visit([&](const auto* codes) {
-      for (size_t at = 0; at < text.size; ++at) {
-        const uint32_t code = codes[at];
-        if (code < 128 || tokenizer_.characters[code].is_described) continue;
-        const auto [kind, spelling, shape, is_capital] =
-            nb::cast<std::tuple<uint8_t, std::string, uint32_t, bool>>(
-                from_python([&] { return describe_(code); }));
-        tokenizer_.characters.describe(code, kind, spelling, shape, is_capital);
-      }
-    });
+    for (size_t at = 0; at < text.size; ++at) {
+      const uint32_t code = text[at];
+      if (tokenizer_.characters.is_described(code)) continue;
+      const auto [kind, spelling, shape, is_capital] =
+          nb::cast<std::tuple<uint8_t, std::string, uint32_t, bool>>(
+              from_python([&] { return describe_(code); }));
+      tokenizer_.characters.describe(code, kind, spelling, shape, is_capital);
+    }
   }
 
   void read_with_python(nb::handle rewritten) {
     describe_characters(text_of(rewritten));
-    tokenizer_.tokenize(text_of(rewritten), tokens_, [&](size_t start, size_t end) {
+    tokenizer_.tokenize(text_of(rewritten), [&](size_t start, size_t end) {
       const nb::object chunk =
           nb::steal(PyUnicode_Substring(rewritten.ptr(), Py_ssize_t(start), Py_ssize_t(end)));
       if (!chunk) throw nb::python_error();
@@ -143,17 +146,20 @@ class Reader {
         uint32_t word, flags;
         int32_t start, end;
       } row;
+      require(packed.size() / sizeof(row) <= end - start, "a chunk has more tokens than characters");
       for (size_t at = 0; at + sizeof(row) <= packed.size(); at += sizeof(row)) {
         std::memcpy(&row, packed.c_str() + at, sizeof(row));
         require(row.word < vocabulary_.size(), "a token is not in the vocabulary");
         const int32_t origin = int32_t(start);
-        tokens_.push_back({int32_t(row.word << kRoleBits), origin + row.start, origin + row.end, row.flags});
+        tokenizer_.tokens.add(
+            {int32_t(row.word << kRoleBits), origin + row.start, origin + row.end, row.flags});
       }
       return true;
     });
   }
 
   Tokenizer tokenizer_;
+  MarkedText marked_;
   const Vocabulary& vocabulary_;
   nb::handle rewrite_, locator_, describe_;
   std::vector<Token> tokens_;

@@ -17,8 +17,10 @@ class Speller {
   void add(std::string_view target, int32_t number) {
     const uint32_t key = key_of(target);
     if (!key) return;
-    candidates_[key].push_back({single(target), number});
-    keys_.set(bit_of(key));
+    const std::string letters = single(target);
+    candidates_[key].push_back({letters, number});
+    // A slip adds or drops one letter at most.
+    for (size_t size = letters.size() - 1; size <= letters.size() + 1; ++size) shapes_.set(bit_of(key, size));
   }
 
   bool empty() const { return candidates_.empty(); }
@@ -26,12 +28,16 @@ class Speller {
   // The number of the word meant, or 0.
   int32_t meant(std::string_view word) const {
     const uint32_t key = word.size() < kDoubling ? 0 : key_of(word);
-    if (!key || !keys_[bit_of(key)]) return 0;
+    if (!key) return 0;
+    size_t size = 1;
+    for (size_t at = 1; at < word.size(); ++at) size += word[at] != word[at - 1];
+    if (!shapes_[bit_of(key, size)]) return 0;
     const auto found = candidates_.find(key);
     if (found == candidates_.end()) return 0;
     const std::string typed = single(word);
     int32_t slipped = 0;
     for (const auto& [target, number] : found->second) {
+      if (target.size() + 1 < size || size + 1 < target.size()) continue;
       if (target == typed) return number;
       if (!slipped && is_slip(typed, target, word.size())) slipped = number;
     }
@@ -39,11 +45,13 @@ class Speller {
   }
 
  private:
-  static constexpr size_t kDoubling = 5, kSlip = 6, kWrongVowel = 8;
+  static constexpr size_t kDoubling = 5, kSlip = 6, kWrongVowel = 8, kShapeBits = 18;
   // A bit for each of a, e, i, o, u and y.
   static constexpr uint32_t kVowels = 0x1104111;
 
-  static size_t bit_of(uint32_t key) { return key * 0x9E3779B1u >> 16; }
+  static size_t bit_of(uint32_t key, size_t size) {
+    return size_t((key | uint64_t{size} << 32) * 0x9E3779B97F4A7C15 >> (64 - kShapeBits));
+  }
   static bool is_vowel(std::string_view letter) { return letter.empty() || kVowels >> (letter[0] - 'a') & 1; }
 
   // The first letter and a bit for each consonant, or 0 if the word is not all letters.
@@ -74,8 +82,8 @@ class Speller {
   }
 
   std::unordered_map<uint32_t, std::vector<std::pair<std::string, int32_t>>> candidates_;
-  // Most unknown words have no candidate, and this says so without a look into the map.
-  std::bitset<1 << 16> keys_;
+  // Most unknown words have no candidate of about their size, and this says so without a look into the map.
+  std::bitset<size_t{1} << kShapeBits> shapes_;
 };
 
 }  // namespace jaxparse

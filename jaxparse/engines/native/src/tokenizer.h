@@ -3,87 +3,165 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "characters.h"
-#include "vocabulary.h"
+#include "markers.h"
+#include "positions.h"
+#include "token_list.h"
 
 namespace jaxparse {
 
 class Tokenizer {
  public:
   explicit Tokenizer(const Vocabulary& vocabulary)
-      : vocabulary_(vocabulary), language_(vocabulary.language) {}
+      : tokens(vocabulary), vocabulary_(vocabulary), language_(vocabulary.language) {
+    mark_codes_.fill(kNoCode);
+    for (const char mark : std::string_view(",.!?;:)"))
+      mark_codes_[uint8_t(mark)] = vocabulary.code({&mark, 1});
+  }
 
-  // Appends the text's tokens. `unusual(start, end)` is asked to append those of any chunk that is not read
-  // here, which includes all markup. If it returns false, so does this.
+  // Fills `tokens`. `unusual(start, end)` is asked to add those of any chunk that is not read here, which
+  // includes all markup. If it returns false, so does this.
   template <class Unusual>
-  bool tokenize(const Text& text, std::vector<Token>& tokens, Unusual&& unusual) {
-    waiting_.clear(), text_ = text, has_bracket_.reset();
-    const bool whole = text.visit([&](const auto* codes) {
-      char chunk[kShortChunk];
-      for (size_t start = 0, end = 0; start < text.size; start = ++end) {
-        bool plain = true;
-        Run run, but_last;
-        for (; end < text.size; ++end) {
-          const char c = characters.fold(codes[end]);
-          if (c == ' ') break;
-          plain &= c != kUnusual;
-          chunk[(end - start) % kShortChunk] = c;
-          but_last = run, run.add(codes[end] < 128 ? c : kUnusual);
-        }
-        if (start == end) continue;
-        const bool is_dotted = begins_spaced_dots(codes + end - 1, text.size - end + 1);
-        const bool has_mark = run.size > 1 && (codes[end - 1] == ',' || codes[end - 1] == '.') && !is_dotted;
-        if (has_mark) run = but_last;
-        if (run.simple && run.size <= 8 && !language_.may_change(run.size, run.ending)) {
-          add(Vocabulary::Key(run.bytes, run.size), {}, start, run.size, tokens);
-          tokens.back().flags = characters.shape(codes + start, run.size, true) | kVerbatim;
-          if (has_mark) add(Vocabulary::Key(uint64_t{codes[end - 1]}, 1), {}, end - 1, 1, tokens);
-          continue;
-        }
-        const size_t before = tokens.size(), waiting = waiting_.size();
-        plain &= !is_dotted;
-        const char* folded = chunk;
-        if (plain && end - start > kShortChunk) {
-          long_chunk_.resize(end - start);
-          for (size_t at = start; at < end; ++at) long_chunk_[at - start] = characters.fold(codes[at]);
-          folded = long_chunk_.data();
-        }
-        if (plain && scan({folded, end - start}, start, tokens)) {
-          for (Token* token = &tokens[before]; token <= &tokens.back(); ++token) {
-            const size_t at = size_t(token->start);
-            token->flags |= characters.shape(codes + at, size_t(token->end) - at, at == start);
-          }
-          continue;
-        }
-        tokens.resize(before), waiting_.resize(waiting);
-        if (!unusual(start, end)) return false;
-      }
-      return true;
-    });
-    if (!whole) return false;
-    for (const auto& [key, token] : waiting_) {
-      Token& own = tokens[token];
-      own.code = vocabulary_.code(key);
-      own.flags |= vocabulary_.flags(own.code);
-      if (own.code & Vocabulary::kGuessed) own.flags &= ~kVerbatim;
+  bool tokenize(const Text& text, Unusual&& unusual) {
+    text_ = text;
+    has_bracket_.reset();
+    tokens.start(text.size);
+    if (folded_.size() < text.size + kPadding) folded_.resize(text.size + kPadding);
+    std::fill_n(&folded_[text.size], kPadding, ' ');
+    has_lookalikes_ =
+        text.visit([&](const auto* codes) { return characters.fold(codes, text.size, folded_.data()); });
+
+    for (size_t at = 0; at < text.size;) {
+      at = text.visit([&](const auto* codes) { return add_plain_chunks(codes, at); });
+      if (at < text.size && !add_chunk(at, unusual)) return false;
     }
+    tokens.look_up();
     return true;
   }
 
+  TokenList tokens;
   Characters characters;
 
  private:
-  static constexpr size_t kShortChunk = 128;
+  // The spaces after the folded text, so that reading ahead needs no test.
+  static constexpr size_t kPadding = 24;
+  static constexpr int32_t kNoCode = -1;
+  static constexpr uint64_t kEachByte = 0x0101010101010101, kHighBits = 0x80 * kEachByte;
 
-  template <class Character>
-  static bool begins_spaced_dots(const Character* at, size_t size) {
-    return at[0] == '.' && size >= 5 && at[1] == ' ' && at[2] == '.' && at[3] == ' ' && at[4] == '.';
+  // How many of the eight characters at `at` are letters, before the first that is not.
+  static size_t letters_in_eight(const char* at) {
+    const auto bytes = little_endian<uint64_t>(at);
+    // Each sum sets the high bit of the bytes that are at least so large. `kLetter` is the high bit alone.
+    const uint64_t low = bytes & ~kHighBits;
+    const uint64_t from_a = low + (0x80 - 'a') * kEachByte, past_z = low + (0x80 - 'z' - 1) * kEachByte;
+    const uint64_t letters = (~bytes & from_a & ~past_z) | (bytes & ~(low + 0x7F * kEachByte));
+    const uint64_t others = ~letters & kHighBits;
+    return others ? size_t(lowest(others)) / 8 : 8;
   }
+
+  // False if none of a word's first eight letters begins a run of four alike.
+  static bool may_be_stretched(const char* word, size_t size) {
+    const auto from = [&](size_t at) { return little_endian<uint64_t>(word + at); };
+    const uint64_t changes = (from(0) ^ from(1)) | (from(0) ^ from(2)) | (from(0) ^ from(3));
+    return (changes - kEachByte) & ~changes & kHighBits & low_bytes(size);
+  }
+
+  // Most chunks are a word, a mark, or the two together. This reads such chunks from `at`,
+  // eight characters at a time, and returns where the first chunk of another kind begins.
+  template <class Code>
+  size_t add_plain_chunks(const Code* codes, size_t at) {
+    const char* const folded = folded_.data();
+    for (const size_t text_size = text_.size; at < text_size;) {
+      const char* const word = folded + at;
+      size_t size = letters_in_eight(word);
+      size += letters_in_eight(word + 8) & (0 - size / 8);
+      const size_t end = at + size;
+      const int32_t mark = mark_codes_[uint8_t(word[size])];
+      const bool has_mark = mark != kNoCode;
+      if (word[size + has_mark] != ' ') break;
+      if (word[size + 2] == '.' && begins_spaced_dots(word + size)) break;
+      const Key key = Key::of_padded(word, size);
+      const bool is_short_ascii =
+          size <= Key::kRoom && !((key.head | key.rest) & kHighBits) && !has_lookalikes_;
+      if (is_short_ascii && !language_.may_change(key) && !may_be_stretched(word, size)) {
+        if (size) tokens.add(key, at, end, ascii_shape(codes + at, size));
+      } else if (size && !add_word({word, size}, characters.shape(codes + at, size, true))) {
+        break;
+      }
+      tokens.add(has_mark ? mark : 0, end, end + 1, has_mark);
+      at = end + has_mark + 1;
+    }
+    return at;
+  }
+
+  // Adds a run of letters, unless it is two words.
+  bool add_word(std::string_view run, uint32_t shape) {
+    const Match match = first_word(run);
+    if (match.size != run.size()) return false;
+    tokens.add(match.spelling(), place(run), place(run) + run.size());
+    tokens[tokens.size() - 1].flags |= shape;
+    return true;
+  }
+
+  // The flags of a chunk's first word, which is ASCII letters.
+  template <class Code>
+  static uint32_t ascii_shape(const Code* word, size_t size) {
+    const uint32_t capital = word[size > 1] >= 'a' ? kCapital | kTitle : kCapital;
+    return kVerbatim | (word[0] >= 'a' ? kLower : capital);
+  }
+
+  // Reads the chunk at `at`, and moves `at` past it. Markers divide it into parts that are read apart.
+  template <class Unusual>
+  bool add_chunk(size_t& at, Unusual&& unusual) {
+    bool is_after_break = false;
+    while (folded_[at] != ' ') {
+      const size_t start = at, first = tokens.size();
+      if (folded_[at] == kMarker) {
+        const uint32_t marker = text_[at++];
+        while (at < text_.size && text_[at] == kMarkerPadding) ++at;
+        if (marker == kBreakMarker) {
+          is_after_break = true;
+        } else {
+          tokens.add(marker_token(marker), marker < kEmptyProMarker ? start : at, at);
+        }
+      } else {
+        bool is_usual = true;
+        for (; folded_[at] != ' ' && folded_[at] != kMarker; ++at) is_usual &= folded_[at] != kUnusual;
+        if (!(is_usual && add_part(start, at)) && !unusual(start, at)) return false;
+      }
+      if (is_after_break && tokens.size() > first) {
+        tokens[first].flags |= kBeginsPiece;
+        is_after_break = false;
+      }
+    }
+    ++at;
+    return true;
+  }
+
+  // Adds nothing if it returns false.
+  bool add_part(size_t start, size_t end) {
+    const size_t first = tokens.size();
+    if (begins_spaced_dots(&folded_[end - 1]) || !scan({&folded_[start], end - start})) {
+      tokens.truncate(first);
+      return false;
+    }
+    text_.visit([&](const auto* codes) {
+      for (size_t at = first; at < tokens.size(); ++at) {
+        const auto begins = size_t(tokens[at].start);
+        tokens[at].flags |=
+            characters.shape(codes + begins, size_t(tokens[at].end) - begins, begins == start);
+      }
+    });
+    return true;
+  }
+
+  static bool begins_spaced_dots(const char* at) { return std::string_view(at, 5) == ". . ."; }
 
   static bool is_digit(char c) { return c >= '0' && c <= '9'; }
   static bool is_letter(char c) { return (c >= 'a' && c <= 'z') || is_digit(c) || c == kLetter; }
@@ -97,22 +175,6 @@ class Tokenizer {
   static bool begins_word(std::string_view text, std::string_view word) {
     return begins(text, word) && !is_letter(peek(text, word.size()));
   }
-
-  // Most chunks are a short word that stands as it is, and perhaps a comma or a full stop. This finds them
-  // with no second reading, and no branch.
-  struct Run {
-    void add(char c) {
-      const auto byte = static_cast<uint8_t>(c);
-      simple &= (uint8_t(byte - 'a') < 26) & (ending != byte * 0x101);
-      bytes |= uint64_t{byte} << 8 * (size++ & 7);
-      ending = uint16_t(ending << 8 | byte);
-    }
-
-    uint64_t bytes = 0;
-    uint32_t size = 0;
-    uint16_t ending = 0;
-    bool simple = true;
-  };
 
   // Treebank's brackets, such as -LRB-.
   static bool begins_bracket(std::string_view text) { return peek(text, 3) == 'b' && peek(text, 4) == '-'; }
@@ -130,7 +192,7 @@ class Tokenizer {
   };
 
   // The place in the text of a part of the chunk.
-  size_t place(std::string_view part) const { return origin_ + size_t(part.data() - chunk_.data()); }
+  size_t place(std::string_view part) const { return size_t(part.data() - folded_.data()); }
   char before(std::string_view part) const { return part.data() == chunk_.data() ? ' ' : part.data()[-1]; }
 
   template <class Test>
@@ -139,24 +201,37 @@ class Tokenizer {
     return at;
   }
 
-  bool scan(std::string_view chunk, size_t origin, std::vector<Token>& tokens) {
-    chunk_ = chunk, origin_ = origin;
+  bool scan(std::string_view chunk) {
+    chunk_ = chunk;
     for (std::string_view rest = chunk; !rest.empty();) {
+      if (rest[0] == kIdeograph && is_common_ideograph(text_[place(rest)])) {
+        const size_t size = end_of_run(rest, 1, [](char c) { return c == kModifier; });
+        tokens.add(ideograph_code(text_[place(rest)]), place(rest), place(rest) + size);
+        rest.remove_prefix(size);
+        continue;
+      }
       if (rest[0] == '#' && uint8_t(peek(rest, 1) - 'a') < 26) {
         const size_t size = end_of_run(rest, 1, is_letter);
-        if (!add_hashtag(rest.substr(1, size - 1), tokens)) return false;
+        if (!add_hashtag(rest.substr(1, size - 1))) return false;
         rest.remove_prefix(size);
         continue;
       }
       const Match match = is_letter(rest[0]) ? word(rest) : mark(rest);
       if (!match.size) return false;
-      add(Vocabulary::Key(match.spelling()), match.spelling(), place(rest), match.size, tokens);
+      tokens.add(match.spelling(), place(rest), place(rest) + match.size);
       rest.remove_prefix(match.size);
     }
     return true;
   }
 
-  bool add_hashtag(std::string_view letters, std::vector<Token>& tokens) {
+  int32_t ideograph_code(uint32_t ideograph) {
+    if (ideograph_codes_.empty()) ideograph_codes_.assign(kIdeographs, kNoCode);
+    int32_t& code = ideograph_codes_[ideograph - kFirstIdeograph];
+    if (code == kNoCode) code = vocabulary_.code(language_.respelt(three_bytes(ideograph)));
+    return code;
+  }
+
+  bool add_hashtag(std::string_view letters) {
     bool is_usual = true;
     // Whether `test(word, match)` holds for each word of a run of letters. A contraction has two.
     const auto all_words = [&](std::string_view run, auto&& test) {
@@ -173,7 +248,7 @@ class Tokenizer {
     size_t start = place(letters) - 1;
     const auto add_word = [&](std::string_view run, Match match) {
       const size_t end = place(run) + match.size;
-      add(Vocabulary::Key(match.spelling()), match.spelling(), start, end - start, tokens);
+      tokens.add(match.spelling(), start, end);
       start = end;
       return true;
     };
@@ -197,31 +272,28 @@ class Tokenizer {
     return size;
   }
 
-  void add(const Vocabulary::Key& key, std::string_view spelling, size_t start, size_t size,
-           std::vector<Token>& tokens) {
-    const bool fits = key.size() <= key.kRoom;
-    if (fits) vocabulary_.expect(key), waiting_.emplace_back(key, tokens.size());
-    Token& token = tokens.emplace_back();
-    if (!fits) token.code = vocabulary_.code(key, spelling), token.flags = vocabulary_.flags(token.code);
-    token.start = static_cast<int32_t>(start), token.end = static_cast<int32_t>(start + size);
-  }
-
   // A run of letters in UTF-8, and in lower case.
   std::string_view spelt(std::string_view run) {
     if (is_ascii(run)) return run;
-    spelt_.clear();
-    for (size_t at = 0; at < run.size(); ++at)
-      run[at] == kLetter ? spelt_ += characters[text_[place(run) + at]].spelling() : spelt_ += run[at];
-    return spelt_;
+    if (spelt_.size() < run.size() * Characters::kLongestSpelling)
+      spelt_.resize(run.size() * Characters::kLongestSpelling);
+    char* end = spelt_.data();
+    for (size_t at = 0; at < run.size(); ++at) {
+      if (run[at] == kLetter) {
+        const Characters::Character& own = characters[text_[place(run) + at]];
+        std::memcpy(end, own.letters, sizeof own.letters);
+        end += own.size;
+      } else {
+        *end++ = run[at];
+      }
+    }
+    return {spelt_.data(), size_t(end - spelt_.data())};
   }
 
   // The word's respelling, or else the word with no more than three of a letter in a row.
   std::string_view normal(std::string_view written) {
     if (const std::string_view read = language_.respelt(written); read.data() != written.data()) return read;
-    bool may_be_stretched = !is_ascii(written);
-    for (size_t at = 3; at < written.size(); ++at)
-      may_be_stretched |= written[at] == written[at - 3] && written[at] == written[at - 1];
-    if (!may_be_stretched) return written;
+    if (!may_repeat(written, 4)) return written;
     shortened_.clear();
     std::string_view last;
     for (size_t at = 0, repeats = 0; at < written.size(); at += last.size()) {
@@ -234,11 +306,8 @@ class Tokenizer {
 
   // A run of letters, or the first half of a contraction.
   Match first_word(std::string_view run) {
-    bool is_simple = true;
-    for (size_t at = 0; at < run.size(); ++at)
-      is_simple &= (run[at] != kLetter) & (at < 3 || run[at] != run[at - 1] || run[at] != run[at - 3]);
-    if (is_simple && !language_.may_change(run)) return {run, run.size()};
     const std::string_view written = spelt(run);
+    if (!language_.may_change(written) && !may_repeat(written, 4)) return {written, run.size()};
     const size_t half = language_.first_half(written);
     if (half == written.size()) return {normal(written), run.size()};
     return written.data() == run.data() ? Match{normal(run.substr(0, half)), half} : Match{};
@@ -317,8 +386,12 @@ class Tokenizer {
       case kIdeograph:
       case kSign:
         return {characters[text_[place(rest)]].spelling(), next == kModifier ? run(1) : 1};
+      case kControl:
+        return next == kModifier ? Match{} : Match{characters[text_[place(rest)]].spelling(), 1};
       case kModifier:
         return {};
+      case '`':
+        return next == '`' ? Match{"\"", 2} : Match{"'", 1};
       case '!':
       case '?':
         return {alone.spelling(), run(0)};
@@ -388,12 +461,15 @@ class Tokenizer {
   Text text_{};
   // Whether the text has a square bracket, once that is needed.
   std::optional<bool> has_bracket_;
-  // The chunk being read, with a byte for each character, and its place in the text.
+  // The text with a byte for each character, and the part of it that is being scanned.
+  std::string folded_;
   std::string_view chunk_;
-  size_t origin_ = 0;
-  std::string long_chunk_, spelt_, shortened_;
-  // The tokens that are looked up at the end of the text, when their slots have arrived from memory.
-  std::vector<std::pair<Vocabulary::Key, size_t>> waiting_;
+  // Whether some of the text's letters are folded to ASCII from beyond it.
+  bool has_lookalikes_ = false;
+  std::string spelt_, shortened_;
+  // The code of each mark that may end a plain chunk, and of each common ideograph once it has been met.
+  std::array<int32_t, 256> mark_codes_;
+  std::vector<int32_t> ideograph_codes_;
 };
 
 }  // namespace jaxparse

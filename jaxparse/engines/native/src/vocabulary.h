@@ -10,6 +10,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "key.h"
 #include "language.h"
 #include "prefetch.h"
 #include "require.h"
@@ -23,55 +24,42 @@ class Vocabulary {
   // The bit of a code that says that its word is spelt otherwise than the one looked up.
   static constexpr int32_t kGuessed = 1 << (kRoleBits - 1);
 
-  // A word's length and first bytes. Nearly all words fit, and are then found with one read of memory.
-  struct Key {
-    static constexpr size_t kRoom = 11;
-
-    // It is put together in registers: bytes that are stored one by one are slow to read back as a whole.
-    explicit Key(std::string_view word = {}) : rest(uint32_t(std::min<size_t>(word.size(), 255)) << 24) {
-      const auto byte = [&](size_t at) { return uint32_t{static_cast<uint8_t>(word[at])}; };
-      uint64_t first = 0;
-      for (size_t at = std::min<size_t>(word.size(), 8); at-- > 0;) first = first << 8 | byte(at);
-      for (size_t at = 8; at < std::min(word.size(), kRoom); ++at) rest |= byte(at) << 8 * (at - 8);
-      head = first;
-    }
-
-    Key(uint64_t bytes, uint32_t length) : head(bytes), rest(length << 24) {}
-
-    size_t size() const { return rest >> 24; }
-    char operator[](size_t at) const {
-      return static_cast<char>(at < 8 ? head >> 8 * at : rest >> 8 * (at - 8));
-    }
-
-    uint64_t head;
-    uint32_t rest;
-  };
+  using Key = jaxparse::Key;
 
   // `joined` holds each word and then a line feed, which no word can hold. Word 0 is the unknown one.
   Vocabulary(std::string joined, const Language::Tables& tables)
       : language(tables), joined_(std::move(joined)) {
     const auto& flagged = std::get<Language::kFlags>(tables);
+    const auto& plain_numbers = std::get<Language::kPlainNumbers>(tables);
     for (size_t at = 0; at < joined_.size(); ++at) {
       if (joined_[at] == '\n') starts_.push_back(at + 1);
     }
     require(size() < INT32_MAX >> kRoleBits, "its vocabulary is too large");
-    while ((size_t{1} << bits_) < 2 * (size() + flagged.size())) ++bits_;
+    while ((size_t{1} << bits_) < 2 * (size() + flagged.size()) + plain_numbers.size()) ++bits_;
     slots_.resize(size_t{1} << bits_);
-    for (size_t word = 1; word < size(); ++word) insert(spell(word), static_cast<int32_t>(word << kRoleBits));
-    for (const auto& [plain, word] : std::get<Language::kPlainNumbers>(tables)) {
+    for (size_t word = 1; word < size(); ++word) {
+      const std::string_view own = spell(word);
+      insert(own, static_cast<int32_t>(word << kRoleBits));
+      if (!own.empty() && own.back() == '*') stems_.add(language.plain(own));
+    }
+    for (const auto& [plain, word] : plain_numbers) {
       require(word < size(), "a plain form is not in its vocabulary");
-      plain_numbers_[plain] = static_cast<int32_t>(word), plain_forms_.add(plain);
+      plain_numbers_[plain] = static_cast<int32_t>(word);
+      plain_forms_.add(plain);
+      // Words that are typed without their accents are too common to be guessed each time.
+      if (plain.size() <= Key::kRoom && !number(plain)) insert(plain, int32_t(word << kRoleBits) | kGuessed);
     }
     // A word has its flags even if it is unknown.
     for (const auto& [word, flags] : flagged) {
       const size_t role = size_t(std::find(roles_.begin(), roles_.end(), flags) - roles_.begin());
       if (role == roles_.size()) roles_.push_back(flags);
       require(role < kGuessed, "its language has too many classes of words");
-      const int32_t own = code(Key(word), word) | int32_t(role);
+      const int32_t own = code(word) | int32_t(role);
       if (word.size() <= Key::kRoom || slots_[place(Key(word), word)].rest) {
         insert(word, own);
       } else {
         long_unknown_[word] = own;
+        long_unknown_filter_.add(word);
       }
     }
     // These come last, so that a word which the language lists is not respelt.
@@ -84,7 +72,7 @@ class Vocabulary {
         speller_.add(spell(word), static_cast<int32_t>(word));
       }
     }
-    name = code(Key("<name>"));
+    name = code("<name>");
   }
 
   size_t size() const { return starts_.size() - 1; }
@@ -93,13 +81,28 @@ class Vocabulary {
     return {joined_.data() + starts_[word], starts_[word + 1] - starts_[word] - 1};
   }
 
-  void expect(const Key& key) const { prefetch(&slots_[home(key)]); }
-
-  // The code of a word. `word` is read only if it does not fit in `key`.
-  int32_t code(const Key& key, std::string_view word = {}) const {
-    const Slot& own = slots_[place(key, word)];
-    return own.rest ? own.code : guess(key, word);
+  // Begins to fetch the slot at which the search for a word starts, and returns its place.
+  size_t expect(const Key& key) const {
+    const size_t at = home(key);
+    prefetch(&slots_[at]);
+    return at;
   }
+
+  // The code of a word, given what `expect` returned. `word` is read only if it does not fit in its key.
+  int32_t code(const Key& key, size_t at, std::string_view word) const {
+    if (key.size() > Key::kRoom) return code(key, word);
+    const Slot& first = slots_[at];
+    if (first.head == key.head && first.rest == key.rest) return first.code;
+    char letters[Key::kRoom];
+    return code(key, key.spell(letters));
+  }
+
+  int32_t code(const Key& key, std::string_view word) const {
+    const Slot& own = slots_[place(key, word)];
+    return own.rest ? own.code : guess(word);
+  }
+
+  int32_t code(std::string_view word) const { return code(Key(word), word); }
 
   // The number of the entry that is spelt just so, or 0.
   int32_t number(std::string_view word) const {
@@ -124,13 +127,9 @@ class Vocabulary {
   static constexpr int32_t kRoleMask = kGuessed - 1;
 
   // The code of an unknown word, by the fall-backs of `Vocabulary.number`.
-  int32_t guess(const Key& key, std::string_view word) const {
-    char letters[Key::kRoom];
-    if (key.size() <= Key::kRoom) {
-      for (size_t at = 0; at < Key::kRoom; ++at) letters[at] = key[at];
-      word = {letters, key.size()};
-    } else if (const auto found = long_unknown_.find(word); found != long_unknown_.end()) {
-      return found->second;
+  int32_t guess(std::string_view word) const {
+    if (word.size() > Key::kRoom && long_unknown_filter_.may_hold(word)) {
+      if (const auto found = long_unknown_.find(word); found != long_unknown_.end()) return found->second;
     }
     int32_t found = language.has_plain_letters() ? accented(word) : 0;
     if (!found) found = unstretched(word);
@@ -155,6 +154,7 @@ class Vocabulary {
 
   // The entry for "goood": each of the first three triple letters is tried double, and then single.
   int32_t unstretched(std::string_view word) const {
+    if (!may_repeat(word, 3)) return 0;
     std::pair<size_t, size_t> triples[3];
     size_t count = 0;
     for (size_t at = 0; at + 2 < word.size() && count < 3;) {
@@ -189,14 +189,14 @@ class Vocabulary {
     for (const size_t length : {7u, 5u}) {
       if (letters < length) continue;
       stem[word.copy(stem, ends[length])] = '*';
-      if (const int32_t found = entry({stem, ends[length] + 1})) return found;
+      const std::string_view own(stem, ends[length] + 1);
+      if (ends[length] == length && !stems_.may_hold(own)) continue;
+      if (const int32_t found = entry(own)) return found;
     }
     return 0;
   }
 
-  size_t home(const Key& key) const {
-    return (key.head ^ key.head >> 29 ^ key.rest * 0xC2B2AE3D27D4EB4F) * 0x9E3779B97F4A7C15 >> (64 - bits_);
-  }
+  size_t home(const Key& key) const { return size_t(key.hash() >> (64 - bits_)); }
 
   // The slot that holds the word, or else the empty one where it belongs.
   size_t place(const Key& key, std::string_view word) const {
@@ -223,8 +223,11 @@ class Vocabulary {
   std::vector<uint32_t> roles_{0};
   // Words with flags that neither fit in a slot nor have a spelling in `joined_`.
   std::map<std::string, int32_t, std::less<>> long_unknown_;
+  Filter<10> long_unknown_filter_;
   std::unordered_map<std::string, int32_t> plain_numbers_;
   Filter<18> plain_forms_;
+  // The plain form of each stem.
+  Filter<16> stems_;
   Speller speller_;
 };
 
