@@ -26,6 +26,7 @@ nav:
   - index.md
   - tutorial.md
   - How to:
+      - quality.md
       - files.md
       - corrections.md
       - training.md
