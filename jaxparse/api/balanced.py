@@ -26,9 +26,7 @@ class BalancedParser(Parser):
     def __init__(self, fast: Parser, best: Parser) -> None:
         self.fast, self.best = fast, best
         self._wanted, self._name, self._threads = fast._wanted, best.engine, fast._threads
-        self._engine = MixedEngine(
-            lambda name: getattr(self, name)._engine, self.route, self.model.grammar.band
-        )
+        self._engine = MixedEngine(lambda name: getattr(self, name)._engine, self.route)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.fast, self.best)
