@@ -77,7 +77,9 @@ def train_step(
 
     parameters = put(state.parameters, optax.apply_updates(rows, changes))
     optimiser = jax.tree.map(put, state.optimiser, optimiser_rows, is_leaf=is_table)
-    return State(parameters, optimiser, summed.at[batch.nodes].set(0.0)), loss
+    # With plain zeros, nothing would tell XLA that the sums are read first, and it would copy the whole table.
+    scratch = summed.at[batch.nodes].set(0 * gradients.own)
+    return State(parameters, optimiser, scratch), loss
 
 
 class Effort(IntEnum):
