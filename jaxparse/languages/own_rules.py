@@ -14,8 +14,8 @@ from jaxparse.grammar.grammar import Decoding, Grammar, numbered
 from jaxparse.grammar.rules import Pattern, Rule
 from jaxparse.languages import read_language
 from jaxparse.languages.operators import Family, read_families
+from jaxparse.languages.rules import ListedSyntax, rules_of, scopes_of
 from jaxparse.languages.written import expand
-from jaxparse.learn.starts.given.rules import ListedSyntax, rules_of, scopes_of
 from jaxparse.text.language import Language
 from jaxparse.text.markers import TOKENS
 from jaxparse.text.tokens import words

@@ -15,8 +15,7 @@ from jaxparse.engines.jax.batching import Batch
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.learn.objective import Numbers, Parameters, beam_losses
 from jaxparse.learn.settings import Recipe
-from jaxparse.learn.starts.counted.counts import NO_VOTE
-from jaxparse.learn.starts.counted.evidence import OCCURRENCES
+from jaxparse.learn.starts.counted.counts import NO_VOTE, OCCURRENCES
 from jaxparse.learn.starts.counted.parameters import Shared, rule_weights, sentence_leaves
 from jaxparse.learn.starts.counted.skeleton import Skeleton
 
@@ -61,7 +60,7 @@ class PieceBatch(NamedTuple):
     """A batch of pieces, one to a row.
 
     Attributes:
-        nodes, shares: As `Fragments.nodes` and `Skeleton.shares`, for each token.
+        nodes, shares: As `Fragments.nodes_at` and `Skeleton.shares`, for each token.
         targets, weights: Those of the piece's text. A row of padding has weight 0.
         texts: The number of the piece's text within the batch, from 0.
     """
@@ -77,7 +76,7 @@ class PieceBatch(NamedTuple):
     def of(cls, skeleton: Skeleton, batch: Batch) -> "PieceBatch":
         corpus, chosen = skeleton.corpus, batch.pieces
         tokens = corpus.pieces.padded(chosen, batch.length)
-        nodes = corpus.pieces.windows(skeleton.fragments.nodes, chosen, batch.length)
+        nodes = skeleton.fragments.nodes_at(corpus.pieces.starts[chosen, None] + np.arange(batch.length))
         shares = corpus.pieces.windows(skeleton.shares, chosen, batch.length)
         is_token, is_piece = tokens[..., None] >= 0, chosen >= 0
         owners = np.where(is_piece, corpus.pieces.owners[chosen], -1)

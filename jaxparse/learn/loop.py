@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Generic, Protocol, TypeVar
 
@@ -24,6 +25,9 @@ from jaxparse.store.model import Model
 logger = logging.getLogger(__name__)
 
 PlanT = TypeVar("PlanT")
+
+# Each compilation takes some hundreds of megabytes.
+_COMPILED_AT_ONCE = 2
 
 
 class Start(Protocol[SharedT, ConstantsT, BatchT, PlanT]):
@@ -65,6 +69,9 @@ class Trainer(Generic[SharedT, ConstantsT, BatchT, PlanT]):
     Args:
         settings: It reads `epochs`, `patience`, `accumulator` and `checkpoint_steps`.
         measure: Scores a grammar on held-out text, after each epoch. Without it the last epoch is the best.
+
+    Attributes:
+        upcoming: A step of each shape that the run will need, if known. They are compiled side by side.
     """
 
     def __init__(
@@ -78,6 +85,7 @@ class Trainer(Generic[SharedT, ConstantsT, BatchT, PlanT]):
         self.state: State[SharedT] = replicate(State.of(start.initial, settings.accumulator))
         self.best = start.initial
         self.position = Position()
+        self.upcoming: list[tuple[BatchT, Objective[SharedT, ConstantsT, BatchT]]] = []
         self._rates, self._constants = replicate((start.rates, start.constants))
 
     @property
@@ -116,9 +124,19 @@ class Trainer(Generic[SharedT, ConstantsT, BatchT, PlanT]):
     def take_steps(self, plan: PlanT) -> Float[Array, ""] | None:
         """Train on one part of an epoch, with each batch divided among the devices. Returns the last loss."""
         step, loss = compiled_step(self.start.effort), None
+        if len(self.upcoming) > 1 and jax.process_count() == 1:
+            self._compile_upcoming(step)
         for batch, objective in self.start.batches(plan, self.state.parameters):
             self.state, loss = step(self.state, self._rates, self._constants, shard(batch), objective)
         return loss
+
+    def _compile_upcoming(self, step: jax.stages.Wrapped) -> None:
+        """XLA compiles one step while Python traces the next. `step` then finds each in JAX's own cache."""
+        with ThreadPoolExecutor(_COMPILED_AT_ONCE) as threads:
+            for batch, objective in self.upcoming:
+                lowered = step.lower(self.state, self._rates, self._constants, shard(batch), objective)
+                threads.submit(lowered.compile)
+        self.upcoming = []
 
     def _restore(self, checkpoints: Checkpoints) -> None:
         template = ((self.state.parameters, self.state.optimiser), self.best)

@@ -77,7 +77,7 @@ def train_step(
 
     parameters = put(state.parameters, optax.apply_updates(rows, changes))
     optimiser = jax.tree.map(put, state.optimiser, optimiser_rows, is_leaf=is_table)
-    # With plain zeros, nothing would tell XLA that the sums are read first, and it would copy the whole table.
+    # Plain zeros would not tell XLA that the sums are read first, and it would copy the whole table.
     scratch = summed.at[batch.nodes].set(0 * gradients.own)
     return State(parameters, optimiser, scratch), loss
 
@@ -89,18 +89,25 @@ class Effort(IntEnum):
 
 
 @cache
-def compiler_options(effort: Effort) -> dict[str, bool | int] | None:
-    """For `jax.jit`. None if they are the defaults, or if this version of XLA lacks the switches."""
+def compiler_options(effort: Effort) -> dict[str, bool | int | str] | None:
+    """For `jax.jit`: those switches that this version of XLA has. None for the defaults."""
     if effort == Effort.FULL or jax.default_backend() != "cpu":
         return None
-    options: dict[str, bool | int] = {"xla_cpu_use_fusion_emitters": False}
-    if effort == Effort.NONE:
-        options["xla_backend_optimization_level"] = 0
+    wanted: dict[str, bool | int | str] = {
+        "xla_backend_optimization_level": int(effort),
+        "xla_cpu_use_fusion_emitters": False,
+        # The library that XLA would call is slow to sum over an axis as short as ours.
+        "xla_cpu_experimental_ynn_fusion_type": "",
+    }
+    return {name: value for name, value in wanted.items() if _is_accepted({name: value})} or None
+
+
+def _is_accepted(options: dict[str, bool | int | str]) -> bool:
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
     except jax.errors.JaxRuntimeError:
-        return None
-    return options
+        return False
+    return True
 
 
 @cache

@@ -4,8 +4,8 @@ They take graded targets as their nearer class, and those of two classes leave n
 is imported where it is used, because it takes about a second to load.
 """
 
+from array import array
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.folds import hold_out
 from jaxparse.evaluate.measures.classes import classes_of
 from jaxparse.text.examples import Examples
-from jaxparse.text.tokens import words
+from jaxparse.text.tokens import chunks, words
 
 SVM_COSTS = (0.01, 0.03, 0.1, 0.3, 1.0)
 
@@ -73,22 +73,51 @@ def _fit_svm(
     )
 
 
-def _training_set(train: Examples) -> tuple[Any, Any, Bool[np.ndarray, " texts"]]:
+def _training_set(train: Examples) -> tuple["_Ngrams", Any, Bool[np.ndarray, " texts"]]:
     """A fitted vectoriser, the sparse features of `train`, and its labels."""
-    from sklearn.feature_extraction.text import CountVectorizer
-
     labels = train.targets > 0.5
     if labels.all() or not labels.any():
         raise InputError("A baseline needs both positive and negative training texts.")
     if not any(map(words, train.texts)):
         raise InputError("The training texts are all blank.")
-    vectoriser = CountVectorizer(analyzer=_ngrams, binary=True, dtype=np.float64)
-    return vectoriser, vectoriser.fit_transform(train.texts), labels
+    vectoriser = _Ngrams()
+    return vectoriser, vectoriser.transform(train.texts), labels
 
 
-def _ngrams(text: str) -> list[str]:
-    tokens = words(text)
-    return tokens + [f"{left} {right}" for left, right in pairwise(tokens)]
+class _Ngrams(dict[str, bytes]):
+    """Which unigrams and bigrams texts hold. The first texts that it is given decide the columns.
+
+    It caches the numbered words of each chunk between spaces, so most chunks cost one look-up.
+    """
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+        self._columns: Int[np.ndarray, " ngrams"] | None = None
+
+    def __missing__(self, chunk: str) -> bytes:
+        numbers = [self._numbers.setdefault(word, len(self._numbers) + 1) for word in words(chunk)]
+        return self.setdefault(chunk, array("q", numbers).tobytes())
+
+    def transform(self, texts: Sequence[str]) -> Any:
+        """A sparse matrix of ones, with a row for each text."""
+        from scipy import sparse
+
+        packed = [b"".join(map(self.__getitem__, chunks(text))) for text in texts]
+        tokens = np.frombuffer(b"".join(packed), np.int64)
+        owners = np.arange(len(texts), dtype=np.int32).repeat([len(own) // 8 for own in packed])
+        # A bigram's key has its first word in the upper half.
+        firsts = np.flatnonzero(owners[:-1] == owners[1:])
+        keys = np.concatenate([tokens, tokens[firsts] << 32 | tokens[firsts + 1]])
+        rows = np.concatenate([owners, owners[firsts]])
+
+        if self._columns is None:
+            self._columns, places = np.unique(keys, return_inverse=True)
+        else:
+            places = self._columns.searchsorted(keys)
+            is_known = self._columns.take(places, mode="clip") == keys
+            rows, places = rows[is_known], places[is_known]
+        shape = (len(texts), len(self._columns))
+        return sparse.csr_matrix((np.ones(len(rows), bool), (rows, places)), shape).astype(np.float64)
 
 
 def _polar(examples: Examples) -> Examples:

@@ -68,8 +68,9 @@ def test_taking_a_vote_back_equals_counting_without_the_sentence():
     counts = count(corpus, fragments, corpus.counted)
     for group in range(5):
         without = count(corpus, fragments, corpus.groups != group)
-        at = (corpus.groups[corpus.owners] == group)[:, None] & (fragments.nodes > 0)
-        nodes = fragments.nodes[at]
+        every = fragments.nodes_at(np.arange(len(corpus.owners)))
+        at = (corpus.groups[corpus.owners] == group)[:, None] & (every > 0)
+        nodes = every[at]
         np.testing.assert_array_equal(counts.total[nodes] - 1, without.total[nodes])
         np.testing.assert_allclose(
             counts.positive[nodes] - counts.shares[at], without.positive[nodes], atol=1e-4

@@ -14,13 +14,12 @@ from jaxparse.grammar.rules import Pattern
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.learn.calibration import measure, neutral_band, rescale
 from jaxparse.learn.chart_loss import PieceBatch
-from jaxparse.learn.starts.counted.assembly import current_grammar
 from jaxparse.learn.starts.counted.candidates import Candidate
 from jaxparse.learn.starts.counted.corpus import Corpus
 from jaxparse.learn.starts.counted.parameters import sentence_leaves
 from jaxparse.learn.starts.counted.selection import Choice, rules_of
 from jaxparse.learn.starts.counted.skeleton import build_skeleton
-from jaxparse.learn.starts.counted.start import CountedStart
+from jaxparse.learn.starts.counted.start import CountedStart, current_grammar
 from jaxparse.learn.step import State
 from jaxparse.parser import Parser
 from jaxparse.store.opening import EARLIER_BUNDLED, load_model

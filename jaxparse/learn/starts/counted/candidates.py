@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Bool, Float, Int
 
 from jaxparse.grammar.rules import Pattern
 from jaxparse.learn.starts.counted.corpus import Corpus
@@ -36,6 +36,15 @@ class Candidate(NamedTuple):
     spans: Int[np.ndarray, "slots 2 occurrences"]
 
 
+class _Form(NamedTuple):
+    """A pattern of one trigger: at which of its occurrences it fits, and each slot's start and end there."""
+
+    pattern: Pattern
+    reach: int
+    fits: Bool[np.ndarray, " occurrences"]
+    spans: list[tuple[Int[np.ndarray, " occurrences"], Int[np.ndarray, " occurrences"]]]
+
+
 def candidates(
     corpus: Corpus,
     fragments: Fragments,
@@ -54,10 +63,8 @@ def candidates(
         is_stop = np.isin(words, [numbers[word] for word in stops if word in numbers])
         return np.minimum.accumulate(np.where(is_stop, positions, ends)[::-1])[::-1]
 
-    clause_ends, commas = (
-        next_of(DEFAULT_LANGUAGE.clause_marks | DEFAULT_LANGUAGE.connectives),
-        next_of(frozenset(",")),
-    )
+    clause_ends = next_of(DEFAULT_LANGUAGE.clause_marks | DEFAULT_LANGUAGE.connectives)
+    commas = next_of(frozenset(","))
     for trigger, at in _triggers(corpus, fragments, tokens, min_occurrences):
         at = at[room[at] > len(trigger)]
         if len(at) < min_occurrences:
@@ -67,22 +74,21 @@ def candidates(
         comma = commas[after]
         fronted = (at == starts[at]) & (comma > after) & (comma + 1 < ends[at])
         fronted &= fronted.mean() >= _FRONTED_SHARE
+        second_half = (np.minimum(comma + 1, ends[at]), ends[at])
         forms = [
-            (
-                Pattern(trigger, (",",)),
-                0,
-                fronted,
-                [(after, comma), (np.minimum(comma + 1, ends[at]), ends[at])],
-            ),
-            (Pattern((), trigger), 0, at > starts[at], [(starts[at], at), (after, ends[at])]),
+            _Form(Pattern(trigger, (",",)), 0, fronted, [(after, comma), second_half]),
+            _Form(Pattern((), trigger), 0, at > starts[at], [(starts[at], at), (after, ends[at])]),
         ]
+        clause_end = clause_ends[after]
+        has_scope = ~fronted & (clause_end > after)
         for reach in REACHES:
-            end = np.minimum(clause_ends[after], after + reach)
-            forms.append((Pattern(trigger), reach, ~fronted & (end > after), [(after, end)]))
+            forms.append(
+                _Form(Pattern(trigger), reach, has_scope, [(after, np.minimum(clause_end, after + reach))])
+            )
         for pattern, reach, fits, spans in forms:
-            if fits.sum() >= min_occurrences:
-                edges = np.array(spans, np.int32)[..., fits]
-                slots = (sums[edges[:, 1]] - sums[edges[:, 0]]).T
+            if np.count_nonzero(fits) >= min_occurrences:
+                edges = np.array(spans, np.int32).compress(fits, axis=-1)
+                slots = (sums.take(edges[:, 1]) - sums.take(edges[:, 0])).T
                 yield Candidate(pattern, reach, own, texts[at[fits]], slots, edges)
 
 
@@ -91,13 +97,17 @@ def _triggers(
 ) -> Iterator[tuple[tuple[str, ...], Int[np.ndarray, " occurrences"]]]:
     """The commonest words and pairs of words that are more than stop words, with their positions."""
     for column in range(min(2, fragments.trie.depth)):
-        nodes = fragments.nodes[tokens, column]
-        order, sizes = np.argsort(nodes, kind="stable"), np.bincount(nodes)
-        ends = np.cumsum(sizes)
-        for node in np.argsort(-sizes, kind="stable")[:_MOST_TRIGGERS]:
+        nodes = fragments.ngrams[tokens, column]
+        sizes = np.bincount(nodes)
+        commonest = np.argsort(-sizes, kind="stable")[:_MOST_TRIGGERS]
+        # NumPy sorts 16-bit numbers in linear time.
+        ranks = np.full(len(sizes), _MOST_TRIGGERS, np.uint16)
+        ranks[commonest] = np.arange(len(commonest))
+        by_rank = np.split(np.argsort(ranks[nodes], kind="stable"), np.cumsum(sizes[commonest]))
+        for node, positions in zip(commonest, by_rank, strict=False):
             trigger = tuple(
                 corpus.vocabulary.entries[word] for word in fragments.trie.sequences[node] if word
             )
-            wordy = all(word.isalpha() for word in trigger) and not _PLAIN.issuperset(trigger)
-            if wordy and sizes[node] >= min_occurrences:
-                yield trigger, order[ends[node] - sizes[node] : ends[node]]
+            is_wordy = all(word.isalpha() for word in trigger) and not _PLAIN.issuperset(trigger)
+            if is_wordy and len(positions) >= min_occurrences:
+                yield trigger, positions

@@ -81,13 +81,17 @@ class Corpus:
         pieces = self.pieces
         own = np.arange(len(pieces)) if chosen is None else np.flatnonzero(chosen[pieces.owners])
         own = own[np.argsort(self.voters[pieces.owners[own]], kind="stable")]
-        voters, before = self.voters[pieces.owners[own]], pieces.lengths[own].cumsum() - pieces.lengths[own]
-        numbers = before[voters.searchsorted(voters)] // _BLOCK_TOKENS
-        for block in np.split(own, np.flatnonzero(np.diff(numbers)) + 1):
+        voters, tokens_before = self.voters[pieces.owners[own]], _sums_before(pieces.lengths[own])
+        first_of_voter = voters.searchsorted(voters)
+        block_numbers = tokens_before[first_of_voter] // _BLOCK_TOKENS
+        for block in np.split(own, np.flatnonzero(np.diff(block_numbers)) + 1):
             lengths = pieces.lengths[block]
-            yield np.repeat(pieces.starts[block] - lengths.cumsum() + lengths, lengths) + np.arange(
-                lengths.sum()
-            )
+            shifts = pieces.starts[block] - _sums_before(lengths)
+            yield np.arange(lengths.sum()) + shifts.repeat(lengths)
+
+
+def _sums_before(lengths: Int[np.ndarray, " pieces"]) -> Int[np.ndarray, " pieces"]:
+    return lengths.cumsum() - lengths
 
 
 def class_weights(

@@ -8,12 +8,11 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from jaxparse.learn.starts.counted.corpus import Corpus
-from jaxparse.learn.starts.counted.counts import Counts, Fragments
-from jaxparse.learn.starts.counted.evidence import FEATURES, count_features
+from jaxparse.learn.starts.counted.counts import FEATURES, Counts, Fragments, count_features
 
 _FOLDS = 3
 # Features are computed for this many tokens at a time, which bounds the temporary arrays.
-_AT_ONCE = 1 << 15
+_AT_ONCE = 1 << 13
 
 
 def word_logits(
@@ -30,40 +29,53 @@ def word_logits(
     Args:
         gains: How many times each token counts in its text: 1, unless rules are already known.
     """
-    columns = np.array([0, *range(fragments.trie.depth, fragments.nodes.shape[1])])
-    facts = np.column_stack([counts.positive, counts.total, np.zeros_like(counts.total)])
-    nodes, shares = (table[np.ix_(tokens, columns)] for table in (fragments.nodes, counts.shares))
-    features = np.empty((len(tokens), len(columns) * FEATURES), np.float32)
-    for some in (slice(first, first + _AT_ONCE) for first in range(0, len(tokens), _AT_ONCE)):
-        found = count_features(facts[nodes[some]], shares[some].astype(np.float32), np.float32(prior))[1]
-        features[some] = found.reshape(len(found), -1)
+    words = corpus.pieces.tokens[tokens]
+    features = _word_features(fragments, counts, prior, tokens)
+    owners = corpus.owners[tokens]
+    begins_text = np.diff(owners, prepend=-1) > 0
+    texts, rows = owners[begins_text], np.cumsum(begins_text, dtype=np.int32) - 1
+    targets, weights = corpus.targets[texts], corpus.weights[texts]
 
-    texts, rows = np.unique(corpus.owners[tokens], return_inverse=True)
-    rows, positions = rows.astype(np.int32), np.arange(len(tokens), dtype=np.int32)
-    ones = np.ones(len(tokens), np.float32)
-    words = sparse.csr_array((ones, (positions, nodes[:, 0])), (len(tokens), len(corpus.vocabulary)))
-    summing = sparse.csr_array((gains, (rows, positions)))
-    summed = np.column_stack([summing @ feature for feature in features.T])
-    design = sparse.hstack([sparse.csr_array(summed), summing @ words], format="csr")
-    ridge = np.repeat([0.1, max(l2, 0.1)], [features.shape[1], words.shape[1]])
-    del ones, positions, words, shares
+    # A text's row has the sums of its words' features, and then how often it holds each word.
+    summing = sparse.csr_array((gains, (rows, np.arange(len(tokens), dtype=np.int32))))
+    summed = np.column_stack([summing @ feature for feature in features])
+    word_counts = sparse.csr_array((gains, (rows, words)), (len(texts), len(corpus.vocabulary)))
+    design = sparse.hstack([sparse.csr_array(summed), word_counts], format="csr")
+    ridge = np.repeat([0.1, max(l2, 0.1)], [len(features), len(corpus.vocabulary)])
 
     # A word's own coefficient has seen the labels it was fitted on, and would make every scope look too weak.
     logits, folds = np.zeros(len(tokens)), corpus.groups[texts] % _FOLDS
     for fold in range(_FOLDS):
-        fitted = _fit(design, corpus.targets[texts], corpus.weights[texts] * (folds != fold), ridge)
-        scales, corrections = np.split(fitted, [features.shape[1]])
-        inside = folds[rows] == fold
-        logits[inside] = features[inside] @ scales + corrections[nodes[inside, 0]]
+        others = np.flatnonzero(folds != fold)
+        fitted = _fit(design[others], targets[others], weights[others], ridge)
+        scales, corrections = np.split(fitted, [len(features)])
+        inside = np.flatnonzero((folds == fold)[rows])
+        from_counts = sum(scale * feature[inside] for scale, feature in zip(scales, features, strict=True))
+        logits[inside] = from_counts + corrections[words[inside]]
 
     # Words count for less in a longer text, whatever its triggers.
-    lengths = np.log(np.bincount(rows))
-    shapes = np.column_stack(
-        [np.ones_like(lengths), lengths - lengths.mean(), (lengths - lengths.mean()) ** 2]
-    )
-    sums = sparse.csr_array(shapes * (summing @ logits)[:, None])
-    factors = shapes @ _fit(sums, corpus.targets[texts], corpus.weights[texts], np.array([0.1, 10, 10]))
+    log_lengths = np.log(np.bincount(rows))
+    deviations = log_lengths - log_lengths.mean()
+    powers = np.column_stack([np.ones_like(deviations), deviations, deviations**2])
+    sums = sparse.csr_array(powers * (summing @ logits)[:, None])
+    factors = powers @ _fit(sums, targets, weights, ridge=np.array([0.1, 10, 10]))
     return logits * factors[rows]
+
+
+def _word_features(
+    fragments: Fragments, counts: Counts, prior: float, tokens: Int[np.ndarray, " chosen"]
+) -> Float[np.ndarray, "features chosen"]:
+    """The `count_features` of each token's word and of its stems."""
+    columns = [0, *range(fragments.trie.depth, fragments.columns)]
+    facts = np.column_stack([counts.positive, counts.total, np.zeros_like(counts.total)])
+    features = np.empty((len(columns) * FEATURES, len(tokens)), np.float32)
+    for first in range(0, len(tokens), _AT_ONCE):
+        some = tokens[first : first + _AT_ONCE]
+        own_facts = facts.take(fragments.nodes_at(some)[:, columns], axis=0)
+        shares = counts.shares.take(some, axis=0)[:, columns].astype(np.float32)
+        _, found = count_features(own_facts, shares, np.float32(prior))
+        features[:, first : first + _AT_ONCE] = found.reshape(len(some), -1).T
+    return features
 
 
 def _fit(
@@ -75,16 +87,17 @@ def _fit(
     """Ridge logistic regression. scikit-learn's takes neither soft targets nor a penalty for each column."""
     # Columns differ in size by orders of magnitude, which would slow L-BFGS down as much.
     units = (design.power(2).T @ weights / 4 + ridge) ** -0.5
+    transposed = design.T
 
     def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
         values = scaled * units
         logits = design @ values
-        total = np.sum(weights * (np.logaddexp(0, logits) - targets * logits)) + np.sum(ridge * values**2) / 2
-        return total, units * (design.T @ (weights * (expit(logits) - targets)) + ridge * values)
+        softplus = np.maximum(logits, 0) + np.log1p(np.exp(-abs(logits)))
+        total = np.sum(weights * (softplus - targets * logits)) + np.sum(ridge * values**2) / 2
+        gradient = transposed @ (weights * (expit(logits) - targets)) + ridge * values
+        return total, units * gradient
 
     # Threads only slow down vectors of this size.
     with threadpool_limits(1):
-        return (
-            units
-            * minimize(loss, np.zeros(len(units)), jac=True, method="L-BFGS-B", options={"maxiter": 40}).x
-        )
+        found = minimize(loss, np.zeros(len(units)), jac=True, method="L-BFGS-B", options={"maxiter": 40})
+    return units * found.x

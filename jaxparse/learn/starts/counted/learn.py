@@ -17,10 +17,9 @@ from jaxparse.learn.loop import Trainer
 from jaxparse.learn.material import held_out_part, polar
 from jaxparse.learn.runs.fingerprint import check_same_run, fingerprint
 from jaxparse.learn.settings import Recipe
-from jaxparse.learn.starts.counted.assembly import current_grammar, final_grammar
 from jaxparse.learn.starts.counted.corpus import Corpus, class_weights
 from jaxparse.learn.starts.counted.skeleton import build_skeleton
-from jaxparse.learn.starts.counted.start import CountedStart
+from jaxparse.learn.starts.counted.start import CountedStart, current_grammar, final_grammar
 from jaxparse.learn.starts.given.third_class import ThirdClass, with_third_class
 from jaxparse.learn.starts.names import find_names
 from jaxparse.store.checkpoints import Checkpoints
@@ -75,6 +74,7 @@ def learn(
 
     start = CountedStart(skeleton, recipe)
     trainer = Trainer(start, recipe.training, on_dev if len(dev) else None)
+    trainer.upcoming = start.blank_steps()
     best, fit = trainer.run(checkpoints, record), trainer.best_fit
     factor = fit.factor if fit and recipe.training.calibrate and recipe.decoding.linear else 1.0
     # The held-out texts are counted in the end.

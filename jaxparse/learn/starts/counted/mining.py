@@ -103,7 +103,7 @@ def negated(
     polar: float,
 ) -> Int[np.ndarray, " tokens"]:
     """How many tokens from each one on are in a fragment that fills a negation rule's slot."""
-    nodes, positions = fragments.nodes, np.arange(len(fragments.nodes))
+    nodes, positions = fragments.ngrams, np.arange(len(fragments.ngrams))
     reach = np.zeros(len(nodes), np.int64)
     for rule in (rule for rule in rules if rule.kind == "negation"):
         prefix, _, suffix = fragments.trie.find(numbered(corpus.vocabulary, rule.pattern))

@@ -5,7 +5,7 @@ dictionary the evidence is the logit. In the additive one the logit sums the evi
 everything inside it, stems included, so a rare fragment falls back on its words.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
@@ -17,11 +17,10 @@ from jaxparse.chart.lattice import Leaves, make_leaves
 from jaxparse.grammar import scopes
 from jaxparse.grammar.rules import POLAR_VARIANTS
 from jaxparse.grammar.tensors import MIDDLE, GrammarTensors, Weights
+from jaxparse.learn.objective import Numbers, Parameters
 from jaxparse.learn.settings import Recipe
-from jaxparse.learn.starts.counted.counts import NO_VOTE
-from jaxparse.learn.starts.counted.evidence import FEATURES, count_features
+from jaxparse.learn.starts.counted.counts import FEATURES, NO_VOTE, count_features
 from jaxparse.learn.starts.counted.skeleton import Skeleton
-from jaxparse.learn.step import Parameters
 
 # Columns of a node's own parameters.
 CORRECTION, SCORE = range(2)
@@ -39,49 +38,58 @@ class Shared(NamedTuple):
         family_scopes: Scope weights for all patterns with one slot, and for all with two.
     """
 
-    scales: Float[Array, "columns features"]
-    entry_score: Float[Array, ""]
-    length_scores: Float[Array, " depth"]
-    evidence_score: Float[Array, ""]
-    rule_score: Float[Array, ""]
-    rule_scores: Float[Array, "patterns variants"]
-    rule_changes: Float[Array, "patterns 4 3"]
-    scopes: Float[Array, "patterns scope_features"]
-    family_scopes: Float[Array, "2 scope_features"]
+    scales: Float[Numbers, "columns features"]
+    entry_score: Float[Numbers, ""]
+    length_scores: Float[Numbers, " depth"]
+    evidence_score: Float[Numbers, ""]
+    rule_score: Float[Numbers, ""]
+    rule_scores: Float[Numbers, "patterns variants"]
+    rule_changes: Float[Numbers, "patterns 4 3"]
+    scopes: Float[Numbers, "patterns scope_features"]
+    family_scopes: Float[Numbers, "2 scope_features"]
 
 
-def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Parameters:
+def initial_parameters(skeleton: Skeleton, patterns: int, recipe: Recipe) -> Parameters[Shared]:
     depth, additive = skeleton.fragments.trie.depth, recipe.dictionary.additive
-    scales = np.zeros((skeleton.fragments.nodes.shape[1], FEATURES))
+    scales = np.zeros((skeleton.fragments.columns, FEATURES))
     if additive:
         scales[:, :-1], scales[0, :-1] = 0.08, 0.15
     else:
         scales[:depth, 0] = 1
-    shared = (
-        scales,
-        0,
-        -0.3 * np.arange(depth) * additive,
-        4 * additive,
-        0,
-        np.zeros((patterns, POLAR_VARIANTS)),
-        np.zeros((patterns, 4, 3)),
-        np.zeros((patterns, scopes.FEATURES)),
-        np.zeros((2, scopes.FEATURES)),
+    shared = Shared(
+        scales=scales,
+        entry_score=np.zeros(()),
+        length_scores=-0.3 * np.arange(depth) * additive,
+        evidence_score=np.array(4 * additive),
+        rule_score=np.zeros(()),
+        rule_scores=np.zeros((patterns, POLAR_VARIANTS)),
+        rule_changes=np.zeros((patterns, 4, 3)),
+        scopes=np.zeros((patterns, scopes.FEATURES)),
+        family_scopes=np.zeros((2, scopes.FEATURES)),
     )
-    return _parameters(np.zeros((skeleton.fragments.trie.capacity, 2)), shared)
+    return _float32(Parameters(np.zeros((skeleton.fragments.trie.capacity, 2)), shared))
 
 
-def learning_rates(recipe: Recipe) -> Parameters:
+def learning_rates(recipe: Recipe) -> Parameters[Shared]:
     """A rate for each parameter. Those that a recipe does without stay as they start."""
-    ranker, polarity = recipe.training.ranker_rate, recipe.training.polarity_rate
-    extra, scoped = ranker * recipe.dictionary.additive, ranker * recipe.training.scope_features
-    shared = (polarity / 2, ranker, extra, extra, ranker, ranker, polarity, scoped, scoped)
-    return _parameters([polarity, ranker], shared)
+    ranker, polarity = np.array(recipe.training.ranker_rate), np.array(recipe.training.polarity_rate)
+    if_additive, if_scoped = ranker * recipe.dictionary.additive, ranker * recipe.training.scope_features
+    shared = Shared(
+        scales=polarity / 2,
+        entry_score=ranker,
+        length_scores=if_additive,
+        evidence_score=if_additive,
+        rule_score=ranker,
+        rule_scores=ranker,
+        rule_changes=polarity,
+        scopes=if_scoped,
+        family_scopes=if_scoped,
+    )
+    return _float32(Parameters(np.array([polarity, ranker]), shared))
 
 
-def _parameters(own: Any, shared: Iterable[Any]) -> Parameters:
-    arrays: list[Any] = [np.asarray(values, np.float32) for values in (own, *shared)]
-    return Parameters(arrays[0], Shared(*arrays[1:]))
+def _float32(parameters: Parameters[Shared]) -> Parameters[Shared]:
+    return jax.tree.map(lambda values: np.asarray(values, np.float32), parameters)
 
 
 def rule_weights(start: GrammarTensors, shared: Shared, max_conceded: Float[Any, ""]) -> Weights:
@@ -102,11 +110,11 @@ def rule_weights(start: GrammarTensors, shared: Shared, max_conceded: Float[Any,
 
 
 def sentence_leaves(
-    own: Float[Array, "length columns 2"],
-    facts: Float[Array, "length columns 4"],
-    shares: Float[Array, "length columns"],
+    own: Float[Numbers, "length columns 2"],
+    facts: Float[Numbers, "length columns 4"],
+    shares: Float[Numbers, "length columns"],
     shared: Shared,
-    prior: Float[Array, ""],
+    prior: Float[Numbers, ""],
     additive: bool,
 ) -> Leaves:
     """One sentence's leaves, with its own votes taken back."""
@@ -122,7 +130,7 @@ def sentence_leaves(
 
 
 def dictionary(
-    skeleton: Skeleton, facts: Float[np.ndarray, "nodes 4"], parameters: Parameters, recipe: Recipe
+    skeleton: Skeleton, facts: Float[np.ndarray, "nodes 4"], parameters: Parameters[Shared], recipe: Recipe
 ) -> tuple[Any, Float[np.ndarray, " nodes"], Float[np.ndarray, " nodes"]]:
     """Which nodes are entries, their logits and their scores: `sentence_leaves` for all of them at once."""
     own, shared = jax.tree.map(np.asarray, parameters)
@@ -137,9 +145,8 @@ def dictionary(
     scores = np.where(is_entry, own[:, SCORE] + shared.entry_score + shared.length_scores[columns], 0)
     if recipe.dictionary.additive:
         beyond_words = np.where(trie.lengths > 1, abs(logits), 0)
-        logits[: len(fragments.stems)] += evidence_of(fragments.stems, shared.scales[trie.depth :])[1].sum(
-            axis=1
-        )
+        _, of_stems = evidence_of(fragments.stems, shared.scales[trie.depth :])
+        logits[: len(fragments.stems)] += of_stems.sum(axis=1)
         sum_inside = _summing_inside_nodes(skeleton)
         words = sum_inside(logits * (trie.lengths == 1))
         logits, scores = sum_inside(logits), scores + shared.evidence_score * sum_inside(beyond_words)

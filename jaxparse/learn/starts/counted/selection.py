@@ -46,23 +46,30 @@ class _Residuals:
 
     def __init__(self, corpus: Corpus, logits: Float[np.ndarray, " texts"]) -> None:
         self.corpus, self.logits, self.scale = corpus, logits.copy(), 1.0
+        self._every = np.arange(len(logits))
+        self._text_errors = self._errors(self._every, self.logits)
 
     def significance(self, candidate: Candidate) -> float:
         """The z-score of the slot's logit, or for two slots of their difference.
 
         Its variance is summed by group, because the phrases of one sentence are not independent.
         """
-        design = self._design(candidate)
+        slots = self.scale * candidate.slots.T
+        constant = np.ones(len(candidate.texts))
         if candidate.pattern.middle:
-            design = design @ np.array([[1, 0, 0], [0, 1, -1], [0, 1, 1]])
-        residuals, variances = self._errors(candidate.texts, self.logits[candidate.texts])
-        others, tested = design[:, :-1], design[:, -1]
-        weighted = others.T * variances
-        tested = tested - others @ np.linalg.solve(
-            weighted @ others + 1e-6 * np.eye(len(weighted)), weighted @ tested
-        )
-        groups = self.corpus.groups[candidate.texts]
-        scores = np.bincount(np.cumsum(np.diff(groups, prepend=groups[0]) != 0), residuals * tested)
+            others, tested = np.array([constant, slots[0] + slots[1]]), slots[1] - slots[0]
+        else:
+            others, tested = constant[None], slots[0]
+        residuals, variances = (errors.take(candidate.texts) for errors in self._text_errors)
+
+        # Only what the other terms cannot explain is tested.
+        weighted = others * variances
+        curvature = weighted @ others.T + 1e-6 * np.eye(len(others))
+        tested = tested - np.linalg.solve(curvature, weighted @ tested) @ others
+
+        groups = self.corpus.groups.take(candidate.texts)
+        firsts = np.append(0, np.flatnonzero(groups[1:] != groups[:-1]) + 1)
+        scores = np.add.reduceat(residuals * tested, firsts)
         return float(abs(scores.sum()) / np.sqrt(scores @ scores + 1e-9))
 
     def fit(self, candidate: Candidate) -> Float[np.ndarray, " terms"]:
@@ -80,9 +87,10 @@ class _Residuals:
     def apply(self, candidate: Candidate, change: Float[np.ndarray, " terms"]) -> None:
         np.add.at(self.logits, candidate.texts, self._design(candidate) @ change)
         # Words had been made timid to allow for what the new rule now explains.
-        residuals, variances = self._errors(np.arange(len(self.logits)), self.logits)
+        residuals, variances = self._errors(self._every, self.logits)
         factor = 1 + np.sum(residuals * self.logits) / (np.sum(variances * self.logits**2) + 1)
         self.logits, self.scale = factor * self.logits, factor * self.scale
+        self._text_errors = self._errors(self._every, self.logits)
 
     def _design(self, candidate: Candidate) -> Float[np.ndarray, "occurrences terms"]:
         return np.column_stack([np.ones(len(candidate.slots)), self.scale * candidate.slots])

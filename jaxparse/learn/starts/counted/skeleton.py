@@ -44,7 +44,7 @@ class Skeleton:
     """A grammar with its first rules and an empty dictionary, and the counts that will fill it.
 
     Attributes:
-        facts: For each node, the columns that `jaxparse.learn.starts.counted.evidence` names.
+        facts: For each node, the columns that `counts.py` names.
         final_facts: The same, with the held-out texts counted too.
         shares: The vote to take back at each occurrence, so that a text does not learn from its own label.
         prior: The share of positive text.
@@ -89,20 +89,28 @@ def build_skeleton(corpus: Corpus, recipe: Recipe, muted: Set[str] = frozenset()
     is_muted = np.zeros(len(empty), bool)
     is_muted[words] = [word in muted for word in corpus.vocabulary.entries]
     floors[fragments.containing(is_muted)] = np.inf
-    in_loss = corpus.weights[corpus.owners] > 0
-    occurrences = sum(np.bincount(nodes[in_loss], minlength=len(empty)) for nodes in fragments.nodes.T)
-
-    facts, final = (
-        np.stack([*votes, floors, occurrences], axis=1, dtype=np.float32)
-        for votes in (
-            (counts.positive, counts.total),
-            count_with_held_out(corpus, fragments, counts, covered),
-        )
-    )
+    occurrences = _occurrences(corpus, fragments)
+    facts = np.stack([counts.positive, counts.total, floors, occurrences], axis=1, dtype=np.float32)
+    final_counts = count_with_held_out(corpus, fragments, counts, covered)
+    final = np.stack([*final_counts, floors, occurrences], axis=1, dtype=np.float32)
     if not recipe.dictionary.leave_one_out:
         counts.shares.fill(NO_VOTE)
     prior = prior if recipe.dictionary.additive else 0.5
     return Skeleton(corpus, fragments, grammar, facts, final, counts.shares, prior)
+
+
+def _occurrences(corpus: Corpus, fragments: Fragments) -> Int[np.ndarray, " nodes"]:
+    """How often each node occurs in the texts that have a loss."""
+    in_loss = (corpus.weights > 0)[corpus.owners]
+    found = np.zeros(len(fragments.trie), np.int64)
+    for nodes in fragments.ngrams.T:
+        np.add.at(found, nodes[in_loss], 1)
+    of_words = found[: len(fragments.stems)].copy()
+    # Node 0 has also counted the longer sequences that are rare.
+    of_words[0] = np.count_nonzero(fragments.ngrams[in_loss, 0] == 0)
+    for stems in fragments.stems.T:
+        np.add.at(found, stems, of_words)
+    return found
 
 
 def _choose_patterns(

@@ -1,21 +1,34 @@
 """A grammar whose dictionary is counted, and whose rules are mined, in the training text itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import jax
 import numpy as np
+from jaxtyping import Float, Int
 
 from jaxparse.engines.jax.batching import Batch
 from jaxparse.engines.jax.devices import fit_to_devices
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.grammar.grammar import Grammar
+from jaxparse.grammar.tensors import with_weights
 from jaxparse.learn.chart_loss import ChartLoss, Constants, PieceBatch
+from jaxparse.learn.objective import Parameters
 from jaxparse.learn.settings import Recipe
-from jaxparse.learn.starts.counted.assembly import current_grammar
-from jaxparse.learn.starts.counted.parameters import initial_parameters, learning_rates
+from jaxparse.learn.starts.counted.corpus import Corpus
+from jaxparse.learn.starts.counted.parameters import (
+    Shared,
+    dictionary,
+    initial_parameters,
+    learning_rates,
+    rule_weights,
+)
 from jaxparse.learn.starts.counted.schedule import compilation, plan
 from jaxparse.learn.starts.counted.skeleton import Skeleton
-from jaxparse.learn.step import Effort, Parameters
+from jaxparse.learn.step import Effort
+from jaxparse.learn.usage import describe_rules
+
+SURVEYED_TEXTS = 50_000
 
 
 class CountedStart:
@@ -24,10 +37,8 @@ class CountedStart:
     def __init__(self, skeleton: Skeleton, recipe: Recipe) -> None:
         self.skeleton, self.recipe = skeleton, recipe
         self.initial = initial_parameters(skeleton, len(skeleton.tensors.weights.rule_scores), recipe)
-        self.rates, self.constants = (
-            learning_rates(recipe),
-            Constants.of(skeleton, self.initial.shared, recipe),
-        )
+        self.rates = learning_rates(recipe)
+        self.constants = Constants.of(skeleton, self.initial.shared, recipe)
         corpus, settings = skeleton.corpus, recipe.training
         self._used = np.flatnonzero(corpus.weights[corpus.pieces.owners])
         self._pieces = corpus.pieces.take(self._used)
@@ -48,10 +59,48 @@ class CountedStart:
     def examples_in(self, plan: Batch) -> int:
         return int(np.count_nonzero(plan.pieces >= 0))
 
-    def batches(self, plan: Batch, parameters: Parameters) -> Iterator[tuple[PieceBatch, ChartLoss]]:
-        batch, settings = self._compiled.widened(plan), self.recipe.training
-        loss = ChartLoss(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
-        yield PieceBatch.of(self.skeleton, batch), loss
+    def batches(self, plan: Batch, parameters: Parameters[Shared]) -> Iterator[tuple[PieceBatch, ChartLoss]]:
+        yield self._step(self._compiled.widened(plan))
 
-    def grammar(self, parameters: Parameters) -> Grammar:
+    def blank_steps(self) -> list[tuple[PieceBatch, ChartLoss]]:
+        """A step of padding in each shape that the run needs."""
+        padding = np.full(fit_to_devices(self.recipe.training.batch_size), -1)
+        return [self._step(Batch(padding, *shape)) for shape in self._compiled.shapes]
+
+    def _step(self, batch: Batch) -> tuple[PieceBatch, ChartLoss]:
+        settings = self.recipe.training
+        loss = ChartLoss(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
+        return PieceBatch.of(self.skeleton, batch), loss
+
+    def grammar(self, parameters: Parameters[Shared]) -> Grammar:
         return current_grammar(self.skeleton, self.skeleton.facts, parameters, self.recipe)
+
+
+def current_grammar(
+    skeleton: Skeleton, facts: Float[np.ndarray, "nodes 4"], parameters: Parameters[Shared], recipe: Recipe
+) -> Grammar:
+    is_entry, logits, scores = dictionary(skeleton, facts, parameters, recipe)
+    grammar = with_weights(
+        skeleton.grammar,
+        rule_weights(skeleton.tensors, parameters.shared, np.float32(recipe.rules.max_conceded)),
+    )
+    return replace(grammar, is_entry=is_entry, logits=logits, scores=scores)
+
+
+def final_grammar(grammar: Grammar, corpus: Corpus, recipe: Recipe, texts: Sequence[str]) -> Grammar:
+    """With the rules described on `texts`, and whatever is unused left out."""
+    surveyed = [texts[text] for text in _survey(corpus, recipe.seed).tolist()]
+    described = describe_rules(grammar, surveyed, rename=recipe.rules.method == "predictive")
+    rules = [rule for rule in described if rule.support >= recipe.rules.min_support]
+    entries = np.flatnonzero(grammar.is_entry)
+    return grammar.with_entries(
+        grammar.vocabulary, grammar.trie.sequences[entries], grammar.entry_values[entries], rules
+    )
+
+
+def _survey(corpus: Corpus, seed: int) -> Int[np.ndarray, " surveyed"]:
+    """The longest text of each group, or of a sample of groups."""
+    sizes = np.bincount(corpus.pieces.owners, corpus.pieces.lengths, len(corpus.groups))
+    order = np.argsort(-sizes, kind="stable")
+    longest = order[np.unique(corpus.groups[order], return_index=True)[1]]
+    return np.sort(np.random.RandomState(seed).permutation(longest)[:SURVEYED_TEXTS])
