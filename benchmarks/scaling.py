@@ -9,7 +9,6 @@ import json
 import os
 import tempfile
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 from common import arguments, report, review_sentences, run_python
@@ -42,15 +41,18 @@ def learning(path: Path, count: int) -> None:
     ours = run_python([*command, "--set", "training.epochs=1"], JAX_ENABLE_COMPILATION_CACHE="false")
     peer = run_python(["-c", _FASTTEXT, path, len(os.sched_getaffinity(0))])
     lines = [json.loads(line) for line in (run / "metrics.jsonl").read_text().splitlines()]
-    step_rate = median(line["examples_per_second"] for line in lines)
+    # The first line's steps include compiling, so they are taken to be as quick as the rest.
+    first, last = lines[0], lines[-1]
+    step_seconds = (last["time"] - first["time"]) * last["step"] / max(last["step"] - first["step"], 1)
     report(
         sentences=count,
         seconds=ours.seconds,
         a_second=count / ours.seconds,
         megabytes=ours.megabytes,
-        a_second_in_steps=step_rate,
-        outside_steps=1 - count / step_rate / ours.seconds,
+        a_second_in_steps=count / step_seconds,
+        outside_steps=1 - step_seconds / ours.seconds,
         fasttext_a_second=count / peer.seconds,
+        fasttext_times_as_fast=ours.seconds / peer.seconds,
         fasttext_megabytes=peer.megabytes,
     )
 
@@ -63,13 +65,13 @@ def opinions(path: Path, count: int) -> None:
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--sentences", type=int, help="the smaller size")
+    parser.add_argument("--sentences", type=int, nargs="+", help="the sizes to try")
     parser.add_argument("--opinions", action="store_true")
     args = parser.parse_args()
-    least = args.sentences or (10_000 if args.opinions else 100_000)
+    counts = args.sentences or ([10_000, 100_000] if args.opinions else [100_000, 1_000_000])
     examples = review_sentences(args.data_dir, 100_000)
     with tempfile.TemporaryDirectory() as scratch:
-        sizes = {count: Path(scratch, f"{count}.txt") for count in (least, 10 * least)}
+        sizes = {count: Path(scratch, f"{count}.txt") for count in counts}
         for count, path in sizes.items():
             write_spliced(examples, count, path)
         for count, path in sizes.items():

@@ -1,8 +1,8 @@
-"""Compile prediction and the training step for a slice of four TPU v5e chips, with no TPU.
+"""Compile prediction, both training steps and `--quality best` for four TPU v5e chips, with no TPU.
 
-Nothing is run, so this shows compile time, memory and collectives, and no speed. Each program takes a minute
-or more. Use a virtual environment of its own, with `pip install ".[tpu]"`, as the plugin changes which engine
-jaxparse chooses. On Linux, `unshare -n python benchmarks/tpu_compile.py` leaves it no network.
+Nothing is run, so this shows compile time, memory and collectives, and no speed. Each program takes up to a
+minute. Use a virtual environment of its own, with `pip install ".[neural,tpu]"`, as JAX would otherwise look
+for a TPU whenever it starts. On Linux, `unshare -n python benchmarks/tpu_compile.py` leaves it no network.
 """
 
 import os
@@ -31,41 +31,83 @@ from common import report
 from jax.experimental import topologies
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from jaxparse.engines.jax.batching import Batch, prediction_shapes
+from jaxparse.api.loading import bundled_model
+from jaxparse.cli.device_jobs import Request, chart_start, tree_start
+from jaxparse.engines.jax.batching import PackedPieces, prediction_shapes
+from jaxparse.engines.jax.devices import batch_sharding
 from jaxparse.engines.jax.programs import Signature, batch_rows, lower
 from jaxparse.grammar.tensors import compile_grammar
-from jaxparse.io.files.labelled import read_labelled
-from jaxparse.io.files.options import FileOptions
 from jaxparse.learn.chart_loss import ChartLoss, PieceBatch
-from jaxparse.learn.settings import Recipe
-from jaxparse.learn.starts.counted.corpus import Corpus
-from jaxparse.learn.starts.counted.skeleton import build_skeleton
-from jaxparse.learn.starts.counted.start import CountedStart
 from jaxparse.learn.step import State, compiled_step
+from jaxparse.neural.best.composing import compose, offers_of
+from jaxparse.neural.best.reader import Reader, read_evidence, run_method
+from jaxparse.neural.encoder.packing import Batch
+from jaxparse.neural.reading import ROW_LENGTH
 from jaxparse.store.opening import load_model
+from jaxparse.text.pieces import MAX_PIECE_LENGTH
 
-REVIEWS = Path(__file__).parents[1] / "examples" / "reviews.csv"
-TRAINING_ROWS, TRAINING_LENGTH, TRAINING_WIDTH = 1024, 32, 3
+TRAINING = Request(sentences=2000, batch_size=1024)
+TRAINING_LENGTH, TRAINING_WIDTH = 32, 3
+# What `best` gives four accelerators at once.
+ENCODER_ROWS, BEST_CHART_ROWS = 512, 2048
 _COLLECTIVES = r" (all-reduce|all-gather|all-to-all|collective-permute|reduce-scatter)(?:-start)?\("
 
 
-def lower_training(devices: Mesh) -> jax.stages.Lowered:
-    """The default recipe's step, laid out as `Trainer` lays it out."""
-    examples, recipe = read_labelled(REVIEWS, FileOptions())[0], Recipe()
-    skeleton = build_skeleton(Corpus.of(examples, np.ones(len(examples), bool), recipe), recipe)
-    start = CountedStart(skeleton, recipe)
-    batch = PieceBatch.of(skeleton, Batch(np.zeros(TRAINING_ROWS, int), TRAINING_LENGTH, TRAINING_WIDTH))
+def copied(arrays: Any, devices: Mesh) -> Any:
+    sharding = NamedSharding(devices, PartitionSpec())
+    return jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=sharding), arrays)
 
-    def placed(arrays: Any, *axes: str) -> Any:
-        sharding = NamedSharding(devices, PartitionSpec(*axes))
-        return jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=sharding), arrays)
 
-    loss = ChartLoss(
-        recipe.dictionary.additive, recipe.training.objective, recipe.training.beam, TRAINING_WIDTH
+def divided(arrays: Any, devices: Mesh) -> Any:
+    return jax.tree.map(
+        lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=batch_sharding(x.shape, devices)), arrays
     )
-    return compiled_step().lower(
-        *placed((State.of(start.initial, 1.0), start.rates, start.constants)), placed(batch, "batch"), loss
+
+
+def lower_step(start: Any, batch: Any, objective: Any, devices: Mesh) -> jax.stages.Lowered:
+    """Laid out as `Trainer` lays it out."""
+    whole = copied((State.of(start.initial, 1.0), start.rates, start.constants), devices)
+    return compiled_step().lower(*whole, divided(batch, devices), objective)
+
+
+def lower_chart_step(devices: Mesh) -> jax.stages.Lowered:
+    start, pieces = chart_start(TRAINING), np.arange(TRAINING.batch_size)
+    batch = PieceBatch.of(start.skeleton, PackedPieces(pieces, TRAINING_LENGTH, TRAINING_WIDTH))
+    settings = start.recipe.training
+    return lower_step(
+        start, batch, ChartLoss(True, settings.objective, settings.beam, TRAINING_WIDTH), devices
     )
+
+
+def lower_tree_step(devices: Mesh) -> jax.stages.Lowered:
+    start = tree_start(TRAINING)
+    return lower_step(start, *next(start.batches(start.plans(0)[0], start.initial)), devices)
+
+
+def lower_encoder(devices: Mesh) -> jax.stages.Lowered:
+    reader = Reader(bundled_model("en", "best").network)
+    batch = Batch(*np.zeros((3, ENCODER_ROWS, ROW_LENGTH), np.int32))
+    return run_method.lower(
+        read_evidence, reader.graph, copied(reader.state, devices), divided(batch, devices)
+    )
+
+
+def lower_best_chart(devices: Mesh) -> jax.stages.Lowered:
+    grammar = bundled_model("en", "best").grammar
+    tensors = compile_grammar(grammar)
+    whole = copied((tensors, np.zeros(len(tensors.structure.is_rule), bool)), devices)
+    tokens = np.zeros((BEST_CHART_ROWS, MAX_PIECE_LENGTH), np.int32)
+    batch = divided((tokens, offers_of([], BEST_CHART_ROWS)), devices)
+    return compose.lower(*whole, *batch, grammar.decoding.beam, grammar.decoding.max_sites)
+
+
+# Each program, with the rows of its batch. A step on fixed trees takes 4,096 tokens.
+OTHERS = {
+    "chart-step": (lower_chart_step, TRAINING.batch_size),
+    "tree-step": (lower_tree_step, None),
+    "best-encoder": (lower_encoder, ENCODER_ROWS),
+    "best-chart": (lower_best_chart, BEST_CHART_ROWS),
+}
 
 
 def main() -> None:
@@ -73,7 +115,7 @@ def main() -> None:
     signature, beam = Signature.of(compile_grammar(grammar)), grammar.decoding.beam
     shapes = {f"predict-{s.length}x{s.width}": s for s in prediction_shapes(grammar.decoding.max_sites)}
     options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--only", nargs="+", choices=[*shapes, "train"], default=[*shapes, "train"])
+    options.add_argument("--only", nargs="+", choices=[*shapes, *OTHERS], default=[*shapes, *OTHERS])
     options.add_argument("--keep", type=Path, metavar="DIR", help="write each compiled program's text here")
     args = options.parse_args()
 
@@ -84,7 +126,7 @@ def main() -> None:
     programs = {
         name: (partial(lower, signature, shape, beam), batch_rows(shape, beam, devices))
         for name, shape in shapes.items()
-    } | {"train": (lower_training, TRAINING_ROWS)}
+    } | OTHERS
     report(chips=devices.size, prediction_programs=len(shapes))
     for name in args.only:
         lowering, rows = programs[name]
@@ -94,7 +136,7 @@ def main() -> None:
         memory, text = compiled.memory_analysis(), compiled.as_text()
         report(
             program=name,
-            sentences=rows,
+            rows=rows,
             compile_seconds=seconds,
             compile_cpu_seconds=cpu_seconds,
             **{

@@ -12,6 +12,7 @@ MOVED = {
     "encoder": "neural.encoder",
     "encoder.extra": "extras",
     "encoder.settings": "learn.encoder_settings",
+    "engines.jax.nodes": "engines.nodes",
     "engines.neural": "neural",
     "engines.neural.settings": "learn.encoder_settings",
     "files": "io.files",

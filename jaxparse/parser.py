@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from jaxparse.engines.choice import check_threads, engine_for, engine_name
-from jaxparse.engines.engine import Engine, Scored, find_columns
+from jaxparse.engines.engine import Engine, Scored
 from jaxparse.errors import InputError
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.tensors import GrammarTensors, Weights, check_weights, compile_grammar, with_weights
@@ -31,6 +31,8 @@ from jaxparse.trees.verdict import decide, label_number, sigmoid
 if TYPE_CHECKING:
     import pyarrow as pa
     from jaxtyping import Float, Int, Shaped
+
+    from jaxparse.chart import Trees
 
 MAX_TOP_K = 256
 
@@ -213,6 +215,26 @@ class Parser:
             raise InputError("tokens must be the first of the two arrays that this parser's encode gives")
         return least_width(grammar, self.tensors.structure, tokens)
 
+    def decode(self, texts: Iterable[str], trees: Trees) -> list[Parse]:
+        """A `Parse` for each text, to draw or to write, from the chart's arrays.
+
+        A parse's `trees` are those of the beam, or the samples, in their order. The first gives the verdict.
+
+        Args:
+            texts: Those that were given to `encode`.
+            trees: What `jaxparse.chart.parse` or `sample` gave for their rows, padding included.
+        """
+        from jaxparse.chart import Trees
+        from jaxparse.engines.jax.engine import JaxEngine
+
+        if not (isinstance(trees, Trees) and trees.score.ndim == 2):
+            raise InputError("trees must be what jaxparse.chart.parse or sample gave for a batch of rows")
+        listed = as_texts(texts)
+        engine = JaxEngine(self.model.grammar) if self.model.network else self._jax
+        if not isinstance(engine, JaxEngine):
+            raise InputError('this needs a single model; load one language, and not "auto"')
+        return list(map(self._parse_of, listed, engine.decode(listed, trees)))
+
     def predict_proba(self, texts: str | Iterable[str]) -> Float[np.ndarray, " texts"]:
         """The probability that each text is positive. No trees are built."""
         return sigmoid(self._engine.logits(as_texts(texts)))
@@ -245,7 +267,7 @@ class Parser:
 
     def columns(self, texts: str | Iterable[str], *names: str) -> dict[str, Any]:
         """What the commands write: each text's verdict, and `names`, as in `trees.columns.columns_of`."""
-        return find_columns(self._engine, as_texts(texts), names, self.model.grammar.band)
+        return self._engine.columns(as_texts(texts), names)
 
     @overload
     def parse(self, texts: str, top_k: int = 1) -> Parse: ...  # type: ignore[overload-overlap]
@@ -269,13 +291,17 @@ class Parser:
                 )
         else:
             engine = self._jax if self._name == "native" else self._engine
-            for text, found in zip(listed, engine.trees(listed, int(top_k)), strict=True):
-                scores, trees = zip(*found, strict=True)
-                parses.append(Parse(text, decide(trees[0].logit, trees[0].subjectivity, band), trees, scores))
+            parses = list(map(self._parse_of, listed, engine.trees(listed, int(top_k))))
         for name, values in self.more_columns(listed).items():
             for parse, value in zip(parses, values, strict=True):
                 vars(parse)[name] = value
         return parses[0] if is_one_text(texts) else parses
+
+    def _parse_of(self, text: str, found: list[Scored]) -> Parse:
+        scores, trees = zip(*found, strict=True)
+        return Parse(
+            text, decide(trees[0].logit, trees[0].subjectivity, self.model.grammar.band), trees, scores
+        )
 
     def _best_tree(self, text: str) -> Scored:
         return self._engine.trees([text], 1)[0][0]

@@ -21,6 +21,7 @@ _COMMANDS = {
     "rules": ("rules", "list a model's rules, or search its dictionary"),
     "lexicon": ("lexicon", "write a model's dictionary, or count a lexicon in a labelled file"),
     "serve": ("serve", "answer requests over HTTP, with a page to try it on"),
+    "devices": ("devices", "check a GPU or TPU against the CPU, and time it"),
     "opinions": ("opinions", "find who thinks what about what"),
     "transcript": ("transcript", "give each turn of a call or a meeting a verdict, by speaker and item"),
     "compare": ("compare", "flag translations whose sentiment or negation differs from their source's"),
@@ -37,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (_, summary) in _COMMANDS.items():
-        commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     name = arguments[0] if arguments and arguments[0] in _COMMANDS else parser.parse_args(arguments).command
     module, command = import_module(f"jaxparse.cli.{_COMMANDS[name][0]}"), commands.choices[name]

@@ -11,7 +11,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxparse.chart.lattice import Lattice, lattice_over
 from jaxparse.chart.search import search
-from jaxparse.engines.jax.batching import Batch
+from jaxparse.engines.jax.batching import PackedPieces
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.learn.objective import Numbers, Parameters, beam_losses
 from jaxparse.learn.settings import Recipe
@@ -73,7 +73,7 @@ class PieceBatch(NamedTuple):
     texts: Int[Numbers, " batch"]
 
     @classmethod
-    def of(cls, skeleton: Skeleton, batch: Batch) -> "PieceBatch":
+    def of(cls, skeleton: Skeleton, batch: PackedPieces) -> "PieceBatch":
         corpus, chosen = skeleton.corpus, batch.pieces
         tokens = corpus.pieces.padded(chosen, batch.length)
         nodes = skeleton.fragments.nodes_at(corpus.pieces.starts[chosen, None] + np.arange(batch.length))

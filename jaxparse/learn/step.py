@@ -89,25 +89,18 @@ class Effort(IntEnum):
 
 
 @cache
-def compiler_options(effort: Effort) -> dict[str, bool | int | str] | None:
-    """For `jax.jit`: those switches that this version of XLA has. None for the defaults."""
+def compiler_options(effort: Effort) -> dict[str, bool | int] | None:
+    """For `jax.jit`. None if they are the defaults, or if this version of XLA lacks the switches."""
     if effort == Effort.FULL or jax.default_backend() != "cpu":
         return None
-    wanted: dict[str, bool | int | str] = {
-        "xla_backend_optimization_level": int(effort),
-        "xla_cpu_use_fusion_emitters": False,
-        # The library that XLA would call is slow to sum over an axis as short as ours.
-        "xla_cpu_experimental_ynn_fusion_type": "",
-    }
-    return {name: value for name, value in wanted.items() if _is_accepted({name: value})} or None
-
-
-def _is_accepted(options: dict[str, bool | int | str]) -> bool:
+    options: dict[str, bool | int] = {"xla_cpu_use_fusion_emitters": False}
+    if effort == Effort.NONE:
+        options["xla_backend_optimization_level"] = 0
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
     except jax.errors.JaxRuntimeError:
-        return False
-    return True
+        return None
+    return options
 
 
 @cache

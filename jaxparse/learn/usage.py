@@ -9,11 +9,10 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxparse.engines.choice import engine_for
-from jaxparse.engines.derivations import Derivations, spans
+from jaxparse.engines.derivations import RULE, Derivations
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import Rule
 from jaxparse.store.model import Model
-from jaxparse.text.pieces import Encoder
 
 _PART = 5_000
 
@@ -40,12 +39,11 @@ def describe_rules(grammar: Grammar, texts: Sequence[str], rename: bool) -> tupl
         rename: Let the uses say whether a rule strengthens or weakens. Training may have changed that.
     """
     uses: defaultdict[int, _Uses] = defaultdict(_Uses)
-    engine, encoder = engine_for(Model(grammar)), Encoder(grammar.vocabulary)
+    engine = engine_for(Model(grammar))
     for first in range(0, len(texts) if grammar.rules else 0, _PART):
-        part = texts[first : first + _PART]
-        tokens = encoder.encode(part).tokens
-        word_logits = grammar.logits[tokens]
-        for number, logit, slots in _applications(grammar, engine.derivations(part)):
+        table = engine.derivations(texts[first : first + _PART])
+        tokens, word_logits = table.tokens, grammar.logits[table.tokens]
+        for number, logit, slots in _applications(table):
             heads = [start + _strongest(word_logits[start:end], x) for start, end, x in slots]
             own, last = uses[number], abs(slots[-1].logit)
             own.count += 1
@@ -68,11 +66,11 @@ def describe_rules(grammar: Grammar, texts: Sequence[str], rename: bool) -> tupl
     return tuple(sorted(rules, key=lambda rule: -rule.support))
 
 
-def _applications(grammar: Grammar, table: Derivations) -> Iterator[tuple[int, float, list[_Slot]]]:
+def _applications(table: Derivations) -> Iterator[tuple[int, float, list[_Slot]]]:
     """The rule, logit and slots of each use of a rule. Shorter pieces come first, so they win a tie."""
-    starts, ends = spans(grammar, table)
+    starts, ends = table.start, table.end
     last, roots = table.last_children(), np.flatnonzero(table.parent < 0)
-    rows = np.flatnonzero(table.rule >= 0)
+    rows = np.flatnonzero(table.kind == RULE)
     piece_lengths = (ends - starts)[roots[roots.searchsorted(rows, "right") - 1]]
     for row in rows[piece_lengths.argsort(kind="stable")].tolist():
         slots = [_Slot(starts[at], ends[at], table.logit[at]) for at in sorted({row + 1, last[row]})]

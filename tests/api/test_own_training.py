@@ -130,3 +130,35 @@ def test_the_examples_use_public_names_only(script):
             assert {alias.name for alias in node.names} <= set(public[node.module])
         if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "parser":
             assert node.attr != "model" and not node.attr.startswith("_")
+
+
+@pytest.mark.slow
+def test_the_charts_trees_and_samples_become_parses():
+    parser = Parser.from_rules(WORDS, {"not X": "negation"})
+    texts = ["Not good. Bad!", "", "not so good"]
+    tokens, _ = parser.encode(texts, length=4, rows=4)
+    width = parser.width_for(tokens)
+    best = jax.jit(lambda: jaxparse.chart.parse(parser.tensors, tokens, 1, width))()
+    for found, expected in zip(parser.decode(texts, best), parser.parse(texts), strict=True):
+        assert found.to_dict() == expected.to_dict()
+
+    key = jax.random.key(0)
+    drawn = jax.jit(lambda: jaxparse.chart.sample(key, parser.tensors, tokens, 2, width, samples=5))()
+    last = parser.decode(texts, drawn)[2]
+    assert [tree.logit for tree in last.trees] == pytest.approx(drawn.logit[2].tolist(), abs=1e-5)
+    assert last.scores == pytest.approx(drawn.score[2].tolist(), abs=1e-5)
+    with pytest.raises(InputError, match="not of these texts"):
+        parser.decode(["other words"], best)
+
+
+@pytest.mark.slow
+def test_the_rankers_example_resumes_from_its_own_checkpoint(python, real_data, tmp_path):
+    Parser.from_rules(WORDS, {"not X": "negation"}).save(tmp_path / "start.npz")
+    command = (ROOT / "examples" / "train_ranker.py", tmp_path / "start.npz", tmp_path / "out", "--steps")
+    assert "step 20: loss" in python(*command, 20)
+    first = jaxparse.load(tmp_path / "out").tensors.weights
+    assert "resuming after step 20" in python(*command, 20)
+    again, start = jaxparse.load(tmp_path / "out"), jaxparse.load(tmp_path / "start.npz")
+    assert np.array_equal(first.fragment_scores, again.tensors.weights.fragment_scores)
+    assert not np.array_equal(first.fragment_scores, start.tensors.weights.fragment_scores)
+    assert np.array_equal(first.fragment_logits, start.tensors.weights.fragment_logits)

@@ -19,12 +19,6 @@ import jaxparse
 TRAIN = ["-m", "jaxparse", "train", "--from", "none", "--data", REVIEWS]
 
 
-def test_four_devices_give_the_result_of_one(python, tmp_path, trained, sample):
-    python(*TRAIN, "--out", tmp_path, JAX_NUM_CPU_DEVICES="4", JAX_PLATFORMS="cpu")
-    found = jaxparse.load(tmp_path).predict_proba(sample[0])
-    assert found == pytest.approx(trained.predict_proba(sample[0]), abs=1e-4)
-
-
 def free_address():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

@@ -9,7 +9,7 @@ from scipy.special import expit
 import jaxparse
 from jaxparse.apps.registry import load_config
 from jaxparse.chart.lattice import build_lattice
-from jaxparse.engines.jax.batching import Batch
+from jaxparse.engines.jax.batching import PackedPieces
 from jaxparse.grammar.rules import Pattern
 from jaxparse.grammar.tensors import compile_grammar
 from jaxparse.learn.calibration import measure, neutral_band, rescale
@@ -76,7 +76,7 @@ def test_the_saved_dictionary_is_the_one_that_was_trained(sample, name):
     if name:
         moved = moved._replace(shared=moved.shared._replace(evidence_score=np.float32(0)))
     tensors = jax.device_put(compile_grammar(current_grammar(skeleton, skeleton.facts, moved, config)))
-    batch = PieceBatch.of(skeleton, Batch(np.arange(100), 32, 1))
+    batch = PieceBatch.of(skeleton, PackedPieces(np.arange(100), 32, 1))
 
     def both(own, facts, shares, tokens):
         learned = sentence_leaves(own, facts, shares, moved.shared, fixed.prior, config.dictionary.additive)

@@ -82,9 +82,8 @@ def candidates(
         clause_end = clause_ends[after]
         has_scope = ~fronted & (clause_end > after)
         for reach in REACHES:
-            forms.append(
-                _Form(Pattern(trigger), reach, has_scope, [(after, np.minimum(clause_end, after + reach))])
-            )
+            scope = (after, np.minimum(clause_end, after + reach))
+            forms.append(_Form(Pattern(trigger), reach, has_scope, [scope]))
         for pattern, reach, fits, spans in forms:
             if np.count_nonzero(fits) >= min_occurrences:
                 edges = np.array(spans, np.int32).compress(fits, axis=-1)

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from jaxparse.engines.host import host_for
 from jaxparse.errors import InputError
+from jaxparse.grammar.grammar import Grammar
 from jaxparse.learn.settings import Recipe
 from jaxparse.text.examples import Examples
-from jaxparse.text.pieces import Encoder, Pieces
+from jaxparse.text.pieces import Pieces
 from jaxparse.text.vocabulary import UNKNOWN, Vocabulary
 
 _BLOCK_TOKENS = 1 << 17
@@ -43,7 +45,7 @@ class Corpus:
         given_weights: Float[np.ndarray, " texts"] | None = None,
     ) -> "Corpus":
         vocabulary = Vocabulary.of(examples.texts, stems=recipe.dictionary.stems)
-        pieces = Encoder(vocabulary).encode(examples.texts)
+        pieces = _encode(examples.texts, vocabulary)
         if not counted[pieces.owners].any():
             raise InputError("the training texts are all blank")
         # A stem is counted through the words that have it, and never as a word.
@@ -88,6 +90,12 @@ class Corpus:
             lengths = pieces.lengths[block]
             shifts = pieces.starts[block] - _sums_before(lengths)
             yield np.arange(lengths.sum()) + shifts.repeat(lengths)
+
+
+def _encode(texts: list[str], vocabulary: Vocabulary) -> Pieces:
+    """By the native module where it is built, which needs only a grammar's words."""
+    no_entries = np.zeros((0, 1), np.int32), np.zeros(0), np.zeros(0)
+    return host_for(Grammar.of(vocabulary, *no_entries)).encode(texts)
 
 
 def _sums_before(lengths: Int[np.ndarray, " pieces"]) -> Int[np.ndarray, " pieces"]:

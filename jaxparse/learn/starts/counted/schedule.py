@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Int
 
-from jaxparse.engines.jax.batching import Batch, Shape
+from jaxparse.engines.jax.batching import PackedPieces, Shape
 from jaxparse.text.pieces import MAX_PIECE_LENGTH
 
 _LENGTHS = np.array([12, 32, MAX_PIECE_LENGTH])
@@ -28,8 +28,8 @@ class Compilation(NamedTuple):
     shapes: list[Shape]
     hasty: bool
 
-    def widened(self, batch: Batch) -> Batch:
-        return Batch(batch.pieces, *_least_holding(Shape(batch.length, batch.width), self.shapes))
+    def widened(self, batch: PackedPieces) -> PackedPieces:
+        return PackedPieces(batch.pieces, *_least_holding(Shape(batch.length, batch.width), self.shapes))
 
 
 def plan(
@@ -38,7 +38,7 @@ def plan(
     bundles: Int[np.ndarray, " pieces"],
     size: int,
     max_sites: int,
-) -> list[Batch]:
+) -> list[PackedPieces]:
     """Sort pieces by shape and cut them into batches.
 
     Pieces with the same number in `bundles` stay in one batch, if they fit in one. Otherwise the numbers
@@ -50,7 +50,7 @@ def plan(
     np.maximum.at(widest, bundles, widths)
     order = np.lexsort((bundles, longest[bundles], widest[bundles], _LENGTHS.searchsorted(longest)[bundles]))
     return [
-        Batch(
+        PackedPieces(
             np.pad(chosen, (0, size - len(chosen)), constant_values=-1),
             int(_LENGTHS[_LENGTHS.searchsorted(lengths[chosen].max())]),
             int(widths[chosen].max()),
@@ -59,7 +59,7 @@ def plan(
     ]
 
 
-def compilation(epoch: Sequence[Batch], repeats: int, on_cpu: bool) -> Compilation:
+def compilation(epoch: Sequence[PackedPieces], repeats: int, on_cpu: bool) -> Compilation:
     """One shape that holds every batch, and each other that saves more time than compiling it takes.
 
     Args:

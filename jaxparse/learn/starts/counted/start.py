@@ -7,7 +7,7 @@ import jax
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxparse.engines.jax.batching import Batch
+from jaxparse.engines.jax.batching import PackedPieces
 from jaxparse.engines.jax.devices import fit_to_devices
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.grammar.grammar import Grammar
@@ -48,7 +48,7 @@ class CountedStart:
         # On a CPU, `FULL` takes twice as long to compile this step, and does not make it faster.
         self.effort = Effort.NONE if self._compiled.hasty else Effort.SOME
 
-    def plans(self, epoch: int) -> list[Batch]:
+    def plans(self, epoch: int) -> list[PackedPieces]:
         random = np.random.RandomState([self.recipe.seed, epoch])
         bundles = random.permutation(len(self.skeleton.corpus.targets))[self._pieces.owners]
         size = fit_to_devices(self.recipe.training.batch_size)
@@ -56,18 +56,20 @@ class CountedStart:
         shuffled = (batches[number] for number in random.permutation(len(batches)))
         return [x._replace(pieces=np.where(x.pieces < 0, -1, self._used[x.pieces])) for x in shuffled]
 
-    def examples_in(self, plan: Batch) -> int:
+    def examples_in(self, plan: PackedPieces) -> int:
         return int(np.count_nonzero(plan.pieces >= 0))
 
-    def batches(self, plan: Batch, parameters: Parameters[Shared]) -> Iterator[tuple[PieceBatch, ChartLoss]]:
+    def batches(
+        self, plan: PackedPieces, parameters: Parameters[Shared]
+    ) -> Iterator[tuple[PieceBatch, ChartLoss]]:
         yield self._step(self._compiled.widened(plan))
 
     def blank_steps(self) -> list[tuple[PieceBatch, ChartLoss]]:
         """A step of padding in each shape that the run needs."""
         padding = np.full(fit_to_devices(self.recipe.training.batch_size), -1)
-        return [self._step(Batch(padding, *shape)) for shape in self._compiled.shapes]
+        return [self._step(PackedPieces(padding, *shape)) for shape in self._compiled.shapes]
 
-    def _step(self, batch: Batch) -> tuple[PieceBatch, ChartLoss]:
+    def _step(self, batch: PackedPieces) -> tuple[PieceBatch, ChartLoss]:
         settings = self.recipe.training
         loss = ChartLoss(self.recipe.dictionary.additive, settings.objective, settings.beam, batch.width)
         return PieceBatch.of(self.skeleton, batch), loss
