@@ -255,15 +255,15 @@ class Parser:
         return {"stars": self.predict_stars(texts).tolist()} if self.model.stars else {}
 
     def table(self, texts: str | Iterable[str], *, drivers: bool = True) -> pa.Table:
-        """An Arrow table of `label`, `p_positive`, `p_neutral` and, if wanted, `drivers` and `reason`."""
-        import pyarrow as pa
+        """An Arrow table of `label`, `p_positive` and `p_neutral`, then `drivers`, `reason` and `mixed`.
 
-        from jaxparse.engines.frames.table import MORE_FIELDS, table_of
+        Args:
+            drivers: Whether to give the last three, which need each text's tree.
+        """
+        from jaxparse.engines.frames.table import table_of
 
-        table = table_of(self.model, self._engine, listed := as_texts(texts), drivers)
-        for name, values in self.more_columns(listed).items():
-            table = table.append_column(field := MORE_FIELDS.field(name), pa.array(values, field.type))
-        return table
+        listed = as_texts(texts)
+        return table_of(self.model, self._engine, listed, drivers, self.more_columns(listed))
 
     def columns(self, texts: str | Iterable[str], *names: str) -> dict[str, Any]:
         """What the commands write: each text's verdict, and `names`, as in `trees.columns.columns_of`."""

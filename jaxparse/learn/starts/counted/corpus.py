@@ -95,7 +95,10 @@ class Corpus:
 def _encode(texts: list[str], vocabulary: Vocabulary) -> Pieces:
     """By the native module where it is built, which needs only a grammar's words."""
     no_entries = np.zeros((0, 1), np.int32), np.zeros(0), np.zeros(0)
-    return host_for(Grammar.of(vocabulary, *no_entries)).encode(texts)
+    pieces = host_for(Grammar.of(vocabulary, *no_entries)).encode(texts)
+    # Its arrays are of C's `long long`, which NumPy does not take for its own 64-bit type.
+    starts, lengths, owners = (x.astype(np.int64) for x in (pieces.starts, pieces.lengths, pieces.owners))
+    return replace(pieces, starts=starts, lengths=lengths, owners=owners)
 
 
 def _sums_before(lengths: Int[np.ndarray, " pieces"]) -> Int[np.ndarray, " pieces"]:
