@@ -17,19 +17,21 @@ from jaxparse.engines.choice import engine_for
 from jaxparse.evaluate.datasets.evidence import Marked
 from jaxparse.grammar.grammar import Decoding, Grammar
 from jaxparse.grammar.vectors import LONGEST, WIDTH
+from jaxparse.languages.operators import read_families
 from jaxparse.learn.calibration import Fit, measure
 from jaxparse.learn.labels import public
 from jaxparse.learn.labels.marks import Marks
 from jaxparse.learn.labels.targets import Targets
 from jaxparse.learn.labels.teaching import Labels, Lessons, Teacher
-from jaxparse.learn.loop import Trainer
+from jaxparse.learn.loop import Trainer, fit_briefly
 from jaxparse.learn.objective import Parameters
 from jaxparse.learn.position_loss import PositionWeights
 from jaxparse.learn.runs.fingerprint import check_same_run, fingerprint
-from jaxparse.learn.settings import BundledSettings
+from jaxparse.learn.settings import BundledSettings, TrainingSettings
 from jaxparse.learn.sources import Sources
 from jaxparse.learn.starts.given.finishing import finished
 from jaxparse.learn.starts.given.operators import TaughtWords, operator_origin
+from jaxparse.learn.starts.given.ranker import RankerStart
 from jaxparse.learn.starts.given.start import GivenStart, Schedule
 from jaxparse.learn.tree_loss import NUMBERS, Penalties, Shared
 from jaxparse.store.checkpoints import Checkpoints
@@ -38,6 +40,7 @@ from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.text.examples import Examples
 
 _BATCH_TOKENS, _TOKENS_A_TEXT, _SURVEYED = 8192, 16, 40_000
+_PHRASE_SCOPES = ("degree", "noun", "verb", "clause")
 # For each label of the evidence, the probabilities that the text is positive and that it holds an opinion.
 _EVIDENCE = {"negative": (0.0, 1.0), "neutral": (0.5, 0.0), "positive": (1.0, 1.0), "mixed": (0.5, 1.0)}
 
@@ -84,9 +87,24 @@ def fit(
     record = {"run": fingerprint(start.targets.examples, asdict(settings), asdict(decoding), seed)}
     check_same_run((checkpoints.meta() or record)["run"], record["run"], checkpoints.directory)
     best = Trainer(start, start.schedule.training, partial(_on_dev, sources.dev)).run(checkpoints, record)
-    texts = start.targets.texts
+    grammar, texts = start.grammar(best), start.targets.texts
+    if settings.ranker_rounds:
+        grammar = ranked(grammar, start.targets, settings, seed)
     about = {"version": __version__, "texts": len(texts), "majority": 1, "held_out": None}
-    return Model(finished(start.grammar(best), texts[:: 1 + len(texts) // _SURVEYED]), about=about)
+    return Model(finished(grammar, texts[:: 1 + len(texts) // _SURVEYED]), about=about)
+
+
+def ranked(grammar: Grammar, targets: Targets, settings: BundledSettings, seed: int) -> Grammar:
+    """The grammar with its ranker trained on the marked sentences, for the rules whose scope is a phrase."""
+    families = {
+        pattern: number
+        for number, family in enumerate(read_families(grammar.vocabulary.language.code))
+        if family.scope in _PHRASE_SCOPES
+        for pattern in family.patterns
+    }
+    start = RankerStart(grammar, families, targets, _position_weights(settings), settings.ranker_l2, seed)
+    training = TrainingSettings(epochs=settings.ranker_rounds, accumulator=0.1)
+    return start.grammar(fit_briefly(start, training))
 
 
 def evidence_targets(marked: Sequence[Marked], weight: float) -> Targets:
@@ -140,6 +158,12 @@ def given_start(
     part = settings.steps * _BATCH_TOKENS // _TOKENS_A_TEXT
     return GivenStart(
         origin, targets, penalties, rates, Schedule(settings.rounds, seed, _BATCH_TOKENS, part, True)
+    )
+
+
+def _position_weights(settings: BundledSettings) -> PositionWeights:
+    return PositionWeights(
+        settings.strongest_weight, settings.tag_weight, settings.stray_weight, 0.01, settings.merging_weight
     )
 
 

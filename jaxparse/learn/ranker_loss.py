@@ -32,7 +32,7 @@ class RankerChanges(NamedTuple):
 
     Attributes:
         scopes: For the features of `jaxparse.grammar.scopes`.
-        fillers: For a use with each of `FILLERS` in its slots. So a negation can learn to stop before a fault.
+        fillers: For a use with each of `FILLERS` in its slots, so a negation can stop before a fault.
     """
 
     scopes: Float[Numbers, "families features"]
@@ -44,7 +44,7 @@ class RankerConstants(NamedTuple):
 
     Attributes:
         grammar: The start, without its open dictionary.
-        families: That of each pattern.
+        families: That of each pattern, or -1 if its weights stay as they are.
         l2: The L2 penalty on a change, for one batch.
     """
 
@@ -76,10 +76,11 @@ class SentenceBatch(NamedTuple):
 def changed_weights(changes: Parameters[RankerChanges], constants: RankerConstants) -> Weights:
     start, families = constants.grammar.weights, constants.families
     assert start.boundaries is not None
+    is_trained = (families >= 0)[:, None]
     # Two variants, one for each label, share their fillers.
-    of_variants = changes.shared.fillers[families].repeat(2, axis=1)
+    of_variants = is_trained * changes.shared.fillers[families].repeat(2, axis=1)
     return start._replace(
-        scope_scores=start.scope_scores + changes.shared.scopes[families],
+        scope_scores=start.scope_scores + is_trained * changes.shared.scopes[families],
         rule_scores=start.rule_scores + of_variants[:, : start.rule_scores.shape[1]],
         boundaries=start.boundaries + changes.own,
     )
@@ -136,7 +137,9 @@ def _tree_cost(
 ) -> Float[Array, ""]:
     own = subjectivity(constants.grammar, tokens, units, subjectivities)
     of_verdict = weights @ verdict_losses(logit[None], own[None], targets[None])[0]
-    [of_position] = position_losses(_drivers(constants.grammar, units, sides), targets[None], constants.position)
+    [of_position] = position_losses(
+        _drivers(constants.grammar, units, sides), targets[None], constants.position
+    )
     return of_verdict + weights[1] * of_position
 
 

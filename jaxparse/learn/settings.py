@@ -155,10 +155,13 @@ class BundledSettings:
     phrase_threshold: float = 0.2
     rounds: int = 7
     steps: int = 60
+    ranker_rounds: int = 0
+    ranker_l2: float = 10.0
 
     def __post_init__(self) -> None:
         at_least(self, strongest_weight=0, tag_weight=0, stray_weight=0, merging_weight=0, evidence_weight=0)
-        at_least(self, questions=0, words=1, vectors=1, min_count=1, rounds=1, steps=1)
+        at_least(self, questions=0, ranker_rounds=0, ranker_l2=0)
+        at_least(self, words=1, vectors=1, min_count=1, rounds=1, steps=1)
         at_least(self, l1=0, topic_l1=0, phrase_l1=0, l2=0, vector_l2=0, prune=0, phrase_threshold=0)
         positive(self, "temperature", "teacher_weight", "written_weight", "public_weight", "neutral_weight")
         positive(self, "review_weight")

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
+from jaxparse.engines.derivations import Derivations
+
 
 class Marks(NamedTuple):
     """The evidence in one text. Whatever lies outside `spans` is known to be no evidence.
@@ -34,18 +36,12 @@ class TokenMarks(NamedTuple):
     weights: Float[np.ndarray, " texts"]
 
 
-def token_marks(
-    texts: Sequence[str],
-    marks: Sequence[Marks | None],
-    owners: Int[np.ndarray, " tokens"],
-    offsets: Int[np.ndarray, "tokens 2"],
-) -> TokenMarks:
-    """A token's marks are the mean of its characters', since whoever marked a text may cut it differently.
+def token_marks(texts: Sequence[str], marks: Sequence[Marks | None], table: Derivations) -> TokenMarks:
+    """For the tokens of the texts' trees in `table`.
 
-    Args:
-        owners: The text of each token.
-        offsets: Where each token starts and ends in that text.
+    A token's marks are the mean of its characters', since whoever marked a text may cut it differently.
     """
+    owners = table.owners.repeat((table.end - table.start)[table.parent < 0])
     origins = np.cumsum([0, *map(len, texts)])
     of_characters = np.zeros((origins[-1], 2))
     known = [(origin, own) for origin, own in zip(origins[:-1], marks, strict=True) if own is not None]
@@ -56,7 +52,7 @@ def token_marks(
         sides = np.concatenate([own.sides for _, own in known])
         of_characters[starts.repeat(lengths) + inside] = sides.repeat(lengths, axis=0)
     before = np.concatenate([np.zeros((1, 2)), of_characters.cumsum(axis=0)])
-    starts, ends = (offsets + origins[owners, None]).T
+    starts, ends = (table.offsets + origins[owners, None]).T
     means = (before[ends] - before[starts]) / np.maximum(ends - starts, 1)[:, None]
     weights = [0.0 if own is None else own.weight for own in marks]
     return TokenMarks(means.astype(np.float32), np.array(weights, np.float32))

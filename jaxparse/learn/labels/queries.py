@@ -50,9 +50,9 @@ class Queries:
         drills = dict(islice(texts, self.settings.drills))
         return Examples.of(list(drills), expit(np.array(list(drills.values()))))
 
-    def first_round(self, vocabulary: Iterable[str], min_count: int = 1) -> list[Query]:
-        """The words that the texts have `min_count` times, then those of `vocabulary`, then fillers."""
-        single = chain(spans.ngrams(self._words, range(1, 2), min_count, self.code), vocabulary)
+    def first_round(self, vocabulary: Iterable[str]) -> list[Query]:
+        """The words of the texts, then those of `vocabulary`, then fillers."""
+        single = chain(spans.ngrams(self._words, range(1, 2), 1, self.code), vocabulary)
         fillers = filter(None, chain.from_iterable(zip_longest(*self._fillers.values())))
         return [
             *self._take(self.settings.words, self._apart("word", single)),

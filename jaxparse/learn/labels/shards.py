@@ -1,7 +1,7 @@
 """The teacher's labels on disk, raw, so that the mix and the temperature can change with no relabelling."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -90,14 +90,6 @@ class Shards:
             # Version 0.1.0 wrote a single output as a bare number.
             np.array(logits, np.float32).reshape(len(rows), -1 if rows else 1),
         )
-
-    def kept_array(self, name: str, make: Callable[[], np.ndarray]) -> np.ndarray:
-        """An array that is kept beside the labels, and made only if it is not there yet."""
-        path = self.directory / f"{name}.npy"
-        if not path.exists():
-            np.save(partial := path.with_suffix(".partial.npy"), make().astype(np.float32))
-            partial.replace(path)
-        return np.load(path)
 
     def _path(self, number: int) -> Path:
         return self.directory / f"{number:05d}.json"

@@ -52,20 +52,13 @@ def distill(
 
 
 def teacher_labels(
-    make_teacher: Callable[[], "Teacher"],
-    make_queries: Callable[[], Queries],
-    run: str,
-    directory: Path,
-    min_count: int = 1,
-    words: Sequence[str] = (),
+    make_teacher: Callable[[], "Teacher"], make_queries: Callable[[], Queries], run: str, directory: Path
 ) -> TransferSet:
     """The teacher's answers to both rounds of queries, going on from the shards in `directory`.
 
     Args:
         make_teacher: Called only if a shard is missing, as is `make_queries`.
         run: A fingerprint of all that decides the answers.
-        min_count: How often the texts must have a word, for it to be asked before `words`.
-        words: More single words to ask about, the commonest first. By default the teacher's own.
     """
     shards = Shards(directory)
     if manifest := shards.manifest():
@@ -74,7 +67,7 @@ def teacher_labels(
             return shards.read(manifest["shards"])
     teacher, queries = make_teacher(), make_queries()
     shards.write_manifest(run, None)
-    first = queries.first_round(words or teacher.wordpieces.whole_words(), min_count)
+    first = queries.first_round(teacher.wordpieces.whole_words())
     known = shards.read(count := _label(teacher, first, shards, 0, queries.settings.shard_size))
     second = queries.second_round(dict(zip(known.texts, known.logits[:, 0].tolist(), strict=True)))
     count = _label(teacher, second, shards, count, queries.settings.shard_size)

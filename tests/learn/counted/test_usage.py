@@ -26,8 +26,8 @@ def test_spans_and_support_are_those_of_the_trees(seed, monkeypatch):
         for first, tree in zip(firsts, trees, strict=False)
         for node in tree.walk()
     ]
-    spans = usage.spans(grammar, engine_for(Model(grammar)).derivations(texts))
-    assert list(zip(*spans, strict=True)) == expected
+    table = engine_for(Model(grammar)).derivations(texts)
+    assert list(zip(table.start, table.end, strict=True)) == expected
 
     monkeypatch.setattr(usage, "_PART", 30)
     used = Counter(node.rule for tree in trees for node in tree.walk() if node.children and node.rule)

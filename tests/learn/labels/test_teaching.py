@@ -2,8 +2,11 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from jaxparse.engines.choice import engine_for
+from jaxparse.grammar.grammar import Grammar
 from jaxparse.learn.labels.marks import Marks, token_marks
 from jaxparse.learn.labels.teaching import Lessons, Teacher
+from jaxparse.store.model import Model
 
 
 def test_only_texts_that_are_not_on_disk_are_asked(tmp_path):
@@ -28,7 +31,7 @@ def test_only_texts_that_are_not_on_disk_are_asked(tmp_path):
 def test_a_token_has_the_mean_mark_of_its_characters():
     texts = ["so dirty", "fine", "很好吃"]
     marks = [Marks.certain([(-1, 1, 8)], 2.0), None, Marks.certain([(1, 1, 3)])]
-    offsets = np.array([[0, 2], [3, 8], [0, 4], [0, 1], [1, 2], [2, 3]])
-    found = token_marks(texts, marks, np.array([0, 0, 1, 2, 2, 2]), offsets)
+    table = engine_for(Model(Grammar.empty())).derivations(texts)
+    found = token_marks(texts, marks, table)
     assert found.sides.tolist() == [[0.5, 0], [1, 0], [0, 0], [0, 0], [0, 1], [0, 1]]
     assert found.weights.tolist() == [2, 0, 1]

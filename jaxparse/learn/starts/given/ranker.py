@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxparse.engines.choice import engine_for
-from jaxparse.engines.derivations import spans
+from jaxparse.engines.derivations import LEAF, Derivations
 from jaxparse.engines.jax.devices import fit_to_devices, to_host
 from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.grammar import scopes
@@ -27,7 +27,7 @@ from jaxparse.learn.ranker_loss import (
 )
 from jaxparse.learn.step import Effort
 from jaxparse.store.model import Model
-from jaxparse.text.offsets import Locator
+from jaxparse.text.pieces import Pieces
 
 # One shape is compiled. Sentences with more tokens or more places for rules are left out.
 _BATCH, _LENGTH, _LOSS = 64, 28, RankerLoss(beam=6, width=5)
@@ -38,7 +38,7 @@ class RankerStart:
     """A `Start` that moves only the weights which choose among trees.
 
     Args:
-        families: Patterns with equal numbers here change together.
+        families: Patterns with equal numbers here change together. One that is absent does not change.
         targets: Those of one sentence with marks and with a place for a rule are trained on.
         l2: The L2 penalty on each change, over all the sentences.
     """
@@ -57,28 +57,32 @@ class RankerStart:
         assert targets.marks is not None
         self._start, self._targets, self._seed = grammar, targets, seed
         tensors = compile_grammar(replace(grammar, phrases=None))
-        self._pieces, offsets = Locator(grammar.vocabulary).locate(targets.texts)
-        owners, lengths = self._pieces.owners, self._pieces.lengths
-        marks = token_marks(targets.texts, targets.marks, owners.repeat(lengths), offsets)
-        self._sides = marks.sides
-        self._corrections = _open_corrections(grammar, targets.texts, self._pieces.tokens)
+        table = engine_for(Model(grammar)).derivations(targets.texts)
+        roots, owners = table.parent < 0, table.owners
+        lengths = (table.end - table.start)[roots]
+        self._pieces = Pieces(table.tokens, table.start[roots], lengths, owners)
+        marks = token_marks(targets.texts, targets.marks, table)
+        self._sides, self._corrections = marks.sides, _open_corrections(grammar, table)
         widths = measure_widths(tensors.structure, self._pieces, grammar.decoding.max_sites)
         is_marked_sentence = (np.bincount(owners)[owners] == 1) & (marks.weights[owners] > 0)
         fits = (lengths <= _LENGTH) & (widths > 0) & (widths <= _LOSS.width)
         self._chosen = np.flatnonzero(is_marked_sentence & fits)
 
         of_patterns = np.zeros(len(tensors.weights.scope_scores), np.int32)
-        of_patterns[: len(grammar.patterns)] = [families[pattern] for pattern in grammar.patterns]
+        of_patterns[: len(grammar.patterns)] = [families.get(pattern, -1) for pattern in grammar.patterns]
         share_of_batch = min(_BATCH / max(len(self._chosen), 1), 1)
         self.constants = RankerConstants(tensors, of_patterns, position, np.float32(l2 * share_of_batch))
-        count, words = of_patterns.max() + 1, len(tensors.structure.token_classes)
+        count, words = max(families.values()) + 1, len(tensors.structure.token_classes)
         changes = RankerChanges(*(np.zeros((count, x), np.float32) for x in (scopes.FEATURES, len(FILLERS))))
         self.initial = Parameters(np.zeros((words, 2), np.float32), changes)
         self.rates = Parameters(np.float32(_BOUNDARY_RATE), RankerChanges(*np.float32([_RATE, _RATE])))
 
     def plans(self, epoch: int) -> list[Int[np.ndarray, " batch"]]:
         """The pieces of each step, padded with -1."""
-        order, size = np.random.RandomState([self._seed, epoch]).permutation(self._chosen), fit_to_devices(_BATCH)
+        order, size = (
+            np.random.RandomState([self._seed, epoch]).permutation(self._chosen),
+            fit_to_devices(_BATCH),
+        )
         return list(np.pad(order, (0, -len(order) % size), constant_values=-1).reshape(-1, size))
 
     def examples_in(self, plan: Int[np.ndarray, " batch"]) -> int:
@@ -111,13 +115,12 @@ class RankerStart:
         )
 
 
-def _open_corrections(
-    grammar: Grammar, texts: list[str], tokens: Int[np.ndarray, " tokens"]
-) -> Float[np.ndarray, "tokens 2"]:
-    """What the open dictionary adds in the best trees, divided evenly among each phrase's tokens."""
-    table, corrections = engine_for(Model(grammar)).derivations(texts), np.zeros((len(tokens), 2), np.float32)
-    starts, _ = spans(grammar, table)
-    for length in (2, 3) if grammar.phrases else ():
-        places = starts[table.entry == -length, None] + np.arange(length)
-        corrections[places] = grammar.phrases.correction(tokens[places])[:, None] / length
+def _open_corrections(grammar: Grammar, table: Derivations) -> Float[np.ndarray, "tokens 2"]:
+    """What the open dictionary adds in the trees, divided evenly among each phrase's tokens."""
+    corrections = np.zeros((len(table.tokens), 2), np.float32)
+    is_open = (table.kind == LEAF) & (table.fragment == 0)
+    if grammar.phrases:
+        for length in (2, 3):
+            places = table.start[is_open & (table.end - table.start == length), None] + np.arange(length)
+            corrections[places] = grammar.phrases.correction(table.tokens[places])[:, None] / length
     return corrections

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jaxtyping import Bool, Float, Int
+from jaxtyping import Bool, Float
 
 from jaxparse.chart.precision import single_precision
 from jaxparse.engines.choice import engine_for
@@ -17,7 +17,7 @@ from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.rules import FILLERS, Pattern, Rule
 from jaxparse.grammar.vectors import LONGEST, SCORE, WIDTH, PhraseVectors
 from jaxparse.learn import tree_loss
-from jaxparse.learn.labels.marks import TokenMarks, token_marks
+from jaxparse.learn.labels.marks import token_marks
 from jaxparse.learn.labels.targets import Targets
 from jaxparse.learn.objective import Objective, Parameters
 from jaxparse.learn.settings import TrainingSettings
@@ -25,7 +25,6 @@ from jaxparse.learn.starts.given.trees import TreeBatch, tree_batches
 from jaxparse.learn.step import Effort, compiler_options
 from jaxparse.learn.tree_loss import NUMBERS, Constants, Nodes, Penalties, Rules, Shared
 from jaxparse.store.model import Model
-from jaxparse.text.offsets import Locator
 from jaxparse.trees.verdict import SentenceWeights
 
 _EPOCHS = 3
@@ -107,18 +106,17 @@ class GivenStart:
             np.bool(origin.inherits),
             np.float32(logit_share),
         )
-        order, locator = random.permutation(len(targets.texts)), Locator(grammar.vocabulary)
+        order = random.permutation(len(targets.texts))
         self._parts = np.array_split(order, -(-len(order) // schedule.part_texts))
-        self._texts = [[targets.texts[text] for text in part.tolist()] for part in self._parts]
-        read = [_read(locator, targets.take(part)) for part in self._parts]
-        self._words, self._marks = [words for words, _ in read], [marks for _, marks in read]
 
         first = self.grammar(self.initial) if schedule.reparse else grammar
         total, self._trees = np.zeros(len(grammar.trie), np.float32), []
+        self._has_trees: list[bool] = []
         for part in range(len(self._parts)):
             batches = self._parse(first, part)
             for batch in batches:
                 total[batch.nodes] += batch.counts
+            self._has_trees.append(bool(batches))
             self._trees.append([] if schedule.reparse else batches)
         self.constants = self.constants._replace(nodes=origin.nodes._replace(total=total))
 
@@ -139,7 +137,7 @@ class GivenStart:
 
     def plans(self, epoch: int) -> list[tuple[int, int]]:
         order = np.random.RandomState([self.schedule.seed, epoch]).permutation(len(self._parts))
-        return [(epoch, part) for part in order.tolist() if len(self._words[part])]
+        return [(epoch, part) for part in order.tolist() if self._has_trees[part]]
 
     def examples_in(self, plan: tuple[int, int]) -> int:
         return len(self._parts[plan[1]]) * self.schedule.passes
@@ -213,23 +211,14 @@ class GivenStart:
         )
 
     def _parse(self, grammar: Grammar, part: int) -> list[TreeBatch]:
-        if not len(words := self._words[part]):
+        targets = self.targets.take(self._parts[part])
+        table = engine_for(Model(grammar)).derivations(targets.texts)
+        if not len(table.tokens):
             return []
-        table = engine_for(Model(grammar)).derivations(self._texts[part])
+        marks = None if targets.marks is None else token_marks(targets.texts, targets.marks, table)
         size, is_pair = self.schedule.batch_tokens, self.origin.is_pair
-        batches = tree_batches(
-            grammar, table, words, is_pair, size, not self._trains_vectors, self._marks[part]
-        )
+        batches = tree_batches(grammar, table, is_pair, size, not self._trains_vectors, marks)
         return [x._replace(texts=np.where(x.texts < 0, -1, self._parts[part][x.texts])) for x in batches]
-
-
-def _read(locator: Locator, targets: Targets) -> tuple[Int[np.ndarray, " tokens"], TokenMarks | None]:
-    """The tokens of the texts, and the evidence in them."""
-    pieces, offsets = locator.locate(targets.texts)
-    if targets.marks is None:
-        return pieces.tokens, None
-    owners = pieces.owners.repeat(pieces.lengths)
-    return pieces.tokens, token_marks(targets.texts, targets.marks, owners, offsets)
 
 
 def starting_values(grammar: Grammar) -> Float[np.ndarray, "nodes 3"]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
-from jaxparse.engines.derivations import GLUE, LEAF, Derivations, spans
+from jaxparse.engines.derivations import GLUE, LEAF, RULE, Derivations
 from jaxparse.engines.jax.devices import fit_to_devices
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.grammar.trie import child
@@ -123,7 +123,6 @@ class _Flat(NamedTuple):
 def tree_batches(
     grammar: Grammar,
     table: Derivations,
-    words: Int[np.ndarray, " words"],
     is_pair: Bool[np.ndarray, " nodes"],
     size: int,
     fixed_vectors: bool,
@@ -132,13 +131,12 @@ def tree_batches(
     """The trees in `table`, cut between texts into batches of one shape.
 
     Args:
-        words: The tokens of the texts.
         is_pair: The nodes that are candidate pairs. Like the open dictionary's phrases, they are taken apart.
         size: The most tokens in a batch, unless one text has more.
         fixed_vectors: Whether to fill in `Tokens.fixed`.
-        marks: The evidence in `words`.
+        marks: The evidence in the table's tokens.
     """
-    flat = _flatten(grammar, table, words, is_pair)
+    flat = _flatten(grammar, table, is_pair)
     if fixed_vectors and grammar.phrases:
         _fill_corrections(grammar, flat.tokens)
     owners = table.owners.astype(np.int32)
@@ -241,33 +239,33 @@ def _places(
 def _flatten(
     grammar: Grammar,
     table: Derivations,
-    words: Int[np.ndarray, " words"],
     is_pair: Bool[np.ndarray, " nodes"],
 ) -> _Flat:
-    parent, rule, entry = table.parent, table.rule, table.entry
-    pieces, numbers = np.cumsum(parent < 0) - 1, np.cumsum(rule >= 0) - 1
-    is_last = table.last_children()[parent] == np.arange(len(rule))
+    parent, kind, rule, starts, ends = table.parent, table.kind, table.rule, table.start, table.end
+    pieces, numbers = np.cumsum(parent < 0) - 1, np.cumsum(kind == RULE) - 1
+    last_children = table.last_children()
+    is_last = last_children[parent] == np.arange(len(rule))
     slots = np.where(parent < 0, -1, 2 * numbers[parent] + is_last)
-    slots = np.where((parent >= 0) & (rule[parent] == GLUE), slots[parent], slots)
+    slots = np.where((parent >= 0) & (kind[parent] == GLUE), slots[parent], slots)
 
-    starts, ends = spans(grammar, table)
-    leaves = np.flatnonzero(rule == LEAF)
+    leaves = np.flatnonzero(kind == LEAF)
     lengths = (ends - starts)[leaves]
     leaf = leaves.repeat(lengths)
     inside = np.arange(len(leaf)) - (lengths.cumsum() - lengths).repeat(lengths)
     positions = starts[leaf] + inside
-    word, node = words[positions], entry[leaf].clip(0)
+    word, node = table.tokens[positions], table.fragment[leaf]
     is_free = (grammar.trie.lengths[node] < 2) | is_pair[node]
     pair = child(grammar.trie.table, word, np.roll(word, -1)) if is_pair.any() else np.zeros_like(word)
     phrase, fixed = node * (~is_free & (inside == 0)), np.zeros((len(word), 2, 2), np.float32)
 
-    at = np.flatnonzero(rule >= 0)
+    at = np.flatnonzero(kind == RULE)
     patterns = np.array([pattern for pattern, _ in grammar.rule_places], int)
     denies = np.array([x.denies for x in grammar.rules], bool)
+    denied = table.tokens[starts[last_children[at]]] * denies[rule[at]]
     return _Flat(
         Tokens(word, phrase, pair * is_pair[pair], is_free, np.zeros_like(word), fixed),
         _Located(pieces[leaf], slots[leaf], np.column_stack([positions, positions + 1])),
-        Applications(patterns[rule[at]], entry[at] * denies[rule[at]], np.zeros_like(at)),
+        Applications(patterns[rule[at]], denied, np.zeros_like(at)),
         _Located(pieces[at], slots[at], np.column_stack([starts[at], ends[at]])),
     )
 
