@@ -122,6 +122,7 @@ def given_start(
     seed: int,
 ) -> GivenStart:
     """The language's operators, with the evidence and all the other labelled text."""
+    words = words._replace(logits=words.logits - [0, settings.word_doubt])
     alone = expit(words.logits / settings.temperature)
     parts = [
         evidence_targets(sources.marked, settings.evidence_weight),
@@ -152,7 +153,7 @@ def given_start(
         ),
     )
     rates = Parameters(
-        np.repeat([0.2, 0.2, 0.15], columns),
+        np.repeat([0.15, 0.15, 0.1], columns),
         Shared(probe=0.01, groups=0.1, uses=0.1, sentences=0.03, projection=0.05, output=0.05),
     )
     part = settings.steps * _BATCH_TOKENS // _TOKENS_A_TEXT
@@ -162,9 +163,7 @@ def given_start(
 
 
 def _position_weights(settings: BundledSettings) -> PositionWeights:
-    return PositionWeights(
-        settings.strongest_weight, settings.tag_weight, settings.stray_weight, 0.01, settings.merging_weight
-    )
+    return PositionWeights(settings.strongest_weight, settings.tag_weight, settings.merging_weight)
 
 
 def _on_dev(dev: Examples, grammar: Grammar) -> Fit:

@@ -20,6 +20,10 @@ Weight: TypeAlias = Numbers | float
 
 # A driver with no effect is evidence with the log-odds -_ODDS, and each unit of effect adds _SLOPE.
 _ODDS, _SLOPE = 3.0, 1.5
+# These keep the exponential of an effect, and the logarithm of a sum of none, finite.
+_LARGEST_EFFECT, _EMPTY = 8.0, 1e-3
+# A phrase with no marked word at all costs this share of what one that buries a marked word does.
+_UNMARKED_SHARE = 0.03
 
 
 class PositionWeights(NamedTuple):
@@ -28,17 +32,12 @@ class PositionWeights(NamedTuple):
     Attributes:
         strongest: That the strongest driver on the side of the text's label is a marked one.
         tags: That each token's effect says whether it is marked.
-        stray: That a driver which is not marked has no effect.
+        merging: That no phrase of the open dictionary joins a marked word to others that are not.
     """
 
     strongest: Weight = 0.0
     tags: Weight = 0.0
-    stray: Weight = 0.0
-    phrase: Weight = 0.0
     merging: Weight = 0.0
-    sharpness: Weight = 1.0
-    odds: Weight = _ODDS
-    slope: Weight = _SLOPE
 
 
 class Drivers(NamedTuple):
@@ -65,23 +64,23 @@ def position_losses(
     def of_texts(values: Array) -> Array:
         return jax.ops.segment_sum(values, drivers.texts, texts)
 
-    exists = drivers.sizes > 0
-    towards = jnp.stack([-drivers.effects, drivers.effects], axis=1).clip(-8.0, 8.0)
+    exists = (drivers.sizes > 0)[:, None]
+    # For each side in turn, how far the driver moves the verdict towards it.
+    towards = jnp.stack([-drivers.effects, drivers.effects], axis=1).clip(-_LARGEST_EFFECT, _LARGEST_EFFECT)
 
-    # A softmax over a text's drivers stands for choosing the strongest, for each side in turn.
-    odds = jnp.exp(weights.sharpness * towards) * exists[:, None]
-    is_right = _is_right(drivers.sides) * exists[:, None]
-    right, every = of_texts(odds * is_right), of_texts(odds)
+    # A softmax over a text's drivers stands for choosing the strongest.
+    odds, is_right = jnp.exp(towards) * exists, _is_right(drivers.sides) * exists
+    surprise = jnp.log((of_texts(odds) + _EMPTY) / (of_texts(odds * is_right) + _EMPTY))
     has_right = of_texts(is_right).clip(0.0, 1.0)
-    labels = targets[:, 1:] * jnp.stack([1 - targets[:, 0], targets[:, 0]], axis=1)
-    strongest = (labels * has_right * jnp.log((every + 1e-3) / (right + 1e-3))).sum(axis=1)
+    is_positive, is_opinion = targets.T
+    labels = is_opinion[:, None] * jnp.stack([1 - is_positive, is_positive], axis=1)
+    strongest = (labels * has_right * surprise).sum(axis=1)
 
-    tag_logits = weights.slope * towards - weights.odds
-    normaliser = jnp.log1p(jnp.exp(tag_logits).sum(axis=1))
-    tags = drivers.sizes * (normaliser - (drivers.sides * tag_logits).sum(axis=1))
-
-    stray = ((1 - is_right) * jnp.log1p(jax.nn.relu(towards) / 0.5)).sum(axis=1) * exists
-    return weights.strongest * strongest + of_texts(weights.tags * tags + weights.stray * stray)
+    # A cross-entropy over negative evidence, positive evidence and neither, whose logit is 0.
+    tag_logits = _SLOPE * towards - _ODDS
+    log_normaliser = jnp.log1p(jnp.exp(tag_logits).sum(axis=1))
+    tags = drivers.sizes * (log_normaliser - (drivers.sides * tag_logits).sum(axis=1))
+    return weights.strongest * strongest + weights.tags * of_texts(tags)
 
 
 def phrase_costs(marks: Float[Array, " tokens"], weights: PositionWeights) -> Float[Array, "tokens 2"]:
@@ -94,7 +93,7 @@ def phrase_costs(marks: Float[Array, " tokens"], weights: PositionWeights) -> Fl
     shares = jnp.stack([(marks + second) / 2, (marks + second + third) / 3], axis=1)
     of_pairs = jnp.maximum(marks, second)
     most = jnp.stack([of_pairs, jnp.maximum(of_pairs, third)], axis=1)
-    return (1 - _is_right(shares)) * (weights.phrase + weights.merging * most)
+    return weights.merging * (1 - _is_right(shares)) * (most + _UNMARKED_SHARE)
 
 
 def _is_right(shares: Array) -> Array:

@@ -137,9 +137,8 @@ def _tree_cost(
 ) -> Float[Array, ""]:
     own = subjectivity(constants.grammar, tokens, units, subjectivities)
     of_verdict = weights @ verdict_losses(logit[None], own[None], targets[None])[0]
-    [of_position] = position_losses(
-        _drivers(constants.grammar, units, sides), targets[None], constants.position
-    )
+    drivers = _drivers(constants.grammar, units, sides)
+    [of_position] = position_losses(drivers, targets[None], constants.position)
     return of_verdict + weights[1] * of_position
 
 

@@ -131,35 +131,35 @@ class BundledSettings:
     `review_weight`.
     """
 
-    questions: int = 105_000
+    questions: int = 100_000
     words: int = 26_000
     vectors: int = 20_000
     temperature: float = 0.8
+    word_doubt: float = 1.0
     evidence_weight: float = 4.0
     teacher_weight: float = 2.0
     written_weight: float = 4.0
     public_weight: float = 2.0
     review_weight: float = 1.0
     neutral_weight: float = 1.25
-    strongest_weight: float = 0.5
+    strongest_weight: float = 0.7
     tag_weight: float = 0.1
-    stray_weight: float = 0.0
-    merging_weight: float = 0.3
-    l1: float = 0.0005
-    topic_l1: float = 0.002
+    merging_weight: float = 0.4
+    l1: float = 0.001
+    topic_l1: float = 0.005
     phrase_l1: float = 0.012
-    l2: float = 0.8
-    vector_l2: float = 3.0
+    l2: float = 1.5
+    vector_l2: float = 8.0
     min_count: int = 4
     prune: float = 0.25
-    phrase_threshold: float = 0.2
-    rounds: int = 7
+    phrase_threshold: float = 0.3
+    rounds: int = 4
     steps: int = 60
     ranker_rounds: int = 0
     ranker_l2: float = 10.0
 
     def __post_init__(self) -> None:
-        at_least(self, strongest_weight=0, tag_weight=0, stray_weight=0, merging_weight=0, evidence_weight=0)
+        at_least(self, strongest_weight=0, tag_weight=0, merging_weight=0, evidence_weight=0)
         at_least(self, questions=0, ranker_rounds=0, ranker_l2=0)
         at_least(self, words=1, vectors=1, min_count=1, rounds=1, steps=1)
         at_least(self, l1=0, topic_l1=0, phrase_l1=0, l2=0, vector_l2=0, prune=0, phrase_threshold=0)
