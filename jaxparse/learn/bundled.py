@@ -144,13 +144,7 @@ def given_start(
         settings.prune,
         settings.phrase_threshold,
         settings.phrase_l1,
-        PositionWeights(
-            settings.strongest_weight,
-            settings.tag_weight,
-            settings.stray_weight,
-            0.01,
-            settings.merging_weight,
-        ),
+        _position_weights(settings),
     )
     rates = Parameters(
         np.repeat([0.15, 0.15, 0.1], columns),

@@ -266,11 +266,13 @@ def _leaves(rows: Parameters[Shared], constants: Constants, batch: TreeBatch) ->
     possible, sizes = jnp.stack([joins, joins & ahead(joins, 1)], axis=1), abs(phrases).sum(axis=-1)
     chosen, unused = _best_phrases(jnp.where(possible & (sizes > threshold), sizes, 0.0))
     shares = jnp.where(chosen, 1.0, leak * (possible & unused))
+    costs = cost * shares
     if (places := batch.places) is not None:
         own = slice(len(tokens.sum))
         of_marks = phrase_costs(places.sides[own].sum(axis=1), limits.position)
-        cost += places.weights[places.texts[own], None] * of_marks
-    penalty = batch.counts @ penalties + (cost * shares * jnp.log1p(sizes / _KNEE)).sum()
+        # Only leaves pay this. Charged to every run of words, it would switch the hidden layer off.
+        costs += chosen * places.weights[places.texts[own], None] * of_marks
+    penalty = batch.counts @ penalties + (costs * jnp.log1p(sizes / _KNEE)).sum()
 
     # A phrase's correction is divided among its tokens, so that each token's mark has a say in it.
     counted = _gated(phrases, chosen[..., None], shares[..., None])
