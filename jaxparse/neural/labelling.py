@@ -43,8 +43,8 @@ class Taught(NamedTuple):
 
 
 def label(model: Model, texts: Sequence[str]) -> Taught:
-    """The verdicts are those of training, which fills no chart, and products are in 16 bits for speed."""
-    reader, grammar = reader_for(model.network, bfloat16=True), model.grammar
+    """The verdicts are those of training, which fills no chart."""
+    reader, grammar = reader_for(model.network), model.grammar
     pieces, spans = Locator(grammar.vocabulary).locate(texts)
     passages = Passages(texts, pieces, spans, reader.speller)
     readings = reader.read(passages.ids())
@@ -68,7 +68,7 @@ def label(model: Model, texts: Sequence[str]) -> Taught:
 
 def word_features(model: Model, words: Sequence[str]) -> Float[np.ndarray, "words features"]:
     """The first principal components of each word's states when it is read alone, with unit variance."""
-    reader = reader_for(model.network, bfloat16=True)
+    reader = reader_for(model.network)
     _, both = reader.run(_mean_states, reader.speller.passages(words))
     parts = []
     for states, count in zip(np.hsplit(both, 2), _COMPONENTS, strict=True):
