@@ -1,8 +1,8 @@
 """How much of some text a vocabulary knows."""
 
-import re
 from collections.abc import Iterable
 
+from jaxparse.text.patterns import LatePattern
 from jaxparse.text.tokens import words
 from jaxparse.text.vocabulary import UNKNOWN, Vocabulary
 
@@ -11,7 +11,7 @@ _FEWEST, _ENOUGH = 4, 300
 _CHARACTERS = 2_000
 # A text's language is in doubt if more than this share of the words in its first characters are unknown.
 _DOUBTFUL, _OPENING = 0.3, 200
-_WORD = re.compile(r"[\u3400-\u9fff]|[^\W\d_\u3400-\u9fff]+")
+_WORD = LatePattern(r"[\u3400-\u9fff]|[^\W\d_\u3400-\u9fff]+")
 
 
 def unknown_share(texts: Iterable[str], vocabulary: Vocabulary) -> float:

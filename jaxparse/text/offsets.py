@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from jaxparse.text.pieces import Encoder, Pieces
 
 if TYPE_CHECKING:
-    from jaxtyping import Int
+    from jaxtyping import Bool, Int
 
-# No character from the last of these on is white space.
-_IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
+
+@cache
+def _spaces() -> Bool[np.ndarray, " codes"]:
+    """Which code points are white space. None from the last of these on is."""
+    return np.array([chr(code).isspace() for code in range(0x3002)])
 
 
 class Locator(Encoder):
@@ -28,7 +32,7 @@ class Locator(Encoder):
 
     def _rows(self, texts: Sequence[str]) -> tuple[Int[np.ndarray, "tokens 4"], Int[np.ndarray, " texts"]]:
         joined = " " + " ".join(texts)
-        is_space = _IS_SPACE.take(
+        is_space = _spaces().take(
             np.frombuffer(joined.encode("utf-32-le", "surrogatepass"), "<u4"), mode="clip"
         )
         packed = list(map(self.__getitem__, joined.split()))

@@ -66,9 +66,9 @@ _CHARACTER, _SIMPLE_CHARACTER = LatePattern(rf"{_ESCAPED}|\X", "regex"), LatePat
 # Latin-1, common punctuation and zero-width spaces. None joins its neighbour, so the module `re` can read
 # them, and `regex` need not be imported.
 _SIMPLE_LETTER = "[a-z0-9\xdf-\xf6\xf8-\xff]"
-_SIMPLE = re.compile("[\0-\xb1\xbb\xbf-\xff\u200b\u2010-\u2027\ufeff]*")
+_SIMPLE = LatePattern("[\0-\xb1\xbb\xbf-\xff\u200b\u2010-\u2027\ufeff]*")
 # Variation selectors and emoji's skin tones.
-_MODIFIER = re.compile("[\u180b-\u180f\ufe00-\ufe0f\U0001f3fb-\U0001f3ff\U000e0100-\U000e01ef]")
+_MODIFIER = LatePattern("[\u180b-\u180f\ufe00-\ufe0f\U0001f3fb-\U0001f3ff\U000e0100-\U000e01ef]")
 _STRETCH = LatePattern(r"(\p{L})\1{3,}", "regex")
 _FOUR_ALIKE = re.compile(r"(.)\1\1\1")
 _SPELLINGS = {
