@@ -29,7 +29,6 @@ class MixedEngine:
         self,
         engine_of: Callable[[str], Engine],
         detect: Callable[[Sequence[str]], Sequence[str | None]],
-        _band: object = None,
     ) -> None:
         self._engine_of, self._detect = engine_of, detect
 
