@@ -12,17 +12,22 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
+from string import ascii_letters
 from typing import NamedTuple
 
 from jaxparse.trees.words import APOSTROPHES
 
 Span = tuple[int, int]
 
-# The classes of languages/clauses.txt, as bits.
-_CLASS_NAMES = "contrast coordinator linker subordinator relative subject pronoun determiner auxiliary"
-_CLASSES = {name: 1 << bit for bit, name in enumerate(f"{_CLASS_NAMES} preposition verb other".split())}
-CONTRAST, COORDINATOR, LINKER, SUBORDINATOR, RELATIVE, SUBJECT = list(_CLASSES.values())[:6]
-PRONOUN, DETERMINER, AUXILIARY, PREPOSITION, VERB = list(_CLASSES.values())[6:11]
+# The classes of languages/clauses.txt as bits, and then one for a word such as "@shop".
+_CLASS_NAMES = (
+    *("contrast", "coordinator", "linker", "subordinator", "relative", "subject", "pronoun"),
+    *("determiner", "auxiliary", "preposition", "verb", "other"),
+)
+(
+    CONTRAST, COORDINATOR, LINKER, SUBORDINATOR, RELATIVE, SUBJECT, PRONOUN,
+    DETERMINER, AUXILIARY, PREPOSITION, VERB, OTHER, MENTION,
+) = (1 << bit for bit in range(13))  # fmt: skip
 _CONJUNCTION = CONTRAST | COORDINATOR | SUBORDINATOR
 _BEGINS_SUBJECT = SUBJECT | PRONOUN | DETERMINER
 _NEVER_LAST = _CONJUNCTION | RELATIVE | SUBJECT | DETERMINER | AUXILIARY | PREPOSITION | VERB
@@ -101,7 +106,7 @@ def clause_words() -> dict[str, int]:
         if line.strip() and not line.startswith("#"):
             _, name, *words = line.split()
             for word in words:
-                classes[word] = classes.get(word, 0) | _CLASSES[name]
+                classes[word] = classes.get(word, 0) | 1 << _CLASS_NAMES.index(name)
     return classes
 
 
@@ -138,13 +143,10 @@ def _pattern() -> re.Pattern[str]:
 
 @lru_cache(4096)
 def _classes_of(word: str) -> int:
-    """A word with an apostrophe is a subject if its stem is one, as in "it's" and "j'ai".
-
-    A mention is left out where a linker would be, as in "@shop my parcel is late".
-    """
+    """A word with an apostrophe is a subject if its stem is one, as in "it's" and "j'ai"."""
     word = word.translate(_LOWER)
     if word.startswith("@"):
-        return LINKER
+        return MENTION
     stem, *endings = re.split(f"[{APOSTROPHES}]", word, maxsplit=1)
     classes = clause_words().get(stem, 0)
     if not endings:
@@ -200,6 +202,9 @@ def clause_around(phrase: Span, bounds: Span, neighbours: Sequence[Neighbour], t
         return phrase
     # An emoticon is no word, and goes with the word that it follows.
     before = min(after - 1, sum(word.end <= phrase[0] for word in words))
+    inside = _brackets_around(words, before, after)
+    if inside and bounds[0] < min(phrase[0], inside[0]):
+        return clause_around(phrase, (min(phrase[0], inside[0]), max(phrase[1], inside[1])), neighbours, text)
     starts = _starts(words, before, phrase[0], first == bounds[0], neighbours)
     ends = _ends(words, after, phrase[1], last == bounds[1], neighbours)
 
@@ -212,6 +217,18 @@ def clause_around(phrase: Span, bounds: Span, neighbours: Sequence[Neighbour], t
         elif later.cost - end.cost <= _WORTH_WIDENING:
             end = later
     return start.position, _tidy_end(start.position, end.position, bounds[1], text)
+
+
+def _brackets_around(words: list[Word], first: int, last: int) -> Span | None:
+    """What lies within the brackets that hold `words[first:last]`, if there are any."""
+    depth = min(word.depth for word in words[first:last])
+    if not depth:
+        return None
+    while first and words[first - 1].depth >= depth:
+        first -= 1
+    while last < len(words) and words[last].depth >= depth:
+        last += 1
+    return words[first].start, words[last - 1].end
 
 
 def _starts(
@@ -262,9 +279,14 @@ def _classes_at(words: list[Word], at: int) -> int:
 
 
 def _conjunction_at(words: list[Word], at: int) -> int:
-    """The word's class, if it is a conjunction here. "So" is one in "so I left", and not in "so good"."""
-    word = words[at]
-    if word.classes & LINKER and _classes_at(words, at + 1) & _BEGINS_SUBJECT:
+    """The word's class, if it is a conjunction here. "So" is one in "so I left", and not in "so good".
+
+    A mention that only addresses a sentence is left out of a quotation too, so it counts as one.
+    """
+    word, following = words[at], _classes_at(words, at + 1)
+    if word.classes & (LINKER | MENTION) and following & _BEGINS_SUBJECT:
+        return COORDINATOR
+    if word.classes & MENTION and (following & MENTION or (at + 1 < len(words) and words[at + 1].is_title)):
         return COORDINATOR
     return word.classes & _CONJUNCTION
 
@@ -320,7 +342,7 @@ def _end_cost(words: list[Word], at: int) -> int:
         dangling = _DANGLING if previous.classes & _NEVER_LAST else 0
     if word.mark >= PAUSE or conjunction & CONTRAST:
         return dangling
-    if word.mark == CLOSING and not (is_sure or conjunction):
+    if word.mark in (OPENING, CLOSING) and not (is_sure or conjunction):
         return 30
     if word.mark:
         return dangling + (2 if is_sure else 6 if is_likely or conjunction else 10)
@@ -357,6 +379,8 @@ def _tidy_end(start: int, end: int, most: int, text: str) -> int:
     closed = sum(_MARKS.get(x) == CLOSING for x in text[start:end])
     if end < most and (text[end] in "?？" or (_MARKS.get(text[end]) == CLOSING and opened > closed)):
         return end + 1
+    if closed > opened and end > start + 1 and text[end - 1] == ")" and text[end - 2] in ascii_letters:
+        end -= 1
     while end > start + 1 and (text[end - 1] in ".,。，" or text[end - 1].isspace()):
         end -= 1
     return end

@@ -110,7 +110,7 @@ class _Reason:
             return
         praise, complaint = (self._quotations.clearest(side, CLEAR_POLARITY) for side in (1, -1))
         if praise and complaint and abs(tree.logit) < min(praise.polarity, -complaint.polarity):
-            self._write_quotations(sorted([praise, complaint], key=lambda each: each.start))
+            self._write_quotations([praise, complaint])
             self._write(" pull in opposite directions, and neither wins")
             return
         leaning = self._quotations.supporting(self._side)[:1]
@@ -121,7 +121,8 @@ class _Reason:
             self._write("some words lean one way, but the text as a whole gives no clear opinion")
 
     def _write_quotations(self, quotations: list[Quotation]) -> None:
-        for number, quotation in enumerate(quotations, 1):
+        """In the order of the text, since a later clause may refer to an earlier one."""
+        for number, quotation in enumerate(sorted(quotations, key=lambda each: each.start), 1):
             self._write('"' if number == 1 else ', "' if number < len(quotations) else ' and "')
             self._write_clause(quotation)
             note = quotation.key.note(self._text)

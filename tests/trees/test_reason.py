@@ -73,7 +73,7 @@ def test_a_long_review_is_told_by_its_three_strongest_clauses():
     opinions = ["good"] * 8 + ["funny", "superb", "very superb"]
     text = " ".join(f"We stayed for act {n}. Act {n} was {x}." for n, x in enumerate(opinions))
     assert verdict(text).reason == (
-        'Positive: because of "Act 10 was very superb", "Act 9 was superb" and "Act 8 was funny", '
+        'Positive: because of "Act 8 was funny", "Act 9 was superb" and "Act 10 was very superb", '
         "among other things."
     )
 

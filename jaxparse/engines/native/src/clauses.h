@@ -54,6 +54,10 @@ class Clauses {
     while (after < count_ && words_[after].start < phrase.end) ++after;
     if (!after) return phrase;
     while (before + 1 < after && words_[before].end <= phrase.start) ++before;
+    if (const Range inside = brackets_around(before, after); !inside.empty()) {
+      const Range within{std::min(phrase.start, inside.start), std::max(phrase.end, inside.end)};
+      if (bounds.start < within.start) return around(phrase, within, neighbours);
+    }
     find_starts(before, phrase.start, first == bounds.start, neighbours);
     find_ends(after, phrase.end, last == bounds.end, neighbours);
 
@@ -77,7 +81,7 @@ class Clauses {
   // The classes of languages/clauses.txt.
   static constexpr uint32_t kContrast = 1, kCoordinator = 2, kLinker = 4, kSubordinator = 8, kRelative = 16,
                             kSubject = 32, kPronoun = 64, kDeterminer = 128, kAuxiliary = 256,
-                            kPreposition = 512, kAuxiliaryVerb = 1024;
+                            kPreposition = 512, kAuxiliaryVerb = 1024, kMention = 4096;
   static constexpr uint32_t kConjunction = kContrast | kCoordinator | kSubordinator;
   static constexpr uint32_t kBeginsSubject = kSubject | kPronoun | kDeterminer;
   static constexpr uint32_t kNeverLast =
@@ -215,7 +219,7 @@ class Clauses {
   }
 
   uint32_t classes_of(Range word) const {
-    if (text_[word.start] == '@') return kLinker;
+    if (text_[word.start] == '@') return kMention;
     ClauseWords::Key key = ClauseWords::kEmpty;
     for (size_t at = word.start; at < word.end; ++at) {
       if (Wording::is_apostrophe(text_[at])) {
@@ -225,6 +229,15 @@ class Clauses {
       key = ClauseWords::extended(key, lower(text_[at]));
     }
     return listed_.classes(key);
+  }
+
+  Range brackets_around(size_t first, size_t last) const {
+    int depth = words_[first].depth;
+    for (size_t at = first; depth && at < last; ++at) depth = std::min(depth, words_[at].depth);
+    if (!depth) return {};
+    while (first && words_[first - 1].depth >= depth) --first;
+    while (last < count_ && words_[last].depth >= depth) ++last;
+    return {words_[first].start, words_[last - 1].end};
   }
 
   void find_starts(size_t own, size_t latest, bool is_whole, const std::vector<Neighbour>& neighbours) {
@@ -266,8 +279,10 @@ class Clauses {
   }
 
   uint32_t conjunction_at(size_t at) const {
-    if (words_[at].classes & kLinker && words_[at + 1].classes & kBeginsSubject) return kCoordinator;
-    return words_[at].classes & kConjunction;
+    const Word &word = words_[at], &following = words_[at + 1];
+    if (word.classes & (kLinker | kMention) && following.classes & kBeginsSubject) return kCoordinator;
+    if (word.classes & kMention && (following.classes & kMention || following.is_title)) return kCoordinator;
+    return word.classes & kConjunction;
   }
 
   size_t after_conjunctions(size_t at, size_t limit) const {
@@ -315,7 +330,7 @@ class Clauses {
     const size_t subject = after_conjunctions(at, count_ - 1);
     const bool is_sure = begins_clause(subject), is_likely = words_[subject].classes & kBeginsSubject;
     if (word.mark >= kPause || conjunction & kContrast) return dangling;
-    if (word.mark == kClosing && !(is_sure || conjunction)) return 30;
+    if ((word.mark == kOpening || word.mark == kClosing) && !(is_sure || conjunction)) return 30;
     if (word.mark) return dangling + (is_sure ? 2 : is_likely || conjunction ? 6 : 10);
     if (is_capitalised_subject(at)) return dangling + 4;
     if (conjunction & kSubordinator) return dangling + 16;
@@ -336,16 +351,21 @@ class Clauses {
     return cost;
   }
 
+  int open_brackets(Range clause) const {
+    int open = 0;
+    for (size_t at = clause.start; at < clause.end; ++at) {
+      open += (kind_of(text_[at]) == kOpening) - (kind_of(text_[at]) == kClosing);
+    }
+    return open;
+  }
+
   size_t tidy_end(Range clause, size_t most) const {
     const char32_t next = clause.end < most ? text_[clause.end] : 0;
     if (next == '?' || next == 0xFF1F) return clause.end + 1;
-    if (kind_of(next) == kClosing) {
-      int open = 0;
-      for (size_t at = clause.start; at < clause.end; ++at) {
-        open += (kind_of(text_[at]) == kOpening) - (kind_of(text_[at]) == kClosing);
-      }
-      if (open > 0) return clause.end + 1;
-    }
+    if (kind_of(next) == kClosing && open_brackets(clause) > 0) return clause.end + 1;
+    const bool is_closed = clause.end > clause.start + 1 && text_[clause.end - 1] == ')';
+    if (is_closed && Wording::is_ascii_letter(text_[clause.end - 2]) && open_brackets(clause) < 0)
+      --clause.end;
     for (; clause.end > clause.start + 1; --clause.end) {
       const char32_t last = text_[clause.end - 1];
       if (last != '.' && last != ',' && last != 0x3002 && last != 0xFF0C && !Py_UNICODE_ISSPACE(last)) break;

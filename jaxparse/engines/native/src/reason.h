@@ -48,10 +48,8 @@ class Reason {
     const bool suffice = 2 * weight >= whole_side && (!rival || weight > std::abs(rival->weight));
 
     if (!rival) out << "because of ";
-    for (size_t at = 0; at < winners.size(); ++at) {
-      out << (!at ? "" : at + 1 < winners.size() ? ", " : " and ");
-      write_quotation(*winners[at], out);
-    }
+    listed_ = winners;
+    write_listed(out);
     if (!suffice) out << ", among other things";
     if (!rival) return;
     if (!suffice) {
@@ -96,9 +94,8 @@ class Reason {
     const Quotation* praise = quotations_.clearest(1, kClearPolarity);
     const Quotation* complaint = quotations_.clearest(-1, kClearPolarity);
     if (praise && complaint && std::abs(root.logit) < std::min(praise->polarity, -complaint->polarity)) {
-      const bool is_praise_first = praise->range.start <= complaint->range.start;
-      write_quotation(is_praise_first ? *praise : *complaint, out);
-      write_quotation(is_praise_first ? *complaint : *praise, out << " and ");
+      listed_ = {praise, complaint};
+      write_listed(out);
       out << " pull in opposite directions, and neither wins";
       return;
     }
@@ -110,6 +107,19 @@ class Reason {
       out << "some words lean one way";
     }
     out << ", but the text as a whole gives no clear opinion";
+  }
+
+  void write_listed(Buffer& out) {
+    // At most three, and equals keep their order.
+    for (size_t next = 1; next < listed_.size(); ++next) {
+      for (size_t at = next; at && listed_[at]->range.start < listed_[at - 1]->range.start; --at) {
+        std::swap(listed_[at], listed_[at - 1]);
+      }
+    }
+    for (size_t at = 0; at < listed_.size(); ++at) {
+      out << (!at ? "" : at + 1 < listed_.size() ? ", " : " and ");
+      write_quotation(*listed_[at], out);
+    }
   }
 
   void write_quotation(const Quotation& quotation, Buffer& out) const {
@@ -138,6 +148,7 @@ class Reason {
   const Wording& text_;
   const Drivers& drivers_;
   Quotations quotations_;
+  Quotations::List listed_;
   // 1 if the text's logit is positive, and otherwise -1.
   int side_ = 1;
 };
