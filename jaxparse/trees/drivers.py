@@ -26,8 +26,10 @@ MARKS = " !?.,;:-\"'…–—‘’“”。、，！？；：¡¿«»„"
 BRIDGED_CHARACTERS = 12
 # A longer phrase loses its middle.
 LONGEST_PHRASE = 60
-# Praise or a complaint is clear if its log-odds are this large.
-CLEAR_POLARITY = 1.5
+# Praise or a complaint is clear if its log-odds are this large, and it is this much of an opinion.
+CLEAR_POLARITY, CLEAR_OPINION = 0.7, 2.0
+# A model of two classes does not say how much of an opinion a phrase is, so the log-odds must be larger.
+CLEAR_POLARITY_ALONE = 1.5
 # A row of a table names this many.
 EVIDENCE_PHRASES = 5
 # These rules say how much a phrase matters to the verdict, and leave what it says as it is.
@@ -71,6 +73,16 @@ class Share:
     turn: Node | None = None
     frame: Node | None = None
     contrast: Node | None = None
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether it is praise or a complaint in itself, whichever side wins."""
+        if self.is_faint:
+            return False
+        if self.source.subjectivity is None:
+            return abs(self.polarity) >= CLEAR_POLARITY_ALONE
+        strength = opinion_strength(self.polarity, self.source.subjectivity)
+        return abs(self.polarity) >= CLEAR_POLARITY and strength >= CLEAR_OPINION
 
     def spans(self, text: str) -> list[Span]:
         """Its words, between those of the rule that turns it."""
@@ -123,8 +135,7 @@ def drivers(tree: Node, text: str) -> list[Driver]:
 
 def is_mixed(tree: Node, text: str) -> bool:
     """Whether the tree holds both clear praise and a clear complaint, whichever of them wins."""
-    polarities = [share.polarity for share in shares(tree, text) if not share.is_faint]
-    return max(polarities, default=0) >= CLEAR_POLARITY and min(polarities) <= -CLEAR_POLARITY
+    return len({share.polarity > 0 for share in shares(tree, text) if share.is_clear}) == 2
 
 
 def shares(tree: Node, text: str) -> list[Share]:

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 from jaxparse.trees.clauses import Neighbour, Span, clause_around
 from jaxparse.trees.drivers import LEAST_DRIVING, Share
+from jaxparse.trees.nodes import Node
 from jaxparse.trees.words import length, stripped
 
 # How many clauses are quoted for a side, and how many of its phrases are looked at to find them.
 MOST_QUOTED, MOST_TRIED = 3, 5
 # A further clause is quoted if it has this share of the first one's weight, and all fit in so many letters.
 LEAST_SHARE, LONGEST_QUOTED = 0.35, 240
-# A quotation is cut with no regard to a phrase whose log-odds are smaller than this.
+# A phrase whose log-odds are smaller than this is not quoted against a verdict, and sways no cut.
 LEAST_POLARITY = 0.5
 # Clauses of one sentence with no more than a conjunction between them are quoted as one, up to this length.
 LONGEST_GAP, LONGEST_JOINED = 6, 110
@@ -74,17 +75,23 @@ class Quotations:
                 letters += more
         return chosen
 
-    def clearest(self, side: int, least: float) -> Quotation | None:
-        """The clause of the phrase that is most clearly on a side, whether or not that side wins.
+    def clearest(self, side: int, contrast: Node | None = None) -> Quotation | None:
+        """The clause of a side's strongest clear phrase, if the clause is on that side too.
 
-        It is None unless both have a polarity of at least `least`.
+        Args:
+            contrast: A rule whose phrases need not be clear.
         """
-        keys = [share for share in self._shares if not share.is_faint and share.polarity * side >= least]
+        keys = [
+            share
+            for share in self._shares
+            if share.polarity * side >= LEAST_POLARITY
+            and (share.is_clear or (contrast and share.contrast is contrast and not share.is_faint))
+        ]
         if not keys:
             return None
         key = max(keys, key=lambda share: abs(share.polarity))
         found = self._holding(key) or self._quote(key)
-        return found if found.polarity * side >= least and found.weight * side >= 0 else None
+        return found if found.polarity * side >= LEAST_POLARITY and found.weight * side >= 0 else None
 
     def counted(self, quotation: Quotation) -> list[Span]:
         """The words of a clause that count for its side, in order. No two of the spans overlap."""

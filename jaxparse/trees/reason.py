@@ -6,15 +6,15 @@ This is the definition. The native engine's `reason.h` follows it, and tests hol
 import re
 from typing import NamedTuple
 
-from jaxparse.trees.drivers import CLEAR_POLARITY, MARKS, shares, shortened
+from jaxparse.trees.drivers import MARKS, shares, shortened
 from jaxparse.trees.nodes import ASIDE, UNREAD, Verdict
 from jaxparse.trees.printable import printable
 from jaxparse.trees.quotations import LEAST_POLARITY, Quotation, Quotations
 from jaxparse.trees.words import stripped
 
-# A clear clause of the losing side is quoted if it has this share of the quoted winners' polarity, or if its
-# own is this large. The loser of a deciding contrast is quoted even if it is not clear.
-RIVAL_SHARE, STRONG_POLARITY = 0.45, 3.0
+# The losing side's clearest clause is quoted if it has this share of the quoted winners' polarity, or if it
+# loses in the deciding contrast.
+RIVAL_SHARE = 0.25
 # A neutral text is said to lean one way if its log-odds are this large.
 LEANING_LOGIT = 1.0
 # Only a text with absurdly long words has a longer clause. It loses its middle.
@@ -85,11 +85,12 @@ class _Reason:
 
     def _rival(self, winners: list[Quotation]) -> Quotation | None:
         """The clause of the losing side that is worth quoting, if any is."""
-        rival = self._quotations.clearest(-self._side, LEAST_POLARITY)
-        if not rival or (rival.key.contrast and rival.key.contrast is winners[0].key.contrast):
+        contrast = winners[0].key.contrast
+        rival = self._quotations.clearest(-self._side, contrast)
+        if not rival or (contrast and rival.key.contrast is contrast):
             return rival
-        enough = min(STRONG_POLARITY, RIVAL_SHARE * sum(abs(each.polarity) for each in winners))
-        return rival if abs(rival.polarity) >= max(CLEAR_POLARITY, enough) else None
+        enough = RIVAL_SHARE * sum(abs(each.polarity) for each in winners)
+        return rival if abs(rival.polarity) >= enough else None
 
     def _link(self, winners: list[Quotation], rival: Quotation) -> str:
         """The words of a contrast, such as "but", if the rival lies before them and every winner after."""
@@ -108,7 +109,7 @@ class _Reason:
         if not has_opinion and abs(tree.logit) < LEANING_LOGIT:
             self._write("no opinion was found" if self._text.strip() else "there is no text")
             return
-        praise, complaint = (self._quotations.clearest(side, CLEAR_POLARITY) for side in (1, -1))
+        praise, complaint = (self._quotations.clearest(side) for side in (1, -1))
         if praise and complaint and abs(tree.logit) < min(praise.polarity, -complaint.polarity):
             self._write_quotations([praise, complaint])
             self._write(" pull in opposite directions, and neither wins")

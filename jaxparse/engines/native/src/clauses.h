@@ -21,7 +21,7 @@ class Clauses {
   Clauses(const Wording& text, const ClauseWords& listed) : text_(text), listed_(listed) {}
 
   size_t after_small_words(Range phrase) {
-    if (!text_.contains(phrase, [](char32_t code) { return code == ' '; })) return phrase.start;
+    if (!may_begin_small(phrase)) return phrase.start;
     read({phrase.start, std::min(phrase.end, phrase.start + kReach)});
     for (size_t at = 0; at + 1 < count_; ++at) {
       const Word &word = words_[at], &following = words_[at + 1];
@@ -147,6 +147,20 @@ class Clauses {
     if (code == 0xFF0C) return kPause;
     if (is_in(U"\u2026\u2014\u2013\u2022\u00bf\u00a1\u3002\uff01\uff1f\uff1b\uff5e")) return kStop;
     return Py_UNICODE_ISSPACE(code) ? kSpace : kInWord;
+  }
+
+  // Most phrases are one word, or begin with one that is not listed, and need not be read any further.
+  bool may_begin_small(Range phrase) const {
+    return text_.visit([&](const auto* data) {
+      ClauseWords::Key key = ClauseWords::kEmpty;
+      size_t at = phrase.start;
+      for (; at < phrase.end && Wording::is_ascii_letter(data[at]); ++at) {
+        key = ClauseWords::extended(key, data[at] | 32u);
+      }
+      if (at >= phrase.end) return false;
+      if (data[at] == ' ') return (listed_.classes(key) & (kWeightless | kCoordinator | kLinker)) != 0;
+      return std::find(data + at, data + phrase.end, ' ') != data + phrase.end;
+    });
   }
 
   // `words_between`. The words are followed by an empty one, so that each has a next.

@@ -9,8 +9,6 @@
 
 namespace jaxparse {
 
-constexpr double kClearPolarity = 1.5;
-
 struct Share {
   Range range;
   double weight, polarity;
@@ -55,12 +53,16 @@ class Drivers {
   }
 
   bool is_mixed() const {
-    bool has_praise = false, has_complaint = false;
-    for (const Share& share : shares) {
-      has_praise |= !share.is_faint && share.polarity >= kClearPolarity;
-      has_complaint |= !share.is_faint && share.polarity <= -kClearPolarity;
-    }
-    return has_praise && has_complaint;
+    bool has_side[2] = {};
+    for (const Share& share : shares) has_side[share.polarity > 0] |= is_clear(share);
+    return has_side[0] && has_side[1];
+  }
+
+  bool is_clear(const Share& share) const {
+    if (share.is_faint) return false;
+    if (!verdict_.three_classes) return std::abs(share.polarity) >= kClearPolarityAlone;
+    const double strength = opinion_strength(share.polarity, share.source->subjectivity);
+    return std::abs(share.polarity) >= kClearPolarity && strength >= kClearOpinion;
   }
 
   Spans spans(const Share& share) const {
@@ -102,6 +104,7 @@ class Drivers {
  private:
   static constexpr size_t kPhraseCharacters = 24, kBridgedCharacters = 12;
   static constexpr double kLeastDriving = 0.2, kLeastOpinion = 0.752;
+  static constexpr double kClearPolarity = 0.7, kClearOpinion = 2.0, kClearPolarityAlone = 1.5;
 
   // Drops those of the shares from `first` on that pass the test.
   template <class Test>

@@ -56,16 +56,17 @@ class Quotations {
     return chosen_;
   }
 
-  const Quotation* clearest(int side, double least) {
+  const Quotation* clearest(int side, const Node* contrast = nullptr) {
     const Share* key = nullptr;
     for (const Share& share : drivers_.shares) {
-      if (share.is_faint || share.polarity * side < least) continue;
+      if (share.is_faint || share.polarity * side < kLeastPolarity) continue;
+      if (!drivers_.is_clear(share) && !(contrast && share.contrast == contrast)) continue;
       if (!key || std::abs(share.polarity) > std::abs(key->polarity)) key = &share;
     }
     if (!key) return nullptr;
     const Quotation* found = holding(*key);
     if (!found) found = &quote(*key);
-    return found->polarity * side >= least && found->weight * side >= 0 ? found : nullptr;
+    return found->polarity * side >= kLeastPolarity && found->weight * side >= 0 ? found : nullptr;
   }
 
  private:

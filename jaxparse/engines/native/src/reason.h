@@ -30,7 +30,7 @@ class Reason {
   }
 
  private:
-  static constexpr double kRivalShare = 0.45, kStrongPolarity = 3.0, kLeaningLogit = 1.0;
+  static constexpr double kRivalShare = 0.25, kLeaningLogit = 1.0;
   static constexpr size_t kLongestClause = 600;
 
   void write_polar(Buffer& out) {
@@ -62,12 +62,12 @@ class Reason {
   }
 
   const Quotation* find_rival(const Quotations::List& winners) {
-    const Quotation* rival = quotations_.clearest(-side_, kLeastPolarity);
-    if (!rival || (rival->key->contrast && rival->key->contrast == winners[0]->key->contrast)) return rival;
+    const Node* contrast = winners[0]->key->contrast;
+    const Quotation* rival = quotations_.clearest(-side_, contrast);
+    if (!rival || (contrast && rival->key->contrast == contrast)) return rival;
     double polarity = 0;
     for (const Quotation* each : winners) polarity += std::abs(each->polarity);
-    const double enough = std::min(kStrongPolarity, kRivalShare * polarity);
-    return std::abs(rival->polarity) >= std::max(kClearPolarity, enough) ? rival : nullptr;
+    return std::abs(rival->polarity) >= kRivalShare * polarity ? rival : nullptr;
   }
 
   Range find_link(const Quotations::List& winners, const Quotation& rival) const {
@@ -91,8 +91,8 @@ class Reason {
       out << (text_.stripped({0, text_.size()}).empty() ? "there is no text" : "no opinion was found");
       return;
     }
-    const Quotation* praise = quotations_.clearest(1, kClearPolarity);
-    const Quotation* complaint = quotations_.clearest(-1, kClearPolarity);
+    const Quotation* praise = quotations_.clearest(1);
+    const Quotation* complaint = quotations_.clearest(-1);
     if (praise && complaint && std::abs(root.logit) < std::min(praise->polarity, -complaint->polarity)) {
       listed_ = {praise, complaint};
       write_listed(out);
