@@ -114,7 +114,7 @@ def words_between(text: str, start: int, end: int) -> list[Word]:
     """The words of `text[start:end]`. A lone full stop belongs to its word, since sentences are known."""
     window, words = text[start:end], []
     mark, depth, was_han = NO_MARK, 0, False
-    for found in _pattern().finditer(window):
+    for found in _pattern(window.isascii()).finditer(window):
         han, spelt = found[1], found[2]
         if not (han or spelt) or (spelt and not spelt.strip(_BULLETS)):
             own = STOP if spelt else _MARKS[found[0]]
@@ -133,12 +133,16 @@ def words_between(text: str, start: int, end: int) -> list[Word]:
 
 
 @cache
-def _pattern() -> re.Pattern[str]:
-    """Han characters, or another word, or a mark. A number such as 1,200 or 7:30 is one word."""
-    marks = re.escape("".join(_MARKS))
+def _pattern(is_ascii: bool) -> re.Pattern[str]:
+    """Han characters, or another word, or a mark. A number such as 1,200 or 7:30 is one word.
+
+    The ranges of Han characters take milliseconds to compile, so ASCII text has a pattern without them.
+    """
+    marks = re.escape("".join(mark for mark in _MARKS if mark.isascii() or not is_ascii))
     pairs = "".join(f"{word}|" for word in clause_words() if len(word) == 2 and word >= "\u3041")
-    letter = rf"[^\s{marks}{_HAN}]|(?<!\.)\.(?!\.)|(?<=[0-9])[,:](?=[0-9])"
-    return re.compile(f"({pairs}[{_HAN}])|((?:{letter})+)|[{marks}]")
+    han, not_letters = ("(?!)", marks) if is_ascii else (f"{pairs}[{_HAN}]", marks + _HAN)
+    letter = rf"[^\s{not_letters}]|(?<!\.)\.(?!\.)|(?<=[0-9])[,:](?=[0-9])"
+    return re.compile(f"({han})|((?:{letter})+)|[{marks}]")
 
 
 @lru_cache(4096)
@@ -352,6 +356,8 @@ def _end_cost(words: list[Word], at: int) -> int:
         return dangling + 16
     if conjunction:
         return dangling + (2 if is_sure else 10 if is_likely else 16)
+    if word.classes & RELATIVE and previous.classes & PRONOUN:
+        return _DANGLING + 26
     if is_sure or word.classes & RELATIVE:
         return dangling + 26
     return dangling + (44 if word.classes & PREPOSITION else 64)

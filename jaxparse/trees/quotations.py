@@ -14,7 +14,7 @@ from jaxparse.trees.words import length, stripped
 
 # How many clauses are quoted for a side, and how many of its phrases are looked at to find them.
 MOST_QUOTED, MOST_TRIED = 3, 5
-# A further clause is quoted if it has this share of the first one's weight, and all fit in so many letters.
+# A further clause is quoted if it is clear, has this share of the first one's weight, and fits.
 LEAST_SHARE, LONGEST_QUOTED = 0.35, 240
 # A phrase whose log-odds are smaller than this is not quoted against a verdict, and sways no cut.
 LEAST_POLARITY = 0.5
@@ -68,7 +68,7 @@ class Quotations:
         chosen, letters = found[:1], sum(self._length(each.start, each.end) for each in found[:1])
         for each in found[1:]:
             more = self._length(each.start, each.end)
-            is_strong = abs(each.weight) >= LEAST_SHARE * abs(found[0].weight)
+            is_strong = each.key.is_clear and abs(each.weight) >= LEAST_SHARE * abs(found[0].weight)
             is_new = all(self._spelling(each) != self._spelling(other) for other in chosen)
             if is_strong and is_new and letters + more <= LONGEST_QUOTED:
                 chosen.append(each)

@@ -12,9 +12,9 @@ from jaxparse.trees.printable import printable
 from jaxparse.trees.quotations import LEAST_POLARITY, Quotation, Quotations
 from jaxparse.trees.words import stripped
 
-# The losing side's clearest clause is quoted if it has this share of the quoted winners' polarity, or if it
-# loses in the deciding contrast.
-RIVAL_SHARE = 0.25
+# The losing side's clearest clause is quoted if it has this share of the winning side's clear polarity, or
+# if it loses in the deciding contrast. A lone phrase against many is more often misread than meant.
+RIVAL_SHARE = 0.3
 # A neutral text is said to lean one way if its log-odds are this large.
 LEANING_LOGIT = 1.0
 # Only a text with absurdly long words has a longer clause. It loses its middle.
@@ -89,7 +89,8 @@ class _Reason:
         rival = self._quotations.clearest(-self._side, contrast)
         if not rival or (contrast and rival.key.contrast is contrast):
             return rival
-        enough = RIVAL_SHARE * sum(abs(each.polarity) for each in winners)
+        clear = [share for share in self._shares if share.is_clear and share.polarity * self._side > 0]
+        enough = RIVAL_SHARE * sum(abs(share.polarity) for share in clear)
         return rival if abs(rival.polarity) >= enough else None
 
     def _link(self, winners: list[Quotation], rival: Quotation) -> str:

@@ -349,6 +349,7 @@ class Clauses {
     if (is_capitalised_subject(at)) return dangling + 4;
     if (conjunction & kSubordinator) return dangling + 16;
     if (conjunction) return dangling + (is_sure ? 2 : is_likely ? 10 : 16);
+    if (word.classes & kRelative && previous.classes & kPronoun) return kDangling + 26;
     if (is_sure || word.classes & kRelative) return dangling + 26;
     return dangling + (word.classes & kPreposition ? 44 : 64);
   }

@@ -46,7 +46,8 @@ class Quotations {
     for (const Quotation* each : ranked_) {
       const size_t more = text_.length(each->range);
       const auto is_same = [&](const Quotation* other) { return say_the_same(each->range, other->range); };
-      const bool is_strong = std::abs(each->weight) >= kLeastShare * std::abs(ranked_[0]->weight);
+      const bool is_strong = drivers_.is_clear(*each->key) &&
+                             std::abs(each->weight) >= kLeastShare * std::abs(ranked_[0]->weight);
       const bool is_new = std::none_of(chosen_.begin(), chosen_.end(), is_same);
       if (chosen_.empty() || (is_strong && is_new && letters + more <= kLongestQuoted)) {
         chosen_.push_back(each);

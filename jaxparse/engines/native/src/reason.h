@@ -30,7 +30,7 @@ class Reason {
   }
 
  private:
-  static constexpr double kRivalShare = 0.25, kLeaningLogit = 1.0;
+  static constexpr double kRivalShare = 0.3, kLeaningLogit = 1.0;
   static constexpr size_t kLongestClause = 600;
 
   void write_polar(Buffer& out) {
@@ -66,7 +66,9 @@ class Reason {
     const Quotation* rival = quotations_.clearest(-side_, contrast);
     if (!rival || (contrast && rival->key->contrast == contrast)) return rival;
     double polarity = 0;
-    for (const Quotation* each : winners) polarity += std::abs(each->polarity);
+    for (const Share& share : drivers_.shares) {
+      if (share.polarity * side_ > 0 && drivers_.is_clear(share)) polarity += std::abs(share.polarity);
+    }
     return std::abs(rival->polarity) >= kRivalShare * polarity ? rival : nullptr;
   }
 
