@@ -65,6 +65,10 @@ def read_text(
 
 def split_lines(texts: Iterator[str], name: str) -> Iterator[str]:
     """The lines of what `read_text` gives."""
+    return chain.from_iterable(_lines_by_piece(texts, name))
+
+
+def _lines_by_piece(texts: Iterator[str], name: str) -> Iterator[list[str]]:
     number, parts, length = 1, list[str](), 0
     for text in texts:
         *ended, rest = text.split("\n")
@@ -73,7 +77,7 @@ def split_lines(texts: Iterator[str], name: str) -> Iterator[str]:
             # Files joined with `cat` have a byte-order mark at each seam.
             if "\ufeff" in text or "\ufeff" in ended[0]:
                 ended = [line.lstrip("\ufeff") for line in ended]
-            yield from [line + "\n" for line in ended]
+            yield [line + "\n" for line in ended]
             number += len(ended)
         parts.append(rest)
         length += len(rest)
@@ -84,7 +88,7 @@ def split_lines(texts: Iterator[str], name: str) -> Iterator[str]:
             )
     # DOS tools end a file with Ctrl-Z.
     if last := "".join(parts).lstrip("\ufeff").removesuffix("\x1a"):
-        yield last + "\n"
+        yield [last + "\n"]
 
 
 def _whole_line_ends(texts: Iterator[str]) -> Iterator[str]:

@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import filterfalse, islice
 
 from jaxparse.io.files.labels import is_label
+from jaxparse.text.patterns import LatePattern
 
 Patterns = Sequence[re.Pattern[str]]
 
@@ -46,14 +48,14 @@ LABEL_NAMES = (
 Grid = Sequence[Sequence[str]]
 
 _NUMBER_OR_DATE = re.compile(r"[-+$€£#]?\d[\d\s.,:/TZ%+-]*")
-_DATE_WORD = re.compile(
+_DATE_WORD = LatePattern(
     r"(?i:\b(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
     r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
     r"|at)\b|(?<![a-z])[ap]\.?m\b|(?<=\d)(?:st|nd|rd|th)\b)|\b(?:[A-Z]{1,3}T|UTC)\b|[年月日时時分秒]"
 )
 _YEAR_OR_TIME = re.compile(r"\d{4}|\d:\d\d")
 _LATIN_ACCENTS = re.compile("(?<=[A-Za-z])[\u0300-\u036f]+")
-_UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u4e00-\u9fff]")
+_UNSPACED = LatePattern("[\u0e00-\u0eff\u3040-\u30ff\u4e00-\u9fff]")
 
 
 def name_key(name: str) -> str:
@@ -105,17 +107,19 @@ def is_value(cell: str) -> bool:
 
 
 def all_values(cells: Sequence[str]) -> bool:
-    return mostly([is_value(cell) for cell in cells])
+    """Whether `mostly` values. Prose is known as soon as a quarter of its cells have been seen."""
+    others = filterfalse(is_value, cells)
+    return bool(cells) and next(islice(others, len(cells) // 4, None), None) is None
 
 
 def is_prose(cells: Sequence[str]) -> bool:
-    spaced = sum(" " in cell or bool(_UNSPACED.search(cell)) for cell in cells)
+    spaced = sum(" " in cell or (not cell.isascii() and bool(_UNSPACED.search(cell))) for cell in cells)
     return bool(cells) and 2 * spaced >= len(cells) and not all_values(cells)
 
 
 def word_count(cell: str) -> float:
     """In a script without spaces, a word is about two characters."""
-    return max(len(cell.split()), len(_UNSPACED.findall(cell)) / 2)
+    return max(len(cell.split()), 0 if cell.isascii() else len(_UNSPACED.findall(cell)) / 2)
 
 
 def repeats(cells: Sequence[str]) -> bool:

@@ -65,6 +65,8 @@ def named_header(rows: Grid, options: FileOptions) -> int | None:
 
     A title such as "Reviews" names one too, so the candidates are ranked: the fullest, then the highest.
     """
+    if not any(_names_columns(row, options) for row in rows[:HEADER_SEARCH_ROWS]):
+        return None
     width = _filled_width(rows)
     candidates: dict[int, int] = {}
     most = 0
@@ -195,7 +197,7 @@ def _is_statement(cell: str) -> bool:
 
 
 def _filled(row: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in row)
+    return len([*filter(str.strip, row)])
 
 
 def _filled_width(rows: Grid) -> int:

@@ -69,6 +69,8 @@ def find_delimiter(sample: Sequence[str], form: str, options: FileOptions, label
         candidates = ["\t"]
     headed, regular = [], []
     for delimiter in candidates:
+        if len(candidates) > 1 and not any(delimiter in line for line in sample):
+            continue
         rows = preview(sample, delimiter)
         header = None if options.header is False else named_header(rows, options)
         if header is not None and len(rows[header]) > 1:

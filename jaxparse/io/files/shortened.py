@@ -61,5 +61,6 @@ def made_whole(rows: Iterator[Row], paths: Sequence[Path], name: str) -> Iterato
 
 def _stem(text: str) -> str:
     """What comes before the mark of a cut, or nothing if there is none."""
-    cut = _CUT.search(text, max(0, len(text) - 100))
+    end = text[-100:]
+    cut = ("..." in end or "…" in end) and _CUT.search(text, len(text) - len(end))
     return text[: cut.start()].rstrip() if cut else ""
