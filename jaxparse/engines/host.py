@@ -32,6 +32,9 @@ class Host(Protocol):
     def locate(self, texts: Sequence[str]) -> tuple[Pieces, Int[np.ndarray, "tokens 2"]]:
         """The pieces, and where each of their tokens starts and ends in its own text."""
 
+    def widths(self, pieces: Pieces) -> Int[np.ndarray, " pieces"] | None:
+        """The width of chart that each piece needs, or None to leave it to `jax.widths.measure_widths`."""
+
     def trees(self, texts: Sequence[str], table: Derivations) -> list[Scored]: ...
 
     def columns(self, texts: Sequence[str], table: Derivations, names: Collection[str]) -> dict[str, Any]: ...
@@ -62,6 +65,9 @@ class PythonHost:
 
     def locate(self, texts: Sequence[str]) -> tuple[Pieces, Int[np.ndarray, "tokens 2"]]:
         return self._locator.locate(texts)
+
+    def widths(self, pieces: Pieces) -> None:
+        return None
 
     def trees(self, texts: Sequence[str], table: Derivations) -> list[Scored]:
         pieces = by_text([[tree] for tree in self._builder.trees(table)], table.owners, len(texts))

@@ -20,8 +20,9 @@ from jaxparse.engines.derivations import Derivations
 from jaxparse.engines.engine import Scored
 from jaxparse.engines.host import Host, host_for
 from jaxparse.engines.jax.devices import check_not_forked, replicate, to_host
-from jaxparse.engines.jax.runner import PieceNumbers, start_numbers, start_trees
+from jaxparse.engines.jax.runner import PieceNumbers, Runner
 from jaxparse.engines.jax.tables import ParsedBatch, Tabulator
+from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.engines.joining import by_text, text_trees, with_runners_up
 from jaxparse.engines.nodes import NodeBuilder
 from jaxparse.errors import InputError
@@ -30,12 +31,14 @@ from jaxparse.grammar.tensors import GrammarTensors, compile_grammar
 from jaxparse.text.pieces import Pieces
 from jaxparse.trees.columns import joined_columns
 from jaxparse.trees.nodes import Node
-from jaxparse.trees.verdict import text_subjectivities, tree_weights
+from jaxparse.trees.verdict import OPINION, opinion_strength, text_subjectivities, tree_weights
 
 Result = TypeVar("Result")
 
 # Texts that are tokenised at a time.
 _PART = 6_000
+# Well beyond the error of a sentence's subjectivity in 32 bits.
+_CLOSE = 2e-5
 
 
 class ChartEngine(ABC):
@@ -168,7 +171,21 @@ class JaxEngine(ChartEngine):
     """The chart over the grammar's own dictionary."""
 
     def parse_pieces(self, texts: Sequence[str], pieces: Pieces, beam: int) -> Iterator[ParsedBatch]:
-        return start_trees(self.tensors, self.grammar.decoding, pieces, beam)
+        return self._runner.start_trees(pieces, self._widths(pieces), beam)
+
+    def verdicts(
+        self, texts: Sequence[str]
+    ) -> tuple[Float[np.ndarray, " texts"], Float[np.ndarray, " texts"] | None]:
+        logits, subjectivities = super().verdicts(texts)
+        if subjectivities is None:
+            return logits, None
+        # A device adds subjectivities in 32 bits and a table in 64. Where that could matter, the table decides.
+        close = np.flatnonzero(abs(opinion_strength(logits, subjectivities) - OPINION) < _CLOSE)
+        if len(close):
+            table = self.derivations([texts[at] for at in close])
+            of_roots = table.subjectivity[table.parent < 0]
+            subjectivities[close] = text_subjectivities(of_roots, table.owners, len(close))
+        return logits, subjectivities
 
     def decode(self, texts: Sequence[str], trees: Trees) -> list[list[Scored]]:
         """Each text's trees, from what `chart.parse` or `chart.sample` gave for its pieces, one a row.
@@ -201,7 +218,19 @@ class JaxEngine(ChartEngine):
     def _start_numbers(
         self, texts: Sequence[str], pieces: Pieces, with_subjectivity: bool
     ) -> Callable[[], PieceNumbers]:
-        return start_numbers(self.tensors, self.grammar.decoding, pieces, with_subjectivity)
+        return self._runner.start_numbers(pieces, self._widths(pieces), with_subjectivity)
+
+    def _widths(self, pieces: Pieces) -> Int[np.ndarray, " pieces"]:
+        if not len(pieces):
+            return pieces.lengths
+        widths = self.host.widths(pieces)
+        if widths is None:
+            return measure_widths(self.tensors.structure, pieces, self.grammar.decoding.max_sites)
+        return widths
+
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self.tensors, self.grammar.decoding)
 
 
 @jax.jit

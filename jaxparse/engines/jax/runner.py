@@ -3,27 +3,28 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple, TypeVar
 
 import jax
 import numpy as np
-from jaxtyping import Array, Float, Int
+from jaxtyping import Float, Int
 
 from jaxparse.chart.search import Prediction
 from jaxparse.engines.jax.batching import Shape, pack
 from jaxparse.engines.jax.devices import launch, shard, to_host
 from jaxparse.engines.jax.programs import Program, Signature, programs_for
 from jaxparse.engines.jax.tables import ParsedBatch
-from jaxparse.engines.jax.widths import measure_widths
 from jaxparse.grammar.grammar import Decoding
 from jaxparse.grammar.tensors import GrammarTensors
 from jaxparse.text.pieces import Pieces
 
 Wanted = TypeVar("Wanted")
 
-# Batches of trees in flight: the host unpacks some while the devices work on others.
-_AHEAD = 128
+# Jobs in flight: the host unpacks some while the devices work on others.
+_AHEAD = 32
+# A lone CPU's batches are small enough for its cache, so a thread is given this many as one job.
+_BATCHES_A_CPU_JOB = 8
 
 
 class PieceNumbers(NamedTuple):
@@ -33,61 +34,69 @@ class PieceNumbers(NamedTuple):
     subjectivities: Float[np.ndarray, " pieces"]
 
 
-def start_numbers(
-    grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, with_subjectivity: bool
-) -> Callable[[], PieceNumbers]:
-    """Set the devices to work, and return what waits for them. No tree leaves a device."""
+class Runner:
+    """Runs one grammar's programs. `widths` has the width of chart that each piece needs."""
 
-    def wanted(found: Prediction) -> Array:
-        return found.numbers
+    def __init__(self, grammar: GrammarTensors, decoding: Decoding) -> None:
+        self._signature, self._arrays = Signature.of(grammar), jax.tree.leaves(grammar)
+        self._decoding = decoding
 
-    running = list(_dispatch(grammar, decoding, pieces, decoding.beam, with_subjectivity, wanted))
+    def start_numbers(
+        self, pieces: Pieces, widths: Int[np.ndarray, " pieces"], with_subjectivity: bool
+    ) -> Callable[[], PieceNumbers]:
+        """Set the devices to work, and return what waits for them. No tree leaves a device."""
+        beam = self._decoding.beam
+        running = list(self._dispatch(pieces, widths, beam, with_subjectivity, lambda found: found.numbers))
 
-    def finish() -> PieceNumbers:
-        # Padding, which is numbered -1, goes to a spare last row.
-        numbers = np.zeros((len(pieces) + 1, 2))
-        for chosen, result in running:
-            numbers[chosen] = to_host(result())
-        return PieceNumbers(*numbers[:-1].T)
+        def finish() -> PieceNumbers:
+            # Padding, which is numbered -1, goes to a spare last row.
+            numbers = np.zeros((len(pieces) + 1, 2))
+            for chosen, result in running:
+                numbers[chosen] = to_host(result())
+            return PieceNumbers(*numbers[:-1].T)
 
-    return finish
+        return finish
 
+    def start_trees(
+        self, pieces: Pieces, widths: Int[np.ndarray, " pieces"], beam: int
+    ) -> Iterator[ParsedBatch]:
+        """Set the devices to work, and return what gives their batches as they finish."""
+        jobs = self._dispatch(pieces, widths, beam, True, lambda found: found)
+        running = deque(islice(jobs, _AHEAD))
 
-def start_trees(
-    grammar: GrammarTensors, decoding: Decoding, pieces: Pieces, beam: int
-) -> Iterator[ParsedBatch]:
-    """Set the devices to work, and return what gives their batches as they finish."""
-    batches = _dispatch(grammar, decoding, pieces, beam, True, lambda found: found)
-    running = deque(islice(batches, _AHEAD))
+        def collect() -> Iterator[ParsedBatch]:
+            while running:
+                running.extend(islice(jobs, 1))
+                chosen, result = running.popleft()
+                found = to_host(result())
+                yield ParsedBatch(chosen, found.trees, found.leaf_subjectivity, is_levelled=False)
 
-    def collect() -> Iterator[ParsedBatch]:
-        while running:
-            running.extend(islice(batches, 1))
-            chosen, result = running.popleft()
-            found = to_host(result())
-            yield ParsedBatch(chosen, found.trees, found.leaf_subjectivity, is_levelled=False)
+        return collect()
 
-    return collect()
+    def _dispatch(
+        self,
+        pieces: Pieces,
+        widths: Int[np.ndarray, " pieces"],
+        beam: int,
+        with_units: bool,
+        wanted: Callable[[Prediction], Wanted],
+    ) -> Iterator[tuple[Int[np.ndarray, " batch"], Callable[[], Wanted]]]:
+        """Each job's piece numbers, and what waits for the wanted part of its `Prediction`."""
+        if not len(pieces):
+            return
+        programs = programs_for(self._signature, self._decoding.max_sites, beam, len(pieces))
+        is_lone_cpu = jax.device_count() == 1 and jax.default_backend() == "cpu"
+        job_size = _BATCHES_A_CPU_JOB if is_lone_cpu else 1
 
+        def run(program: Program, tokens: Int[np.ndarray, "rows length"]) -> Wanted:
+            found = [
+                wanted(Prediction.of(program.run(self._arrays, shard(batch), np.bool(with_units))))
+                for batch in np.split(tokens, len(tokens) // program.rows)
+            ]
+            return found[0] if len(found) == 1 else jax.tree.map(lambda *parts: np.concatenate(parts), *found)
 
-def _dispatch(
-    grammar: GrammarTensors,
-    decoding: Decoding,
-    pieces: Pieces,
-    beam: int,
-    with_units: bool,
-    wanted: Callable[[Prediction], Wanted],
-) -> Iterator[tuple[Int[np.ndarray, " batch"], Callable[[], Wanted]]]:
-    """Each batch's piece numbers, and what waits for the wanted part of its `Prediction`."""
-    if not len(pieces):
-        return
-    programs = programs_for(Signature.of(grammar), decoding.max_sites, beam, len(pieces))
-    arrays, widths = jax.tree.leaves(grammar), measure_widths(grammar.structure, pieces, decoding.max_sites)
-
-    def run(program: Program, tokens: Array) -> Wanted:
-        return wanted(Prediction.of(program.run(arrays, tokens, np.bool(with_units))))
-
-    sizes = {shape: program.rows for shape, program in programs.items()}
-    for chosen, length, width in pack(pieces.lengths, widths, sizes):
-        tokens = shard(pieces.padded(chosen, length))
-        yield chosen, launch(partial(run, programs[Shape(length, width)], tokens))
+        packed = pack(pieces.lengths, widths, {shape: program.rows for shape, program in programs.items()})
+        for shape, batches in groupby(packed, lambda batch: Shape(batch.length, batch.width)):
+            while job := list(islice(batches, job_size)):
+                chosen = np.concatenate([batch.pieces for batch in job])
+                yield chosen, launch(partial(run, programs[shape], pieces.padded(chosen, shape.length)))

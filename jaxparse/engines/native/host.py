@@ -52,6 +52,9 @@ class NativeHost:
     def locate(self, texts: Sequence[str]) -> tuple[Pieces, Int[np.ndarray, "tokens 2"]]:
         return self._read(texts, with_offsets=True)
 
+    def widths(self, pieces: Pieces) -> Int[np.ndarray, " pieces"]:
+        return self.core.piece_widths(pieces.tokens, pieces.starts, pieces.lengths)
+
     def trees(self, texts: Sequence[str], table: Derivations | None) -> list[Scored]:
         return [Scored(*found) for found in self.core.trees(texts, _arrays(table))]
 

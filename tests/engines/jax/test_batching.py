@@ -63,6 +63,9 @@ def test_the_measured_width_loses_no_site(open_slots):
         widths = measure_widths(parser.tensors.structure, pieces, 63)
         sites, rows = sites_and_rows(parser.tensors.structure, pieces.padded(np.arange(50), 8))
         assert (widths >= sites).all() and (widths >= rows).all() and widths.min() <= 1 and sites.max() > 1
+        if parser.engine == "native":
+            capped = np.minimum(np.maximum(sites, rows), parser.model.grammar.decoding.max_sites)
+            assert (parser._engine.host.widths(pieces) >= capped).all()
 
 
 def test_a_long_list_is_predicted_in_parts_and_in_order(bundled, sample, monkeypatch):

@@ -143,6 +143,16 @@ class Engine {
     return array_of(std::move(logits));
   }
 
+  // The width that the JAX chart needs for each.
+  nb::object piece_widths(Input<int32_t> words, Input<int64_t> starts, Input<int64_t> lengths) {
+    const auto lattice = std::make_unique<Lattice>(grammar_);
+    std::vector<int64_t> widths;
+    each_piece(words, starts, lengths, [&](Token* tokens, size_t, size_t length) {
+      widths.push_back(int64_t(lattice->width(tokens, static_cast<int>(length))));
+    });
+    return array_of(std::move(widths));
+  }
+
   // Their trees. `offsets` has the first character and the end of each of `words`.
   nb::list piece_trees(Input<int32_t> words, Input<int64_t> starts, Input<int64_t> lengths,
                        Input<int32_t> offsets) {

@@ -27,15 +27,15 @@ class Lattice {
   explicit Lattice(const Grammar& grammar) : leaves(grammar), grammar_(grammar) {}
 
   void build(const Token* tokens, int size) {
-    length = size;
-    leaves.find(tokens, length);
-    sites.clear();
-    rows.assign(1, 0);
-    find_patterns();
-    if (present_.empty()) return;
-    classify_words();
-    find_sites();
-    choose_rows();
+    leaves.find(tokens, size, true);
+    place_rules(size);
+  }
+
+  // A width at which the JAX chart loses none of the piece's sites. It leaves the lattice incomplete.
+  size_t width(const Token* tokens, int size) {
+    leaves.find(tokens, size, false);
+    place_rules(size);
+    return sites.empty() ? 0 : std::max({present_.size(), sites.size(), rows.size() - 1});
   }
 
   // What the ranker adds for the site's ending at `end`. The order of the sums is the JAX chart's. Features
@@ -77,6 +77,17 @@ class Lattice {
 
   Positions starts(const Pattern& pattern, Part part) const {
     return leaves.triggers.starts(pattern.triggers[part]);
+  }
+
+  void place_rules(int size) {
+    length = size;
+    sites.clear();
+    rows.assign(1, 0);
+    find_patterns();
+    if (present_.empty()) return;
+    classify_words();
+    find_sites();
+    choose_rows();
   }
 
   // The first `max_sites` patterns whose words all occur.

@@ -40,7 +40,8 @@ class Leaves {
  public:
   explicit Leaves(const Grammar& grammar) : triggers(grammar), grammar_(grammar), has_avx2_(has_avx2()) {}
 
-  void find(const Token* tokens, int length) {
+  // Without `with_open_phrases` some leaves are missing, but no trigger is.
+  void find(const Token* tokens, int length, bool with_open_phrases) {
     Positions pairs = 0;
     for (int at = 0; at < length; ++at) {
       words_[at] = &grammar_.words[size_t(tokens[at].word())];
@@ -57,7 +58,7 @@ class Leaves {
     triggers.clear();
     for (const int at : Each{rule_words}) triggers.add(words_[at]->trigger, at);
     // An entry of the table comes before one from vectors, so it is written over it.
-    add_open_phrases(with_vectors);
+    if (with_open_phrases) add_open_phrases(with_vectors);
     for (const int start : Each{pairs}) add_entries(tokens, start, length);
   }
 

@@ -58,6 +58,7 @@ NB_MODULE(_core, module) {
       .def("json_lines", &Engine::json_lines, "texts"_a, "table"_a.none(), "openings"_a, "band"_a.none(),
            "threads"_a)
       .def("piece_logits", &Engine::piece_logits)
+      .def("piece_widths", &Engine::piece_widths)
       .def("piece_trees", &Engine::piece_trees);
 
   bind_tables(module);
