@@ -22,6 +22,7 @@ from jaxparse.evaluate.datasets.catalogue import locate
 from jaxparse.learn.runs.folders import or_scratch
 from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.text.examples import text_key
+from jaxparse.text.tokens import words
 
 SUGGESTIONS = {"dev": "SubtaskA_Trial_Test_Labeled.csv", "test": "SubtaskA_EvaluationData_labeled.csv"}
 # Pairs of targets that mean the same, and related pairs that do not. They are model-written and
@@ -68,7 +69,9 @@ def categories(finder: OpinionFinder, folder: Path) -> None:
 
 def suggestions(finder: OpinionFinder, folder: Path, name: str) -> float:
     texts, truth = zip(*(row for row in facet_sets.suggestions(folder, name) if row[0].strip()), strict=True)
-    return f1_score(truth, list(map(asks, whole_texts(finder, texts))))
+    return f1_score(
+        truth, [asks(x, words(y)) for x, y in zip(whole_texts(finder, texts), texts, strict=True)]
+    )
 
 
 def learn_suggestions(finder: OpinionFinder, folder: Path) -> None:

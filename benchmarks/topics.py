@@ -2,6 +2,7 @@
 
 The file is tab-separated, with the columns `text` and `topic`. In a file of CEBaB, a review's topic is its
 aspect, if it judges exactly one. The rows are shuffled, and the first 4,000 or half are for development.
+Rows of the topic that `--rest` names should get none, and `--rename` gives topics the names that a user would.
 """
 
 import argparse
@@ -67,16 +68,25 @@ def accuracy(pairs: list[tuple[str, str]], encoder: str | None, draws: int) -> N
         f"kmeans_{count}": normalized_mutual_info_score(
             truth, KMeans(count, n_init=3, random_state=0).fit_predict(words)
         )
-        for count in (len(set(truth)), len(found.names))
+        for count in (len(set(truth)), 20)
     }
     report(nmi=normalized_mutual_info_score(truth, main_topics(found)), **peers, names=found.names)
+
+
+def rejection(pairs: list[tuple[str, str]], encoder: str | None, rest: str) -> None:
+    """With names alone, how many rows of a named topic get it, and how many rows of `rest` get none."""
+    texts, truth = map(np.array, zip(*pairs, strict=True))
+    topics = Topics.from_names(sorted(set(truth) - {rest}), texts, encoder)
+    found = np.array([main or rest for main, _ in topics.assign(texts, jaxparse.load())])
+    is_right = found == truth
+    report(names=topics.names, named=is_right[truth != rest].mean(), none=is_right[truth == rest].mean())
 
 
 def speed(pairs: list[tuple[str, str]], flags: list[str]) -> None:
     """The whole command, with its start. Texts are repeated, and no earlier answer is remembered."""
     names = ",".join(sorted({name for _, name in pairs}))
     with tempfile.TemporaryDirectory() as folder:
-        for size, topics in ((10_000, names), (40_000, names), (40_000, "auto")):
+        for size, topics in ((40_000, names), (40_000, "auto")):
             source = Path(folder, "texts.txt")
             source.write_text("".join(pairs[row % len(pairs)][0] + "\n" for row in range(size)), "utf-8")
             command = ["-m", "jaxparse", "parse", "--input", source, "--format", "csv", "--topics", topics]
@@ -97,17 +107,20 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=5)
     parser.add_argument("--encoder", default=AUTO, help="as for `jaxparse parse`")
     parser.add_argument("--speed", action="store_true", help="measure speed in place of accuracy")
+    parser.add_argument("--rest", metavar="TOPIC", help="measure what names leave without a topic")
+    parser.add_argument("--rename", nargs="*", default=[], metavar="OLD=NEW")
     args = parser.parse_args()
-    pairs = read(args.file)
+    renamed = dict(each.split("=") for each in args.rename)
+    pairs = [(text, renamed.get(topic, topic)) for text, topic in read(args.file)]
     half = min(4000, len(pairs) // 2)
+    part = pairs[:half] if args.part == "dev" else pairs[half:]
+    encoder = None if args.encoder == "none" else args.encoder
     if args.speed:
         speed(pairs, ["--encoder", args.encoder])
+    elif args.rest:
+        rejection(part, encoder, args.rest)
     else:
-        accuracy(
-            pairs[:half] if args.part == "dev" else pairs[half:],
-            None if args.encoder == "none" else args.encoder,
-            args.draws,
-        )
+        accuracy(part, encoder, args.draws)
 
 
 if __name__ == "__main__":

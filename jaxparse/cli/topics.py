@@ -1,12 +1,9 @@
 """`--topics`: where the topics come from, and the progress of giving them to texts."""
 
 import argparse
-import csv
 import logging
 import os
-import pickle
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -71,6 +68,10 @@ def topics_file(args: argparse.Namespace) -> str | None:
 @contextmanager
 def with_topics(args: argparse.Namespace, job: Job, parser: "Parser") -> Iterator[tuple[Job, "Topics"]]:
     """The topics, and the job with a progress bar. Its rows wait on disk while a sample of them is drawn."""
+    import csv
+    import pickle
+    import tempfile
+
     from tqdm import tqdm
 
     from jaxparse.apps.topics.examples import read_topic_examples
@@ -133,6 +134,8 @@ def write_drawings(job: Job, parser: "Parser", topics: "Topics", top_k: int, det
 
 
 def _spooled_texts(chunks: Iterator[list[Row]], spool: IO[bytes], sizes: list[int]) -> Iterator[str]:
+    import pickle
+
     for rows in chunks:
         pickle.dump(rows, spool, pickle.HIGHEST_PROTOCOL)
         sizes.append(len(rows))

@@ -9,6 +9,7 @@ from scipy.special import expit
 from jaxparse.apps.opinions.extraction import Found
 from jaxparse.apps.opinions.facets import ASKING, EMOTIONS, JUDGING, Facets, ask
 from jaxparse.apps.opinions.passages import Passages, Run
+from jaxparse.apps.opinions.requests import has_request_form
 from jaxparse.text.language import DEFAULT_LANGUAGE
 from jaxparse.text.markers import CON, PRO
 
@@ -22,8 +23,10 @@ _SURE_OF_A_REQUEST = 0.7
 _TELLING = 1.2
 
 
-def asks(logits: Mapping[str, float]) -> bool:
-    return bool(sum(expit(logits[f"type:{kind}"]) for kind in ASKING) > _SURE_OF_A_REQUEST)
+def asks(logits: Mapping[str, float], words: Sequence[str]) -> bool:
+    """The facets alone take any talk of what might be for a request, so the words must have its form too."""
+    is_likely = sum(expit(logits[f"type:{kind}"]) for kind in ASKING) > _SURE_OF_A_REQUEST
+    return bool(is_likely) and len(words) >= _FEWEST_WORDS and has_request_form(words)
 
 
 def describe(
@@ -39,7 +42,7 @@ def describe(
         return int(starts.searchsorted(opinion.expression[0] if opinion.expression else 0, "right")) - 1
 
     judging, requests = set(map(clause_of, opinions)), dict[int, Run]()
-    asking = [asks(x) and end - first >= _FEWEST_WORDS for (first, end), x in zip(clauses, read, strict=True)]
+    asking = [asks(x, passages.reading.words[slice(*run)]) for run, x in zip(clauses, read, strict=True)]
     for number, (first, end) in enumerate(clauses):
         last = next(reversed(requests), None)
         # A request runs on over a comma, as in a list, unless an opinion follows.

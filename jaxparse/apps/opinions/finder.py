@@ -1,6 +1,7 @@
 """Text in, opinions out."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import overload
 
 import numpy as np
@@ -11,6 +12,7 @@ from jaxparse.apps.opinions.extraction import BATCH_TOKENS, Extraction
 from jaxparse.apps.opinions.head import OPINION_FORMAT, Head
 from jaxparse.apps.opinions.passages import Passages, Run
 from jaxparse.apps.opinions.records import Mention, Opinion, Opinions
+from jaxparse.apps.topics.themes import likeliest_themes, theme_probabilities
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.annotated import TARGET
@@ -90,15 +92,21 @@ class OpinionFinder:
                 x._replace(category=learned.get(x.category or "", name))
                 for x, name in zip(found, closest, strict=True)
             ]
+        own_words = [
+            " ".join(mention(run).text for run in (x.target, x.scope or x.expression) if run) for x in found
+        ]
+        sentences = [mention(passages.sentence(x.expression[0])).text if x.expression else "" for x in found]
+        themes = likeliest_themes(theme_probabilities(own_words) + theme_probabilities(sentences))
         opinions: list[list[Opinion]] = [[] for _ in texts]
-        for run, target, holder, scope, _, *facets in found:
+        for (run, target, holder, scope, _, *facets), theme in zip(found, themes, strict=True):
             if run:
                 # "wasn't fresh", and not "n't fresh".
                 expression = mention((run[0] - int(passages.is_clitic[run[0]]), run[1]))
                 # With no scope there is no evidence, as for a word that the grammar does not know.
                 tree = next(trees) if scope else Node(expression.start, expression.end, "unknown", 0.0)
+                roles = expression, target and mention(target), holder and mention(holder)
                 opinions[passages.text_of[run[0]]].append(
-                    Opinion(expression, target and mention(target), holder and mention(holder), tree, *facets)
+                    replace(Opinion(*roles, tree, *facets), theme=theme)
                 )
         return [
             Opinions(parse.text, parse.label, parse.trees, parse.scores, tuple(own))

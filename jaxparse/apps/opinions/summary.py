@@ -66,7 +66,9 @@ class Topic:
 
 
 class Summary:
-    """Topics are targets, and for an opinion that names none its category. With `by_category`, categories.
+    """Topics are targets, and for an opinion that names none its category or its theme.
+
+    With `by_category` they are the user's own categories, which then also stand in place of the themes.
 
     Attributes:
         untargeted: How many opinions belong to no topic.
@@ -106,6 +108,7 @@ class Summary:
         return self.categories() if self.by_category else _ranked(self._targets.values())
 
     def categories(self) -> list[Topic]:
+        """The themes, or with `by_category` the categories."""
         return _ranked(self._categories.values())
 
     def asked_for(self, count: int) -> list[Quote]:
@@ -127,8 +130,8 @@ class Summary:
             name, stance = _topic_name(opinion), REQUEST if opinion.asks else opinion.label
             quote = Quote(self.texts, quotation(record.text, opinion), opinion.p_positive)
             topics = [self._targets.setdefault(self._leaders[_key(name)], Topic())] if name else []
-            if opinion.category:
-                topics.append(self._categories.setdefault(opinion.category, Topic(opinion.category)))
+            if broad := opinion.category if self.by_category else opinion.theme:
+                topics.append(self._categories.setdefault(broad, Topic(broad)))
             if opinion.asks:
                 keep(self._asked, quote, _REQUEST_SAMPLE)
             else:
@@ -150,7 +153,7 @@ def _ranked(topics: Iterable[Topic]) -> list[Topic]:
 
 def _topic_name(opinion: Opinion) -> str:
     category = "overall" if opinion.category == "general" else opinion.category
-    return _name(opinion.target.text if opinion.target else "") or category or ""
+    return _name(opinion.target.text if opinion.target else "") or category or opinion.theme or ""
 
 
 def _name(target: str) -> str:

@@ -68,7 +68,7 @@ def draw_summary(summary: Summary) -> str:
     ]:
         parts.append("\n".join(["Counted together:", *merged]))
     if summary.categories() and not summary.by_category:
-        parts.append(_topic_table("category", summary.categories()))
+        parts.append(_topic_table("theme", summary.categories()))
     if asked := [f'  "{_short(quote.text, 94)}"' for quote in summary.asked_for(SHOWN_REQUESTS)]:
         parts.append("\n".join(["What people ask for:", *asked]))
     if topics[SHOWN_TOPICS:]:

@@ -33,6 +33,8 @@ _LEAST_SHARE, _COHERENCE = 0.01, 0.5
 # Its name's phrases must be in this share of its clauses. In feedback, it must also hold this share of the
 # uses of its first phrase, or that is only a word for the thing reviewed, as "flight" is.
 _NAMED_SHARE, _OWN_SHARE = 0.3, 0.6
+# And this share of its clauses must hold an opinion, or it is only background.
+_JUDGING_SHARE = 0.3
 # Clusters whose centres have this cosine are one topic, and a clause this near a centre is typical of it.
 _SAME, _TYPICAL = 0.62, 0.35
 # Phrases with this cosine, such as "wear" and "wore", do not share a name.
@@ -60,15 +62,15 @@ def discover(clauses: Sequence[tuple[str, str]], parser: Parser) -> list[tuple[s
     """
     texts, codes = [" ".join(text.split()) for text, _ in clauses], [code for _, code in clauses]
     themes = ThemeReader(parser)(texts, codes)
-    is_feedback = (themes[:, : THEMES.index(NONE)] >= _SURE).sum() >= _FEEDBACK_SHARE * len(texts)
+    sure = int((themes[:, : THEMES.index(NONE)] >= _SURE).sum())
+    is_feedback = sure >= _FEEDBACK_SHARE * len(texts)
     occurring = _occurring(themes, *(_SHARES_IN_FEEDBACK if is_feedback else _SHARES_ELSEWHERE))
-    is_covered = themes[:, occurring].max(axis=1, initial=0) >= _COVERED
-    is_left = (
-        ~is_covered
-        & (themes[:, THEMES.index(OVERALL)] < _COVERED)
-        & np.array([x == "en" for x in codes], bool)
-    )
-    found = _clustered(texts, np.flatnonzero(is_left).tolist(), parser, _OWN_SHARE * is_feedback)
+    is_covered = themes[:, [*occurring, THEMES.index(OVERALL)]].max(axis=1) >= _COVERED
+    # In feedback, a clause whose theme is in doubt still has one.
+    is_background = themes.argmax(axis=1) == THEMES.index(NONE)
+    is_left = ~is_covered & (is_background | (not is_feedback))
+    left = [row for row in np.flatnonzero(is_left).tolist() if codes[row] == "en"]
+    found = _clustered(texts, left, parser, is_feedback)
     subjects = [THEMES[theme] for theme in occurring] or ([] if found else THEMES[:SUBJECT_COUNT])
     background = [(THEME_PREFIX + theme, NO_TOPIC) for theme in (OVERALL, NONE)]
     return [*((THEME_PREFIX + theme, theme) for theme in subjects), *found, *background]
@@ -87,7 +89,7 @@ def _occurring(themes: ThemeProbabilities, share_of_all: float, share_of_own: fl
 
 
 def _clustered(
-    clauses: Sequence[str], left: list[int], parser: Parser, own_share: float
+    clauses: Sequence[str], left: list[int], parser: Parser, is_feedback: bool
 ) -> list[tuple[str, str]]:
     """Typical clauses of each cluster among those that are `left`, with its name, and some of no topic."""
     least = max(_LEAST_CLAUSES, _LEAST_SHARE * len(clauses))
@@ -113,8 +115,12 @@ def _clustered(
         name = _name(own, everywhere, centres[topic], parser)
         parts = name.split(" / ")
         named = sum(not set(parts).isdisjoint(phrases[rows[member]]) for member in members)
-        if named < _NAMED_SHARE * size or own[parts[0]] < own_share * everywhere[parts[0]]:
+        if named < _NAMED_SHARE * size:
             continue
+        if is_feedback:
+            judging = np.mean(parser.predict([clauses[rows[member]] for member in members]) != "neutral")
+            if judging < _JUDGING_SHARE or own[parts[0]] < _OWN_SHARE * everywhere[parts[0]]:
+                continue
         # Clusters that are first named "cabin crew" and "crew" are one topic.
         head = parts[0].rpartition(" ")[2]
         if name in ("", OTHER, *THEMES) or (head not in names and len(names) == _MOST_TOPICS):

@@ -15,6 +15,7 @@ from jaxparse.apps.topics.clauses import Clause, clauses_of
 from jaxparse.apps.topics.languages import language_of, languages_of, model_of
 from jaxparse.apps.topics.naming import LEAST_TEXTS, NO_TOPIC, OTHER, Names
 from jaxparse.apps.topics.sampling import sample, sample_texts
+from jaxparse.apps.topics.themes import pooled_themes
 from jaxparse.apps.topics.vectors import word_vectors
 from jaxparse.errors import InputError
 from jaxparse.text.inputs import as_texts
@@ -161,14 +162,17 @@ class Topics:
         chooser, (codes, clauses) = self._chooser(parser), _clauses(texts, parser)
         spans = [text[x.start : x.end] for text, own in zip(texts, clauses, strict=True) for x in own]
         span_codes = [code for code, own in zip(codes, clauses, strict=True) for _ in own]
-        themes = chooser.read_themes([*spans, *texts], [*span_codes, *codes])
-        of_clauses = chooser.of_clauses(spans, themes[: len(spans)], span_codes)
-        mains = chooser.of_texts(texts, themes[len(spans) :], codes).topics.tolist()
+        themes = chooser.read_themes(spans, span_codes)
+        lengths, counts = (np.fromiter(map(len, each), int) for each in (spans, clauses))
+        of_clauses = chooser.of_clauses(spans, themes, span_codes)
+        of_texts = chooser.of_texts(texts, pooled_themes(themes, lengths, counts), codes)
         best, end = of_clauses.topics.tolist(), 0
-        for main, own in zip(mains, clauses, strict=True):
+        for row, (main, own) in enumerate(zip(of_texts.topics.tolist(), clauses, strict=True)):
             start, end = end, end + len(own)
             topics = best[start:end]
-            if own and main >= 0 and main not in topics:
+            if main < 0:
+                main = max((x for x in topics if x >= 0), key=of_texts.scores[row].__getitem__, default=-1)
+            elif own and main not in topics:
                 topics[int(np.argmax(of_clauses.scores[start:end, main]))] = main
             yield self._named(main, own, topics)
 
@@ -183,8 +187,6 @@ class Topics:
         if not spans:
             rest = [TopicSpan(self._other, *clause[:4]) for clause in clauses] if self._other else []
             return self._other if rest else None, rest
-        if main < 0:
-            return max(spans, key=lambda span: span.end - span.start).name, spans
         return self._subjects[main], spans
 
 

@@ -71,6 +71,23 @@ def likeliest_themes(probabilities: ThemeProbabilities) -> list[str | None]:
     return [THEMES[x] if x < SUBJECT_COUNT else None for x in probabilities.argmax(axis=1).tolist()]
 
 
+def pooled_themes(
+    clauses: ThemeProbabilities, lengths: Int[np.ndarray, " clauses"], counts: Int[np.ndarray, " texts"]
+) -> ThemeProbabilities:
+    """The themes of whole texts, as a weighted mean of their clauses'. A text with no clause is `NONE`.
+
+    A clause counts as the square root of its length, and for up to half less if it has no subject.
+
+    Args:
+        counts: How many of the clauses, which are in order, each text has.
+    """
+    weights = np.sqrt(lengths, dtype=np.float32) * (1 - clauses[:, SUBJECT_COUNT:].sum(axis=1) / 2)
+    sums = np.zeros((len(counts), len(THEMES)), np.float32)
+    sums[counts > 0] = np.add.reduceat(weights[:, None] * clauses, (counts.cumsum() - counts)[counts > 0])
+    sums[counts == 0, THEMES.index(NONE)] = 1
+    return sums / sums.sum(axis=1, keepdims=True)
+
+
 def _maxima(
     responses: Float[np.ndarray, "pieces detectors"],
     places: Int[np.ndarray, " tokens"],

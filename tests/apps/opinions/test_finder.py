@@ -159,6 +159,7 @@ def test_types_categories_emotions_and_requests(finder):
     ]
     meal, fan, boots, app = finder.find([*texts, "Nice app, but it would be great if you added a calendar."])
     assert [x.category for x in meal.opinions] == ["food", "price"] and boots.opinions[0].category is None
+    assert [x.theme for x in (*meal.opinions, *boots.opinions)] == ["food", "price", "comfort"]
     [event] = finder.find("It broke after two days.").opinions
     assert (event.type, event.label) == ("event", "negative")
     felt = fan.opinions[0]

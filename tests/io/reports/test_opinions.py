@@ -8,9 +8,11 @@ import pytest
 from jaxparse.apps.opinions import tables as render
 from jaxparse.apps.opinions.page import opinion_batches
 from jaxparse.apps.opinions.records import Mention, Opinion, Opinions
+from jaxparse.apps.opinions.requests import has_request_form
 from jaxparse.apps.opinions.summary import Summary
 from jaxparse.io.reports.page import write_page
 from jaxparse.io.reports.records import write_csv
+from jaxparse.text.tokens import words as tokens
 from jaxparse.trees.nodes import Node
 
 
@@ -128,3 +130,26 @@ def test_quotations_are_typical_and_do_not_repeat_each_other():
     [topic] = Summary(record(text, ("soup", text, -2)) for text in said).topics()
     first, second = (quote.text for quote in topic.quotes("negative", 2))
     assert "cold" in first and "salty" in second
+
+
+def test_a_request_has_the_form_of_one():
+    asking = [
+        "They should fix the lift",
+        "I wish it had pockets",
+        "Add a dark mode",
+        "The bath needs cleaning",
+    ]
+    others = [
+        "I should have read the reviews",
+        "I would buy it again",
+        "Make sure you book",
+        "If you like spice",
+    ]
+    assert [x for x in (*asking, *others) if has_request_form(tokens(x))] == asking
+
+
+def test_the_summary_counts_themes_whatever_the_subject():
+    summary = Summary([described(record("slow courier", ("courier", "slow", -2)), theme="delivery")])
+    assert [topic.name for topic in summary.categories()] == ["delivery"] and "theme" in render.draw_summary(
+        summary
+    )

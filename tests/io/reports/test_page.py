@@ -298,8 +298,11 @@ def test_shares_add_up(show):
     assert "are 45% negative, 0% neutral and 55% positive" in page("#summary").text
     for sizes in ([1, 1, 1], [1, 999, 3], [5, 0, 3], [2, 2, 3]):
         totals = dict(zip(("negative", "neutral", "positive"), sizes, strict=True))
-        shown = [float(x[:-1]) for x in page.run("return labelPercents(arguments[0])", totals).values()]
-        assert sum(shown) == pytest.approx(100)
+        shown = [
+            int(x[:-1].replace("<1", "0"))
+            for x in page.run("return labelPercents(arguments[0])", totals).values()
+        ]
+        assert sum(shown) == 100
 
 
 def test_quotation_marks_mean_whole_words_and_references_are_decoded(show):

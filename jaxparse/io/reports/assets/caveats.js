@@ -1,6 +1,6 @@
 // What is wrong with the data: texts that were not read, and texts that are there more than once.
 // Different people write the same few words, so a short text is a repeat only if its whole row is.
-const LEAST_REPEAT_CHARACTERS = 40, LEAST_REPEAT_COLUMNS = 2, LEAST_REPEAT_SHARE = 0.02;
+const LEAST_REPEAT_CHARACTERS = 40, LEAST_REPEAT_COLUMNS = 2, LEAST_REPEAT_SHARE = 0.05;
 
 const areRepeats = (() => {
   const seen = new Set();
@@ -30,7 +30,7 @@ function showCaveats() {
   if (repeats && repeats >= LEAST_REPEAT_SHARE * records.length) {
     caveats.push([link([REPEAT_FILTERS.only], some(repeats)),
       ` ${repeats === 1 ? "repeats" : "repeat"} an earlier one word for word. Each copy is counted, which can make chance look like a finding. `,
-      anchor("Count each once", () => replaceFilters([REPEAT_FILTERS.without])), " in the panels below."]);
+      anchor("Count each once below", () => replaceFilters([REPEAT_FILTERS.without])), "."]);
   }
   fill(byId("caveats"), caveats.map((parts) => element("li", "", ...parts)));
 }

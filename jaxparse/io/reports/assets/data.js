@@ -21,11 +21,10 @@ function percent(part, total) {
 // Each label's percentage. They add up to 100, since the largest remainders are the ones that are rounded up.
 function labelPercents(totals) {
   const total = sum(LABELS.map((label) => totals[label]));
-  const decimals = LABELS.some((label) => totals[label] && 100 * totals[label] < total) ? 1 : 0, steps = 100 * 10 ** decimals;
-  const exact = LABELS.map((label) => steps * totals[label] / (total || 1)), rounded = exact.map(Math.floor);
+  const exact = LABELS.map((label) => 100 * totals[label] / (total || 1)), rounded = exact.map(Math.floor);
   const byRemainder = [...LABELS.keys()].sort((a, b) => exact[b] % 1 - exact[a] % 1);
-  for (const place of byRemainder.slice(0, total ? steps - sum(rounded) : 0)) rounded[place] += 1;
-  return Object.fromEntries(LABELS.map((label, place) => [label, `${rounded[place] / 10 ** decimals}%`]));
+  for (const place of byRemainder.slice(0, total ? 100 - sum(rounded) : 0)) rounded[place] += 1;
+  return Object.fromEntries(LABELS.map((label, place) => [label, totals[label] && !rounded[place] ? "<1%" : `${rounded[place]}%`]));
 }
 
 // The value of `key`, which `make` gives if the map lacks it.

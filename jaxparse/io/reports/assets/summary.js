@@ -51,10 +51,10 @@ function impactSentence() {
   if (!first) return [];
   const named = ({ signal, change }) => link([signal.filter], `${quoted(signal.key)} (${signed(change, 2)})`);
   const isClose = second?.change >= first.low, mean = `the mean of ${quoted(scores.column)}`;
-  const numbers = `${mean} would be ${first.after.toFixed(2)} in place of ${first.before.toFixed(2)}`;
+  const numbers = `${mean} would be ${first.after.toFixed(2)}, not ${first.before.toFixed(2)}`;
   return isClose
-    ? ["Look first at ", named(first), " and ", named(second), `, whose complaints cost about as much: without the first, ${numbers}. That is association, not cause.`]
-    : ["Look first at ", named(first), `: without its complaints, ${numbers}. That is association, not cause.`];
+    ? ["Look first at ", named(first), " and ", named(second), `, whose complaints cost about as much: without the first, ${numbers}. This is association, not cause.`]
+    : ["Look first at ", named(first), `: without its complaints, ${numbers}. This is association, not cause.`];
 }
 
 // The worst group is the most negative of those that are more negative than chance would explain.

@@ -31,12 +31,12 @@ const topicIndex = (driver) => indexOf(byTheme ? "themes" : "topics", driver, (r
   return keys;
 });
 
-// For each topic, the number of texts that speak of it at all, and on each side. The most spoken of come first.
+// For each topic, the number of texts that speak of it at all, and on each side. Those with most opinions come first.
 function topicCounts(among, driver) {
   const totals = countKeys(among, topicIndex(driver));
   return [...topicNumbers.keys()].filter((name) => totals[topicKey(name, "all")])
     .map((name) => ({ name, ...Object.fromEntries(KINDS.map((kind) => [kind, totals[topicKey(name, kind)] ?? 0])) }))
-    .sort((a, b) => (a.name === OTHER) - (b.name === OTHER) || b.all - a.all);
+    .sort((a, b) => (a.name === OTHER) - (b.name === OTHER) || b.negative + b.positive - a.negative - a.positive || b.all - a.all);
 }
 
 function showTopics() {

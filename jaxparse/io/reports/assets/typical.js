@@ -1,5 +1,5 @@
 // The words in which this file speaks of each topic: common in its clauses, and rare in those of other topics.
-const TYPICAL_PHRASES = 4, TYPICAL_SAMPLE = 300, PAIR_WORTH = 2.5, SAMPLED_RECORDS = 8000;
+const TYPICAL_PHRASES = 4, TYPICAL_SAMPLE = 300, PAIR_WORTH = 1.7, SAMPLED_RECORDS = 8000;
 const HAN = /\p{Script=Han}/u, typicalPhrases = new Map();
 const segmenter = Intl.Segmenter && new Intl.Segmenter("zh", { granularity: "word" });
 
