@@ -2,10 +2,13 @@
 
 `--part dev` scores 1,000 rows of each training file, for choosing settings, and draws labels from the rest.
 The NHS survey has no published split, so a random 30% of it is the test.
+`--choose` compares ways to pick the rows that are labelled, and `--stars` trains on reviews with stars.
 """
 
+import argparse
 import csv
 import tempfile
+from functools import cache
 from pathlib import Path
 from statistics import mean, median
 
@@ -28,14 +31,15 @@ TESTS = {
     "nhs-survey": None,
 }
 DEVELOPMENT_ROWS = 1000
-# Labels are drawn from a pool of this many rows. At this size they are also chosen by `--least-sure`.
-POOL, CHOSEN = 3000, 200
+STARRED = ("clothing", "apps-threads", "apps-uber", "employers", "hotels-london")
+# Of each starred file, the rows that are trained on, and those after them that are scored.
+STARRED_ROWS, STARRED_TEST_ROWS = 1000, 3500
 
 
-def read(path: Path) -> np.ndarray:
+def read(path: Path, column: str = "label") -> np.ndarray:
     """Shuffled rows of a text and its label."""
     with path.open(encoding="utf-8", newline="") as file:
-        rows = [(x["text"], x["label"]) for x in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)]
+        rows = [(x["text"], x[column]) for x in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)]
     return np.random.RandomState(0).permutation(np.array(rows, object))
 
 
@@ -65,22 +69,37 @@ def adapted(start: jaxparse.Parser, rows: np.ndarray) -> jaxparse.Parser:
     return jaxparse.train(*rows.T, start=start, settings={"neutral.min_share": 0.0})
 
 
-def curve(splits: dict, start: jaxparse.Parser, sizes: list[int], draws: int) -> dict[str, list[float]]:
+def order_of(texts: list[str], way: str, start: jaxparse.Parser) -> np.ndarray:
+    """The order in which a pool's texts are labelled. The pool itself is in a random order."""
+    if way == "least-sure":
+        return margins(start, texts).argsort(kind="stable")
+    if way == "disagreement":
+        fast, best = (bundled(quality).predict(texts) for quality in ("fast", "best"))
+        return (fast == best).argsort(kind="stable")
+    return np.arange(len(texts))
+
+
+@cache
+def bundled(quality: str) -> jaxparse.Parser:
+    return jaxparse.load(quality=quality)
+
+
+def curve(splits: dict, start: jaxparse.Parser, args: argparse.Namespace) -> dict[str, list[float]]:
     untouched = {name: score(start, test) for name, (_, test) in splits.items()}
     report(labels=0, mean=mean(untouched.values()), **untouched)
-    curves = {"adapted": [], "TF-IDF regression": [], "untouched": [mean(untouched.values())] * len(sizes)}
-    for size in sizes:
-        ours, theirs, chosen = {name: [] for name in splits}, [], []
+    curves = {
+        "adapted": [],
+        "TF-IDF regression": [],
+        "untouched": [mean(untouched.values())] * len(args.sizes),
+    }
+    for size in args.sizes:
+        ours, theirs = {name: [] for name in splits}, []
         for name, (train, test) in splits.items():
-            for draw in range(draws):
-                pool = np.random.RandomState(draw).permutation(train)[:POOL]
-                ours[name].append(score(adapted(start, pool[:size]), test))
-                theirs.append(score(tfidf(pool[:size]), test))
-                if size == CHOSEN:
-                    least_sure = margins(start, pool[:, 0].tolist()).argsort(kind="stable")[:size]
-                    chosen.append(score(adapted(start, pool[least_sure]), test))
-        if chosen:
-            report(labels=size, least_sure=mean(chosen))
+            for draw in range(args.draws):
+                pool = np.random.RandomState(draw).permutation(train)[: args.pool]
+                rows = pool[order_of(pool[:, 0].tolist(), args.choose, start)[:size]]
+                ours[name].append(score(adapted(start, rows), test))
+                theirs.append(score(tfidf(rows), test))
         means = {name: mean(own) for name, own in ours.items()}
         report(labels=size, mean=mean(means.values()), tfidf=mean(theirs), **means)
         curves["adapted"].append(mean(means.values()))
@@ -88,7 +107,21 @@ def curve(splits: dict, start: jaxparse.Parser, sizes: list[int], draws: int) ->
     return curves
 
 
-def cost(splits: dict) -> None:
+def stars(folder: Path, names: list[str], start: jaxparse.Parser, most_tested: int | None) -> None:
+    """The recall of 1 and 2 stars and of 4 and 5 stars, before and after training on a file's stars."""
+    for name in names:
+        train, rest = np.split(read(folder / f"{name}.tsv", "stars"), [STARRED_ROWS])
+        test, trained = rest[: most_tested or STARRED_TEST_ROWS], jaxparse.train(*train.T, start=start)
+        sides = {"negative": np.isin(test[:, 1], ["1", "2"]), "positive": np.isin(test[:, 1], ["4", "5"])}
+        recalls = {
+            f"{side}_{when}": 100 * float(np.mean(parser.predict(test[has_side, 0]) == side))
+            for side, has_side in sides.items()
+            for when, parser in (("before", start), ("after", trained))
+        }
+        report(file=name, adapted=trained.model.about["trials"]["l2"] is not None, **recalls)
+
+
+def cost(splits: dict, quality: str) -> None:
     """The whole command on 1,000 labels of each subject, with nothing compiled beforehand."""
     runs = []
     for train, _ in splits.values():
@@ -96,6 +129,7 @@ def cost(splits: dict) -> None:
             with Path(scratch, "labels.csv").open("w", encoding="utf-8", newline="") as file:
                 csv.writer(file).writerows([("text", "label"), *train[:1000]])
             command = ["-m", "jaxparse", "train", "--data", file.name, "--out", Path(scratch, "run")]
+            command += ["--quality", quality]
             runs.append(run_python(command, JAX_COMPILATION_CACHE_DIR=str(Path(scratch, "cache"))))
     seconds, importing = median(x.seconds for x in runs), run_python(["-c", "import jax"]).seconds
     report(
@@ -121,18 +155,29 @@ def draw_curves(curves: dict[str, list[float]], sizes: list[int], path: Path) ->
 def main() -> None:
     options = arguments(__doc__)
     options.add_argument("--model", help="default: the bundled model")
+    options.add_argument("--quality", choices=("fast", "best"), default="fast")
+    options.add_argument("--sets", nargs="+", help="default: all five, or with --stars five files of reviews")
+    options.add_argument("--most-tested", type=int, help="score at most this many rows of each set")
+    options.add_argument("--choose", choices=("random", "least-sure", "disagreement"), default="random")
+    options.add_argument("--pool", type=int, default=3000, help="the rows that labels are chosen from")
+    options.add_argument("--stars", action="store_true", help="measure recall after training on stars")
     options.add_argument("--part", choices=("dev", "test"), default="test")
     options.add_argument("--sizes", nargs="*", type=int, default=[50, 200, 1000])
     options.add_argument("--draws", type=int, default=3)
     options.add_argument("--picture", type=Path)
     options.add_argument("--cost", action="store_true", help="measure time and memory in place of accuracy")
     args = options.parse_args()
-    folder = locate("rt-critics", args.data_dir).parent / "domains"
-    splits = {name: split(folder, name, args.part) for name in TESTS}
-    if args.cost:
-        cost(splits)
+    folder = locate("rt-critics", args.data_dir).parent
+    start = jaxparse.load(args.model) if args.model else bundled(args.quality)
+    if args.stars:
+        stars(folder / "customer", args.sets or STARRED, start, args.most_tested)
         return
-    curves = curve(splits, jaxparse.load(args.model), args.sizes, args.draws)
+    splits = {name: split(folder / "domains", name, args.part) for name in args.sets or TESTS}
+    if args.cost:
+        cost(splits, args.quality)
+        return
+    splits = {name: (train, test[: args.most_tested]) for name, (train, test) in splits.items()}
+    curves = curve(splits, start, args)
     if args.picture:
         draw_curves(curves, args.sizes, args.picture)
 

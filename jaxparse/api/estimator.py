@@ -15,7 +15,8 @@ from jaxparse.errors import InputError
 from jaxparse.io.files.labelled import read_labels
 from jaxparse.text.inputs import as_texts, is_missing
 from jaxparse.text.messages import listed
-from jaxparse.trees.arrays import LABELS, neutralities, sigmoids
+from jaxparse.trees.arrays import LABELS
+from jaxparse.trees.verdict import class_probabilities
 
 
 class SentimentClassifier(ClassifierMixin, BaseEstimator):
@@ -67,10 +68,7 @@ class SentimentClassifier(ClassifierMixin, BaseEstimator):
             return np.column_stack(
                 [1 - p_positive, p_positive] if self.positive_ else [p_positive, 1 - p_positive]
             )
-        logits, subjectivity = self.parser_._engine.verdicts(as_texts(X))
-        p_neutral = neutralities(logits, subjectivity)
-        columns = [(1 - p_neutral) * sigmoids(-logits), p_neutral, (1 - p_neutral) * sigmoids(logits)]
-        return np.column_stack(columns)[:, self.sides_]
+        return class_probabilities(*self.parser_._engine.verdicts(as_texts(X)))[:, self.sides_]
 
     def predict(self, X: Any) -> np.ndarray:
         """Of two classes, a text with no evidence either way gets the commoner."""

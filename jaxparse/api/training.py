@@ -36,10 +36,12 @@ def train(
     settings: Mapping[str, object] | None = None,
     unlabelled: Iterable[str] = (),
     sample_weight: Iterable[float] | None = None,
+    quality: str | None = None,
 ) -> Parser:
-    """Learn a grammar. Rows with a missing label or no text are set aside.
+    """Learn a model. Rows with a missing label or no text are set aside.
 
-    Neutral labels teach a third class, unless they are only a handful or `neutral.learn` is false.
+    Neutral labels teach a third class, unless they are only a handful or `neutral.learn` is false. Three
+    stars mean mixed: such a text leans neither way, but may well hold opinions.
 
     Args:
         labels: As people write them: 1 and 0, "pos" and "neg", stars, and so on.
@@ -48,8 +50,9 @@ def train(
             is the default unless there is a `config`, or a setting that only learning from nothing reads.
         config: A TOML file or a packaged config's name, whose recipe replaces the default.
         settings: Changes to the recipe, such as `{"training.epochs": 2}`.
-        unlabelled: More texts for a teacher to label. They need the `neural` extra.
+        unlabelled: More texts, which the adapted `best` model labels. The result is a fast grammar.
         sample_weight: How much each row weighs in the loss, against the others. 0 sets it aside.
+        quality: Which bundled model to adapt: "fast", the default, or "best", which needs the `neural` extra.
     """
     if isinstance(start, MixedParser):
         raise InputError('start needs a single model; load one language, or give start="bundled"')
@@ -59,6 +62,8 @@ def train(
         for key, x in read_settings(None, settings or {}).items()
     }
     name = None if config is None else os.fspath(config)
+    if quality is not None:
+        changes["adapt.quality"] = quality
     if start is not _AUTO:
         changes["adapt.start"] = "parser" if isinstance(start, Parser) else os.fspath(start or "none")
     elif default_start(name, changes) == "auto":
@@ -68,10 +73,8 @@ def train(
         raise InputError(
             f"a model of kind {chosen.kind!r} needs more than labels; train it with `jaxparse train`"
         )
-    listed, (targets, note) = (
-        as_texts(texts),
-        read_labels(labels, keep_neutral=True, graded=chosen.stars.learn),
-    )
+    listed = as_texts(texts)
+    targets, is_mixed, note = read_labels(labels, keep_neutral=True, graded=chosen.stars.learn)
     if len(listed) != len(targets):
         raise InputError(f"there are {len(listed):,} texts and {len(targets):,} labels")
     logging.getLogger(__name__).info("%s", note)
@@ -80,7 +83,8 @@ def train(
     kept = np.flatnonzero(~np.isnan(targets) & has_text & (weights > 0))
     check_trainable(targets[kept], "the training data", note)
     examples = Examples.of([listed[index] for index in kept], targets[kept])
-    material = material_from_rows(examples, chosen, weights[kept] if np.ptp(weights[kept]) else None)
+    uneven = weights[kept] if np.ptp(weights[kept]) else None
+    material = material_from_rows(examples, chosen, uneven, is_mixed[kept])
     model = start.model if isinstance(start, Parser) else None
     return Parser(fit(material._replace(unlabelled=as_texts(unlabelled), start=model), chosen))
 

@@ -6,9 +6,16 @@ from contextlib import nullcontext
 from functools import partial
 
 import jaxparse
-from jaxparse.cli.language import add_language_option, chosen_language, chosen_model, warn_if_unknown
-from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
+from jaxparse.cli.language import add_language_option, chosen_language, warn_if_unknown
+from jaxparse.cli.options import (
+    add_config_options,
+    add_file_options,
+    add_quality_option,
+    config_of,
+    file_options,
+)
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
+from jaxparse.store.bundled import bundled_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: with CONFIG, one trained now; with --data, the bundled model",
     )
     add_language_option(parser)
+    add_quality_option(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--dev", action="store_true", help="score the development set, to choose settings")
     parser.add_argument("--quick", action="store_true", help="skip ablations, baselines and tree measures")
@@ -43,7 +51,14 @@ def run(args: argparse.Namespace) -> None:
         )
     if args.language == "auto" and args.data is None:
         raise argparse.ArgumentError(None, "--language auto needs --data FILE")
-    model, language = (None, "auto") if chosen_language(args) == "auto" else (chosen_model(args), None)
+    if args.quality is not None and task is not TASKS[first]:
+        raise argparse.ArgumentError(None, f"--quality chooses a {first} model")
+    if args.quality == "balanced" and args.data is None:
+        raise argparse.ArgumentError(None, "--quality balanced needs --data FILE")
+    # Either flag names a bundled model, which is then scored in place of one that is trained now.
+    language, model = chosen_language(args), args.model
+    if model is None and (args.quality is not None or language not in (None, "auto")):
+        model = str(bundled_path("en" if language in (None, "auto") else language, args.quality or "fast"))
     if model is not None and args.out:
         raise argparse.ArgumentError(None, "--out keeps the models that eval trains, so it takes no --model")
     if args.overrides is not None and (task is not TASKS[first] or not (args.data or model)):
@@ -52,7 +67,9 @@ def run(args: argparse.Namespace) -> None:
     cache_compilations()
     commands, source = task.commands(), Source(args.data, file_options(args), args.data_dir)
     with run_folder(args.out, everything=True) if args.out else nullcontext() as out:
-        load = partial(jaxparse.load, model, language=language, overrides=args.overrides)
+        load = partial(
+            jaxparse.load, args.model, language=language, overrides=args.overrides, quality=args.quality
+        )
         trial = Trial(model, args.dev, args.quick, out, load, warn_if_unknown)
         report = commands.evaluate(config, source, trial)
     if reports:

@@ -4,7 +4,13 @@ import argparse
 import logging
 import shlex
 
-from jaxparse.cli.options import add_config_options, add_file_options, config_of, file_options
+from jaxparse.cli.options import (
+    add_config_options,
+    add_file_options,
+    add_quality_option,
+    config_of,
+    file_options,
+)
 from jaxparse.cli.runtime import add_host_options, cache_compilations, join_hosts
 from jaxparse.trees.printable import printable
 
@@ -26,7 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="CODE",
         help="the bundled model to start from (default: that of the file's language), or to build",
     )
-    parser.add_argument("--unlabelled", metavar="FILE", help="more texts, for a teacher to label")
+    add_quality_option(parser)
+    parser.add_argument(
+        "--unlabelled", metavar="FILE", help="more texts, which the best model labels for a fast grammar"
+    )
     earlier = parser.add_mutually_exclusive_group()
     earlier.add_argument("--resume", action="store_true", help="go on from the checkpoint in DIR")
     earlier.add_argument("--overwrite", action="store_true", help="replace the model or run in DIR")
@@ -35,7 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.quality == "balanced":
+        raise argparse.ArgumentError(None, "--quality balanced is two models; train fast or best")
+    if args.quality is not None:
+        args.set = [*args.set, ("adapt.quality", args.quality)]
     config = config_of(args, args.start)
+    if args.quality == "best" and not hasattr(config, "adapt"):
+        raise argparse.ArgumentError(None, f"a model of kind {config.kind!r} takes no --quality")
     reports = join_hosts(args)
     cache_compilations()
     from jaxparse.apps.registry import task_of

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Bool, Float
 
 from jaxparse.evaluate.datasets.folds import hold_out
 from jaxparse.learn.settings import Recipe
@@ -28,6 +28,7 @@ class Material(NamedTuple):
         graded: Whole texts with `GRADED_TARGETS`, on which the thresholds between stars are placed.
         start: The model to start from, if it is already open.
         corpora: For a recipe that reads the public data sets itself, the folder that holds them.
+        mixed: Which texts of `train` are mixed, as three stars are. Their target of one half is no class.
     """
 
     train: Examples
@@ -39,6 +40,33 @@ class Material(NamedTuple):
     weights: Float[np.ndarray, " texts"] | None = None
     start: Model | None = None
     graded: Examples | None = None
+    mixed: Bool[np.ndarray, " texts"] | None = None
+
+    @property
+    def is_mixed(self) -> Bool[np.ndarray, " texts"]:
+        return np.zeros(len(self.train), bool) if self.mixed is None else self.mixed
+
+    @property
+    def is_neutral(self) -> Bool[np.ndarray, " texts"]:
+        return (self.train.targets == 0.5) & ~self.is_mixed
+
+    def without(self, is_dropped: Bool[np.ndarray, " texts"]) -> "Material":
+        """With some texts of `train` set aside."""
+        kept = np.flatnonzero(~is_dropped)
+        weights = None if self.weights is None else self.weights[kept] / self.weights[kept].mean()
+        return self._replace(train=self.train.take(kept), weights=weights, mixed=self.is_mixed[kept])
+
+    def for_no_start(self, min_share: float) -> "Material":
+        """As a model that starts from nothing can use it, where a target of one half has one meaning.
+
+        Enough neutral texts, `min_share` of all, teach a third class, and mixed ones are then set aside.
+        Otherwise the neutral ones are set aside, and the mixed ones are the middle grade of two classes.
+        """
+        if not self.three_classes:
+            return self
+        if self.is_neutral.sum() >= max(FEWEST_NEUTRAL, min_share * len(self.train)):
+            return self.without(self.is_mixed) if self.is_mixed.any() else self
+        return self.without(self.is_neutral)._replace(three_classes=False)
 
     def with_dev(self, recipe: Recipe) -> tuple[Examples, Examples]:
         """The texts to train on and the development texts, which are held out if there are none."""

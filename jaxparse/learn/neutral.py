@@ -1,9 +1,9 @@
-"""Whether rows that are labelled neutral teach a third class."""
+"""What becomes of the rows that are neither positive nor negative: the neutral ones and the mixed ones."""
 
 import logging
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Bool, Float
 
 from jaxparse.evaluate.datasets.folds import hold_out
 from jaxparse.learn.material import FEWEST_NEUTRAL, Material
@@ -18,31 +18,69 @@ _GRADED_SHARE, _MOST_GRADED = 0.2, 2_000
 
 
 def material_from_rows(
-    rows: Examples, config: SentimentConfig, weights: Float[np.ndarray, " texts"] | None = None
+    rows: Examples,
+    config: SentimentConfig,
+    weights: Float[np.ndarray, " texts"] | None = None,
+    is_mixed: Bool[np.ndarray, " texts"] | None = None,
 ) -> Material:
-    """From texts that each stand alone, where a target of one half is the label neutral. Says what it chose.
+    """From texts that each stand alone. Says what it chose.
 
     The polar rows come first, so that they are numbered and held out alike with or without the others.
+
+    Args:
+        is_mixed: The rows whose target of one half means mixed. That of any other row means neutral.
     """
-    graded = None
+    is_mixed = np.zeros(len(rows), bool) if is_mixed is None else is_mixed
+    kept, graded = np.arange(len(rows)), None
     if config.stars.learn:
         kept, held = hold_out(rows, min(_GRADED_SHARE, _MOST_GRADED / len(rows)), config.seed)
-        rows, graded, weights = rows.take(kept), rows.take(held), None if weights is None else weights[kept]
-    is_neutral = rows.targets == 0.5
-    order, count = np.argsort(is_neutral, kind="stable"), int(is_neutral.sum())
-    if count and (reason := _against(count, len(rows), config)):
-        logger.info("%s set aside, and two classes learned: %s.", counted(count, "neutral row"), reason)
-        order, count = order[:-count], 0
-    elif count:
-        logger.info(
-            "The neutral rows, any of middling stars among them, teach a third class. "
-            "The setting neutral.learn=false sets them aside."
-        )
-    rows = rows.take(order)
-    weights = None if weights is None else weights[order] / weights[order].mean()
+        graded = rows.take(held)
+    is_middle = rows.targets[kept] == 0.5
+    polar, middle = kept[~is_middle], kept[is_middle]
+    mixed = int(is_mixed[middle].sum())
+    neutral = len(middle) - mixed
+    reason = _against(len(middle), len(kept), config)
+    if reason and len(middle):
+        counts = [counted(n, f"{name} row") for name, n in (("neutral", neutral), ("mixed", mixed)) if n]
+        logger.info("%s set aside, and two classes learned: %s.", " and ".join(counts), reason)
+        middle = middle[:0]
+    else:
+        if neutral:
+            logger.info(
+                "The neutral rows teach a third class. The setting neutral.learn=false sets them aside."
+            )
+        if mixed:
+            logger.info(
+                "The mixed rows, such as those of three stars, teach that a text leans neither way, and not "
+                "that it holds no opinion. The setting neutral.learn=false sets them aside."
+            )
+    order = np.concatenate([polar, middle])
+    ordered = rows.take(order)
     return Material(
-        Examples.of(rows.texts, rows.targets), three_classes=count > 0, weights=weights, graded=graded
+        Examples.of(ordered.texts, ordered.targets),
+        three_classes=len(middle) > 0,
+        weights=None if weights is None else weights[order] / weights[order].mean(),
+        graded=graded,
+        mixed=is_mixed[order],
     )
+
+
+def from_nothing(material: Material, config: SentimentConfig) -> Material:
+    """`Material.for_no_start`, which says what it sets aside."""
+    usable = material.for_no_start(config.neutral.min_share)
+    dropped = len(material.train) - len(usable.train)
+    if dropped and usable.three_classes:
+        logger.info(
+            "%s set aside: from nothing, they cannot be told from neutral.", counted(dropped, "mixed row")
+        )
+    elif dropped:
+        logger.info(
+            "%s set aside, and two classes learned: from nothing, a third needs %d, and %g%% of the rows.",
+            counted(dropped, "neutral row"),
+            FEWEST_NEUTRAL,
+            100 * config.neutral.min_share,
+        )
+    return usable
 
 
 def _against(neutral: int, rows: int, config: SentimentConfig) -> str | None:

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,10 @@ from jaxparse.extras import require_extra
 from jaxparse.learn.calibration import neutral_band
 from jaxparse.learn.labels import public
 from jaxparse.learn.material import Material, polar
-from jaxparse.learn.neutral import material_from_rows
+from jaxparse.learn.neutral import from_nothing, material_from_rows
 from jaxparse.learn.recipes import RECIPES, SentimentConfig
+from jaxparse.learn.runs.config import keys
+from jaxparse.learn.runs.fingerprint import OtherRunError
 from jaxparse.learn.runs.folders import check_one_host, or_scratch
 from jaxparse.learn.stars import fit_thresholds, stars_in
 from jaxparse.parser import Parser
@@ -66,19 +69,28 @@ def fit(material: Material, config: SentimentConfig, directory: Path | None = No
     adapts = config.adapt.start != "none" or (learner.reads_corpora and material.corpora is None)
     if adapts and "adapt" not in learner.sections:
         raise InputError(f"a model of kind {config.kind!r} cannot start from another model")
+    if adapts:
+        _check_settings_are_read(config)
+    elif config.adapt.quality != "fast":
+        raise InputError(
+            f"quality {config.adapt.quality!r} adapts a model, so it takes no start of none, "
+            "and no config or setting of training from nothing"
+        )
     if material.unlabelled and not (learner.reads_unlabelled or adapts):
         raise InputError("unlabelled text needs a model to start from, or the config 'distilled'")
     if material.weights is not None and "encoder" in learner.sections and not adapts:
         raise InputError(f"a model of kind {config.kind!r} takes no weights for its texts")
     if directory is not None:
         material, config = _as_begun(material, config, directory)
-    if "encoder" in learner.sections and not adapts:
-        require_extra()
-        check_one_host(config)
-        with or_scratch(directory) as folder:
-            model = learner.learn(material, config, folder)
-    else:
-        model = learner.learn(material, config, directory)
+        adapts &= config.adapt.start != "none" or learner.reads_corpora
+    try:
+        model = _learn(material, config, directory, adapts)
+    except OtherRunError:
+        if config.adapt.start != "none" or not material.is_mixed.any():
+            raise
+        # Earlier releases read three stars as neutral, and a run goes on as it began.
+        model = _learn(material._replace(mixed=None), config, directory, adapts)
+        logger.warning("this run began with three stars as neutral, and kept them so; --overwrite does not")
     if material.neutral:
         band = neutral_band(*map(Parser(model).predict_proba, material.neutral))
         decoding = replace(model.grammar.decoding, neutral_band=band)
@@ -88,6 +100,37 @@ def fit(material: Material, config: SentimentConfig, directory: Path | None = No
         model = replace(model, stars={"thresholds": fit_thresholds(logits, stars_in(material.graded))})
     about = {**model.about, "data": config.data.name, "kind": config.kind, "config": config.record()}
     return replace(model, about=about)
+
+
+def _learn(material: Material, config: SentimentConfig, directory: Path | None, adapts: bool) -> Model:
+    learner = RECIPES[config.kind]
+    if adapts:
+        return learner.learn(material, config, directory)
+    material = from_nothing(material, config)
+    if "encoder" not in learner.sections:
+        return learner.learn(material, config, directory)
+    require_extra()
+    check_one_host(config)
+    with or_scratch(directory) as folder:
+        return learner.learn(material, config, folder)
+
+
+def _check_settings_are_read(config: SentimentConfig) -> None:
+    """A start brings its own words and rules, so the settings that find them would do nothing."""
+    if config.rules.triggers:
+        raise InputError(
+            "rules.triggers is for training from nothing (--from none). To add a rule to a model, "
+            "start from parser.with_rules(...)"
+        )
+    default = SentimentConfig()
+    unread = [
+        key
+        for section in ("dictionary", "rules", "training")
+        for key in keys(getattr(config, section), f"{section}.")
+        if attrgetter(key)(config) != attrgetter(key)(default)
+    ]
+    if unread and config.adapt.start != "auto":
+        logger.warning("only training from nothing reads %s, so it has no effect here", ", ".join(unread))
 
 
 def _two_class_reviews(folder: Path, config: SentimentConfig) -> Material:
@@ -113,7 +156,7 @@ def _as_begun(
         return material, config
     if material.three_classes:
         logger.warning("this run began with two classes, and keeps them; --overwrite learns the third too")
-        material = material._replace(train=polar(material.train), three_classes=False)
+        material = material.without(material.train.targets == 0.5)._replace(three_classes=False)
     return material, replace(config, rules=replace(config.rules, same_sign=False))
 
 

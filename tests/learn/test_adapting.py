@@ -9,20 +9,22 @@ import numpy as np
 import pytest
 
 import jaxparse
-from jaxparse.cli.main import main
 from jaxparse.engines.choice import engine_for
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_classes
 from jaxparse.languages import written
-from jaxparse.learn.adapting.trials import stratified_folds
+from jaxparse.learn.adapting.folds import copy_numbers, stratified_folds
+from jaxparse.learn.adapting.trials import Adaptation
 from jaxparse.learn.labels.targets import Targets
 from jaxparse.learn.starts.given.existing import widened_origin
 from jaxparse.learn.starts.given.start import GivenStart, Schedule
 from jaxparse.learn.step import Parameters
 from jaxparse.learn.tree_loss import Penalties, Shared
+from jaxparse.store.checkpoints import Checkpoints
 from jaxparse.store.model import Model
 from jaxparse.store.opening import load_model
 from jaxparse.text.examples import Examples
+from jaxparse.text.pieces import Encoder
 
 SENTENCES = [entry.text for entry in written.read("en", "sentences")]
 FIRMS = ("The bank", "Our supplier", "The airline", "That retailer", "The insurer", "A builder")
@@ -52,6 +54,27 @@ def given(grammar, texts):
     return GivenStart(widened_origin(grammar, texts), targets, *settings, Schedule(1, 0))
 
 
+def trees_of(grammar, texts):
+    """For each text, the rule and the span of each node."""
+    table = engine_for(Model(grammar)).derivations(texts)
+    owners, trees = table.owners[np.cumsum(table.parent < 0) - 1], [[] for _ in texts]
+    for owner, *node in np.column_stack([owners, table.rule, table.start, table.end]).tolist():
+        trees[owner].append(node)
+    return trees
+
+
+def has_rivals(grammar, text):
+    """Whether phrases of the open dictionary overlap. The loss chooses among them again, and greedily."""
+    tokens = Encoder(grammar.vocabulary).encode([text]).tokens
+    has_vector, covered = grammar.phrases.has_vector(len(grammar.vocabulary)), np.zeros(len(tokens))
+    for length in 2, 3:
+        for at in range(len(tokens) - length + 1):
+            if has_vector[run := tokens[at : at + length]].all():
+                size = abs(grammar.phrases.correction(run[None])).sum()
+                covered[at : at + length] += size > grammar.phrases.threshold
+    return covered.max(initial=0) > 1
+
+
 @pytest.mark.parametrize("classes", [2, 3])
 def test_fixed_trees_compute_what_the_parser_does(classes):
     texts = ["", *(" ".join(SENTENCES[at : at + 1 + at % 3]) for at in range(0, len(SENTENCES), 4))]
@@ -59,10 +82,17 @@ def test_fixed_trees_compute_what_the_parser_does(classes):
     normal = np.random.default_rng(0).standard_normal
     moved = jax.tree.map(lambda x: x + 0.03 * normal(x.shape, np.float32), start.initial)
     moved = moved._replace(shared=moved.shared._replace(probe=start.initial.shared.probe))
-    for parameters, share in (start.initial, 0.98), (moved, 0.9):
-        wanted = [x for x in engine_for(Model(start.grammar(parameters))).verdicts(texts) if x is not None]
-        # The others have another tree by now, or phrases that overlap in a long chain.
-        assert np.mean(abs(start.verdicts(parameters)[: classes - 1] - wanted).max(axis=0) < 0.03) > share
+    parsed = trees_of(start.origin.grammar, texts)
+    for parameters in start.initial, moved:
+        grammar = start.grammar(parameters)
+        trees = trees_of(grammar, texts)
+        same = [at for at, x in enumerate(texts) if trees[at] == parsed[at] and not has_rivals(grammar, x)]
+        assert len(same) > len(texts) / 4
+        wanted = np.array([x for x in engine_for(Model(grammar)).verdicts(texts) if x is not None])
+        # A stored grammar's numbers are rounded.
+        np.testing.assert_allclose(
+            start.verdicts(parameters)[: classes - 1, same], wanted[:, same], atol=0.03
+        )
 
 
 def test_it_learns_the_users_words_and_keeps_the_rules_and_the_rest(adapted):
@@ -105,18 +135,15 @@ def test_names_of_groups_stay_neutral():
     )
 
 
-def test_the_command_says_whether_training_helped(tmp_path, capsys):
-    def train(name, rows, *flags):
-        path = tmp_path / f"{name}.jsonl"
-        path.write_text("".join(json.dumps({"text": x, "label": y}) + "\n" for x, y in rows))
-        assert main(["train", *flags, "--data", str(path), "--out", str(tmp_path / name)]) == 0
-        return capsys.readouterr().out
-
-    said = train("news", ROWS)
-    assert "the bundled model, untouched" in said and "Training gained" in said and "zorbing" in said
-    assert (tmp_path / "news" / "metrics.jsonl").exists()
+def test_the_command_says_what_is_saved_when_training_did_not_help(command, tmp_path):
     easy = [(f"{firm} is {word}.", label) for firm in FIRMS for word, label in [("superb", 1), ("awful", 0)]]
-    assert "Training did not help" in train("easy", easy, "english")
+    data = tmp_path / "easy.jsonl"
+    data.write_text("".join(json.dumps({"text": x, "label": y}) + "\n" for x, y in easy))
+    code, said, _ = command("train", "english", "--data", data, "--out", tmp_path / "easy")
+    assert code == 0 and "the bundled model, untouched" in said
+    assert "Training did not help" in said and "no longer tells neutral texts apart" in said
+    [line] = map(json.loads, (tmp_path / "easy" / "metrics.jsonl").read_text().splitlines())
+    assert (line["stage"], line["held_out/untouched"]) == ("cross-validation", 1)
     assert jaxparse.load(tmp_path / "easy").predict_proba(SENTENCES) == pytest.approx(
         jaxparse.load().predict_proba(SENTENCES)
     )
@@ -133,11 +160,53 @@ def test_starts_that_cannot_be_fitted_are_refused():
         jaxparse.train(TEXTS, LABELS, start="bundled", config="distilled")
 
 
-def test_folds_share_out_each_class_and_keep_repeats_together():
-    examples = Examples.of([f"text {at % 40}" for at in range(80)], [at % 40 < 8 for at in range(80)])
-    folds = stratified_folds(examples, 4, 0)
-    assert (folds[:40] == folds[40:]).all()
-    assert np.bincount(folds[:8]).tolist() == [2] * 4 and np.bincount(folds[8:40]).tolist() == [8] * 4
+def test_folds_share_out_each_class_and_keep_near_copies_together():
+    forms = ("text {}", "Text {}.", "RT @kim: TEXT {}", "text {} https://example.com/a")
+    texts = [form.format(at) for form in forms for at in range(40)]
+    folds = stratified_folds(copy_numbers(texts), np.tile(2 * (np.arange(40) < 8), 4), 4, 0).reshape(4, 40)
+    assert (folds == folds[0]).all()
+    assert np.bincount(folds[0, :8]).tolist() == [2] * 4 and np.bincount(folds[0, 8:]).tolist() == [8] * 4
+    assert copy_numbers(["👍", "👎", "👍", "art", "a"]).tolist() == [0, 1, 0, 2, 3]
+
+
+def test_two_texts_many_times_over_give_a_model():
+    known = jaxparse.train(["good", "bad"] * 10, [1, 0] * 10)
+    assert known.predict(["good", "bad"]).tolist() == ["positive", "negative"]
+    assert known.model.about["trials"]["baseline"] is None
+    new = jaxparse.train(["table", "chair"] * 10, [1, 0] * 10)
+    assert new.predict(["table", "chair"]).tolist() == ["positive", "negative"]
+
+
+def test_settings_that_a_start_would_ignore_are_refused_or_named(caplog):
+    rows = ["good", "bad"] * 10, [1, 0] * 10
+    with pytest.raises(InputError, match=r"rules\.triggers is for training from nothing"):
+        jaxparse.train(*rows, start="bundled", settings={"rules.triggers": "nominally"})
+    jaxparse.train(*rows, start="bundled", settings={"training.epochs": 2})
+    assert "only training from nothing reads training.epochs" in caplog.text
+    with pytest.raises(InputError, match="adapts a model"):
+        jaxparse.train(*rows, start=None, quality="best")
+
+
+def test_a_resumed_run_repeats_no_trial_and_ends_as_an_unbroken_one(adapted, command, tmp_path, monkeypatch):
+    data, save = tmp_path / "news.jsonl", Checkpoints.save
+    data.write_text("".join(json.dumps({"text": x, "label": y}) + "\n" for x, y in ROWS))
+    arguments = "train", "--data", data, "--out", tmp_path / "run"
+
+    def save_and_stop(*given, **named):
+        save(*given, **named)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoints, "save", save_and_stop)
+        assert command(*arguments)[0] == 130
+    monkeypatch.setattr(Adaptation, "cross_validate", None)
+    assert "other data, settings or seed" in command(*arguments, "--resume", "--set", "seed=1")[2]
+    code, said, _ = command(*arguments, "--resume")
+    assert code == 0 and "Training gained" in said and "zorbing" in said and "neutral recall" in said
+    assert "plain sentences of the language" in said
+    np.testing.assert_array_equal(
+        jaxparse.load(tmp_path / "run").predict_proba(SENTENCES), adapted.predict_proba(SENTENCES)
+    )
 
 
 @pytest.mark.parametrize("classes", [2, 3])

@@ -15,10 +15,11 @@ from jaxparse.apps.sentiment.experiments import (
 )
 from jaxparse.apps.sentiment.report import describe as describe
 from jaxparse.apps.sentiment.report import star_table
+from jaxparse.apps.sentiment.rows import evaluate_rows
 from jaxparse.apps.task import Source, Trial
 from jaxparse.errors import InputError
 from jaxparse.grammar.listing import rule_table, strongest_rules
-from jaxparse.io.files.labelled import read_labelled
+from jaxparse.io.files.labelled import read_labelled, read_rows
 from jaxparse.io.files.options import FileOptions
 from jaxparse.io.files.tables import read_texts
 from jaxparse.learn.adapting.choice import open_start
@@ -30,6 +31,7 @@ from jaxparse.learn.recipes import SentimentConfig
 from jaxparse.learn.runs.folders import write_into
 from jaxparse.learn.stars import star_report
 from jaxparse.parser import Parser
+from jaxparse.text.examples import Examples
 
 logger = logging.getLogger(__name__)
 
@@ -41,14 +43,15 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
     if source.file is None:
         material = material_of(config, source.data_dir)
     else:
-        examples, note = read_labelled(
-            source.file, source.options, keep_neutral=True, graded=config.stars.learn
-        )
-        logger.info("%s", note)
-        material = material_from_rows(examples, config)
+        texts, labels = read_rows(source.file, source.options, graded=config.stars.learn)
+        logger.info("%s", labels.note)
+        material = material_from_rows(Examples.of(texts, labels.targets), config, is_mixed=labels.is_mixed)
     if source.unlabelled is not None:
         more = filter(str.strip, read_texts(source.unlabelled, FileOptions(encoding=source.options.encoding)))
         material = material._replace(unlabelled=[*material.unlabelled, *more])
+    if config.adapt.start not in ("none", "auto", "bundled"):
+        # It may be among the checkpoints that --overwrite removes.
+        material = material._replace(start=open_start(config.adapt.start))
     model = write_into(out, partial(fit, material, config), overwrite)
 
     parts = []
@@ -58,9 +61,14 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
     if "trials" in model.about:
         return [*describe_adaptation(model.about), *parts]
 
+    material = material.for_no_start(config.neutral.min_share)
+
     def beside(name: str, baseline: Callable[[Material, SentimentConfig], float]) -> str:
-        is_small = len(material.train) <= _MOST_FOR_BASELINE
-        return f" (baseline, bigram {name}: {100 * baseline(material, config):.1f}%)" if is_small else ""
+        # The model is saved, whether or not these texts allow a baseline.
+        with suppress(InputError):
+            if len(material.train) <= _MOST_FOR_BASELINE:
+                return f" (baseline, bigram {name}: {100 * baseline(material, config):.1f}%)"
+        return ""
 
     if classes := model.about.get("held_out_classes"):
         parts.append(
@@ -87,14 +95,14 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
 
 def evaluate(config: SentimentConfig, source: Source, trial: Trial) -> dict[str, Any]:
     if source.file is not None:
-        examples, note = read_labelled(source.file, source.options, for_training=False, keep_neutral=True)
-        if (examples.targets == 0.5).all():
-            raise InputError(f"{source.file} has no positive or negative rows. {note}")
-        logger.info("%s", note)
+        texts, labels = read_rows(source.file, source.options, for_training=False)
+        if (labels.targets == 0.5).all():
+            raise InputError(f"{source.file} has no positive or negative rows. {labels.note}")
+        logger.info("%s", labels.note)
         parser = trial.load()
         if config.language != "auto":
-            trial.check_words(examples.texts, parser.model.grammar.vocabulary)
-        report = evaluate_model(parser, examples)
+            trial.check_words(texts, parser.model.grammar.vocabulary)
+        report = evaluate_rows(parser, Examples.of(texts, labels.targets), labels.is_mixed)
         # A file with labels of another kind is still measured on its polarities.
         with suppress(InputError):
             if parser.model.stars:

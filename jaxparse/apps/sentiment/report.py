@@ -71,18 +71,22 @@ def _three_classes(report: Mapping[str, Any]) -> Iterator[str]:
         "jaxparse": report,
         **{_NAMES[name]: x for name, x in report.get("class_baselines", {}).items()},
     }
-    texts = sum(sum(row.values()) for row in confusion.values())
+    labelled = {name: row for name, row in confusion.items() if any(row.values())}
+    texts = sum(sum(row.values()) for row in labelled.values())
+    heading = f"{texts:,} texts in three classes" if "neutral" in labelled else f"{texts:,} polar texts"
     yield table(
-        (f"{texts:,} texts in three classes", "macro-F1", "mean F1 of positive and negative"),
+        (heading, "macro-F1", "mean F1 of positive and negative"),
         ((name, percent(x["macro_f1"]), percent(x["polar_f1"])) for name, x in systems.items()),
     )
-    yield table(
-        ("true label", *(f"called {name}" for name in confusion), "precision", "recall", "F1"),
-        (
-            (name, *(f"{count:,}" for count in row.values()), *map(percent, report["classes"][name].values()))
-            for name, row in confusion.items()
-        ),
-    )
+    rows = [
+        (name, *(f"{count:,}" for count in row.values()), *map(percent, report["classes"][name].values()))
+        for name, row in labelled.items()
+    ]
+    if mixed := report.get("mixed"):
+        rows.append(("mixed", *(f"{count:,}" for count in mixed.values()), "", "", ""))
+    yield table(("true label", *(f"called {name}" for name in confusion), "precision", "recall", "F1"), rows)
+    if mixed:
+        yield "A mixed text, such as one of three stars, has no right verdict, so it is in no score."
 
 
 def _range(interval: Sequence[float]) -> str:

@@ -8,30 +8,49 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from jaxparse.errors import InputError
+from jaxparse.languages import read_table
 from jaxparse.text.messages import listed, quoted
 
-POSITIVE, NEGATIVE, NEUTRAL, MISSING = "positive", "negative", "neutral", "missing"
+# A neutral text holds no opinion. A mixed one, such as a review of three stars, leans neither way.
+POSITIVE, NEGATIVE, NEUTRAL, MIXED, MISSING = "positive", "negative", "neutral", "mixed", "missing"
 # What a user maps a label to, so that its rows are set aside.
 SKIP = "skip"
 
-_POLARITY_WORDS = {
-    **dict.fromkeys(["positive", "pos", "very positive", "somewhat positive", "fresh"], POSITIVE),
-    **dict.fromkeys(["negative", "neg", "very negative", "somewhat negative", "rotten"], NEGATIVE),
-    **dict.fromkeys(["neutral", "neu", "neut", "mixed", "objective"], NEUTRAL),
-}
-_WORDS = {
-    **_POLARITY_WORDS,
-    **dict.fromkeys(["true", "yes", "good", "like", "liked", "+", "👍"], POSITIVE),
-    **dict.fromkeys(["false", "no", "bad", "dislike", "disliked", "-", "👎"], NEGATIVE),
-    **dict.fromkeys(["", "nan", "none", "null", "na", "n/a", "#n/a", "<na>", "nat"], MISSING),
-}
+_ACCENT = re.compile("[\u0300-\u036f]")
+
+
+def _unaccented(key: str) -> str:
+    return key if key.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", key))
+
+
+def _meanings(section: str) -> dict[str, str]:
+    """Each word of a section of `labels.toml` with its meaning, alone and after a word of degree."""
+    meanings = {}
+    for meaning, words in _TABLE[section].items():
+        has_degrees = meaning in (POSITIVE, NEGATIVE)
+        degrees = [x + " " * _unaccented(x).isascii() for x in _TABLE["rating"]["degrees"] if has_degrees]
+        meanings |= {_unaccented(degree + word): meaning for degree in ("", *degrees) for word in words}
+    return meanings
+
+
+def _any_of(name: str) -> str:
+    return "|".join(re.escape(_unaccented(word)) for word in _TABLE["rating"][name])
+
+
+_TABLE = read_table("", "labels")
+_POLARITY_WORDS = _meanings("polarity")
+_WORDS = _POLARITY_WORDS | _meanings("plain")
+_NUMERALS = str.maketrans(_TABLE["rating"]["numerals"], "12345")
 _NUMBER = re.compile(r"[-+]?\d{1,9}(?:[.,]\d{1,18})?(?:e[-+]0\d)?")
-_RATING = re.compile(r"(\d\d?(?:[.,]\d)?) ?(?:(?:/|out of|of) ?(5|10)(?: stars)?|-?stars?|[★⭐*])")
+_STAR_WORD = _any_of("stars")
+_STARS_IN_NAME = re.compile(rf"star|(?<![a-z])(?:{_STAR_WORD})")
+_OUT_OF = rf"(?:{_any_of('out_of')}) ?(5|10)(?: ?(?:{_STAR_WORD}))?"
+_RATING = re.compile(rf"(\d\d?(?:[.,]\d)?) ?(?:{_OUT_OF}|-?(?:{_STAR_WORD})|[★⭐*])")
 _STAR_ROW = re.compile(r"([★⭐*]{1,5})☆{0,4}")
 
 
 class _Scale(NamedTuple):
-    """Numbers from `low` to `high`, neutral within `margin` of `middle`.
+    """Numbers from `low` to `high`, mixed within `margin` of `middle`.
 
     `is_sign` picks out the numbers that tell this scale from the narrower ones before it.
     """
@@ -49,7 +68,10 @@ class _Scale(NamedTuple):
 
     def polarity(self, number: float) -> str:
         lean = number - self.middle
-        return NEUTRAL if abs(lean) <= self.margin else POSITIVE if lean > 0 else NEGATIVE
+        if abs(lean) > self.margin:
+            return POSITIVE if lean > 0 else NEGATIVE
+        # -1, 0 and 1 number the three classes, and are no rating.
+        return NEUTRAL if self.low < 0 else MIXED
 
 
 _BINARY = _Scale("0/1", 0, 1, 1, 0.5, 0, lambda _: True)
@@ -62,7 +84,7 @@ _TEN = _Scale("a scale of 1 to 10", 1, 10, 0, 5.5, 0.5, lambda number: number > 
 
 def is_polarity_word(label: object) -> bool:
     """Whether `label` can only be a sentiment, as "pos" is and "yes" is not."""
-    return _normalised(label) in _POLARITY_WORDS
+    return _unaccented(_normalised(label)) in _POLARITY_WORDS
 
 
 def is_label(label: object) -> bool:
@@ -85,15 +107,17 @@ def stars_of(label: object) -> int | None:
     key = _normalised(label)
     if row := _STAR_ROW.fullmatch(key):
         return len(row[1])
-    rating = _RATING.fullmatch(key)
+    rating = _rating(key)
     number = _number(rating[1] if rating and rating[2] != "10" else key)
     return int(number) if number and number in (1, 2, 3, 4, 5) else None
 
 
 def polarity_word(word: object) -> str | None:
-    """`POSITIVE`, `NEGATIVE` or `NEUTRAL`, if `word` is a way to write one."""
-    polarity = _WORDS.get(_normalised(word))
-    return None if polarity == MISSING else polarity
+    """`POSITIVE`, `NEGATIVE` or `NEUTRAL`, if `word` is a way to write one. "Mixed" gives `NEUTRAL`."""
+    meaning = _word(_normalised(word))
+    if meaning == MIXED:
+        return NEUTRAL
+    return None if meaning == MISSING else meaning
 
 
 def read_polarities(
@@ -102,7 +126,7 @@ def read_polarities(
     mapping: Mapping[str, str] | None = None,
     column: str = "",
 ) -> tuple[list[str], str]:
-    """Each label as `POSITIVE`, `NEGATIVE`, `NEUTRAL` or `MISSING`, and a phrase saying how they were read.
+    """Each label as `POSITIVE`, `NEGATIVE`, `NEUTRAL`, `MIXED` or `MISSING`, and how they were read.
 
     Args:
         where: Names the place of the label at an index, for an error.
@@ -120,12 +144,20 @@ def read_polarities(
         meanings["-"] = MISSING
 
     numbers = {key: number for key in counts if (number := _number(key)) is not None and key not in given}
-    scale = None
-    # Once the user has given one number a meaning, no usual scale can be assumed for the others.
-    if numbers and all(_number(key) is None for key in given if given[key] != SKIP):
-        tally = {number: counts[key] for key, number in numbers.items()}
-        beside_words = any(_WORDS.get(key) in (POSITIVE, NEGATIVE) and key != "-" for key in counts)
-        scale = _find_scale(tally, beside_words, "star" in column.casefold())
+    beside_words = any(_word(key) in (POSITIVE, NEGATIVE) and key != "-" for key in counts)
+    said_stars = bool(_STARS_IN_NAME.search(_unaccented(column.casefold())))
+    tally = {number: counts[key] for key, number in numbers.items()}
+    scale = _find_scale(tally, beside_words, said_stars) if numbers else None
+    # Once the user has given a number a meaning, no usual scale can be assumed for the others,
+    # unless that number is the scale's middle, as in 3=neutral.
+    renamed = {key: x for key in given if given[key] != SKIP and (x := _number(key)) is not None}
+    keeps_scale = all(
+        scale and scale.polarity(number) == MIXED and given[key] in (NEUTRAL, MIXED)
+        for key, number in renamed.items()
+    )
+    if not keeps_scale:
+        scale = None
+    elif numbers:
         if scale is None:
             rising = sorted(numbers, key=numbers.__getitem__)
             raise InputError(
@@ -148,7 +180,7 @@ def read_polarities(
         raise InputError(
             f"{fault}{others}. Labels can be positive/negative, 1/0, -1/1, true/false or 1 to 5 stars; "
             f"say what others mean with --labels {quoted(blanks, 200)}, "
-            "where each ? is positive, negative or neutral, or skip to set those rows aside"
+            "where each ? is positive, negative, neutral or mixed, or skip to set those rows aside"
         )
     return [MISSING if known[key] == SKIP else known[key] for key in keys], _describe(known, scale)
 
@@ -188,14 +220,17 @@ def read_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
     """A user's labels in their normal spelling, each with its polarity or `SKIP`."""
     given = {}
     for label, word in mapping.items():
-        if not (polarity := SKIP if _normalised(word) == SKIP else polarity_word(word)):
-            raise InputError(f"--labels: {quoted(word)} is none of positive, negative, neutral and skip")
+        polarity = SKIP if _normalised(word) == SKIP else _word(_normalised(word))
+        if polarity is None or polarity == MISSING:
+            raise InputError(
+                f"--labels: {quoted(word)} is none of positive, negative, neutral, mixed and skip"
+            )
         given[_normalised(label)] = polarity
     return given
 
 
 def _describe(meanings: Mapping[str, str], scale: _Scale | None) -> str:
-    order = (POSITIVE, NEGATIVE, NEUTRAL, SKIP)
+    order = (POSITIVE, NEGATIVE, NEUTRAL, MIXED, SKIP)
     groups = {each: sorted(key for key in meanings if meanings[key] == each) for each in order}
     reading = "; ".join(f"{listed(keys, 6)} = {each}" for each, keys in groups.items() if keys) or "none"
     return reading if scale is None or scale in (_BINARY, _SIGNED) else f"{scale.name} ({reading})"
@@ -206,7 +241,7 @@ def _normalised(label: object) -> str:
     key = unicodedata.normalize("NFKC", str(label)).casefold().replace("−", "-").replace("\ufe0f", "")
     key = key.strip().strip("\"'\u200b").removeprefix("__label__").removeprefix("label_")
     key = " ".join(key.replace("_", " ").split())
-    key = key[:-1] if key.endswith(".") and key[:-1] in _POLARITY_WORDS else key
+    key = key[:-1] if key.endswith(".") and _unaccented(key[:-1]) in _POLARITY_WORDS else key
     number = _number(key)
     return key if number is None else f"{number + 0:.15g}"
 
@@ -215,11 +250,19 @@ def _number(key: str) -> float | None:
     return float(key.replace(",", ".")) if _NUMBER.fullmatch(key) else None
 
 
+def _word(key: str) -> str | None:
+    return _WORDS.get(_unaccented(key))
+
+
+def _rating(key: str) -> re.Match[str] | None:
+    return _RATING.fullmatch(_unaccented(key).translate(_NUMERALS))
+
+
 def _spelt_out(key: str) -> str | None:
     """The meaning of a label that does not depend on the other labels."""
     number, scale = math.nan, _STARS
-    if rating := _RATING.fullmatch(key):
+    if rating := _rating(key):
         number, scale = float(rating[1].replace(",", ".")), _TEN if rating[2] == "10" else _STARS
     elif stars := _STAR_ROW.fullmatch(key):
         number = len(stars[1])
-    return scale.polarity(number) if 0 <= number <= scale.high else _WORDS.get(key)
+    return scale.polarity(number) if 0 <= number <= scale.high else _word(key)

@@ -1,12 +1,20 @@
 """Which unlabelled texts to label next: those whose two likeliest classes are closest (margin sampling)."""
 
 from collections.abc import Iterable, Sequence
+from typing import Protocol, TypeVar
 
 import numpy as np
 from jaxtyping import Float
 
-from jaxparse.io.files.rows import Row
 from jaxparse.parser import Parser
+
+
+class HasText(Protocol):
+    @property
+    def text(self) -> str: ...
+
+
+Row = TypeVar("Row", bound=HasText)
 
 
 def margins(parser: Parser, texts: Sequence[str]) -> Float[np.ndarray, " texts"]:

@@ -8,6 +8,10 @@ from jaxparse.errors import InputError
 from jaxparse.text.examples import Examples
 
 
+class OtherRunError(InputError):
+    """A checkpoint was made with other data or settings."""
+
+
 def fingerprint(examples: Examples, *rest: object) -> str:
     """`rest` is anything that JSON can hold."""
     parts = [examples.texts, examples.targets.tolist(), examples.groups.tolist(), *rest]
@@ -16,6 +20,6 @@ def fingerprint(examples: Examples, *rest: object) -> str:
 
 def check_same_run(saved: str, given: str, directory: Path) -> None:
     if saved != given:
-        raise InputError(
+        raise OtherRunError(
             f"{directory} holds a run with other data, settings or seed; delete it or choose another folder"
         )

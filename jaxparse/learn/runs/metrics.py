@@ -42,6 +42,12 @@ def record_scores(scores: Mapping[str, Any]) -> None:
             meter.write(last, scores)
 
 
+def record_stage(stage: str, scores: Mapping[str, Any]) -> None:
+    """Write the one line of a stage that has held-out scores and no steps, in place of any earlier one."""
+    with closing(Meter(stage, -1)) as meter:
+        meter.write(meter.measure(0, 0), scores)
+
+
 def clear_metrics(folder: Path) -> None:
     for path in [folder / METRICS, *folder.glob(f"{TENSORBOARD}/*/events.out.tfevents.*")]:
         path.unlink(missing_ok=True)

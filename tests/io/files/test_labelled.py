@@ -84,8 +84,8 @@ def test_columns_are_found(read, name, content):
 
 def test_the_note_says_how_labels_were_read(read):
     assert read("text,stars\na,5\nb,3\nc,1\nd,\n,4\ne,3\n")[1] == (
-        "Labels in 'stars' read as 1 to 5 stars ('5' = positive; '1' = negative; '3' = neutral). "
-        "1 positive and 1 negative; 2 neutral rows, 1 row with no label, 1 row with no text set aside."
+        "Labels in 'stars' read as 1 to 5 stars ('5' = positive; '1' = negative; '3' = mixed). "
+        "1 positive and 1 negative; 2 mixed rows, 1 row with no label, 1 row with no text set aside."
     )
 
 
@@ -102,7 +102,8 @@ def test_flags_settle_columns_and_labels(read):
     [
         ('Title\ntext,label\n"a\nb",pos\n\nc,meh\n', "row 5: unknown label 'meh'"),
         ("text,label\n" + "a,pos\n" * 12, "only positive rows"),
-        ("text,label\na,pos\nb,neg\n", "too few rows"),
+        ("text,label\na,pos\nb,neg\n", "too few rows; training needs 2 positive and 2 negative"),
+        ("text,label\n" + "a,pos\nb,neg\n" * 4, "at least 10, which is 2 more"),
         ("text,label\na,neutral\n", "no positive or negative rows"),
         ("text\na\n", "no labels"),
         ("text,label\n", "no texts"),
@@ -140,8 +141,8 @@ def test_neutral_rows_can_be_kept(tmp_path):
     path.write_text("text,stars\na,5\nb,3\nc,1\nd,\ne,meh\n")
     examples, note = read_labelled(path, FileOptions(labels={"meh": "neutral"}), False, keep_neutral=True)
     assert (examples.texts, examples.targets.tolist()) == (["a", "b", "c", "e"], [1, 0.5, 0, 0.5])
-    assert note.endswith("1 positive, 1 negative and 2 neutral; 1 row with no label set aside.")
-    targets, _ = read_labels(["pos", "neutral", None, "neg"], keep_neutral=True)
+    assert note.endswith("1 positive, 1 negative, 1 neutral and 1 mixed; 1 row with no label set aside.")
+    targets = read_labels(["pos", "neutral", None, "neg"], keep_neutral=True).targets
     np.testing.assert_array_equal(targets, [1, 0.5, NAN, 0])
 
 
@@ -150,3 +151,42 @@ def test_neutral_rows_are_no_class_to_train_on(tmp_path):
     path.write_text("text,label\n" + "a,pos\nb,neutral\n" * 12)
     with pytest.raises(InputError, match="only positive rows"):
         read_labelled(path, keep_neutral=True)
+
+
+def test_neutral_rows_count_towards_the_fewest_rows(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("text,label\n" + "a,pos\nb,neutral\nc,neg\n" * 3 + "d,pos\n")
+    assert len(read_labelled(path, keep_neutral=True)[0]) == 10
+
+
+@pytest.mark.parametrize(
+    ("labels", "mapping", "is_mixed"),
+    [
+        ([1, 3, 5, 5], None, True),
+        ([0, 2, 4, 4], None, True),
+        ([1, 6, 9, 10], None, True),
+        (["1 star", "★★★☆☆", "5/5", "5/5"], None, True),
+        (["neg", "Mixed", "pos", "pos"], None, True),
+        (["neg", "meh", "pos", "pos"], {"meh": "mixed"}, True),
+        (["差评", "中评", "好评", "好評"], None, True),
+        (["一星", "3星", "五星", "4颗星"], None, True),
+        (["1 Stern", "3 von 5 Sternen", "4 étoiles", "5 su 5"], None, True),
+        (["très négatif", "MITIGE", "Positif", "oui"], None, True),
+        (["neg", "neutral", "pos", "pos"], None, False),
+        ([-1, 0, 1, 1], None, False),
+        ([1, 3, 5, 5], {"3": "neutral"}, False),
+        (["negativ", "neutral", "sehr positiv", "ja"], None, False),
+        (["Negativo", "Neutro", "muy positiva", "Sí"], None, False),
+        (["não", "neutra", "muito bom", "sim"], None, False),
+        (["负面", "中性", "非常积极", "是"], None, False),
+    ],
+)
+def test_the_middle_of_a_rating_is_mixed_and_a_files_own_neutral_is_not(labels, mapping, is_mixed):
+    read = read_labels(labels, mapping, keep_neutral=True)
+    assert read.targets.tolist() == [0, 0.5, 1, 1]
+    assert read.is_mixed.tolist() == [False, is_mixed, False, False]
+
+
+def test_a_number_given_another_meaning_leaves_the_rest_of_its_scale_unknown():
+    with pytest.raises(InputError, match="unknown label '1'"):
+        read_labels([1, 3, 5, 5], {"3": "positive"})

@@ -21,6 +21,8 @@ _REACH = 0.5
 # The constant of a rule's subjectivity may move by this much more.
 _SUBJECTIVITY_REACH = 1.5
 _FEWEST_PAIRS = 2
+# The penalty for each use of a pair's own change. Without it, "surged today" takes from "surged".
+_PAIR_COST = 0.06
 _COMPONENTS = 32
 
 
@@ -55,9 +57,8 @@ def widened_origin(grammar: Grammar, texts: Sequence[str]) -> Origin:
     pairs = _repeated_pairs(grammar, texts, np.concatenate([[0], muted, marks, rule_words]))
     # "is down" would take half of what "down" should learn.
     pairs = pairs[~np.isin(pairs[:, 0], _numbers(grammar, language.stop_words))]
-    grammar = with_phrases(grammar, pairs, np.zeros((len(pairs), 3)))
+    grammar = _with_candidates(grammar, pairs)
     is_pair = np.isin(np.arange(len(grammar.trie)), grammar.trie.find(pairs))
-    grammar = replace(grammar, is_entry=grammar.is_entry & ~is_pair)
 
     is_word = grammar.trie.lengths == 1
     may_change = np.repeat((is_word | is_pair | grammar.is_entry)[:, None], NUMBERS, axis=1)
@@ -66,7 +67,24 @@ def widened_origin(grammar: Grammar, texts: Sequence[str]) -> Origin:
     may_change[:, 2] = False
     if grammar.denials is not None:
         may_change[: len(grammar.denials), 2] = grammar.denials != 0
-    return existing_origin(grammar, may_change, _features(grammar), is_pair)
+    origin = existing_origin(grammar, may_change, _features(grammar), is_pair)
+    return origin._replace(nodes=origin.nodes._replace(cost=np.float32(_PAIR_COST) * is_pair))
+
+
+def _with_candidates(grammar: Grammar, pairs: Int[np.ndarray, "pairs 2"]) -> Grammar:
+    """The grammar whose trie has a node for each pair, which is no entry.
+
+    More nodes, which nothing uses, round the trie's size up, so that runs share compiled code.
+    """
+    unit = 1 << max(len(grammar.vocabulary).bit_length() - 2, 0)
+    missing = -(len(grammar.trie) + len(pairs)) % unit
+    firsts = np.concatenate([grammar.trie.parents, pairs[:, 0]])
+    begin_nothing = np.setdiff1d(np.arange(1, len(grammar.vocabulary)), firsts)
+    padding = [(first, second + 1) for first in begin_nothing[-1:] for second in range(missing)]
+    nodes = np.concatenate([pairs, np.array(padding, np.int32).reshape(-1, 2)])
+    grammar = with_phrases(grammar, nodes, np.zeros((len(nodes), 3)))
+    is_new = np.isin(np.arange(len(grammar.trie)), grammar.trie.find(nodes))
+    return replace(grammar, is_entry=grammar.is_entry & ~is_new)
 
 
 def _numbers(grammar: Grammar, words: Sequence[str] | frozenset[str]) -> Int[np.ndarray, " known"]:
