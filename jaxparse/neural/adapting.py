@@ -15,7 +15,7 @@ import numpy as np
 import optax
 from jaxtyping import Array, Float, Int
 
-from jaxparse.engines.jax.devices import fit_to_devices, shard, to_host
+from jaxparse.engines.jax.devices import fit_to_devices, has_fast_bfloat16, shard, to_host
 from jaxparse.errors import InputError
 from jaxparse.grammar.editing import with_classes
 from jaxparse.learn.labels.targets import Targets
@@ -75,7 +75,8 @@ class EncoderAdaptable:
         self._start, self._count, self._three_classes, self._seed = start, len(texts), three_classes, seed
         network, speller = from_arrays(start.network)
         network.encoder.freeze(len(network.encoder.layers) - _TUNED_LAYERS)
-        network.encoder.use_bfloat16()
+        if has_fast_bfloat16():
+            network.encoder.use_bfloat16()
         parts: Any = nnx.split(network, nnx.Param, ...)
         self._graph, self._params, self._frozen = parts
 

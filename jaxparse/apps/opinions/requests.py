@@ -12,14 +12,16 @@ _DEGREE = r"(?:(?:really|so|very|much|also|definitely|just|still|seriously|only|
 _FORMS = (
     r"\b(?:please|pls|plz|kindly)\b",
     # Not "I should have read the reviews", "you should try it" or "as it should".
-    r"(?<!\bi )(?<!\bwe )(?<!as it )\b(?:should|ought to) (?!(?:definitely )?(?:try|buy|visit|go|note|know)\b)\w",
+    r"(?<!\bi )(?<!\bwe )(?<!as it )\b(?:should|ought to) "
+    r"(?!(?:definitely )?(?:try|buy|visit|go|note|know)\b)\w",
     r"\b(?:they|management|company|developers?|devs|staff|someone) must\b",
     rf"\b(?:i|we) (?:do )?{_DEGREE}(?:wish|hope|suggest|request|propose)\b(?! (?:i|we) (?:had|could give))",
     rf"^{_FILLERS}(?:wish|hope|hopefully|if only|how about|why not)\b",
     r"\b(?:suggestions?|requests?) (?:is|would|:)",
     rf"(?:would|'d|could) {_DEGREE}(?:have been|be) {_DEGREE}"
     r"(?:nice|great|good|better|helpful|useful|cool|awesome|perfect|ideal|welcome|appreciated|improved)",
-    rf"(?<!as i )(?<!than i )(?:would|'d) {_DEGREE}(?:have )?(?:like|love|prefer|appreciate|help|suggest)(?:e?d|red)?\b"
+    rf"(?<!as i )(?<!than i )(?:would|'d) {_DEGREE}(?:have )?"
+    r"(?:like|love|prefer|appreciate|help|suggest)(?:e?d|red)?\b"
     r"(?! to (?:say|thank|mention|stay|go|come|return))",
     r"\bcould (?:do with|use|have been (?:more|less|better|a))\b",
     r"\b(?:can|could|would|will) (?:you|u|we (?:have|get))\b",

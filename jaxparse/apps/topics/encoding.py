@@ -1,8 +1,6 @@
 """A text's meaning by a sentence encoder, which is slower and more accurate than word vectors."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import jax
@@ -10,6 +8,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxparse.apps.topics.vectors import Vectors, only_words, unit
+from jaxparse.engines.jax.devices import has_fast_bfloat16
 from jaxparse.neural.encoder.bert import Encoder, nnx
 from jaxparse.neural.encoder.packing import Batch, pack, plan_batches
 from jaxparse.neural.encoder.pretrained import load_encoder, load_wordpieces
@@ -22,7 +21,7 @@ class SentenceEncoder:
 
     def __init__(self, model: str) -> None:
         encoder, self.wordpieces = load_encoder(model), load_wordpieces(model)
-        if _has_fast_bfloat16():
+        if has_fast_bfloat16():
             encoder.use_bfloat16()
         self._width = encoder.architecture.hidden_size
         self._graph, state = nnx.split(encoder)
@@ -45,10 +44,3 @@ class SentenceEncoder:
 @jax.jit(static_argnums=(0, 1))
 def _states(graph: nnx.GraphDef[Encoder], structure: Any, weights: list[Array], batch: Batch) -> Array:
     return nnx.merge(graph, jax.tree.unflatten(structure, weights))(batch)
-
-
-def _has_fast_bfloat16() -> bool:
-    """A CPU without these instructions emulates them, which is slower than 32 bits."""
-    with suppress(OSError):
-        return "avx512_bf16" in Path("/proc/cpuinfo").read_text()
-    return False

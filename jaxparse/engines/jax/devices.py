@@ -3,7 +3,9 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import jax
@@ -102,6 +104,15 @@ def _threads() -> ThreadPoolExecutor:
 def fit_to_devices(size: int) -> int:
     """The smallest batch size from `size` up that the devices can share evenly."""
     return -(-size // jax.device_count()) * jax.device_count()
+
+
+def has_fast_bfloat16() -> bool:
+    """An accelerator has. A CPU without these instructions emulates them, which is slower than 32 bits."""
+    if jax.default_backend() != "cpu":
+        return True
+    with suppress(OSError):
+        return "avx512_bf16" in Path("/proc/cpuinfo").read_text()
+    return False
 
 
 def is_first_host() -> bool:

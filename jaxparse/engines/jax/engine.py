@@ -179,7 +179,7 @@ class JaxEngine(ChartEngine):
         logits, subjectivities = super().verdicts(texts)
         if subjectivities is None:
             return logits, None
-        # A device adds subjectivities in 32 bits and a table in 64. Where that could matter, the table decides.
+        # A device adds subjectivities in 32 bits and a table in 64. Near the threshold, the table decides.
         close = np.flatnonzero(abs(opinion_strength(logits, subjectivities) - OPINION) < _CLOSE)
         if len(close):
             table = self.derivations([texts[at] for at in close])

@@ -42,17 +42,10 @@ class Readings(NamedTuple):
 
 
 class Reader:
-    """A network on the devices, with its speller.
+    """A network on the devices, with its speller."""
 
-    Args:
-        bfloat16: Multiply in 16 bits, which is faster on some machines. A text's numbers then depend
-            slightly on the texts that share its batch.
-    """
-
-    def __init__(self, arrays: Arrays, bfloat16: bool = False) -> None:
+    def __init__(self, arrays: Arrays) -> None:
         network, self.speller = from_arrays(arrays)
-        if bfloat16:
-            network.encoder.use_bfloat16()
         self.themes = tuple(header_of(arrays)["themes"])
         self.graph, state = nnx.split(network)
         self.state = replicate(state)
@@ -112,15 +105,15 @@ def run_method(method: Method, graph: nnx.GraphDef[EvidenceNetwork], state: Any,
     return method(nnx.merge(graph, state), batch)
 
 
-_readers: dict[tuple[int, bool], Reader] = {}
+_readers: dict[int, Reader] = {}
 _opening = threading.Lock()
 
 
-def reader_for(arrays: Arrays, bfloat16: bool = False) -> Reader:
+def reader_for(arrays: Arrays) -> Reader:
     """Parsers with one network share its reader, whatever their languages and overrides."""
-    key = digest(arrays), bfloat16
+    key = digest(arrays)
     with _opening:
-        _readers[key] = _readers.pop(key, None) or Reader(arrays, bfloat16)
+        _readers[key] = _readers.pop(key, None) or Reader(arrays)
         for oldest in list(_readers)[:-_KEPT]:
             del _readers[oldest]
         return _readers[key]
