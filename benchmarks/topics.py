@@ -2,7 +2,7 @@
 
 The file is tab-separated, with the columns `text` and `topic`. In a file of CEBaB, a review's topic is its
 aspect, if it judges exactly one. The rows are shuffled, and the first 4,000 or half are for development.
-Rows of the topic that `--rest` names should get none, and `--rename` gives topics the names that a user would.
+Rows of the topic that `--rest` names should get none, and `--rename` gives topics a user's names.
 """
 
 import argparse

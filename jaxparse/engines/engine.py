@@ -54,9 +54,3 @@ class GrammarEngine(Engine, Protocol):
 
     def piece_trees(self, pieces: Pieces, offsets: Int[np.ndarray, "tokens 2"]) -> list[Node]:
         """The trees behind `piece_logits`."""
-
-
-def find_columns(
-    engine: Engine, texts: Sequence[str], names: Collection[str], band: float | None
-) -> dict[str, Any]:
-    return engine.columns(texts, names)
