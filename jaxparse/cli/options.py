@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jaxparse.errors import InputError
 from jaxparse.io.files.options import DETECT, INPUT_FORMATS, FileOptions
@@ -93,9 +93,10 @@ def add_file_options(parser: argparse.ArgumentParser, labelled: bool) -> None:
 
 
 def file_options(args: argparse.Namespace) -> FileOptions:
-    given = {field.name: getattr(args, field.name, None) for field in fields(FileOptions)}
+    given: dict[str, Any] = {field.name: getattr(args, field.name, None) for field in fields(FileOptions)}
     first, *more = args.text_column or [None]
-    return FileOptions(**given | {"text_column": first, "more_text_columns": tuple(more)})
+    given.update(text_column=first, more_text_columns=tuple(more))
+    return FileOptions(**given)
 
 
 def _delimiter(value: str) -> str:

@@ -5,7 +5,7 @@ from functools import cache
 from numbers import Integral
 
 from jaxparse.engines.available import ENGINES, default_engine, native_is_built
-from jaxparse.engines.engine import Engine
+from jaxparse.engines.engine import GrammarEngine
 from jaxparse.errors import InputError
 from jaxparse.store.model import Model, is_best
 
@@ -32,7 +32,7 @@ def check_threads(threads: int | None) -> None:
         raise InputError(f"threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}")
 
 
-def engine_for(model: Model, wanted: str = "auto", threads: int | None = None) -> Engine:
+def engine_for(model: Model, wanted: str = "auto", threads: int | None = None) -> GrammarEngine:
     if engine_name(model, wanted) == "native":
         from jaxparse.engines.native.engine import NativeEngine
 

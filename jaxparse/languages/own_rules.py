@@ -43,7 +43,7 @@ _PHRASE_SCORE = 50.0
 
 def grammar_of(phrases: Mapping[str, float], code: str) -> Grammar:
     """A grammar of two classes with no rules, from each phrase's probability of being positive."""
-    language, logits = read_language(code), {}
+    language, logits = read_language(code), dict[tuple[str, ...], float]()
     for phrase, p_positive in phrases.items():
         tokens = tuple(words(str(phrase), language=language))
         if not 1 <= len(tokens) <= MAX_OVERRIDE_LENGTH:
@@ -68,7 +68,7 @@ def families_of(rules: Mapping[str, str], language: Language) -> dict[str, Famil
     """For each form, its patterns with the ranges and the scope that are usual for its kind."""
     if not isinstance(rules, Mapping):
         raise InputError('rules must map forms to kinds, as {"not X": "negation"} does')
-    families, forms = {}, dict[Pattern, str]()
+    families, forms = dict[str, Family](), dict[Pattern, str]()
     for form, kind in rules.items():
         for spelling in expand(str(form)):
             pattern = _pattern_of(spelling, language)

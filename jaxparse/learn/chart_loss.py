@@ -106,9 +106,11 @@ class ChartLoss:
 
         def lattice(own: Numbers, facts: Numbers, piece: PieceBatch) -> Lattice:
             leaves = sentence_leaves(own, facts, piece.shares, rows.shared, constants.prior, self.additive)
-            fragments = piece.nodes[:, : leaves.scores.shape[1]]
-            structure = constants.start.structure
-            return lattice_over(leaves, structure, weights, piece.tokens, fragments, self.width)
+            tokens, fragments = (
+                jnp.asarray(piece.tokens),
+                jnp.asarray(piece.nodes[:, : leaves.scores.shape[1]]),
+            )
+            return lattice_over(leaves, constants.start.structure, weights, tokens, fragments, self.width)
 
         trees = search(jax.vmap(lattice)(rows.own, facts, batch), self.beam)
         losses = beam_losses(trees, batch.targets, batch.texts, self.objective, constants.saturation)

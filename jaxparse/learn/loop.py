@@ -85,7 +85,7 @@ class Trainer(Generic[SharedT, ConstantsT, BatchT, PlanT]):
         self.state: State[SharedT] = replicate(State.of(start.initial, settings.accumulator))
         self.best = start.initial
         self.position = Position()
-        self.upcoming: list[tuple[BatchT, Objective[SharedT, ConstantsT, BatchT]]] = []
+        self.upcoming: Sequence[tuple[BatchT, Objective[SharedT, ConstantsT, BatchT]]] = []
         self._rates, self._constants = replicate((start.rates, start.constants))
 
     @property

@@ -64,7 +64,9 @@ class Objective(Protocol[SharedT, ConstantsT_contra, BatchT_contra]):
 
 
 def verdict_losses(
-    logits: Float[Array, " texts"], subjectivities: Float[Array, " texts"], targets: Float[Array, "texts 2"]
+    logits: Float[Numbers, " texts"],
+    subjectivities: Float[Array, " texts"],
+    targets: Float[Numbers, "texts 2"],
 ) -> Float[Array, "texts 2"]:
     """The cross-entropies of "is positive" and of "holds an opinion", which are the columns of `targets`."""
     found = jnp.stack([logits, opinion_logit(logits, subjectivities)], axis=1)
@@ -73,10 +75,10 @@ def verdict_losses(
 
 def beam_losses(
     trees: Trees,
-    targets: Float[Array, " batch"],
-    texts: Int[Array, " batch"],
+    targets: Float[Numbers, " batch"],
+    texts: Int[Numbers, " batch"],
     objective: str,
-    saturation: Float[Array, ""] | float = 0.0,
+    saturation: Float[Numbers, ""] | float = 0.0,
 ) -> Float[Array, " batch"]:
     """Each piece's loss. Pieces with the same number in `texts` are one text, and have one target.
 
@@ -104,7 +106,7 @@ def beam_losses(
 
 
 def _saturated(
-    logits: Float[Array, "batch beam"], limit: Float[Array, ""] | float
+    logits: Float[Array, "batch beam"], limit: Float[Numbers, ""] | float
 ) -> Float[Array, "batch beam"]:
     """Logits that level off below `limit`. A limit of 0 leaves them as they are."""
     relative = logits / jnp.maximum(limit, 1e-3)

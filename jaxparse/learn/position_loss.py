@@ -56,7 +56,7 @@ class Drivers(NamedTuple):
 
 
 def position_losses(
-    drivers: Drivers, targets: Float[Array, "texts 2"], weights: PositionWeights
+    drivers: Drivers, targets: Float[Numbers, "texts 2"], weights: PositionWeights
 ) -> Float[Array, " texts"]:
     """Each text's loss. `targets` are the probabilities that it is positive, and that it holds an opinion."""
     texts = len(targets)

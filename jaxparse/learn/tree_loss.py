@@ -140,10 +140,10 @@ class Constants(NamedTuple):
 class Values(NamedTuple):
     """Nodes' numbers are `kept + changes`. `vectors` is None unless they are trained."""
 
-    kept: Float[Numbers, "rows 3"]
-    changes: Float[Numbers, "rows 3"]
-    vectors: Float[Numbers, "rows 3 width"] | None
-    penalties: Float[Numbers, " rows"]
+    kept: Float[Array, "rows 3"]
+    changes: Float[Array, "rows 3"]
+    vectors: Float[Array, "rows 3 width"] | None
+    penalties: Float[Array, " rows"]
 
 
 class Leaves(NamedTuple):
@@ -170,34 +170,34 @@ class Applied(NamedTuple):
     result: Float[Array, "2 applications"]
 
 
-def node_values(
-    parameters: Parameters[Shared], nodes: Nodes, dead_zone: Array, leak: Array | float
-) -> Values:
-    own, shared = parameters
+def node_values(parameters: Parameters[Shared], nodes: Nodes, dead_zone: Weight, leak: Weight) -> Values:
+    own, shared = jnp.asarray(parameters.own), parameters.shared
     logit, subjectivity, _ = nodes.start.T
     has_any = ((logit != 0) | (subjectivity != 0)).astype(logit.dtype)
     parts = jnp.stack([jax.nn.relu(logit), jax.nn.relu(-logit), subjectivity, has_any], axis=1)
-    kept = nodes.start + jnp.pad(parts @ shared.mix, ((0, 0), (0, 1)))
+    kept = jnp.pad(parts @ shared.mix, ((0, 0), (0, 1))) + nodes.start
 
     wanted = nodes.prior + nodes.features @ shared.probe + own[:, :NUMBERS]
     limited = jax.lax.stop_gradient(wanted.clip(nodes.low, nodes.high))
     may_move = nodes.low < nodes.high
     changes = jnp.where(may_move, limited + wanted - jax.lax.stop_gradient(wanted), limited)
     size = _size(changes)
-    is_alive = jnp.stack([size > dead_zone, size > dead_zone, abs(limited[:, 2]) > dead_zone], axis=1)
+    is_alive = jnp.stack([size, size, abs(limited[:, 2])], axis=1) > dead_zone
     beyond = jnp.where(may_move, wanted - limited, 0.0)
     penalties = nodes.cost * jnp.log1p(size / _KNEE) * jnp.where(is_alive[:, 0], 1.0, leak)
     penalties += (beyond**2).sum(axis=1)
 
     vectors = None
     if own.shape[1] > NUMBERS:
-        vectors = (nodes.features @ shared.projection + own[:, NUMBERS:]).reshape(-1, LONGEST, WIDTH)
-        vectors = jnp.where(nodes.roles[..., None], vectors, BARRED * nodes.roles.any(axis=1)[:, None, None])
+        trained = (nodes.features @ shared.projection + own[:, NUMBERS:]).reshape(-1, LONGEST, WIDTH)
+        has_a_role = jnp.any(nodes.roles, axis=1)
+        vectors = jnp.where(nodes.roles[..., None], trained, BARRED * has_a_role[:, None, None])
     return Values(kept, _gated(changes, is_alive, leak), vectors, penalties)
 
 
 def rule_changes(shared: Shared, rules: Rules) -> Float[Array, "uses 7"]:
-    return rules.reach * jnp.tanh(shared.groups[rules.group] + shared.uses)
+    of_groups = jnp.asarray(shared.groups)[rules.group]
+    return jnp.tanh(of_groups + shared.uses) * rules.reach
 
 
 def phrase_scales(mix: Float[Numbers, "4 2"]) -> Float[Numbers, " 2"]:
@@ -236,12 +236,10 @@ def _l2_penalty(rows: Parameters[Shared], constants: Constants, batch: TreeBatch
     weights, all_uses = constants.penalties, constants.nodes.total
     share_of_uses = batch.counts / jnp.maximum(all_uses[batch.nodes], batch.counts).clip(1)
     of_rows = share_of_uses @ rows.own**2 @ weights.own
-    of_shared = sum(
-        (jnp.broadcast_to(weight, values.shape) * values**2).sum()
-        for weight, values in zip(weights.shared, rows.shared, strict=True)
-    )
+    of_arrays = zip(weights.shared, rows.shared, strict=True)
+    of_shared = jnp.stack([jnp.sum(weight * jnp.square(values)) for weight, values in of_arrays]).sum()
     share_of_tokens = batch.counts.sum() / all_uses.sum()
-    return (of_rows + share_of_tokens * of_shared) / 2
+    return (of_shared * share_of_tokens + of_rows) / 2
 
 
 def _leaves(rows: Parameters[Shared], constants: Constants, batch: TreeBatch) -> Leaves:
@@ -253,15 +251,16 @@ def _leaves(rows: Parameters[Shared], constants: Constants, batch: TreeBatch) ->
     words = jnp.where(tokens.is_free[:, None], whole[tokens.word], constants.inherits * changes[tokens.word])
     of_table = (words + whole[tokens.phrase])[:, :2]
 
-    joins = tokens.is_free & ahead(tokens.is_free, 1) & (tokens.sum == ahead(tokens.sum, 1))
+    is_free, sums = jnp.asarray(tokens.is_free), jnp.asarray(tokens.sum)
+    joins = is_free & ahead(is_free, 1) & (sums == ahead(sums, 1))
     if vectors is None:
-        phrases = tokens.fixed * phrase_scales(shared.mix)[None, None]
+        phrases = jnp.multiply(tokens.fixed, phrase_scales(jnp.asarray(shared.mix))[None, None])
         phrases = phrases.at[:, 0].add(changes[tokens.pair, :2])
         threshold, cost = jnp.float32(0), jnp.float32(0)
     else:
         has_vector = nodes.roles[tokens.word].any(axis=1)
         joins &= has_vector & ahead(has_vector, 1)
-        phrases = corrections(vectors[tokens.word], shared.output)
+        phrases = corrections(vectors[tokens.word], jnp.asarray(shared.output))
         threshold, cost = limits.phrase_threshold, limits.phrase_cost
     possible, sizes = jnp.stack([joins, joins & ahead(joins, 1)], axis=1), abs(phrases).sum(axis=-1)
     chosen, unused = _best_phrases(jnp.where(possible & (sizes > threshold), sizes, 0.0))
@@ -296,7 +295,7 @@ def _compose(
         first, last = sums[pieces:-1].reshape(-1, 2, 2).transpose(1, 2, 0)
         (first_logit, first_subjectivity), (last_logit, last_subjectivity) = first, last
         one_slot = rules.one_slot[first_use]
-        use = first_use + fillers_of(first_logit, last_logit, one_slot, constants.slot_threshold)
+        use = first_use + fillers_of(first_logit, last_logit, one_slot, jnp.asarray(constants.slot_threshold))
         rule = RuleNumbers(*table[use].T)
         logit = rule.constant + rule.first * abs(first_logit) + rule.last * abs(last_logit) + denials
         weights = SubjectivityWeights(
@@ -348,7 +347,7 @@ def _drivers(
     count = len(tokens.sum)
     leaf = jnp.cumsum(leaves.is_first) - 1
 
-    def of_leaves(values: Array) -> Array:
+    def of_leaves(values: Numbers) -> Array:
         return jax.ops.segment_sum(values, leaf, count, indices_are_sorted=True)
 
     is_seen = places.sizes[:count] * (gains[tokens.sum] != 0)
@@ -370,7 +369,7 @@ def _size(values: Float[Array, "rows 3"]) -> Float[Array, " rows"]:
     return sizes[:, 0] + sizes[:, 1] / 2
 
 
-def _gated(values: Array, is_alive: Array, leak: Array | float) -> Array:
+def _gated(values: Array, is_alive: Array, leak: Weight) -> Array:
     return jnp.where(is_alive, values, leak * (values - jax.lax.stop_gradient(values)))
 
 

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 if TYPE_CHECKING:
-    from jaxtyping import Float, Str, UInt8, UInt32, UInt64
+    from jaxtyping import Float, Shaped, UInt8, UInt32, UInt64
 
 PROFILES = Path(__file__).parents[1] / "models" / "language-profiles.npz"
 # A cost is a negative log-probability, stored in whole numbers of this unit.
@@ -42,7 +42,7 @@ class Profiles(NamedTuple):
         gram_costs: The cost of a run's last letter, given those before it.
     """
 
-    codes: Str[np.ndarray, " languages"]
+    codes: Shaped[np.ndarray, " languages"]
     word_keys: UInt32[np.ndarray, " listed"]
     word_languages: UInt8[np.ndarray, " listed"]
     word_costs: UInt8[np.ndarray, " listed"]

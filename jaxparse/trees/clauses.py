@@ -112,7 +112,7 @@ def clause_words() -> dict[str, int]:
 
 def words_between(text: str, start: int, end: int) -> list[Word]:
     """The words of `text[start:end]`. A lone full stop belongs to its word, since sentences are known."""
-    window, words = text[start:end], []
+    window, words = text[start:end], list[Word]()
     mark, depth, was_han = NO_MARK, 0, False
     for found in _pattern(window.isascii()).finditer(window):
         han, spelt = found[1], found[2]

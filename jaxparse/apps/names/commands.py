@@ -8,13 +8,12 @@ from typing import Any
 from jaxparse import __version__
 from jaxparse.apps.names.settings import NameConfig
 from jaxparse.apps.names.tagger import NameTagger, learn_names
-from jaxparse.apps.opinions.report import describe
 from jaxparse.apps.task import Source, Trial
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.annotated import Annotated
 from jaxparse.evaluate.datasets.catalogue import load_annotated
 from jaxparse.evaluate.datasets.opinion_sets import divide, read_names
-from jaxparse.evaluate.measures.spans import names
+from jaxparse.evaluate.measures.spans import describe, names
 from jaxparse.grammar.grammar import Grammar
 from jaxparse.learn.runs.folders import check_one_host, kept_model, or_scratch, write_into
 from jaxparse.learn.runs.metrics import record_scores

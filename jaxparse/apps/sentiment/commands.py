@@ -76,9 +76,9 @@ def train(config: SentimentConfig, source: Source, out: Path, overwrite: bool) -
             f"{beside('SVM', held_out_class_baseline)}. These texts also set its threshold."
         )
     if held_out := model.about["held_out"]:
-        texts = "polar texts" if classes else "texts"
+        kind = "polar texts" if classes else "texts"
         parts.append(
-            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} {texts}"
+            f"Held-out accuracy: {100 * held_out['accuracy']:.1f}% on {held_out['examples']:,} {kind}"
             f"{beside('naive Bayes', held_out_baseline)}. These texts also chose the epoch."
         )
         if source.file is not None:

@@ -128,12 +128,12 @@ def _clustered(
         name = names.setdefault(head, name)
         typical.update(rows[member] for member in members)
         ranked = members[np.argsort(-cosines[members, topic], kind="stable")]
-        examples += [(clauses[rows[member]], name) for member in _spread(ranked.tolist(), _EXAMPLES)]
+        examples += [(clause, name) for clause in _spread([clauses[rows[x]] for x in ranked], _EXAMPLES)]
     rest = [clause for row, clause in enumerate(clauses) if row not in typical]
     return examples + [(clause, NO_TOPIC) for clause in _spread(rest, _OTHER_EXAMPLES)] if examples else []
 
 
-def _spread(items: list[int], most: int) -> list[int]:
+def _spread(items: list[str], most: int) -> list[str]:
     return items[:: -(-len(items) // most) or 1]
 
 

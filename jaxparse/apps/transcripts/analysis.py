@@ -10,6 +10,7 @@ from jaxparse.apps.transcripts.outline import Item, align
 from jaxparse.apps.transcripts.parsing import Edited
 from jaxparse.apps.transcripts.summary import longest, summarise
 from jaxparse.apps.transcripts.turns import Turn
+from jaxparse.trees.nodes import Verdict
 from jaxparse.trees.parse import Parse
 
 Record = tuple[Parse, dict[str, Any]]
@@ -71,7 +72,7 @@ def periods(starts: Sequence[float | None]) -> tuple[list[str], list[str]]:
     return [clock_time(number * size) for number in numbers], [clock_time(number * size) for number in every]
 
 
-def worst_moment(records: Sequence[Record]) -> int | None:
+def worst_moment(records: Sequence[tuple[Verdict, object]]) -> int | None:
     """The place of the turn that is most surely negative, if any is negative."""
     negative = [place for place, (parse, _) in enumerate(records) if parse.label == "negative"]
     parses = [parse for parse, _ in records]

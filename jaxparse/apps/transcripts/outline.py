@@ -90,7 +90,7 @@ def _is_listed(line: re.Match[str]) -> bool:
 def _without_preamble(lines: Sequence[re.Match[str]]) -> list[re.Match[str]]:
     """Without facts such as the date and the attendees, nor plain lines above an agenda's one list."""
     kept, lists_names = [], False
-    for before, line in pairwise([None, *lines]):
+    for before, line in zip([None, *lines], lines, strict=False):
         label, colon, value = _title(line).replace("：", ":").partition(":")
         is_fact = folded(label) in known("facts") and bool(colon or line["heading"])
         follows_closely = before is not None and (not before["bullet"] or line.start() == before.end() + 1)
@@ -111,7 +111,7 @@ def _without_preamble(lines: Sequence[re.Match[str]]) -> list[re.Match[str]]:
 
 def _remarks(lines: Sequence[re.Match[str]]) -> set[re.Match[str]]:
     """The plain lines between one numbered item and the next, which describe the first."""
-    remarks, waiting = set(), []
+    remarks, waiting = set[re.Match[str]](), []
     for line in lines:
         if _is_plain(line):
             waiting += [line] * (not line["indent"])

@@ -182,7 +182,7 @@ class JaxEngine(ChartEngine):
         # A device adds subjectivities in 32 bits and a table in 64. Near the threshold, the table decides.
         close = np.flatnonzero(abs(opinion_strength(logits, subjectivities) - OPINION) < _CLOSE)
         if len(close):
-            table = self.derivations([texts[at] for at in close])
+            table = self.derivations([texts[at] for at in close.tolist()])
             of_roots = table.subjectivity[table.parent < 0]
             subjectivities[close] = text_subjectivities(of_roots, table.owners, len(close))
         return logits, subjectivities

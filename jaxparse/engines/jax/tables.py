@@ -7,6 +7,7 @@ root is added here. Spans nest, so sorting them by their start, the longer first
 from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
+import jax
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
@@ -123,7 +124,8 @@ class Tabulator:
         units = Units._make(field.take(places) for field in trees.units)
         piece = batch.pieces[exists.nonzero()[0]]
         is_levelled = np.full(len(piece), batch.is_levelled and self._grammar.sentences is not None)
-        roots = _Roots(piece, trees.score[exists], trees.logit[exists], is_levelled, used.sum(axis=2)[exists])
+        score, logit, count = (np.asarray(x)[exists] for x in (trees.score, trees.logit, used.sum(axis=2)))
+        roots = _Roots(piece, score, logit, is_levelled, count)
         if batch.leaf_subjectivity is None:
             return roots, units, np.zeros(len(places), np.float32)
         rows, is_leaf = places // used[0].size, units.site == LEAF_SITE
@@ -187,7 +189,7 @@ def _nothing() -> tuple[_Roots, Units, Float[np.ndarray, " units"]]:
 
 
 def _joined(tables: list[_Table]) -> _Table:
-    return tables[0]._make(map(np.concatenate, zip(*tables, strict=True)))
+    return jax.tree.map(lambda *columns: np.concatenate(columns), *tables)
 
 
 def _undo_levelling(table: Derivations, is_levelled: Bool[np.ndarray, " trees"]) -> None:

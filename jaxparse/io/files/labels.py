@@ -25,7 +25,7 @@ def _unaccented(key: str) -> str:
 
 def _meanings(section: str) -> dict[str, str]:
     """Each word of a section of `labels.toml` with its meaning, alone and after a word of degree."""
-    meanings = {}
+    meanings: dict[str, str] = {}
     for meaning, words in _TABLE[section].items():
         has_degrees = meaning in (POSITIVE, NEGATIVE)
         degrees = [x + " " * _unaccented(x).isascii() for x in _TABLE["rating"]["degrees"] if has_degrees]

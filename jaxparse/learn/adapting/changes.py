@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ _LEAST_MOVE = 0.1
 
 def changed_phrases(start: Parser, adapted: Parser, texts: Sequence[str]) -> list[dict[str, Any]]:
     """The phrases that have changed, and that drive the most changed verdicts among `texts`."""
-    turned = [texts[at] for at in np.flatnonzero(start.predict(texts) != adapted.predict(texts))]
+    turned = list(compress(texts, start.predict(texts) != adapted.predict(texts)))
     language = start.model.grammar.vocabulary.language
     faint = language.stop_words | language.punctuation
     verdicts: Counter[str] = Counter()

@@ -47,7 +47,8 @@ def language_sources(folder: Path, code: str, settings: BundledSettings, seed: i
     sets = public_sets(folder, code) if is_open else {}
     own, own_dev = written_sentences(code)
 
-    parts = [part for split in (*files.values(), *sets.values()) for part in (split.dev, split.test) if part]
+    parts = [part for file in files.values() for part in (file.dev, file.test)]
+    parts += [part for split in sets.values() for part in (split.dev, split.test) if part]
     tested = held_out_evidence(folder, code)
     held_out = tested | {text_key(text) for part in (own_dev, *parts) for text in part.texts}
     marked = read_evidence(folder, code) if has_evidence(folder, code) else []

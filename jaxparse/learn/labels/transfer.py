@@ -90,6 +90,6 @@ def _label(teacher: "Teacher", queries: Sequence[Query], shards: Shards, first_s
     for number, start in enumerate(tqdm(starts, "labelling", unit="shard", disable=None), first_shard):
         if not shards.has(number):
             part = queries[start : start + size]
-            shards.write(number, part, teacher.outputs([query.text for query in part]))
+            shards.write(number, part, teacher.logits([query.text for query in part])[:, None])
             logger.info("teacher: labelled %d of %d texts", start + len(part), len(queries))
     return first_shard + len(starts)

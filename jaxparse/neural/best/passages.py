@@ -95,7 +95,8 @@ def _without_asides(
     blanked, owners = list(texts), pieces.owners.repeat(pieces.lengths)
     asides = np.flatnonzero(pieces.tokens == pieces.vocabulary.numbers[markers.ASIDE])
     for text, own in groupby(asides.tolist(), owners.__getitem__):
-        blanked[text] = markers.overwrite(texts[text], [(*token_spans[at].tolist(), "") for at in own])
+        blanks = [(start, end, "") for start, end in token_spans[list(own)].tolist()]
+        blanked[text] = markers.overwrite(texts[text], blanks)
     return blanked
 
 

@@ -113,7 +113,7 @@ def reader_for(arrays: Arrays) -> Reader:
     """Parsers with one network share its reader, whatever their languages and overrides."""
     key = digest(arrays)
     with _opening:
-        _readers[key] = _readers.pop(key, None) or Reader(arrays)
+        _readers[key] = _readers.pop(key) if key in _readers else Reader(arrays)
         for oldest in list(_readers)[:-_KEPT]:
             del _readers[oldest]
         return _readers[key]

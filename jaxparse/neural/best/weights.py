@@ -55,7 +55,7 @@ def to_arrays(network: EvidenceNetwork, start: EvidenceNetwork, header: Mapping[
         else:
             step = _LEVEL * np.sqrt(np.mean(change**2, dtype=np.float32))
             arrays[_CHANGE + name] = np.rint(change / step).clip(-127, 127).astype(np.int8)
-            arrays[_STEP + name] = np.float32(step)
+            arrays[_STEP + name] = np.array(step, np.float32)
     return arrays
 
 

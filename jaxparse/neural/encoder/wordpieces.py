@@ -52,7 +52,8 @@ class WordPieces:
 
     def letters(self, number: int) -> str:
         """A wordpiece without the marks that say whether it begins a word."""
-        return self._tokenizer.id_to_token(number).removeprefix("##").removeprefix("▁")
+        wordpiece = self._tokenizer.id_to_token(number) or ""
+        return wordpiece.removeprefix("##").removeprefix("▁")
 
     def whole_words(self) -> Iterator[str]:
         """The entries of the vocabulary that are words in lower case, the commonest first."""

@@ -102,9 +102,9 @@ class GivenStart:
             origin.rules,
             _float32(penalties),
             grammar.sentences and np.array(grammar.sentences, np.float32),
-            np.float32(grammar.decoding.slot_threshold),
-            np.bool(origin.inherits),
-            np.float32(logit_share),
+            np.array(grammar.decoding.slot_threshold, np.float32),
+            np.array(origin.inherits),
+            np.array(logit_share, np.float32),
         )
         order = random.permutation(len(targets.texts))
         self._parts = np.array_split(order, -(-len(order) // schedule.part_texts))
@@ -185,7 +185,9 @@ class GivenStart:
             phrases = PhraseVectors.of(vectors[:rows], shared.output, threshold)
         elif phrases:
             scaled = PhraseVectors.of(np.zeros((0, LONGEST, WIDTH)), phrases.real()[1] * scales, 0)
-            phrases = phrases._replace(output=scaled.output, threshold=phrases.threshold * abs(scales).mean())
+            phrases = phrases._replace(
+                output=scaled.output, threshold=phrases.threshold * np.abs(scales).mean()
+            )
 
         pairs, scores = np.flatnonzero(self.origin.is_pair & changes[:, :2].any(axis=1)), start.scores.copy()
         if len(pairs):

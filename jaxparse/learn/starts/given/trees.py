@@ -220,7 +220,7 @@ def _batch(
 def _places(
     flat: _Flat,
     marked_before: Float[np.ndarray, "words_and_one 2"],
-    owners: Int[np.ndarray, " pieces"],
+    owners: Int[Numbers, " pieces"],
     first_piece: int,
     weights: Float[np.ndarray, " pieces"],
     room: _Room,
@@ -294,7 +294,7 @@ def _room(sizes: Sequence[int] | Int[np.ndarray, " batches"]) -> int:
     return fit_to_devices(1 << (int(np.max(sizes, initial=64)) - 1).bit_length())
 
 
-def _padded(values: np.ndarray, size: int, fill: int = 0) -> np.ndarray:
+def _padded(values: Numbers, size: int, fill: int = 0) -> np.ndarray:
     padded = np.full((size, *values.shape[1:]), fill, np.int32 if values.dtype.kind == "i" else values.dtype)
     padded[: len(values)] = values
     return padded
