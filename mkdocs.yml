@@ -46,6 +46,7 @@ nav:
       - accelerators.md
   - Reference:
       - reference.md
+      - glossary.md
       - output.md
       - text.md
       - configuration.md

@@ -1,11 +1,10 @@
 """Both objectives' steps, as `jaxparse.train` takes them, lowered for four GPUs or TPUs."""
 
-import re
-
 import jax
 import numpy as np
 import pytest
 from jax.sharding import AbstractMesh, NamedSharding, PartitionSpec
+from lowering import assert_fit_for_accelerators
 
 import jaxparse
 from jaxparse.engines.jax.devices import batch_sharding
@@ -32,19 +31,6 @@ def placed(arrays, sharding_of):
     return jax.tree.map(
         lambda x: jax.ShapeDtypeStruct(np.shape(x), x.dtype, sharding=sharding_of(np.shape(x))), arrays
     )
-
-
-def assert_fit_for_accelerators(traced):
-    for platform in ("cuda", "tpu"):
-        text = traced.lower(lowering_platforms=(platform,)).as_text()
-        assert "callback" not in text
-        # Attributes, such as a window's padding, are written in i64 whatever the values are.
-        values = re.sub(r"<\{.*?\}>|dense<[^>]*> : tensor<[^>]*>(?=[,}])", "", text)
-        assert "xf32>" in values and not re.search(r"tensor<[^>]*[if]64>", values)
-        # By default a TPU rounds a product's inputs to bfloat16, and a GPU to 10 bits.
-        products = [line for line in text.splitlines() if "dot_general" in line]
-        assert all("precision = [HIGHEST, HIGHEST]" in line for line in products)
-    return text
 
 
 @pytest.mark.parametrize("options", [{"start": None}, {}], ids=["through the chart", "on fixed trees"])

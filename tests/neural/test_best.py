@@ -7,6 +7,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from lowering import assert_fit_for_accelerators
 from places import FIXTURES
 from reference import replay
 from tiny_encoder import BLAME, NOUNS, PRAISE
@@ -19,8 +20,12 @@ from jaxparse.learn.labels.drills import drills, misspelt
 from jaxparse.learn.labels.lessons import marked_lesson, second_reading
 from jaxparse.neural import labelling, themes
 from jaxparse.neural.best import reader
+from jaxparse.neural.best.composing import compose, offers_of
 from jaxparse.neural.best.recipe import build_best
+from jaxparse.neural.encoder.packing import Batch
+from jaxparse.neural.reading import ROW_LENGTH
 from jaxparse.store.model import Model
+from jaxparse.text.pieces import MAX_PIECE_LENGTH
 
 TEXTS = [
     "The curtains were not very clean.",
@@ -102,6 +107,16 @@ def test_one_network_reads_the_other_languages():
     ]
     table = jaxparse.load(quality="best", language="auto").table(texts).to_pydict()
     assert (table["label"], table["language"]) == (["negative", "positive", "negative"], ["de", "fr", "zh"])
+
+
+def test_the_encoder_and_its_chart_lower_for_accelerators(best):
+    network, batch = reader.reader_for(best.model.network), Batch(*np.zeros((3, 4, ROW_LENGTH), np.int32))
+    assert_fit_for_accelerators(
+        reader.run_method.trace(reader.read_evidence, network.graph, network.state, batch)
+    )
+    tensors, tokens = best.tensors, np.zeros((4, MAX_PIECE_LENGTH), np.int32)
+    is_overridden = np.zeros(len(tensors.structure.is_rule), bool)
+    assert_fit_for_accelerators(compose.trace(tensors, is_overridden, tokens, offers_of([], 4), 1, 3))
 
 
 def test_without_the_download_the_error_says_what_to_do(monkeypatch):

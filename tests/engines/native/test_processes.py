@@ -78,6 +78,8 @@ def test_threads_change_nothing(sample):
             found == expected for found in callers.map(lambda _: b"".join(many.json_lines(texts)), "abc")
         )
     np.testing.assert_array_equal(one.predict_proba(texts), many.predict_proba(texts))
+    reasons = [parser.columns(texts, "reason")["reason"] for parser in (one, many)]
+    assert list(reasons[0]) == list(reasons[1])
 
 
 def test_a_pickle_is_the_size_of_the_model(tmp_path):
