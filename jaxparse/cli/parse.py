@@ -59,11 +59,12 @@ def run(args: argparse.Namespace) -> None:
         if language == "auto" and job.form == "html" and job.columns is not None:
             job = replace(job, columns=list(dict.fromkeys([*job.columns, "language"])))
         groups, given = report_columns(args, job)
+        overrides = None if args.overrides is None else _read_overrides(args.overrides)
         parser = jaxparse.load(
             args.model,
             language=language,
             neutral_band=args.neutral_band,
-            overrides=args.overrides,
+            overrides=overrides,
             engine=args.engine,
             threads=args.threads,
             quality=args.quality,
@@ -112,3 +113,10 @@ def _band(value: str) -> float:
         if 0 <= float(value) < 0.5:
             return float(value)
     raise argparse.ArgumentTypeError(f"{value!r} is not a number from 0 up to 0.5")
+
+
+def _read_overrides(path: str) -> dict[str, float]:
+    """Its reader is imported late, to keep the command's start short."""
+    from jaxparse.io.files.overrides import read_overrides
+
+    return read_overrides(path)

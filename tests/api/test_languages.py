@@ -179,7 +179,7 @@ def file(tmp_path):
 def test_the_commands_take_a_language(command, file, tmp_path):
     output = command("parse", "--input", file(TEXTS), "--language", "auto", "--format", "csv")[1]
     header, *rows = csv.reader(output.splitlines())
-    assert header[-1] == "language" and [row[-1] for row in rows[::3]] == list(TEXTS)
+    assert header[-2:] == ["language", "mixed"] and [row[-2] for row in rows[::3]] == list(TEXTS)
     page = command("parse", "--input", file(TEXTS), "--language=auto", "--format=html", "--group-by=language")
     assert page[0] == 0
     assert json.loads(command("eval", "--data", file(TEXTS), "--language=auto", "--json")[1])["macro_f1"] == 1

@@ -60,8 +60,8 @@ def test_a_resumed_run_ends_as_an_unbroken_one(command, tmp_path, monkeypatch, s
     )
     save, saved = Checkpoints.save, []
 
-    def save_and_stop(*arguments):
-        saved.append(save(*arguments))
+    def save_and_stop(*arguments, **named):
+        saved.append(save(*arguments, **named))
         if len(saved) == saves:
             raise KeyboardInterrupt
 

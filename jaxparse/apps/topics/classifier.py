@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxparse.apps.topics.naming import Meanings, Names
+from jaxparse.apps.topics.naming import LEAST_TEXTS, Meanings, Names
 
 # The kernel is exp(_SHARPNESS * (cosine - 1)). All of these were chosen on development data.
 _SHARPNESS, _L2_PENALTY, _NAME_WEIGHT, _THEME_WEIGHT = 2.0, 0.5, 1.5, 0.25
@@ -41,6 +41,9 @@ class Classifier:
     """
 
     def __init__(self, names: Names, examples: Meanings, topics: Int[np.ndarray, " texts"]) -> None:
+        if len(topics) < LEAST_TEXTS:
+            # So few examples can correct little, so each also stands in for its topic's name.
+            names = names.with_examples(examples.vectors, topics)
         self._names = names
         # The first examples of every topic come before the later ones of any.
         order = np.argsort(topics, kind="stable")

@@ -1,6 +1,7 @@
 """What a topic's name says about a text, by its own words and by the bundled themes that it means."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -47,12 +48,19 @@ class Names:
 
     def __init__(self, names: Sequence[str], meanings: Meanings) -> None:
         self.vectors, self.themes = meanings.vectors, meanings.themes
+        self._examples: list[Vectors] = []
         self._shares = np.maximum(meant_themes(names), meanings.themes)
         # A classifier calls any word that it does not know background, so that is no sign of its meaning.
         self._shares[:, SUBJECT_COUNT:] = meant_themes(names)[:, SUBJECT_COUNT:]
         known = self._shares[:, :SUBJECT_COUNT].max(axis=1)
         self._least_fits = np.interp(known, (0.4, 0.9), _LEAST_FITS)
         self._costs = (1 - self._shares[:, SUBJECT_COUNT:].max(axis=0)) * _BACKGROUND_COSTS
+
+    def with_examples(self, examples: Vectors, topics: Int[np.ndarray, " texts"]) -> "Names":
+        """These names, where a text that is near an example fits as if it were that near its topic's name."""
+        widened = copy(self)
+        widened._examples = [examples[topics == topic] for topic in range(len(self.vectors))]
+        return widened
 
     def theme_shares(self, texts: Meanings) -> Float[np.ndarray, "texts topics"]:
         """How much of each text's themes each name has."""
@@ -61,6 +69,8 @@ class Names:
     def margins(self, texts: Meanings) -> Float[np.ndarray, "texts topics"]:
         """Positive where a text fits a name better than it fits the other themes and background."""
         cosines = texts.vectors @ self.vectors.T
+        for topic, own in enumerate(self._examples):
+            cosines[:, topic] = np.maximum(cosines[:, topic], (texts.vectors @ own.T).max(axis=1, initial=-1))
         # To vectors that were made for English, all the words of another language are somewhat alike.
         cosines -= ~texts.are_english[:, None] * cosines.mean(axis=1, keepdims=True)
         cost = texts.themes[:, SUBJECT_COUNT:] @ self._costs

@@ -1,6 +1,6 @@
 """Verdicts beside their rows' other columns, and what each format makes of a name or a cell."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import IO, Any
 
@@ -37,6 +37,20 @@ def other_columns(fields: Mapping[str, Any], more: Sequence[str] = ()) -> dict[s
     """A row's other columns, under names that a JSON record does not use."""
     ours = ("text", "label", "p_positive", "p_neutral", "reason", "mixed", "tree", *more)
     return dict(zip(clear_of(ours, tuple(fields)), fields.values(), strict=True))
+
+
+def write_csv(
+    records: Iterable[Record],
+    out: IO[str],
+    columns: Sequence[str] | None,
+    more: Sequence[str] = (),
+    more_cells: Callable[[Any], list[str]] = lambda verdict: [],
+) -> None:
+    """`columns` are the keys of every record's fields, or None if they can differ from one to the next."""
+    from jaxparse.io.reports.csv import write_batches
+    from jaxparse.io.reports.tables import record_batches
+
+    write_batches(record_batches(records, more, more_cells), out, columns)
 
 
 def write_utf8(out: IO[str], parts: Iterable[bytes]) -> None:

@@ -122,7 +122,8 @@ def test_a_slow_server_shows_a_sign_of_waiting(visit, small):
     find("#text").send_keys(" sick sick")
     until(find("#waiting").is_displayed)
     may_answer.set()
-    until(lambda: find("#verdict").text == "negative 0.12" and not find("#waiting").is_displayed())
+    answer = "negative 0.12 It holds both praise and a complaint."
+    until(lambda: find("#verdict").text == answer and not find("#waiting").is_displayed())
 
 
 def test_a_phrase_is_found_in_chinese_and_after_an_elision(visit, browser):

@@ -8,8 +8,7 @@ import pytest
 
 from jaxparse import InputError
 from jaxparse.engines.frames import table as tables
-from jaxparse.io.reports.csv import write_batches
-from jaxparse.io.reports.tables import record_batches
+from jaxparse.io.reports.records import write_csv
 from jaxparse.trees.drivers import strongest
 
 
@@ -26,7 +25,7 @@ def assert_agrees(parser, texts):
 def test_has_the_drivers_of_the_csv_across_batches(bundled, sample, monkeypatch):
     monkeypatch.setattr(tables, "_BATCH_CHARACTERS", 2_000)
     texts, out = [*sample[0], "good-" * 500], io.StringIO()
-    write_batches(record_batches((parse, {}) for parse in bundled.parse(texts)), out, [])
+    write_csv(((parse, {}) for parse in bundled.parse(texts)), out, [])
     for row, cells in zip(
         assert_agrees(bundled, texts), csv.DictReader(io.StringIO(out.getvalue())), strict=True
     ):

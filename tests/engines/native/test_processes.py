@@ -11,7 +11,6 @@ from awkward import awkward_texts
 from places import REVIEWS, ROOT
 
 import jaxparse
-from jaxparse.engines import available
 
 NUMPY_AND_REGEX_ALONE = """
 import sys
@@ -90,12 +89,9 @@ def test_a_pickle_is_the_size_of_the_model(tmp_path):
     assert pickle.loads(pickled).parse("A mug.").to_dict() == parser.parse("A mug.").to_dict()
 
 
-def test_auto_leaves_an_accelerator_to_jax(monkeypatch, command):
-    monkeypatch.delenv("JAX_PLATFORMS", raising=False)
-    monkeypatch.setattr(available, "find_spec", lambda name: name == "libtpu")
-    assert jaxparse.load().engine == "jax" and "jax engine" in command("--version")[1]
-    monkeypatch.setenv("JAX_PLATFORMS", "cpu")
-    assert jaxparse.load().engine == "native" and "native engine" in command("--version")[1]
+def test_auto_is_native_and_claims_no_accelerator(python):
+    code = "import sys, jaxparse; print(jaxparse.load().engine, 'jax' in sys.modules)"
+    assert python("-c", code, JAX_PLATFORMS="tpu") == "native False\n"
 
 
 def test_a_clone_uses_the_installed_engine_only_if_their_sources_match(python, tmp_path, monkeypatch):

@@ -112,7 +112,7 @@ function show(answer) {
   const before = said(answer.uncorrected), isUnread = answer.language === null && /\p{L}/u.test(byId("text").value);
   serverOverrides = answer.overrides;
   fill(byId("verdict"), [element("b", TONES[answer.label], isUnread ? "not read" : said(answer)),
-    answer.mixed ? "It holds both praise and a complaint." : "",
+    answer.mixed ? " It holds both praise and a complaint." : "",
     before === said(answer) ? "" : ` Without your corrections: ${before}`]);
   fill(byId("reason"), [answer.reason]);
   fill(byId("language"), [/^[a-z]{2,3}$/.test(answer.language ?? "") ? `Read as ${LANGUAGES.of(answer.language)}.` : ""]);
