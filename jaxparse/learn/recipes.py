@@ -144,11 +144,10 @@ def _bundled(material: Material, config: SentimentConfig, directory: Path | None
 
 def _best_teacher(code: str) -> "Teacher":
     """The model that `jaxparse.load(quality="best", language=code)` gives."""
-    from jaxparse.learn.labels.teaching import Teacher
-    from jaxparse.neural.labelling import best_model, label, word_features
+    from jaxparse.neural.best.bundled import best_model
+    from jaxparse.neural.labelling import teacher_of
 
-    model = best_model(code)
-    return Teacher(partial(label, model), partial(word_features, model))
+    return teacher_of(best_model(code))
 
 
 def _bundled_best(material: Material, config: SentimentConfig, directory: Path) -> Model:

@@ -1,6 +1,7 @@
 """A model of `--quality best` as a grammar's teacher."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -9,10 +10,12 @@ import numpy as np
 from jaxtyping import Array, Float, Int
 from scipy.special import softmax
 
-from jaxparse.neural.best.bundled import best_model as best_model
+from jaxparse.engines.jax.devices import has_fast_bfloat16
+from jaxparse.grammar.grammar import Grammar
+from jaxparse.learn.labels.teaching import Teacher
 from jaxparse.neural.best.network import EvidenceNetwork
 from jaxparse.neural.best.passages import Passages
-from jaxparse.neural.best.reader import reader_for
+from jaxparse.neural.best.reader import Reader
 from jaxparse.neural.best.rules import RuleWords, token_gains
 from jaxparse.neural.encoder.bert import attend
 from jaxparse.neural.encoder.packing import Batch
@@ -42,9 +45,14 @@ class Taught(NamedTuple):
     themes: Float[np.ndarray, "texts themes"]
 
 
-def label(model: Model, texts: Sequence[str]) -> Taught:
+def teacher_of(model: Model) -> Teacher:
+    """It multiplies in 16 bits where that is faster. That moves a probability by about 0.001."""
+    reader = Reader(model.network, bfloat16=has_fast_bfloat16())
+    return Teacher(partial(label, reader, model.grammar), partial(word_features, reader))
+
+
+def label(reader: Reader, grammar: Grammar, texts: Sequence[str]) -> Taught:
     """The verdicts are those of training, which fills no chart."""
-    reader, grammar = reader_for(model.network), model.grammar
     pieces, spans = Locator(grammar.vocabulary).locate(texts)
     passages = Passages(texts, pieces, spans, reader.speller)
     readings = reader.read(passages.ids())
@@ -66,9 +74,8 @@ def label(model: Model, texts: Sequence[str]) -> Taught:
     return Taught(classes, spans, passages.token_means(readings.sides), starts, themes)
 
 
-def word_features(model: Model, words: Sequence[str]) -> Float[np.ndarray, "words features"]:
+def word_features(reader: Reader, words: Sequence[str]) -> Float[np.ndarray, "words features"]:
     """The first principal components of each word's states when it is read alone, with unit variance."""
-    reader = reader_for(model.network)
     _, both = reader.run(_mean_states, reader.speller.passages(words))
     parts = []
     for states, count in zip(np.hsplit(both, 2), _COMPONENTS, strict=True):

@@ -88,7 +88,7 @@ def test_balanced_answers_as_the_model_that_it_names(best):
 
 
 def test_the_teacher_s_labels_are_the_parser_s(best):
-    taught = labelling.label(best.model, TEXTS)
+    taught = labelling.teacher_of(best.model).label(TEXTS)
     assert taught.classes[:, 1] == pytest.approx(best.table(TEXTS)["p_neutral"].to_numpy(), abs=0.1)
     marked = taught.spans[: taught.starts[1]][taught.sides[: taught.starts[1], 0] > 0.5]
     assert "clean" in [TEXTS[0][start:end] for start, end in marked]

@@ -42,10 +42,12 @@ class Readings(NamedTuple):
 
 
 class Reader:
-    """A network on the devices, with its speller."""
+    """A network on the devices, with its speller. With `bfloat16`, its matrix products are rounded."""
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, bfloat16: bool = False) -> None:
         network, self.speller = from_arrays(arrays)
+        if bfloat16:
+            network.encoder.use_bfloat16()
         self.themes = tuple(header_of(arrays)["themes"])
         self.graph, state = nnx.split(network)
         self.state = replicate(state)
