@@ -12,7 +12,7 @@ from jaxparse.store.model import Model
 from jaxparse.store.remote import read_url, url_of
 
 # An opinion run's checkpoint does not hold its grammar, so each one that was released as bundled is kept.
-EARLIER_BUNDLED = (BUNDLED.with_name("english-1.npz"), BUNDLED.with_name("english-2.npz"))
+EARLIER_BUNDLED = tuple(BUNDLED.with_name(f"english-{number}.npz") for number in (1, 2, 3))
 BUNDLED_OPINIONS = BUNDLED.with_name("opinions.npz")
 BUNDLED_SYNTAX = BUNDLED.with_name("syntax.npz")
 # What a training folder holds.
