@@ -96,21 +96,16 @@ class RankerLoss:
     def __call__(
         self, rows: Parameters[RankerChanges], constants: RankerConstants, batch: SentenceBatch
     ) -> Float[Array, ""]:
+        _, tokens, corrections, sides, targets, weights = map(jnp.asarray, batch)
         start = constants.grammar
-        leaves, subjectivities = jax.vmap(partial(_leaves, start))(batch.tokens, batch.corrections)
+        leaves, subjectivities = jax.vmap(partial(_leaves, start))(tokens, corrections)
         grammar = start._replace(weights=changed_weights(rows, constants))
-        trees = parse(grammar, batch.tokens, self.beam, self.width, leaves)
+        trees = parse(grammar, tokens, self.beam, self.width, leaves)
 
         # Over the sentences, and in each over the trees of its beam.
+        logits, units = jax.lax.stop_gradient((trees.logit, trees.units))
         of_beam = jax.vmap(partial(_tree_cost, constants), (0, 0, None, None, None, None, None))
-        costs = jax.vmap(of_beam)(
-            *jax.lax.stop_gradient((trees.logit, trees.units)),
-            batch.tokens,
-            subjectivities,
-            batch.sides,
-            batch.targets,
-            batch.weights,
-        )
+        costs = jax.vmap(of_beam)(logits, units, tokens, subjectivities, sides, targets, weights)
         probabilities = jax.nn.softmax(jnp.maximum(trees.score, _NO_TREE))
         squares = sum((values**2).sum() for values in jax.tree.leaves(rows))
         return (probabilities * costs).sum() + constants.l2 * squares / 2

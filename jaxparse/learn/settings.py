@@ -131,32 +131,32 @@ class BundledSettings:
     `review_weight`.
     """
 
-    questions: int = 100_000
+    questions: int = 260_000
     words: int = 26_000
     vectors: int = 20_000
     temperature: float = 0.8
     word_doubt: float = 1.0
     evidence_weight: float = 2.5
-    teacher_weight: float = 2.0
-    written_weight: float = 4.0
-    public_weight: float = 2.0
-    review_weight: float = 1.0
+    teacher_weight: float = 1.5
+    written_weight: float = 8.0
+    public_weight: float = 3.0
+    review_weight: float = 2.5
     neutral_weight: float = 0.9
     strongest_weight: float = 0.7
     tag_weight: float = 0.1
-    merging_weight: float = 0.4
-    l1: float = 0.0005
-    topic_l1: float = 0.002
-    phrase_l1: float = 0.012
+    merging_weight: float = 0.7
+    l1: float = 0.0003
+    topic_l1: float = 0.001
+    phrase_l1: float = 0.002
     l2: float = 3.0
-    vector_l2: float = 8.0
+    vector_l2: float = 0.7
     min_count: int = 4
-    prune: float = 0.25
-    phrase_threshold: float = 0.2
-    rounds: int = 6
+    prune: float = 0.15
+    phrase_threshold: float = 0.1
+    rounds: int = 8
     steps: int = 60
-    ranker_rounds: int = 0
-    ranker_l2: float = 10.0
+    ranker_rounds: int = 3
+    ranker_l2: float = 4.0
 
     def __post_init__(self) -> None:
         at_least(self, strongest_weight=0, tag_weight=0, merging_weight=0, evidence_weight=0)

@@ -71,11 +71,11 @@ class RankerStart:
         of_patterns = np.zeros(len(tensors.weights.scope_scores), np.int32)
         of_patterns[: len(grammar.patterns)] = [families.get(pattern, -1) for pattern in grammar.patterns]
         share_of_batch = min(_BATCH / max(len(self._chosen), 1), 1)
-        self.constants = RankerConstants(tensors, of_patterns, position, np.float32(l2 * share_of_batch))
+        self.constants = RankerConstants(tensors, of_patterns, position, _scalar(l2 * share_of_batch))
         count, words = max(families.values()) + 1, len(tensors.structure.token_classes)
         changes = RankerChanges(*(np.zeros((count, x), np.float32) for x in (scopes.FEATURES, len(FILLERS))))
         self.initial = Parameters(np.zeros((words, 2), np.float32), changes)
-        self.rates = Parameters(np.float32(_BOUNDARY_RATE), RankerChanges(*np.float32([_RATE, _RATE])))
+        self.rates = Parameters(_scalar(_BOUNDARY_RATE), RankerChanges(_scalar(_RATE), _scalar(_RATE)))
 
     def plans(self, epoch: int) -> list[Int[np.ndarray, " batch"]]:
         """The pieces of each step, padded with -1."""
@@ -113,6 +113,10 @@ class RankerStart:
             scopes={pattern: tuple(round(x, 2) for x in own) for pattern, own in ranked.scopes.items()},
             boundaries=ranked.boundaries,
         )
+
+
+def _scalar(value: float) -> Float[np.ndarray, ""]:
+    return np.array(value, np.float32)
 
 
 def _open_corrections(grammar: Grammar, table: Derivations) -> Float[np.ndarray, "tokens 2"]:
