@@ -17,9 +17,9 @@ import jaxparse
 from jaxparse.apps.topics.reading import ThemeReader
 from jaxparse.apps.topics.theme_names import THEME_NAMES
 from jaxparse.apps.topics.themes import MOST_PIECES, THEMES, VERSION, ThemeNetwork, theme_probabilities
-from jaxparse.apps.topics.vectors import bundled_vectors
 from jaxparse.evaluate.datasets.evidence import held_out_evidence, read_evidence
 from jaxparse.learn.sources import read_english_sources
+from jaxparse.store.word_vectors import bundled_vectors
 from jaxparse.text.examples import text_key
 
 DETECTORS, UNITS, BATCH, LENGTHS = 384, 256, 128, (4, 12, 20, 32, MOST_PIECES)

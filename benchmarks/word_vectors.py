@@ -14,8 +14,8 @@ from common import report
 
 from jaxparse.apps.topics.encoding import SentenceEncoder
 from jaxparse.apps.topics.model import ENCODER
-from jaxparse.apps.topics.vectors import VERSION, PieceCounter, unit
 from jaxparse.io.files.tables import read_texts
+from jaxparse.store.word_vectors import VERSION, PieceCounter, unit
 
 WIDTH, LEVELS, STEPS, L2_PENALTY, HELD_OUT = 192, 11, 25, 0.3, 40
 

@@ -14,7 +14,7 @@ from jaxparse.text.inputs import as_texts, is_one_text
 from jaxparse.trees.verdict import class_logits
 
 # The grammar is unsure of a text whose likeliest class has less than this probability.
-UNSURE_BELOW = 0.7
+UNSURE_BELOW = 0.65
 
 
 class BalancedParser(Parser):

@@ -120,6 +120,7 @@ def test_options_reach_the_model(model, capsys):
                 "overrides": {"sick": 0.95},
                 "engine": "auto",
                 "threads": None,
+                "quality": None,
             },
         )
     ]

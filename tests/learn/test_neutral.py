@@ -112,12 +112,12 @@ def test_a_run_begun_with_neutral_rows_set_aside_goes_on_so(
 ):
     arguments, save = ("train", "--data", data, "--out", tmp_path), Checkpoints.save
 
-    def as_version_0_1_0(self, step, arrays, meta, *rest):
+    def as_version_0_1_0(self, step, arrays, meta, *rest, **named):
         del meta["recipe"]["rules"]["same_sign"]
-        stopping(self, step, arrays, meta, *rest)
+        stopping(self, step, arrays, meta, *rest, **named)
 
-    def stopping(*given):
-        save(*given)
+    def stopping(*given, **named):
+        save(*given, **named)
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:

@@ -13,8 +13,8 @@ from jaxparse.apps.topics.naming import Meanings, Names
 from jaxparse.apps.topics.reading import ThemeReader
 from jaxparse.apps.topics.sampling import sample
 from jaxparse.apps.topics.themes import SUBJECT_COUNT, THEMES, ThemeProbabilities
-from jaxparse.apps.topics.vectors import Vectors, word_vectors
 from jaxparse.parser import Parser
+from jaxparse.store.word_vectors import Vectors, word_vectors
 
 # An example such as "theme:waiting" gives its topic the whole of that bundled theme.
 THEME_PREFIX = "theme:"

@@ -12,8 +12,8 @@ from jaxparse.apps.topics.choosing import THEME_PREFIX
 from jaxparse.apps.topics.naming import NO_TOPIC, OTHER
 from jaxparse.apps.topics.reading import ThemeReader
 from jaxparse.apps.topics.themes import NONE, OVERALL, SUBJECT_COUNT, THEMES, ThemeProbabilities
-from jaxparse.apps.topics.vectors import Vectors, only_words, unit, word_vectors
 from jaxparse.parser import Parser
+from jaxparse.store.word_vectors import Vectors, only_words, unit, word_vectors
 
 # A theme is sure in a clause if it has this probability.
 _SURE = 0.6

@@ -7,11 +7,11 @@ import jax
 import numpy as np
 from jaxtyping import Array
 
-from jaxparse.apps.topics.vectors import Vectors, only_words, unit
 from jaxparse.engines.jax.devices import has_fast_bfloat16
 from jaxparse.neural.encoder.bert import Encoder, nnx
 from jaxparse.neural.encoder.packing import Batch, pack, plan_batches
 from jaxparse.neural.encoder.pretrained import load_encoder, load_wordpieces
+from jaxparse.store.word_vectors import Vectors, only_words, unit
 
 _ROWS, _ROW_LENGTH = 8, 64
 

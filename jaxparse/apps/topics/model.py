@@ -16,8 +16,8 @@ from jaxparse.apps.topics.languages import language_of, languages_of, model_of
 from jaxparse.apps.topics.naming import LEAST_TEXTS, NO_TOPIC, OTHER, Names
 from jaxparse.apps.topics.sampling import sample, sample_texts
 from jaxparse.apps.topics.themes import pooled_themes
-from jaxparse.apps.topics.vectors import word_vectors
 from jaxparse.errors import InputError
+from jaxparse.store.word_vectors import word_vectors
 from jaxparse.text.inputs import as_texts
 
 if TYPE_CHECKING:

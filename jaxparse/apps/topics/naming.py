@@ -9,7 +9,7 @@ from jaxtyping import Bool, Float, Int
 
 from jaxparse.apps.topics.theme_names import meant_themes
 from jaxparse.apps.topics.themes import SUBJECT_COUNT, ThemeProbabilities
-from jaxparse.apps.topics.vectors import Vectors, unit
+from jaxparse.store.word_vectors import Vectors, unit
 
 # The topic that takes whatever fits no other, if a user gives it.
 OTHER = "other"

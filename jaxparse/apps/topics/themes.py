@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxparse.apps.topics.vectors import bundled_vectors, unit
 from jaxparse.errors import InputError
+from jaxparse.store.word_vectors import bundled_vectors, unit
 
 # The bundled file, which benchmarks/themes.py writes, and the version of its layout.
 THEME_NETWORK, VERSION = "themes.npz", 1

@@ -16,7 +16,7 @@ from jaxparse.apps.topics.model import ENCODER
 from jaxparse.apps.topics.naming import Meanings, Names
 from jaxparse.apps.topics.sampling import sample
 from jaxparse.apps.topics.themes import THEMES
-from jaxparse.apps.topics.vectors import unit
+from jaxparse.store.word_vectors import unit
 
 NAMES = ["coffee", "price", "staff"]
 MIXED = "The espresso was delicious, but the waiter was rude."

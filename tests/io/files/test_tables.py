@@ -144,7 +144,7 @@ def test_workbook_cells(save):
     [
         ("a.csv", "review,comment\na b,c d\n", "--text-column", {"text_column": "COMMENT"}, ["c d"]),
         ("a.csv", "1,a b,c d\n2,e f,g h\n", "--text-column", {"text_column": "3"}, ["c d", "g h"]),
-        ("a.csv", "wer,was\nAnn,sehr gut\n", "--header or --no-header", {"header": True}, ["sehr gut"]),
+        ("a.csv", "wer,was\nAnn,zu laut\n", "--header or --no-header", {"header": True}, ["zu laut"]),
         ("a.txt", "ok\nочень хорошо".encode("cp1251"), "line 2.*--encoding", {"encoding": "cp1251"},
          ["ok", "очень хорошо"]),
         ("a.txt", "味道很好".encode("gbk"), "--encoding", {"encoding": "gbk"}, ["味道很好"]),

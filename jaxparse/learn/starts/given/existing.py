@@ -12,6 +12,7 @@ from jaxparse.grammar.vectors import BARRED
 from jaxparse.languages import word_list
 from jaxparse.learn.starts.given.start import Origin, rule_table, starting_values
 from jaxparse.learn.tree_loss import NUMBERS, Nodes
+from jaxparse.store.word_vectors import word_vectors
 from jaxparse.text import markers
 from jaxparse.text.pieces import Encoder
 from jaxparse.text.vocabulary import Vocabulary
@@ -22,8 +23,9 @@ _REACH = 0.5
 _SUBJECTIVITY_REACH = 1.5
 _FEWEST_PAIRS = 2
 # The penalty for each use of a pair's own change. Without it, "surged today" takes from "surged".
-_PAIR_COST = 0.06
-_COMPONENTS = 32
+_PAIR_COST = 0.12
+# How many principal components of each kind of word vector are features, and the size of the second kind.
+_COMPONENTS, _MEANING_COMPONENTS, _MEANING_SCALE = 32, 96, 0.8
 
 
 def existing_origin(
@@ -106,13 +108,39 @@ def _repeated_pairs(
 
 
 def _features(grammar: Grammar) -> Float[np.ndarray, "nodes features"]:
-    """The first principal components of the word vectors, so that a label teaches similar words too."""
+    """What makes words alike, so that a label teaches similar words too."""
+    features = _of_own_vectors(grammar)
+    if grammar.vocabulary.language.code == "en":
+        features = np.hstack([features, _of_meanings(grammar)])
+    return features
+
+
+def _of_own_vectors(grammar: Grammar) -> Float[np.ndarray, "nodes features"]:
+    """From the open dictionary, which knows how a common word behaves in an opinion."""
     features = np.zeros((len(grammar.trie), _COMPONENTS if grammar.phrases else 1), np.float32)
     if grammar.phrases:
         at = np.flatnonzero(grammar.phrases.has_vector(len(grammar.vocabulary)))
         vectors = grammar.phrases.real()[0][at].reshape(len(at), -1)
         vectors[vectors == BARRED] = 0
-        vectors -= vectors.mean(axis=0)
-        components = vectors @ np.linalg.eigh(vectors.T @ vectors)[1][:, -_COMPONENTS:]
+        components = _principal_components(vectors, _COMPONENTS)
         features[at] = components / (components.std(axis=0) + 1e-6)
     return features
+
+
+def _of_meanings(grammar: Grammar) -> Float[np.ndarray, "nodes features"]:
+    """From the bundled English word vectors, which know what any word is about, even a new one."""
+    features = np.zeros((len(grammar.trie), _MEANING_COMPONENTS), np.float32)
+    vectors = word_vectors(grammar.vocabulary.entries)
+    # Entry 0 stands for every unknown word.
+    at = 1 + np.flatnonzero(vectors[1:].any(axis=1))
+    if len(at):
+        components = _principal_components(vectors[at], _MEANING_COMPONENTS)
+        features[at] = _MEANING_SCALE * components / (components.std() + 1e-6)
+    return features
+
+
+def _principal_components(
+    vectors: Float[np.ndarray, "words width"], count: int
+) -> Float[np.ndarray, "words count"]:
+    centred = vectors - vectors.mean(axis=0)
+    return centred @ np.linalg.eigh(centred.T @ centred)[1][:, -count:]
