@@ -12,7 +12,7 @@ from jaxparse.apps.opinions.extraction import BATCH_TOKENS, Extraction
 from jaxparse.apps.opinions.head import OPINION_FORMAT, Head
 from jaxparse.apps.opinions.passages import Passages, Run
 from jaxparse.apps.opinions.records import Mention, Opinion, Opinions
-from jaxparse.apps.topics.themes import likeliest_themes, theme_probabilities
+from jaxparse.apps.topics.themes import SUBJECT_COUNT, likeliest_themes, theme_probabilities
 from jaxparse.engines.jax.engine import JaxEngine
 from jaxparse.errors import InputError
 from jaxparse.evaluate.datasets.annotated import TARGET
@@ -96,7 +96,14 @@ class OpinionFinder:
             " ".join(mention(run).text for run in (x.target, x.scope or x.expression) if run) for x in found
         ]
         sentences = [mention(passages.sentence(x.expression[0])).text if x.expression else "" for x in found]
-        themes = likeliest_themes(theme_probabilities(own_words) + theme_probabilities(sentences))
+        # "overpriced" has a theme of its own, whatever its target. "great" has none, and no say.
+        of_expressions = theme_probabilities(
+            [mention(x.expression).text if x.expression else "" for x in found]
+        )
+        of_expressions[:, SUBJECT_COUNT:] = 0
+        themes = likeliest_themes(
+            of_expressions + theme_probabilities(own_words) + theme_probabilities(sentences)
+        )
         opinions: list[list[Opinion]] = [[] for _ in texts]
         for (run, target, holder, scope, _, *facets), theme in zip(found, themes, strict=True):
             if run:

@@ -12,6 +12,7 @@ from jaxparse.apps.topics.languages import languages_of
 from jaxparse.apps.topics.naming import Meanings, Names
 from jaxparse.apps.topics.reading import ThemeReader
 from jaxparse.apps.topics.sampling import sample
+from jaxparse.apps.topics.theme_names import meant_themes
 from jaxparse.apps.topics.themes import SUBJECT_COUNT, THEMES, ThemeProbabilities
 from jaxparse.parser import Parser
 from jaxparse.store.word_vectors import Vectors, word_vectors
@@ -78,6 +79,7 @@ class Chooser:
             if (theme := theme_of(text)) and topic >= 0:
                 self._owned_themes[THEMES.index(theme), topic] = 1
         written = [(text, topic) for text, topic in examples if not theme_of(text)]
+        self._owned_abroad = self._owned_themes + _named_themes(names, self._owned_themes)
         # The topics that have written examples. The classifiers number these alone.
         self._taught = np.array(sorted({topic for _, topic in written} - {-1}), int)
         if len(self._taught):
@@ -104,7 +106,7 @@ class Chooser:
     def of_clauses(
         self, clauses: Sequence[str], themes: ThemeProbabilities, languages: Sequence[str | None]
     ) -> Choices:
-        by_themes = self._by_themes(themes, _CLAUSE_PROBABILITY)
+        by_themes = self._by_themes(themes, languages, _CLAUSE_PROBABILITY)
         if not len(self._taught):
             return by_themes
         scores = self._of_clauses(Meanings(word_vectors(clauses), themes, _are_english(languages)))
@@ -114,7 +116,7 @@ class Chooser:
     def of_texts(
         self, texts: Sequence[str], themes: ThemeProbabilities, languages: Sequence[str | None]
     ) -> Choices:
-        by_themes = self._by_themes(themes, _TEXT_PROBABILITY)
+        by_themes = self._by_themes(themes, languages, _TEXT_PROBABILITY)
         if not len(self._taught):
             return by_themes
         meanings = Meanings(self._embed_whole(texts), themes, _are_english(languages))
@@ -130,10 +132,17 @@ class Chooser:
         fit = scores.fit * (scores.nearness >= _TEXT_NEARNESS)
         return self._combined(by_themes, scores._replace(fit=fit))
 
-    def _by_themes(self, themes: ThemeProbabilities, least: float) -> Choices:
-        """The topic that has a text's likeliest theme, unless background or another theme is likelier."""
-        scores = themes @ self._owned_themes
-        unowned = themes * ~self._owned_themes.any(axis=1)
+    def _by_themes(
+        self, themes: ThemeProbabilities, languages: Sequence[str | None], least: float
+    ) -> Choices:
+        """The topic that has a text's likeliest theme, unless background or another theme is likelier.
+
+        The word vectors know only English, so in other languages a topic also has the themes of its name.
+        """
+        is_english = _are_english(languages)[:, None]
+        scores = np.where(is_english, themes @ self._owned_themes, themes @ self._owned_abroad)
+        is_owned = np.where(is_english, self._owned_themes.any(axis=1), self._owned_abroad.any(axis=1))
+        unowned = themes * ~is_owned
         rival = np.maximum(
             unowned[:, SUBJECT_COUNT:].max(axis=1), _LEAST_SHARE * unowned[:, :SUBJECT_COUNT].max(axis=1)
         )
@@ -147,6 +156,15 @@ class Chooser:
         by_themes.scores[:, self._taught] += by_examples.topics
         best = self._taught[by_examples.topics.argmax(axis=1)]
         return Choices(np.where(follows_examples, best, by_themes.topics), by_themes.scores)
+
+
+def _named_themes(
+    names: Sequence[str], owned: Float[np.ndarray, "themes topics"]
+) -> Float[np.ndarray, "themes topics"]:
+    """The themes that each name means, but for those that are `owned`. The narrowest name gets a theme."""
+    meant = meant_themes(spoken(names)).T & ~owned.any(axis=1, keepdims=True)
+    breadths = np.where(meant, meant.sum(axis=0), np.inf)
+    return (meant & (breadths == breadths.min(axis=1, keepdims=True, initial=np.inf))).astype(np.float32)
 
 
 def _are_english(languages: Sequence[str | None]) -> np.ndarray:

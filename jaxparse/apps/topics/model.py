@@ -98,11 +98,13 @@ class Topics:
         subjects = [name for name in names if name.strip().casefold() != OTHER]
         examples = [(name, name) for name in names]
         codes = languages_of(some, parser) if parser else ["en"] * len(some)
-        some = [_opening(text) for text, code in zip(some, codes, strict=True) if code]
+        # The word vectors and the default encoder read only English.
+        reads_any = encoder not in (AUTO, None)
+        some = [
+            _opening(x) for x, code in zip(some, codes, strict=True) if code == "en" or (code and reads_any)
+        ]
         if len(some) >= LEAST_TEXTS and len(names) > 1 and subjects:
-            # The default encoder reads only English.
-            reads_them = encoder != AUTO or set(codes) <= {"en", None}
-            embed = (_sentence_encoder(encoder) if reads_them else None) or word_vectors
+            embed = _sentence_encoder(encoder) or word_vectors
             named = Names(subjects, meanings_of(spoken(subjects), parser, embed))
             topics = [*subjects, next((name for name in names if name not in subjects), NO_TOPIC)]
             nearest = named.nearest(meanings_of(some, parser, embed))

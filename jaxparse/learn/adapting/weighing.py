@@ -15,7 +15,7 @@ _SMOOTHING = 2.0
 # How firmly a mixed row says that its polarity is even.
 _MIXED_WEIGHT = 0.4
 # The weights of a plain sentence, in rows: an outright opinion, another polar sentence, and a neutral one.
-_OUTRIGHT_WEIGHT, _IMPLIED_WEIGHT, _NEUTRAL_WEIGHT = 1.0, 0.05, 0.3
+_OUTRIGHT_WEIGHT, _IMPLIED_WEIGHT, _NEUTRAL_WEIGHT = 1.5, 0.05, 0.3
 # Beyond this many rows, those weights grow with the square root of the rows.
 _ORDINARY_ROWS = 1_000
 

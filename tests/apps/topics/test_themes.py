@@ -42,6 +42,29 @@ def test_names_mean_themes():
     assert tuple(THEME_NAMES) == THEMES
 
 
+def test_names_in_the_other_languages_mean_themes():
+    names = ["Lieferung", "Essen und Getränke", "ubicacion", "Propreté", "价格", "e-mail", "location"]
+    meant = [[THEMES[x] for x in np.flatnonzero(row)] for row in meant_themes(names)]
+    assert meant == [
+        ["delivery"],
+        ["food", "drinks"],
+        ["location"],
+        ["cleanliness"],
+        ["price"],
+        [],
+        ["location"],
+    ]
+
+
+@pytest.mark.slow
+def test_a_name_gets_its_theme_in_another_language():
+    pytest.importorskip("flax", reason="needs the neural extra")
+    topics = jaxparse.Topics.from_names(["Preis", "Zimmer", "Akku", "delivery"])
+    texts = ["Viel zu teuer.", "Das Paket kam erst nach drei Wochen.", "Die Suppe war kalt.", "Danke!"]
+    found = topics.assign(texts, jaxparse.load(language="de"))
+    assert [main for main, _ in found] == ["Preis", "delivery", None, None]
+
+
 def test_the_main_theme_is_mostly_among_the_labelled_ones(real_data):
     rows = read_evidence(real_data, part="dev")
     found = theme_probabilities([row.text for row in rows]).argmax(axis=1)

@@ -24,6 +24,8 @@ _SUBJECTIVITY_REACH = 1.5
 _FEWEST_PAIRS = 2
 # The penalty for each use of a pair's own change. Without it, "surged today" takes from "surged".
 _PAIR_COST = 0.12
+# That for a word's. Without it, the words around "surged" take a part of its opinion.
+_WORD_COST = 0.008
 # How many principal components of each kind of word vector are features, and the size of the second kind.
 _COMPONENTS, _MEANING_COMPONENTS, _MEANING_SCALE = 32, 96, 0.8
 
@@ -70,7 +72,8 @@ def widened_origin(grammar: Grammar, texts: Sequence[str]) -> Origin:
     if grammar.denials is not None:
         may_change[: len(grammar.denials), 2] = grammar.denials != 0
     origin = existing_origin(grammar, may_change, _features(grammar), is_pair)
-    return origin._replace(nodes=origin.nodes._replace(cost=np.float32(_PAIR_COST) * is_pair))
+    costs = np.where(is_pair, _PAIR_COST, _WORD_COST).astype(np.float32)
+    return origin._replace(nodes=origin.nodes._replace(cost=costs))
 
 
 def _with_candidates(grammar: Grammar, pairs: Int[np.ndarray, "pairs 2"]) -> Grammar:
