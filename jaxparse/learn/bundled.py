@@ -40,6 +40,8 @@ from jaxparse.store.opening import CHECKPOINTS
 from jaxparse.text.examples import Examples
 
 _BATCH_TOKENS, _TOKENS_A_TEXT, _SURVEYED = 8192, 16, 40_000
+# How many of the teacher's texts the ranker reads, and the sample weight of a composed text beside them.
+_RANKER_QUESTIONS, _RANKER_WRITTEN_WEIGHT = 60_000, 8.0
 _PHRASE_SCOPES = ("degree", "noun", "verb", "clause")
 # For each label of the evidence, the probabilities that the text is positive and that it holds an opinion.
 _EVIDENCE = {"negative": (0.0, 1.0), "neutral": (0.5, 0.0), "positive": (1.0, 1.0), "mixed": (0.5, 1.0)}
@@ -89,13 +91,13 @@ def fit(
     best = Trainer(start, start.schedule.training, partial(_on_dev, sources.dev)).run(checkpoints, record)
     grammar, texts = start.grammar(best), start.targets.texts
     if settings.ranker_rounds:
-        grammar = ranked(grammar, start.targets, settings, seed)
+        grammar = ranked(grammar, _ranker_targets(sources, taught, settings, seed), settings, seed)
     about = {"version": __version__, "texts": len(texts), "majority": 1, "held_out": None}
     return Model(finished(grammar, texts[:: 1 + len(texts) // _SURVEYED]), about=about)
 
 
 def ranked(grammar: Grammar, targets: Targets, settings: BundledSettings, seed: int) -> Grammar:
-    """The grammar with its ranker trained on the marked sentences, for the rules whose scope is a phrase."""
+    """The grammar with its ranker trained, for the rules whose scope is a phrase."""
     families = {
         pattern: number
         for number, family in enumerate(read_families(grammar.vocabulary.language.code))
@@ -154,6 +156,21 @@ def given_start(
     return GivenStart(
         origin, targets, penalties, rates, Schedule(settings.rounds, seed, _BATCH_TOKENS, part, True)
     )
+
+
+def _ranker_targets(sources: Sources, taught: Labels, settings: BundledSettings, seed: int) -> Targets:
+    """Marked sentences, and the composed ones.
+
+    Real text seldom needs a long scope. From it alone, the ranker learns to stop "none of" at its noun.
+    """
+    first = slice(_RANKER_QUESTIONS)
+    some = Labels(taught.texts[first], taught.logits[first], taught.marks[first])
+    parts = [
+        evidence_targets(sources.marked, settings.evidence_weight),
+        some.targets(settings.temperature, settings.teacher_weight, settings.teacher_weight),
+        public.composed_targets(sources.code, sources.held_out, _RANKER_WRITTEN_WEIGHT, seed),
+    ]
+    return Targets.join(parts)
 
 
 def _position_weights(settings: BundledSettings) -> PositionWeights:

@@ -63,6 +63,7 @@ class SentenceBatch(NamedTuple):
             nearly tie with their words, so as leaves they would fill the beam with trees of one scope.
         sides: The probability that each token is negative evidence, and positive evidence.
         targets, weights: As in `Targets`.
+        is_marked: 0 for a sentence that has only a verdict.
     """
 
     nodes: Int[Numbers, " words"]
@@ -71,6 +72,7 @@ class SentenceBatch(NamedTuple):
     sides: Float[Numbers, "batch length 2"]
     targets: Float[Numbers, "batch 2"]
     weights: Float[Numbers, "batch 2"]
+    is_marked: Float[Numbers, " batch"]
 
 
 def changed_weights(changes: Parameters[RankerChanges], constants: RankerConstants) -> Weights:
@@ -96,7 +98,7 @@ class RankerLoss:
     def __call__(
         self, rows: Parameters[RankerChanges], constants: RankerConstants, batch: SentenceBatch
     ) -> Float[Array, ""]:
-        _, tokens, corrections, sides, targets, weights = map(jnp.asarray, batch)
+        _, tokens, corrections, sides, targets, weights, is_marked = map(jnp.asarray, batch)
         start = constants.grammar
         leaves, subjectivities = jax.vmap(partial(_leaves, start))(tokens, corrections)
         grammar = start._replace(weights=changed_weights(rows, constants))
@@ -104,8 +106,8 @@ class RankerLoss:
 
         # Over the sentences, and in each over the trees of its beam.
         logits, units = jax.lax.stop_gradient((trees.logit, trees.units))
-        of_beam = jax.vmap(partial(_tree_cost, constants), (0, 0, None, None, None, None, None))
-        costs = jax.vmap(of_beam)(logits, units, tokens, subjectivities, sides, targets, weights)
+        of_beam = jax.vmap(partial(_tree_cost, constants), (0, 0, None, None, None, None, None, None))
+        costs = jax.vmap(of_beam)(logits, units, tokens, subjectivities, sides, targets, weights, is_marked)
         probabilities = jax.nn.softmax(jnp.maximum(trees.score, _NO_TREE))
         squares = sum((values**2).sum() for values in jax.tree.leaves(rows))
         return (probabilities * costs).sum() + constants.l2 * squares / 2
@@ -129,12 +131,13 @@ def _tree_cost(
     sides: Float[Array, "length 2"],
     targets: Float[Array, " 2"],
     weights: Float[Array, " 2"],
+    is_marked: Float[Array, ""],
 ) -> Float[Array, ""]:
     own = subjectivity(constants.grammar, tokens, units, subjectivities)
     of_verdict = weights @ verdict_losses(logit[None], own[None], targets[None])[0]
     drivers = _drivers(constants.grammar, units, sides)
     [of_position] = position_losses(drivers, targets[None], constants.position)
-    return of_verdict + weights[1] * of_position
+    return of_verdict + is_marked * weights[1] * of_position
 
 
 def _drivers(grammar: GrammarTensors, units: Units, sides: Float[Array, "length 2"]) -> Drivers:

@@ -155,8 +155,8 @@ class BundledSettings:
     phrase_threshold: float = 0.1
     rounds: int = 8
     steps: int = 60
-    ranker_rounds: int = 3
-    ranker_l2: float = 4.0
+    ranker_rounds: int = 2
+    ranker_l2: float = 10.0
 
     def __post_init__(self) -> None:
         at_least(self, strongest_weight=0, tag_weight=0, merging_weight=0, evidence_weight=0)

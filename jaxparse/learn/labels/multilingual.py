@@ -59,6 +59,7 @@ def language_sources(folder: Path, code: str, settings: BundledSettings, seed: i
     random, answered = Random(seed), held_out | {text_key(row.text) for row in marked}
     asked = questions(reviews.values(), answered, Random(seed))
     asked += [text for text in _with_clauses(own.texts) if text_key(text) not in answered]
+    asked = _filled_with_clauses(asked, reviews.values(), answered, Random(seed))
     dev = [_sided_sample(split.dev, _STARRED_DEV, random) for split in files.values()]
     labelled = [
         _labelled(_sided_sample(x, _STARRED, random), settings.review_weight) for x in reviews.values()
@@ -138,6 +139,19 @@ def _short_text(sentence: str, answered: set[str], random: Random) -> str:
     if len(sentence.encode()) <= _LONGEST_SENTENCE:
         return sentence
     return random.choice(_clauses(sentence) or [""])
+
+
+def _filled_with_clauses(
+    asked: list[str], files: Iterable[Examples], answered: set[str], random: Random
+) -> list[str]:
+    """Where there are too few sentences to ask about, their clauses are asked about too."""
+    if len(asked) >= _MOST_QUESTIONS:
+        return asked
+    sentences = (x.strip() for file in files for text in file.texts for x in _SENTENCE_BREAK.split(text))
+    clauses = {text_key(x): x for own in sentences if text_key(own) not in answered for x in _clauses(own)}
+    known = answered | set(map(text_key, asked))
+    new = [clause for key, clause in clauses.items() if key not in known]
+    return asked + random.sample(new, min(len(new), _MOST_QUESTIONS - len(asked)))
 
 
 def _with_clauses(texts: Sequence[str]) -> list[str]:

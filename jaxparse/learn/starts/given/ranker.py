@@ -39,7 +39,7 @@ class RankerStart:
 
     Args:
         families: Patterns with equal numbers here change together. One that is absent does not change.
-        targets: Those of one sentence with marks and with a place for a rule are trained on.
+        targets: Those of one sentence with a place for a rule are trained on.
         l2: The L2 penalty on each change, over all the sentences.
     """
 
@@ -64,9 +64,10 @@ class RankerStart:
         marks = token_marks(targets.texts, targets.marks, table)
         self._sides, self._corrections = marks.sides, _open_corrections(grammar, table)
         widths = measure_widths(tensors.structure, self._pieces, grammar.decoding.max_sites)
-        is_marked_sentence = (np.bincount(owners)[owners] == 1) & (marks.weights[owners] > 0)
+        self._is_marked = (marks.weights > 0).astype(np.float32)
+        is_whole_text = np.bincount(owners)[owners] == 1
         fits = (lengths <= _LENGTH) & (widths > 0) & (widths <= _LOSS.width)
-        self._chosen = np.flatnonzero(is_marked_sentence & fits)
+        self._chosen = np.flatnonzero(is_whole_text & fits)
 
         of_patterns = np.zeros(len(tensors.weights.scope_scores), np.int32)
         of_patterns[: len(grammar.patterns)] = [families.get(pattern, -1) for pattern in grammar.patterns]
@@ -99,6 +100,7 @@ class RankerStart:
             pieces.windows(self._sides, plan, _LENGTH),
             self._targets.values[texts],
             self._targets.weights[texts] * (plan >= 0)[:, None],
+            self._is_marked[texts],
         )
         yield batch, _LOSS
 
