@@ -106,8 +106,10 @@ class RankerLoss:
 
         # Over the sentences, and in each over the trees of its beam.
         logits, units = jax.lax.stop_gradient((trees.logit, trees.units))
-        of_beam = jax.vmap(partial(_tree_cost, constants), (0, 0, None, None, None, None, None, None))
-        costs = jax.vmap(of_beam)(logits, units, tokens, subjectivities, sides, targets, weights, is_marked)
+        of_sentences = tokens, subjectivities, sides, targets, weights, is_marked
+        beam_axes = (0, 0, *[None] * len(of_sentences))
+        beam_costs = jax.vmap(partial(_tree_cost, constants), beam_axes)
+        costs = jax.vmap(beam_costs)(logits, units, *of_sentences)
         probabilities = jax.nn.softmax(jnp.maximum(trees.score, _NO_TREE))
         squares = sum((values**2).sum() for values in jax.tree.leaves(rows))
         return (probabilities * costs).sum() + constants.l2 * squares / 2

@@ -96,14 +96,8 @@ class OpinionFinder:
             " ".join(mention(run).text for run in (x.target, x.scope or x.expression) if run) for x in found
         ]
         sentences = [mention(passages.sentence(x.expression[0])).text if x.expression else "" for x in found]
-        # "overpriced" has a theme of its own, whatever its target. "great" has none, and no say.
-        of_expressions = theme_probabilities(
-            [mention(x.expression).text if x.expression else "" for x in found]
-        )
-        of_expressions[:, SUBJECT_COUNT:] = 0
-        themes = likeliest_themes(
-            of_expressions + theme_probabilities(own_words) + theme_probabilities(sentences)
-        )
+        expressions = [mention(x.expression).text if x.expression else "" for x in found]
+        themes = _themes_of(expressions, own_words, sentences)
         opinions: list[list[Opinion]] = [[] for _ in texts]
         for (run, target, holder, scope, _, *facets), theme in zip(found, themes, strict=True):
             if run:
@@ -119,3 +113,11 @@ class OpinionFinder:
             Opinions(parse.text, parse.label, parse.trees, parse.scores, tuple(own))
             for parse, own in zip(passages.parses, opinions, strict=True)
         ]
+
+
+def _themes_of(expressions: list[str], own_words: list[str], sentences: list[str]) -> list[str | None]:
+    """Each opinion's theme, from its expression, its target with its scope, and its whole sentence."""
+    of_expressions = theme_probabilities(expressions)
+    # "overpriced" has a theme of its own, whatever its target. "great" has none, and no say.
+    of_expressions[:, SUBJECT_COUNT:] = 0
+    return likeliest_themes(of_expressions + theme_probabilities(own_words) + theme_probabilities(sentences))

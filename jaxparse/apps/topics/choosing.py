@@ -162,9 +162,13 @@ def _named_themes(
     names: Sequence[str], owned: Float[np.ndarray, "themes topics"]
 ) -> Float[np.ndarray, "themes topics"]:
     """The themes that each name means, but for those that are `owned`. The narrowest name gets a theme."""
-    meant = meant_themes(spoken(names)).T & ~owned.any(axis=1, keepdims=True)
+    is_free = ~owned.any(axis=1, keepdims=True)
+    meant = meant_themes(spoken(names)).T & is_free
+    # A name's breadth is the number of themes that it means.
     breadths = np.where(meant, meant.sum(axis=0), np.inf)
-    return (meant & (breadths == breadths.min(axis=1, keepdims=True, initial=np.inf))).astype(np.float32)
+    least_breadths = breadths.min(axis=1, keepdims=True, initial=np.inf)
+    is_narrowest = meant & (breadths == least_breadths)
+    return is_narrowest.astype(np.float32)
 
 
 def _are_english(languages: Sequence[str | None]) -> np.ndarray:

@@ -99,10 +99,9 @@ class Topics:
         examples = [(name, name) for name in names]
         codes = languages_of(some, parser) if parser else ["en"] * len(some)
         # The word vectors and the default encoder read only English.
-        reads_any = encoder not in (AUTO, None)
-        some = [
-            _opening(x) for x, code in zip(some, codes, strict=True) if code == "en" or (code and reads_any)
-        ]
+        reads_any_language = encoder not in (AUTO, None)
+        readable = set(filter(None, codes)) if reads_any_language else {"en"}
+        some = [_opening(text) for text, code in zip(some, codes, strict=True) if code in readable]
         if len(some) >= LEAST_TEXTS and len(names) > 1 and subjects:
             embed = _sentence_encoder(encoder) or word_vectors
             named = Names(subjects, meanings_of(spoken(subjects), parser, embed))

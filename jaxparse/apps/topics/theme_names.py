@@ -27,14 +27,19 @@ _NAMES_ABROAD = _read_names("theme_names_abroad.txt")
 
 def meant_themes(names: Sequence[str]) -> Bool[np.ndarray, "names themes"]:
     """Whether each name, or a part of it between slashes or conjunctions, is a name of each theme."""
+    in_english, abroad = _meant_among(THEME_NAMES, names), _meant_among(_NAMES_ABROAD, names)
+    is_english_name = in_english.any(axis=1, keepdims=True)
+    return np.where(is_english_name, in_english, abroad)
+
+
+def _meant_among(listed: dict[str, list[str]], names: Sequence[str]) -> Bool[np.ndarray, "names themes"]:
+    known = [set(map(_key, listed.get(theme, ()))) for theme in THEMES]
     meant = np.zeros((len(names), len(THEMES)), bool)
-    for listed in (THEME_NAMES, _NAMES_ABROAD):
-        known = [set(map(_key, listed.get(theme, ()))) for theme in THEMES]
-        for row, name in enumerate(names):
-            # "customer_service" is one name, and "food_drinks" is two.
-            for parts in ([name], _JOINER.split(name.casefold())):
-                if not meant[row].any():
-                    meant[row] = [not own.isdisjoint(map(_key, parts)) for own in known]
+    for row, name in enumerate(names):
+        # "customer_service" is one name, and "food_drinks" is two.
+        for parts in ([name], _JOINER.split(name.casefold())):
+            if not meant[row].any():
+                meant[row] = [not own.isdisjoint(map(_key, parts)) for own in known]
     return meant
 
 

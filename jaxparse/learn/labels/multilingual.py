@@ -108,8 +108,7 @@ def questions(files: Iterable[Examples], answered: set[str], random: Random) -> 
     for reviews in files:
         by_side = []
         for side in (reviews.targets == 0, reviews.targets == 1, np.isnan(reviews.targets)):
-            texts = reviews.take(np.flatnonzero(side)).texts
-            sentences = [x.strip() for text in texts for x in _SENTENCE_BREAK.split(text)]
+            sentences = _sentences(reviews.take(np.flatnonzero(side)).texts)
             random.shuffle(sentences)
             by_side.append(filter(None, (_short_text(x, answered, random) for x in sentences)))
         by_file.append(_in_turn(by_side))
@@ -147,15 +146,20 @@ def _filled_with_clauses(
     """Where there are too few sentences to ask about, their clauses are asked about too."""
     if len(asked) >= _MOST_QUESTIONS:
         return asked
-    sentences = (x.strip() for file in files for text in file.texts for x in _SENTENCE_BREAK.split(text))
-    clauses = {text_key(x): x for own in sentences if text_key(own) not in answered for x in _clauses(own)}
+    sentences = _sentences(text for file in files for text in file.texts)
+    unanswered = [sentence for sentence in sentences if text_key(sentence) not in answered]
+    clauses = {text_key(clause): clause for sentence in unanswered for clause in _clauses(sentence)}
     known = answered | set(map(text_key, asked))
     new = [clause for key, clause in clauses.items() if key not in known]
     return asked + random.sample(new, min(len(new), _MOST_QUESTIONS - len(asked)))
 
 
+def _sentences(texts: Iterable[str]) -> list[str]:
+    return [sentence.strip() for text in texts for sentence in _SENTENCE_BREAK.split(text)]
+
+
 def _with_clauses(texts: Sequence[str]) -> list[str]:
-    sentences = [x.strip() for text in texts for x in _SENTENCE_BREAK.split(text)]
+    sentences = _sentences(texts)
     return list(dict.fromkeys([*sentences, *chain.from_iterable(map(_clauses, sentences))]))
 
 
