@@ -5,10 +5,14 @@ import logging
 from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from jaxparse.store.bundled import bundled_languages, bundled_path
 from jaxparse.text.coverage import is_doubtful, unknown_share
 from jaxparse.text.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from jaxparse.store.model import Model
 
 # How many texts are judged, and the share of them that must be in other languages for a warning.
 _JUDGED, _FOREIGN_SHARE = 500, 0.05
@@ -33,6 +37,17 @@ def chosen_language(args: argparse.Namespace) -> str | None:
 def chosen_model(args: argparse.Namespace) -> str | None:
     """The path that `--model` or `--language` names."""
     return str(bundled_path(code)) if (code := chosen_language(args)) else args.model
+
+
+def known_words(model: "Model") -> Vocabulary:
+    """A model of `--quality best` lists only its rule words, so its language's grammar stands in for it."""
+    from jaxparse.store.model import is_best
+    from jaxparse.store.opening import load_model
+
+    vocabulary = model.grammar.vocabulary
+    if is_best(model):
+        return load_model(bundled_path(vocabulary.language.code)).grammar.vocabulary
+    return vocabulary
 
 
 def warn_if_unknown(texts: Iterable[str], vocabulary: Vocabulary) -> None:

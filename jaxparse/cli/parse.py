@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import jaxparse
 from jaxparse.cli.job import warn_of_unread
-from jaxparse.cli.language import add_language_option, chosen_language, warn_if_unknown
+from jaxparse.cli.language import add_language_option, chosen_language, known_words, warn_if_unknown
 from jaxparse.cli.options import add_quality_option
 from jaxparse.cli.report import add_report_options, page_batches, report_columns
 from jaxparse.cli.runtime import cache_compilations
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> None:
             quality=args.quality,
         )
         if language != "auto":
-            warn_if_unknown(job.opening, parser.model.grammar.vocabulary)
+            warn_if_unknown(job.opening, known_words(parser.model))
         if parser.engine == "jax" or args.top_k > 1:
             cache_compilations()
         if args.least_sure:

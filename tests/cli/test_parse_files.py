@@ -21,7 +21,9 @@ def model(monkeypatch, tmp_path):
     """Stands in for the parser, and records how it was loaded and called."""
     seen = SimpleNamespace(loads=[], chunks=[])
 
-    stored = SimpleNamespace(stars={}, grammar=SimpleNamespace(vocabulary=Vocabulary(["a", "good", "not"])))
+    stored = SimpleNamespace(
+        stars={}, network={}, grammar=SimpleNamespace(vocabulary=Vocabulary(["a", "good", "not"]))
+    )
 
     def parse_texts(texts, top_k):
         seen.chunks.append(len(texts))

@@ -175,3 +175,16 @@ def test_composed_and_joined_texts_keep_their_marks_in_place():
         assert {span.side for span in row.spans} == {"positive": {1}, "negative": {-1}, "neutral": set()}[
             row.label
         ]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_warned"),
+    [
+        ("The parcel arrived damaged on Monday, and nobody answered my three letters about refunds.", False),
+        ("Посылка пришла разбитой.", True),
+    ],
+)
+def test_only_a_file_that_it_cannot_read_gets_a_warning(command, tmp_path, text, is_warned):
+    (tmp_path / "texts.txt").write_text(f"{text}\n" * 5, "utf-8")
+    code, _, messages = command("parse", "--quality", "best", "--input", tmp_path / "texts.txt")
+    assert code == 0 and ("verdicts mean little" in messages) == is_warned
